@@ -1,0 +1,64 @@
+"""Where arrays live and kernels run: ``cuda``, ``native`` or ``numpy``."""
+
+import importlib.util
+import warnings
+from functools import cache
+
+from ..errors import BackendError, FallbackWarning, InputError
+from .base import Array, Backend, on_device
+from .cuda import CudaBackend, NoDeviceError
+from .native import NativeBackend
+from .numpy_backend import NumpyBackend
+
+NAMES = ("cuda", "native", "numpy")
+
+
+def get_backend(name: str) -> Backend:
+    """Only ``auto`` ever falls back."""
+    if name == "auto":
+        return _automatic()
+    if name == "cuda":
+        return CudaBackend()
+    if name == "native":
+        return _native()
+    if name == "numpy":
+        return NumpyBackend()
+    raise InputError(f"backend must be auto, cuda, native or numpy, not {name!r}")
+
+
+def backend_holding(array: Array) -> Backend:
+    """A backend that can work on an array where it is."""
+    if on_device(array):
+        return CudaBackend()
+    try:
+        return _native()
+    except BackendError:
+        return NumpyBackend()
+
+
+@cache
+def _native() -> NativeBackend:
+    return NativeBackend()
+
+
+def _automatic() -> Backend:
+    if importlib.util.find_spec("cupy"):
+        try:
+            return CudaBackend()
+        except NoDeviceError:
+            pass
+        except BackendError as error:
+            _say_once(f"gpu_expander is using the CPU: {error}")
+    try:
+        native = _native()
+    except BackendError as error:
+        _say_once(f"gpu_expander fell back to the slower numpy backend: {error}")
+        return NumpyBackend()
+    if not native.threads:
+        _say_once("gpu_expander fell back to the native backend on one thread, as the compiler had no OpenMP.")
+    return native
+
+
+@cache
+def _say_once(message: str) -> None:
+    warnings.warn(message, FallbackWarning, stacklevel=5)

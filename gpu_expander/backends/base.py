@@ -1,0 +1,94 @@
+"""The interface that every algorithm is written against."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
+from numbers import Integral, Real
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .source import Parameter, Signature, signatures
+
+Array: TypeAlias = Any
+"""A NumPy or a CuPy array, whichever the backend holds."""
+
+MAX_ITEMS = 2**31 - 2**16
+"""Kernels index with 32 bits, and their strided loops may run a little past the end."""
+
+_INTEGER_LIMITS = {"int32": 2**31, "int64": 2**63}
+
+
+class Backend(ABC):
+    """An array module and a way to run the kernels on its arrays.
+
+    Algorithms use ``xp`` only for operations that give the same bits everywhere: element-wise arithmetic,
+    indexing and sorting. Sums of floats go through kernels.
+    """
+
+    name: str
+    xp: Any = np
+
+    def __init__(self) -> None:
+        self.signatures = signatures()
+
+    def run(self, kernel: str, count: int, *arguments: object) -> None:
+        """Check a launch against the kernel's declaration, and make it unless it is empty."""
+        signature = self.signatures[kernel]
+        values = (count, *arguments)
+        if len(values) != len(signature.parameters):
+            raise TypeError(f"{kernel} takes {len(signature.parameters)} arguments, not {len(values)}")
+        for parameter, value in zip(signature.parameters, values, strict=True):
+            fault = self._array_fault(parameter, value) if parameter.is_array else _scalar_fault(parameter, value)
+            if fault:
+                raise TypeError(f"argument {parameter.name} of {kernel} {fault}")
+        if not 0 <= count <= MAX_ITEMS:
+            raise OverflowError(f"{kernel} was launched on {count:,} items; kernels take 0 to {MAX_ITEMS:,}")
+        if count:
+            self.launch(signature, values)
+
+    def _array_fault(self, parameter: Parameter, value: Array) -> str | None:
+        if not isinstance(value, self.xp.ndarray):
+            return f"must be an array of the {self.name} backend, not {type(value).__name__}"
+        if value.dtype != parameter.dtype:
+            return f"must hold {parameter.dtype}, not {value.dtype}"
+        if not value.flags.c_contiguous:
+            return "must be contiguous"
+        return self.placement_fault(parameter, value)
+
+    def placement_fault(self, parameter: Parameter, array: Array) -> str | None:
+        return "must be writeable" if parameter.is_written and not array.flags.writeable else None
+
+    @abstractmethod
+    def launch(self, signature: Signature, values: tuple[Any, ...]) -> None:
+        """Run a kernel on arguments that have been checked."""
+
+    def asarray(self, array: Array) -> Array:
+        """The array where this backend works, copied only if it is elsewhere."""
+        return np.ascontiguousarray(to_host(array))
+
+    def synchronize(self) -> None:  # noqa: B027
+        """Wait for the work launched so far."""
+
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        """Wrap a whole computation. Infinities and NaNs are dealt with where they arise, as on a device."""
+        with np.errstate(all="ignore"):
+            yield
+
+
+def _scalar_fault(parameter: Parameter, value: object) -> str | None:
+    limit = _INTEGER_LIMITS.get(parameter.dtype)
+    if limit is None:
+        return None if isinstance(value, Real) else f"must be a number, not {type(value).__name__}"
+    if not isinstance(value, int | Integral):
+        return f"must be an integer, not {type(value).__name__}"
+    return None if -limit <= int(value) < limit else f"does not fit {parameter.dtype}"
+
+
+def on_device(array: object) -> bool:
+    return type(array).__module__.partition(".")[0] in ("cupy", "cupyx")
+
+
+def to_host(array: Array) -> Array:
+    return array.get() if on_device(array) else array

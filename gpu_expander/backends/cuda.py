@@ -1,0 +1,123 @@
+"""The kernels on a CUDA device, through CuPy, on the current device and stream."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import BackendError
+from .base import Array, Backend, on_device
+from .nvrtc import OPTIONS, compile_kernels, import_cupy, nvrtc_version
+from .source import BLOCK, Parameter, Signature, signatures, source_digest
+
+_USE_CPU = 'backend="native" (--backend native)'
+
+
+class NoDeviceError(BackendError):
+    """There is no driver or no device, which is no news on a machine without a GPU."""
+
+
+class CudaBackend(Backend):
+    name = "cuda"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.xp = import_cupy()
+        self.device = _current_device(self.xp)
+        with self.working():
+            self.kernels = _load_kernels(self.xp, self.device)
+
+    def placement_fault(self, parameter: Parameter, array: Array) -> str | None:
+        if array.size and array.device.id != self.device:
+            return f"is on device {array.device.id}, not on the current device {self.device}"
+        return None
+
+    def launch(self, signature: Signature, values: tuple[Any, ...]) -> None:
+        # CuPy would pass any Python int as 64 bits, whatever the kernel declares.
+        pairs = zip(signature.parameters, values, strict=True)
+        typed = tuple(value if p.is_array else np.dtype(p.dtype).type(value) for p, value in pairs)
+        self.kernels[signature.name]((-(-values[0] // signature.per_block),), (BLOCK,), typed)
+
+    def asarray(self, array: Array) -> Array:
+        if not on_device(array):
+            return self.xp.asarray(np.ascontiguousarray(array))
+        if array.size and array.device.id != self.device:
+            raise BackendError(
+                f"an input is on device {array.device.id}, but the current device is {self.device}. "
+                f"Make the call under `with cupy.cuda.Device({array.device.id}):`."
+            )
+        return self.xp.ascontiguousarray(array)
+
+    def synchronize(self) -> None:
+        self.xp.cuda.get_current_stream().synchronize()
+
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        cuda = self.xp.cuda
+        try:
+            with super().working():
+                yield
+        except (cuda.memory.OutOfMemoryError, cuda.runtime.CUDARuntimeError, cuda.driver.CUDADriverError) as error:
+            if isinstance(error, MemoryError) or "out of memory" in str(error).lower():
+                raise BackendError(
+                    f"the device ran out of memory ({error}). A run needs up to about 250 bytes an edge. "
+                    f"Free the device, choose a larger one, or use {_USE_CPU}."
+                ) from error
+            raise BackendError(
+                f"the device failed ({error}). Report this with the output of `gpu-expander doctor`, and use {_USE_CPU}."
+            ) from error
+
+
+def _current_device(cupy: Any) -> int:
+    runtime = cupy.cuda.runtime
+    try:
+        driver = runtime.driverGetVersion()
+        if not driver:
+            raise NoDeviceError(f"no NVIDIA driver was found. Install one, or use {_USE_CPU}.")
+        runtime.getDeviceCount()
+        return int(runtime.getDevice())
+    except runtime.CUDARuntimeError as error:
+        if "InsufficientDriver" in str(error):
+            raise BackendError(
+                f"the NVIDIA driver is too old for this CuPy ({error}). Update the driver, or install the extra "
+                "that matches it: [cuda12] for a driver of CUDA 12."
+            ) from error
+        failure = NoDeviceError if "NoDevice" in str(error) else BackendError
+        raise failure(
+            f"no CUDA device can be used ({error}). Check nvidia-smi and CUDA_VISIBLE_DEVICES, or use {_USE_CPU}."
+        ) from error
+
+
+@cache
+def _load_kernels(cupy: Any, device: int) -> dict[str, Any]:
+    cubin = _cached_cubin(f"sm_{cupy.cuda.Device(device).compute_capability}")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "kernels.cubin"
+        path.write_bytes(cubin)
+        module = cupy.RawModule(path=str(path))
+        kernels = {name: module.get_function(name) for name in signatures()}
+        for kernel in kernels.values():
+            kernel.compile()  # CuPy loads lazily, and the file is about to go.
+    return kernels
+
+
+def _cached_cubin(architecture: str) -> bytes:
+    """Compiling takes seconds, so the result is kept behind its checksum. A cache that does not work is ignored."""
+    key = hashlib.sha256(repr((source_digest(), OPTIONS, nvrtc_version())).encode()).hexdigest()[:16]
+    folder = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "gpu_expander"
+    path = folder / f"{architecture}-{key}"
+    with suppress(OSError):
+        stored = path.read_bytes()
+        if stored[:32] == hashlib.sha256(stored[32:]).digest():
+            return stored[32:]
+    cubin = compile_kernels(architecture).cubin
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(hashlib.sha256(cubin).digest() + cubin)
+    return cubin

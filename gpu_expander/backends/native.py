@@ -1,0 +1,52 @@
+"""The kernels compiled for the host, called through ctypes."""
+
+import ctypes
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ..errors import BackendError
+from .base import Backend
+from .source import Signature, source_digest
+
+_SCALARS = {"int32": ctypes.c_int32, "int64": ctypes.c_int64, "float32": ctypes.c_float, "float64": ctypes.c_double}
+_REINSTALL = "Install a C++17 compiler with OpenMP (such as g++) and reinstall gpu_expander with --no-cache-dir."
+
+
+@cache
+def load_library() -> ctypes.CDLL:
+    """The build for wide vectors where there is one and the processor can run it, else the portable build."""
+    folder = Path(__file__).parent
+    if not (folder / "kernels-portable.so").exists():
+        raise BackendError(f"the native kernels were not built when the package was installed. {_REINSTALL}")
+    try:
+        library = ctypes.CDLL(str(folder / "kernels-portable.so"))
+        if (folder / "kernels-avx2.so").exists() and library.gx_has_avx2():
+            library = ctypes.CDLL(str(folder / "kernels-avx2.so"))
+    except OSError as error:
+        raise BackendError(f"the native kernels do not load ({error}). {_REINSTALL}") from error
+    library.gx_digest.restype = ctypes.c_char_p
+    if library.gx_digest().decode() != source_digest():
+        raise BackendError("the native kernels were built from other sources. Run `make setup`, or reinstall.")
+    return library
+
+
+class NativeBackend(Backend):
+    name = "native"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.library = load_library()
+        for signature in self.signatures.values():
+            function = getattr(self.library, signature.name)
+            function.argtypes = [ctypes.c_void_p if p.is_array else _SCALARS[p.dtype] for p in signature.parameters]
+            function.restype = None
+
+    @property
+    def threads(self) -> int:
+        """How many threads a kernel uses; 0 in a build without OpenMP."""
+        return int(self.library.gx_threads())
+
+    def launch(self, signature: Signature, values: tuple[Any, ...]) -> None:
+        pairs = zip(signature.parameters, values, strict=True)
+        getattr(self.library, signature.name)(*[value.ctypes.data if p.is_array else value for p, value in pairs])

@@ -1,0 +1,36 @@
+// What reductions accumulate. Each type combines with `+`; `Rounds` marks those where the order shows.
+
+template <int N> struct Sums {
+    f64 of[N];
+};
+template <int N> FN Sums<N> operator+(Sums<N> a, Sums<N> b) {
+    for (int i = 0; i < N; i++) a.of[i] += b.of[i];
+    return a;
+}
+
+struct Counts {
+    i64 first, second;
+};
+FN Counts operator+(Counts a, Counts b) { return Counts{a.first + b.first, a.second + b.second}; }
+
+struct Least {
+    f64 value;
+};
+FN Least operator+(Least a, Least b) { return b.value < a.value ? b : a; }
+
+// The highest score, and among equals the lowest id.
+struct Best {
+    f64 score;
+    i64 id;
+};
+FN Best operator+(Best a, Best b) { return b.score > a.score || (b.score == a.score && b.id < a.id) ? b : a; }
+FN Best nobody() { return Best{-infinity(), -1}; }
+
+template <class T> struct Rounds { static constexpr bool value = false; };
+template <> struct Rounds<f64> { static constexpr bool value = true; };
+template <int N> struct Rounds<Sums<N>> { static constexpr bool value = true; };
+
+// Rows are binned by length: one thread up to THREAD_ROW arcs, a warp up to WARP_ROW, and the block beyond.
+// The host adds floats in the same order as the device does, so both give the same bits.
+constexpr int THREAD_ROW = 32;
+constexpr int WARP_ROW = 1024;

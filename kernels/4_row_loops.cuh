@@ -1,0 +1,15 @@
+// Shorthands for each_wanted_row, the same on both targets.
+
+struct Every {
+    FN bool operator()(i32) const { return true; }
+};
+
+template <class T, class Term, class Finish>
+FN void each_row(i64 count, const i32* indptr, T zero, Term term, Finish finish) {
+    each_wanted_row(count, indptr, zero, Every{}, term, finish);
+}
+
+// body(v, e) for every arc e of every row v.
+template <class Body> FN void each_arc(i64 count, const i32* indptr, Body body) {
+    each_row(count, indptr, 0, [=](i32 v, i32 e) { body(v, e); return 0; }, [](i32, i32) {});
+}
