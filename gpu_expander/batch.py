@@ -1,0 +1,176 @@
+"""Many clusters as one block-diagonal CSR graph, so that they all move together."""
+
+import copy
+from functools import cached_property
+
+from .backends.base import Array, Backend
+from .primitives import (
+    LOW_HALF,
+    count_up,
+    find_roots,
+    fixed_scale,
+    histogram,
+    invert,
+    order_by,
+    run_offsets,
+    scan,
+    scatter_add,
+    to_fixed,
+    which,
+)
+from .segments import Segments, expand, sum_runs
+
+
+class Batch:
+    """Cluster c holds the vertices ``offsets[c]:offsets[c + 1]``, and no edge leaves it. Rows are sorted.
+
+    A batch made from another keeps the vertices of each cluster in their order, and ``rows`` says which
+    vertices of that other batch they are. Nothing here is changed in place.
+    """
+
+    def __init__(self, be: Backend, csr: tuple[Array, Array, Array], demands: Array, offsets: Array) -> None:
+        self.be = be
+        self.csr = csr
+        self.indptr, self.indices, self.weights = csr
+        self.demands = demands
+        self.n = len(demands)
+        self.clusters = Segments(be, offsets, self.n)
+        self.count = self.clusters.count
+
+    @classmethod
+    def whole(cls, be: Backend, csr: tuple[Array, Array, Array], demands: Array) -> "Batch":
+        """A graph as a single cluster, connected or not."""
+        return cls(be, csr, demands, count_up(be, 2 if len(demands) else 1) * len(demands))
+
+    @cached_property
+    def rows(self) -> Array:
+        return count_up(self.be, self.n)
+
+    @property
+    def cluster(self) -> Array:
+        return self.clusters.owner
+
+    @cached_property
+    def degrees(self) -> Array:
+        """Weighted degrees inside the cluster."""
+        return sum_runs(self.be, self.indptr, self.weights)
+
+    @cached_property
+    def volumes(self) -> Array:
+        return self.clusters.sum(self.degrees)
+
+    @cached_property
+    def totals(self) -> Array:
+        """Each cluster's demand."""
+        return self.clusters.sum(self.demands)
+
+    @cached_property
+    def arc_counts(self) -> Array:
+        ends = self.indptr[self.clusters.offsets]
+        return ends[1:] - ends[:-1]
+
+    @cached_property
+    def weight_scales(self) -> Array:
+        """Per cluster, so that a light cluster keeps its precision beside a heavy one."""
+        return fixed_scale(self.be, self.volumes)
+
+    @cached_property
+    def demand_scales(self) -> Array:
+        return fixed_scale(self.be, self.totals)
+
+    @cached_property
+    def fixed_demands(self) -> Array:
+        return to_fixed(self.be, self.demands, self.demand_scales[self.cluster])
+
+    def tails(self) -> Array:
+        return expand(self.be, self.indptr, len(self.indices))
+
+    def reweighted(self, weights: Array) -> "Batch":
+        other = Batch(self.be, (self.indptr, self.indices, weights), self.demands, self.clusters.offsets)
+        other.clusters = self.clusters
+        return other
+
+    def per_row(self, kernel: str, *arguments: Array) -> Array:
+        """Run a kernel that takes the graph and writes one float a vertex."""
+        out = self.be.xp.empty(self.n, "float64")
+        self.be.run(kernel, self.n, *self.csr, *arguments, out)
+        return out
+
+    def boundary_weights(self, labels: Array) -> Array:
+        """Each vertex's weight to other labels."""
+        return self.per_row("boundary_weights", labels)
+
+    def cut_weights(self, labels: Array) -> Array:
+        """Each cluster's weight between different labels."""
+        return self.clusters.sum(self.boundary_weights(labels)) / 2
+
+    def label_sums(self, labels: Array, count: int, values: Array, scales: Array) -> Array:
+        """Sums of non-negative values over labels that each lie in one cluster, rounded up in fixed point."""
+        per_vertex = scales[self.cluster]
+        per_label = self.be.xp.ones(count, "float64")
+        per_label[labels] = per_vertex
+        return scatter_add(self.be, labels, to_fixed(self.be, values, per_vertex), count) / per_label
+
+    def components(self, labels: Array) -> Array:
+        """The lowest vertex of each vertex's connected piece of its label; -1 where the label is negative."""
+        parent = count_up(self.be, self.n)
+        self.be.run("link_arcs", self.n, self.indptr, self.indices, labels, parent)
+        return self.be.xp.where(labels < 0, labels, find_roots(self.be, parent))
+
+    def members(self, labels: Array) -> Array:
+        """The vertices whose labels are not negative, by label."""
+        rows = which(self.be, labels >= 0)
+        return rows[order_by(self.be, labels[rows])]
+
+    def regroup(self, labels: Array) -> "Batch":
+        """One cluster for each label, in their order. Negative labels and edges between labels are dropped."""
+        return self._restrict(self.members(labels), labels)
+
+    def select(self, keep: Array) -> "Batch":
+        """The clusters that a mask marks."""
+        if bool(keep.all()):
+            same = copy.copy(self)
+            same.rows = count_up(self.be, self.n)
+            return same
+        labels = self.be.xp.where(keep, count_up(self.be, self.count), -1)[self.cluster]
+        return self._restrict(which(self.be, labels >= 0), labels)
+
+    def _restrict(self, rows: Array, labels: Array) -> "Batch":
+        be, xp = self.be, self.be.xp
+        counts = xp.zeros(self.n, "int64")
+        be.run("count_inner_arcs", self.n if len(rows) else 0, self.indptr, self.indices, labels, counts)
+        indptr = scan(be, counts[rows]).astype("int32")
+        arcs = int(indptr[-1])
+        csr = (indptr, xp.empty(arcs, "int32"), xp.empty(arcs, "float64"))
+        be.run("copy_inner_arcs", len(rows), rows, *self.csr, labels, invert(be, rows, self.n), *csr)
+        smaller = Batch(be, csr, self.demands[rows], run_offsets(be, labels[rows]))
+        smaller.rows = rows
+        return smaller
+
+    def contract(self, groups: Array, count: int) -> "Batch":
+        """Make each group one vertex. Groups are numbered by first vertex. Sums are rounded up in fixed point."""
+        be, xp = self.be, self.be.xp
+        offsets = xp.concatenate([groups[self.clusters.offsets[:-1]], xp.full(1, count, "int32")])
+        scales = self.weight_scales[expand(be, offsets, count)]
+        neighbours = xp.minimum(scatter_add(be, groups, self.indptr[1:] - self.indptr[:-1], count), count)
+        slots = scan(be, neighbours + neighbours // 8 + 1)
+        keys = xp.full(int(slots[-1]), -1, "int64")
+        sums = xp.zeros(len(keys), "int64")
+        be.run("merge_arcs", self.n, *self.csr, groups, scales, slots, keys, sums)
+        used = xp.flatnonzero(keys >= 0)
+        keys = keys[used]
+        sums = sums[used]
+        del used
+        order = xp.argsort(keys)
+        keys = keys[order]
+        sums = sums[order]
+        del order
+        tails = (keys >> 32).astype("int32")
+        indptr = scan(be, histogram(be, tails, count)).astype("int32")
+        csr = (indptr, (keys & LOW_HALF).astype("int32"), sums / scales[tails])
+        return Batch(be, csr, self.label_sums(groups, count, self.demands, self.demand_scales), offsets)
+
+    def keep_arcs(self, keep: Array, weights: Array) -> "Batch":
+        """The same vertices with the arcs of a symmetric mask, under new weights."""
+        indptr = scan(self.be, keep)[self.indptr].astype("int32")
+        return Batch(self.be, (indptr, self.indices[keep], weights[keep]), self.demands, self.clusters.offsets)

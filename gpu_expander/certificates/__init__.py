@@ -1,0 +1,1 @@
+"""Checked lower bounds on sparsity. Nothing else may finish a cluster."""

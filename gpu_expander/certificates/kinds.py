@@ -1,0 +1,37 @@
+"""The kinds of certificate, and the margins that they leave for rounding."""
+
+from enum import IntEnum
+
+from ..backends.base import Array
+from ..batch import Batch
+
+EPSILON = 2.0**-52
+LARGEST = 1.7e308
+"""A bound that overflows is cut down to this: infinity is kept for clusters with no cut."""
+
+FAILURE_PROBABILITY = 1e-9
+"""The chance that one Lanczos test passes a cluster that it should not."""
+
+
+class Kind(IntEnum):
+    NONE = 0
+    TRIVIAL = 1
+    EXACT = 2
+    TREE = 3
+    CHOLESKY = 4
+    LANCZOS = 5
+    ROUTING = 6
+    ROUTING_LANCZOS = 7
+
+
+def round_down(batch: Batch, ratios: Array, terms: Array | int) -> Array:
+    """A quotient of two sums of so many positive terms, less what rounding can have added."""
+    return batch.be.xp.minimum(ratios, LARGEST) * (1 - 4 * EPSILON * (terms + 8))
+
+
+def operator_error(batch: Batch, threshold: float) -> Array:
+    """Per cluster, a bound on the error in M from one rounding of each of its terms.
+
+    The demand term is a difference of two parts, which cancel where one vertex holds most of the demand.
+    """
+    return 4 * EPSILON * (3 + threshold * batch.clusters.max(batch.demands / batch.degrees))

@@ -1,0 +1,62 @@
+"""The Lanczos certificate, for clusters too large to factor. docs/proofs.md has the argument."""
+
+import math
+from enum import IntEnum
+
+from .. import tuning
+from ..backends.base import Array
+from ..batch import Batch
+from ..primitives import noise
+from ..run import Run
+from ..tiles import Schedule
+from .kinds import FAILURE_PROBABILITY, operator_error
+
+
+class Status(IntEnum):
+    RUNNING = 0
+    PROVEN = 1
+    REFUTED = 2
+    UNDECIDED = 3
+
+
+def lanczos_test(batch: Batch, active: Array, phi: float, run: Run, patience: float = 1.0) -> tuple[Array, Array]:
+    """Each active cluster's Status, and a vector whose Rayleigh quotient is below 2 phi on the refuted ones."""
+    be, xp, clusters = batch.be, batch.be.xp, batch.clusters
+    run.random_tests += int(active.sum())
+    start = 2 * noise(be, batch.n, run.salt()) - 1
+    norms = xp.sqrt(clusters.sum(start * start))
+    current = start / (xp.sqrt(batch.degrees) * norms[batch.cluster])
+    del start
+    least, most = tuning.LANCZOS_STEPS
+    steps = xp.minimum(
+        least + patience * tuning.LANCZOS_PATIENCE / xp.sqrt(2 * phi * batch.totals / batch.volumes), most
+    )
+    columns = [  # The fields of Recurrence in kernels/lanczos.cu.
+        2 * phi,
+        operator_error(batch, 2 * phi) * (clusters.sizes + 64.0),
+        batch.totals,
+        batch.volumes,
+        norms * (math.sqrt(2) / FAILURE_PROBABILITY),
+        steps,
+        1.0,
+        clusters.sum(batch.demands * current) / batch.totals,
+        clusters.sum(batch.degrees * current) / batch.volumes,
+        1.0,
+        0.0,
+        0.0,
+    ]
+    scalars = xp.empty((batch.count, len(columns)), "float64")
+    for place, column in enumerate(columns):
+        scalars[:, place] = column
+
+    status = xp.where(active, int(Status.RUNNING), int(Status.UNDECIDED)).astype("int32")
+    previous, witness, inverses = xp.zeros(batch.n, "float64"), xp.zeros(batch.n, "float64"), 1 / batch.degrees
+    schedule = Schedule(batch, active)
+    shares, arrivals = xp.zeros(3 * len(schedule.parted.owners), "float64"), xp.zeros(batch.count, "int32")
+    while bool((status == int(Status.RUNNING)).any()):
+        for tiles, first, last in schedule.launches(0, 2 * schedule.stride):
+            be.run(
+                "lanczos_steps", len(tiles.owners), *tiles, *batch.csr, batch.degrees, inverses, batch.demands,
+                first, last, scalars, status, current, previous, witness, shares, arrivals,
+            )  # fmt: skip
+    return status, witness

@@ -1,0 +1,50 @@
+"""Smooth vectors, by a Chebyshev filter that follows each cluster's Rayleigh quotient down."""
+
+from .. import tuning
+from ..backends.base import Array
+from ..batch import Batch
+from ..tiles import Schedule
+
+
+def standardise(batch: Batch, x: Array) -> Array:
+    """Mean 0 and variance 1 in each cluster, weighted by demand. Zero where x does not vary."""
+    xp, cluster = batch.be.xp, batch.cluster
+    x = x - (batch.clusters.sum(batch.demands * x) / batch.totals)[cluster]
+    spread = xp.sqrt(batch.clusters.sum(batch.demands * x * x) / batch.totals)
+    return x * xp.where(spread > 0, 1 / spread, 0.0)[cluster]
+
+
+def rayleigh_quotients(batch: Batch, x: Array) -> Array:
+    """Of a standardised vector: an upper bound on each cluster's second eigenvalue."""
+    energies = batch.clusters.sum(batch.per_row("edge_energy", x))
+    return batch.be.xp.where(energies > 0, energies / (2 * batch.totals), batch.be.xp.inf)
+
+
+def smooth(batch: Batch, x: Array, passes: Array) -> tuple[Array, Array]:
+    """Filter x for so many passes in each cluster. Returns it standardised, with its Rayleigh quotients.
+
+    The operator is L over a mass that follows the demands but is never below the degree, which keeps its
+    spectrum in [0, 2] whatever the demands are.
+    """
+    be, xp, cluster = batch.be, batch.be.xp, batch.cluster
+    unit = xp.maximum(batch.totals / (2 * batch.volumes), batch.clusters.min(batch.demands / batch.degrees))
+    masses = xp.maximum(batch.demands / unit[cluster], batch.degrees)
+    x = standardise(batch, x)
+    quotients = rayleigh_quotients(batch, x)
+    schedule = Schedule(batch, passes > 0)
+    for done in range(int(passes.max())):
+        edge = tuning.FILTER_EDGE * quotients * unit
+        edge = xp.where(edge < 0.3, edge, 0.3)
+        halves = xp.minimum(xp.ceil(tuning.FILTER_GAIN / xp.sqrt(8 * edge)), tuning.FILTER_DEGREE // 2)
+        degrees = 2 * xp.minimum(halves.astype("int32"), batch.clusters.sizes) * (passes > done)
+        pull = (4 / (2 - edge))[cluster] / masses
+        own = (2 * (2 + edge) / (2 - edge))[cluster] - pull * batch.degrees
+        spare, steps = xp.zeros(batch.n, "float64"), int(degrees.max())
+        for begin in range(0, steps, schedule.stride):
+            for tiles, first, last in schedule.launches(begin, min(begin + schedule.stride, steps)):
+                be.run(
+                    "filter_steps", len(tiles.owners), *tiles[:3], *batch.csr, degrees, own, pull, first, last, x, spare
+                )
+        x = standardise(batch, x)
+        quotients = rayleigh_quotients(batch, x)
+    return x, quotients

@@ -1,0 +1,77 @@
+"""The search for the highest phi whose decomposition stays within a budget of cut weight."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from .. import tuning
+from ..certificates.tree import lightest_edge_bounds
+from ..errors import InputError
+from ..problem import TINY, Problem
+from .partition import Partition
+
+Solver = Callable[[float, Partition | None, float], Partition | None]
+"""Takes phi, a partition to go on from, and a boundary weight past which it may give up and return None."""
+
+
+class Trial(NamedTuple):
+    phi: float
+    spent: float
+    """The share of the budget that it cut; infinity if it gave up."""
+
+
+def highest_phi(problem: Problem, epsilon: float, solve: Solver) -> Partition:
+    """Each trial goes on from the best partition so far, at a phi from a power law through the nearest trials."""
+    graph = problem.batch
+    share = problem.scaled(epsilon)
+    components = graph.regroup(graph.components(graph.cluster))
+    # Nothing need be cut up to this phi.
+    free = max(min(float(lightest_edge_bounds(components).min()), 1 / TINY), TINY) if len(graph.indices) else 1.0
+    del components
+    closeness = tuning.SEARCH_CLOSENESS[len(graph.indices) > tuning.SMALL_SEARCH]
+    best: Partition | None = None
+    within: list[Trial] = []
+    beyond: list[Trial] = []
+    phi = max(share * tuning.FIRST_GUESS, free)
+    while True:
+        found = solve(phi, best, tuning.GIVE_UP * share * problem.total_demand)
+        spent = math.inf if found is None else problem.cut_share(found.roots) / epsilon
+        if found is not None and spent <= 1:
+            best = found
+            within.append(Trial(float(found.bounds.min()) if graph.n else math.inf, spent))
+        elif phi <= free:
+            raise InputError(f"epsilon {epsilon} would need a phi below {TINY}")
+        else:
+            beyond.append(Trial(phi, spent))
+        if best is not None:
+            low = within[-1]
+            beyond = [trial for trial in beyond if trial.phi > low.phi]
+            if low.phi >= 1 / TINY or (beyond and beyond[-1].phi <= low.phi * (1 + closeness)):
+                return best
+            if closeness == tuning.SEARCH_CLOSENESS[True] and low.spent >= 1 - closeness:
+                return best
+        phi = max(_next_phi(within, beyond, closeness), free)
+
+
+def _next_phi(within: list[Trial], beyond: list[Trial], closeness: float) -> float:
+    """Aims a little below the budget, and always moves by a fair share of what is still open."""
+    known = [
+        trial for trial in [*within[-1:], *beyond[-1:], *within[-2:-1], *beyond[-2:-1]] if 0 < trial.spent < math.inf
+    ]
+    slope = tuning.USUAL_SLOPE
+    if len(known) > 1 and known[0].phi != known[1].phi:
+        slope = max(math.log(known[0].spent / known[1].spent) / math.log(known[0].phi / known[1].phi), slope / 2)
+    aim = math.log(known[0].phi) + math.log((1 - closeness / 2) / known[0].spent) / slope if known else math.nan
+    step = math.log(1 + closeness)
+    if within and beyond:
+        low, high = math.log(within[-1].phi), math.log(beyond[-1].phi)
+        margin = max((high - low) / 5, min(step, (high - low) / 2))
+        return math.exp(min(max(aim, low + margin), high - margin) if low < aim < high else (low + high) / 2)
+    if within:
+        low = math.log(within[-1].phi)
+        reach = math.log(tuning.BOLDEST_STEP) * max(1, len(within) - 2)
+        return math.exp(min(max(aim, low + step * len(within)), low + reach, 700) if known else min(low + reach, 700))
+    high = math.log(beyond[-1].phi)
+    return math.exp(
+        min(aim, high - step * len(beyond)) if known else high - math.log(2 * tuning.BOLDEST_STEP) * len(beyond)
+    )

@@ -1,0 +1,90 @@
+"""The paper's WeightedBalCutPrune, on all clusters of a batch at once."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from .. import tuning
+from ..backends.base import Array
+from ..batch import Batch
+from ..certificates.certify import Claim, Verdict, certify
+from ..cuts.filtering import smooth
+from ..cuts.level_sets import level_set_cuts
+from ..cuts.refine import refine
+from ..primitives import count_up
+from ..run import Run, count_cuts
+from ..segments import total
+from .partition import Partition
+
+
+@dataclass
+class Pruning:
+    claim: Claim
+    find: Callable[[Batch, Array], Array]
+    """Takes clusters and the stage of each (-1 to leave it alone), and gives each vertex its piece's lowest."""
+    schedule: Sequence[float]
+    """The paper's z, as shares of a cluster's demand: stage i lasts while ``find`` removes more than schedule[i]."""
+    done: Partition
+    """Where proven clusters go."""
+    allowance: float = math.inf
+    """The boundary weight that may still be made. Work stops once it is negative."""
+
+
+def cut_or_prune(batch: Batch, ids: Array, pruning: Pruning, run: Run) -> Array:
+    """Cut pieces off each cluster until the rest is proven (Prune) or a third of the demand is gone (Cut).
+
+    Proven clusters are recorded under the vertex names ``ids``. Returns the lowest vertex of each other piece,
+    and -1 on proven vertices. Where the paper's cuts run out, level sets cut whatever the certificates do not pass.
+    """
+    be, xp = batch.be, batch.be.xp
+    pieces = xp.full(batch.n, -1, "int32")
+    rest, rows = batch, count_up(be, batch.n)
+    stages, rounds = xp.zeros(batch.count, "int32"), 0
+    while rest.count:
+        verdict = certify(rest, pruning.claim, run)
+        run.progress.advance(pruning.done.record(rest, ids[rows], verdict))
+        with run.stage("compact"):
+            rest = rest.select(~verdict.proven)
+            rows, verdict = rows[rest.rows], verdict.unproven(rest.rows)
+        if not rest.count:
+            break
+        origins = batch.cluster[rows[rest.clusters.offsets[:-1]]]
+        stage = stages[origins]
+        with run.stage("j-trees") as account:
+            roots = pruning.find(rest, xp.where(stage < len(pruning.schedule), stage, -1))
+            found = rest.clusters.sum(roots != rest.clusters.offsets[rest.cluster]) > 0
+            account.cuts += count_cuts(rest, roots)
+        _cut_along_level_sets(rest, ~found, roots, verdict, pruning.claim.phi, rounds, run)
+        if pruning.allowance < math.inf:
+            pruning.allowance -= total(be, rest.boundary_weights(roots))
+            if pruning.allowance < 0:
+                break
+        with run.stage("compact"):
+            demands = rest.label_sums(roots, rest.n, rest.demands, rest.demand_scales)[roots]
+            removed = (rest.totals - rest.clusters.max(demands)) / batch.totals[origins]
+            for index, z in enumerate(pruning.schedule):
+                stages[origins] += (stage == index) & (~found | (removed <= z))
+            stays = 3 * demands > 2 * batch.totals[origins][rest.cluster]
+            pieces[rows] = xp.where(stays, -1, rows[roots])
+            rest = rest.regroup(xp.where(stays, roots, -1))
+            rows = rows[rest.rows]
+        rounds += 1
+    return pieces
+
+
+def _cut_along_level_sets(
+    batch: Batch, wanted: Array, roots: Array, verdict: Verdict, phi: float, rounds: int, run: Run
+) -> None:
+    """Split every wanted cluster, in ``roots``. After many rounds the cuts are forced to grow, so the loop ends soon."""
+    xp = batch.be.xp
+    if not bool(wanted.any()):
+        return
+    with run.stage("level sets") as account:
+        part = batch.select(wanted)
+        passes = xp.where(verdict.exact, 0, xp.where(verdict.warm, tuning.WARM_PASSES, tuning.COLD_PASSES))
+        x, _ = smooth(part, verdict.witness[part.rows], passes[wanted])
+        least = 1 << min(max(rounds - tuning.PATIENCE, 0), 30)
+        labels, _ = level_set_cuts(part, x, phi, least)
+        pieces = labels if least > 1 else part.components(refine(part, labels, run))
+        account.cuts += count_cuts(part, pieces)
+        roots[part.rows] = part.rows[pieces]

@@ -1,0 +1,33 @@
+"""A partition with the proof of each cluster."""
+
+from dataclasses import dataclass
+
+from ..backends.base import Array, Backend
+from ..batch import Batch
+from ..certificates.certify import Verdict
+from ..primitives import which
+
+
+@dataclass
+class Partition:
+    """All per vertex. A cluster goes by its lowest vertex, and its vertices all carry its proof."""
+
+    roots: Array
+    kinds: Array
+    bounds: Array
+
+    @classmethod
+    def unproven(cls, be: Backend, n: int) -> "Partition":
+        return cls(be.xp.full(n, -1, "int32"), be.xp.zeros(n, "int8"), be.xp.zeros(n, "float64"))
+
+    def copy(self) -> "Partition":
+        return Partition(self.roots.copy(), self.kinds.copy(), self.bounds.copy())
+
+    def record(self, batch: Batch, ids: Array, verdict: Verdict) -> int:
+        """Take over the proven clusters of a batch whose vertices are ``ids``. Returns how many vertices that is."""
+        rows = which(batch.be, verdict.proven[batch.cluster])
+        vertices, clusters = ids[rows], batch.cluster[rows]
+        self.roots[vertices] = ids[batch.clusters.offsets[clusters]]
+        self.kinds[vertices] = verdict.kinds[clusters]
+        self.bounds[vertices] = verdict.bounds[clusters]
+        return len(rows)

@@ -1,0 +1,43 @@
+"""How iterative kernels share clusters out among teams."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from . import tuning
+from .backends.base import Array
+from .batch import Batch
+from .primitives import which
+
+
+class Tiles(NamedTuple):
+    """Ranges of rows, one a team, with the cluster of each, its cluster's first tile and its cluster's tile count."""
+
+    begins: Array
+    ends: Array
+    owners: Array
+    firsts: Array
+    counts: Array
+
+
+class Schedule:
+    """A small cluster is one tile and takes many steps in a launch. A large one takes one step, in many tiles."""
+
+    def __init__(self, batch: Batch, active: Array) -> None:
+        work = batch.arc_counts.astype("int64") + batch.clusters.sizes
+        small = work <= tuning.WHOLE_CLUSTER_WORK
+        spans = batch.be.xp.where(small, work, batch.clusters.sizes.astype("int64") * tuning.TILE_WORK // work + 1)
+        self.whole, self.parted = (_tiles(batch, active & kind, spans.astype("int32")) for kind in (small, ~small))
+        self.stride = 2 * max(2, min(tuning.STEPS_PER_LOOK, tuning.WORK_PER_LOOK // (len(batch.indices) + 1)) // 2)
+
+    def launches(self, first: int, last: int) -> Iterator[tuple[Tiles, int, int]]:
+        """The tiles and the range of steps of each launch."""
+        yield self.whole, first, last
+        if len(self.parted.owners):
+            for step in range(first, last):
+                yield self.parted, step, step + 1
+
+
+def _tiles(batch: Batch, active: Array, spans: Array) -> Tiles:
+    chosen = which(batch.be, active)
+    begins, ends, of = batch.clusters.tiles(chosen, spans[chosen])
+    return Tiles(begins, ends, chosen[of.owner], of.offsets[of.owner], of.sizes[of.owner])

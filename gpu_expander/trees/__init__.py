@@ -1,0 +1,1 @@
+"""Spanning forests, their Euler tours and loads, and the j-trees made of them."""
