@@ -85,6 +85,10 @@ class Batch:
     def tails(self) -> Array:
         return expand(self.be, self.indptr, len(self.indices))
 
+    def reverse_arcs(self) -> Array:
+        """In a symmetric matrix with sorted rows, the k-th arc by (head, tail) is the reverse of the k-th arc."""
+        return order_by(self.be, self.indices)
+
     def reweighted(self, weights: Array) -> "Batch":
         other = Batch(self.be, (self.indptr, self.indices, weights), self.demands, self.clusters.offsets)
         other.clusters = self.clusters

@@ -69,12 +69,12 @@ class Problem:
         be = self.be = run.be
         self.graph, self.run = graph, run
         indptr, indices, weights = map(be.asarray, graph._csr)
-        weights, self.weight_shift = _centre(be, weights, "weights")
+        weights, self.weight_shift = centre(be, weights, "weights")
         self.demands = read_demands(be, graph, demands)
         if self.demands is None:
             scaled, self.demand_shift = sum_runs(be, indptr, weights), self.weight_shift
         else:
-            scaled, self.demand_shift = _centre(be, self.demands, "demands")
+            scaled, self.demand_shift = centre(be, self.demands, "demands")
         self.batch = Batch.whole(be, (indptr, indices, weights), scaled)
         self.total_demand = total(be, scaled)
 
@@ -128,7 +128,7 @@ def shift_array(values: Array, power: int) -> Array:
     return values
 
 
-def _centre(be: Backend, values: Array, what: str) -> tuple[Array, int]:
+def centre(be: Backend, values: Array, what: str) -> tuple[Array, int]:
     highest = float(values.max()) if len(values) else 0.0
     if not highest:
         return values, 0

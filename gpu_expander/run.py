@@ -9,6 +9,9 @@ from dataclasses import dataclass
 from .backends.base import Array, Backend
 from .batch import Batch
 
+FAILURE_PROBABILITY = 1e-9
+"""The chance that one randomised test passes a cluster that it should not."""
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -58,6 +61,11 @@ class Run:
         self.progress = Progress(None)
         self._draws = 0
         self._timed = 0.0
+
+    @property
+    def failure_probability(self) -> float:
+        """A union bound over every randomised test so far, passed or not."""
+        return min(self.random_tests * FAILURE_PROBABILITY, 1.0)
 
     def salt(self) -> int:
         """A fresh 63-bit number, which depends on the seed and on how many came before."""

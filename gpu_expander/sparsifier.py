@@ -17,9 +17,7 @@ def sparsify(graph: Batch, keep: float, run: Run) -> Batch:
     """A reweighted subgraph with that share of the edges, or a spanning forest if that is more."""
     be, xp = graph.be, graph.be.xp
     scores, forest = _leverage(graph, run)
-    # In a symmetric matrix with sorted rows, the k-th arc by (head, tail) is the reverse of the k-th arc.
-    tails = graph.tails()
-    reverse = xp.argsort(graph.indices, kind="stable")
+    tails, reverse = graph.tails(), graph.reverse_arcs()
     scores[forest.arcs] = xp.inf
     scores[reverse[forest.arcs]] = xp.inf
     forward = which(be, tails < graph.indices)
@@ -43,11 +41,11 @@ def _leverage(graph: Batch, run: Run) -> tuple[Array, Edges]:
     """Estimates of weight * effective resistance from every scale of a low-stretch forest, and that forest."""
     be, xp = graph.be, graph.be.xp
     scores = xp.zeros(len(graph.indices), "float64")
-    be.run("raise_leverage", graph.n, *graph.csr, count_up(be, graph.n), graph.degrees, scores)
+    be.run("raise_leverage", graph.n, *graph.csr, count_up(be, graph.n), 1 / graph.degrees, scores)
     forest = Edges(xp.zeros(0, "int32"), xp.zeros(0, "int32"))
     for forest, trees, count in grow_forest(graph, initial_masses(graph), run):  # noqa: B007
         boundaries = graph.label_sums(trees, count, graph.boundary_weights(trees), graph.weight_scales)
-        be.run("raise_leverage", graph.n, *graph.csr, trees, boundaries, scores)
+        be.run("raise_leverage", graph.n, *graph.csr, trees, 1 / boundaries, scores)
     return scores, forest
 
 

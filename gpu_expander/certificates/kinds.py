@@ -9,9 +9,6 @@ EPSILON = 2.0**-52
 LARGEST = 1.7e308
 """A bound that overflows is cut down to this: infinity is kept for clusters with no cut."""
 
-FAILURE_PROBABILITY = 1e-9
-"""The chance that one Lanczos test passes a cluster that it should not."""
-
 
 class Kind(IntEnum):
     NONE = 0

@@ -7,9 +7,9 @@ from .. import tuning
 from ..backends.base import Array
 from ..batch import Batch
 from ..primitives import noise
-from ..run import Run
+from ..run import FAILURE_PROBABILITY, Run
 from ..tiles import Schedule
-from .kinds import FAILURE_PROBABILITY, operator_error
+from .kinds import operator_error
 
 
 class Status(IntEnum):

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..certificates.certify import Claim
-from ..certificates.kinds import FAILURE_PROBABILITY, Kind
+from ..certificates.kinds import Kind
 from ..errors import InputError
 from ..primitives import count_up, number_by_first, which
 from ..problem import Problem, plan_for, posed, positive_number
@@ -105,7 +105,7 @@ def _report(problem: Problem, done: Partition, phi: float | None, began: float) 
         bounds=out(xp.maximum(bounds, phi)),
         phi=phi,
         epsilon=problem.cut_share(labels),
-        failure_probability=min(run.random_tests * FAILURE_PROBABILITY, 1.0) if random else 0.0,
+        failure_probability=run.failure_probability if random else 0.0,
         backend=be.name,
         stages=run.stages,
         _kinds=out(kinds),

@@ -26,7 +26,9 @@ def highest_phi(problem: Problem, epsilon: float, solve: Solver) -> Partition:
     share = problem.scaled(epsilon)
     components = graph.regroup(graph.components(graph.cluster))
     # Nothing need be cut up to this phi.
-    free = max(min(float(lightest_edge_bounds(components).min()), 1 / TINY), TINY) if len(graph.indices) else 1.0
+    free = (
+        max(min(0.999 * float(lightest_edge_bounds(components).min()), 1 / TINY), TINY) if len(graph.indices) else 1.0
+    )
     del components
     closeness = tuning.SEARCH_CLOSENESS[len(graph.indices) > tuning.SMALL_SEARCH]
     best: Partition | None = None

@@ -81,10 +81,10 @@ def merge_arcs(
 
 @twin
 def raise_leverage(
-    count: int, indptr: Array, indices: Array, weights: Array, groups: Array, boundaries: Array, scores: Array
+    count: int, indptr: Array, indices: Array, weights: Array, groups: Array, inverses: Array, scores: Array
 ) -> None:
     a, b = np.repeat(groups, np.diff(indptr)), groups[indices]
-    np.fmax(scores, weights / boundaries[a] + weights / boundaries[b], out=scores, where=a != b)
+    np.fmax(scores, weights * (inverses[a] + inverses[b]), out=scores, where=a != b)
 
 
 @twin

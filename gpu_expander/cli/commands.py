@@ -1,0 +1,160 @@
+"""decompose, verify and sweep. Each returns its exit status."""
+
+import json
+import math
+import sys
+from argparse import Namespace
+from typing import Any
+
+from ..backends import get_backend
+from ..decomposition.api import decompose
+from ..errors import InputError
+from ..graph import Graph
+from ..io import labels
+from ..io.atomic import replacing
+from ..problem import posed, positive_number, whole_number
+from ..result import Decomposition
+from ..verification.api import verify
+from . import plots
+from .inputs import check_paths, read_partition, read_problem
+from .terminal import progress_bar, say
+
+LADDER = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2)
+"""The conductances that a sweep tries."""
+SWEEP_END = 0.5
+"""A sweep of the ladder stops once it cuts this share of the weight."""
+WITNESSES_SHOWN = 5
+
+
+def decompose_file(options: Namespace) -> int:
+    output = options.output
+    if output == "-" and options.json:
+        raise InputError("--json and -o - cannot share standard output")
+    _check_before_work(options, [options.phi], output)
+    graph, demands = read_problem(options)
+    result = _solve(options, graph, demands, options.phi, options.epsilon)
+    if output == "-":
+        labels.write_lines(sys.stdout.buffer, labels.text_lines(result))
+    elif output is not None and output.lower().endswith(".npz"):
+        result.save(output)
+    elif output is not None:
+        with replacing(output) as file:
+            labels.write_lines(
+                file, (labels.csv_lines if output.lower().endswith(".csv") else labels.text_lines)(result)
+            )
+    if options.plot:
+        plots.draw_decomposition(graph, result, options.plot)
+    if options.json:
+        print(json.dumps(result.summary() | {"notes": graph.notes}))
+    elif not options.quiet:
+        (say if output == "-" else print)(_readable(result))
+    return 0
+
+
+def _check_before_work(options: Namespace, phis: list[float | None], output: str | None = None) -> None:
+    for name, value in [*(("--phi", phi) for phi in phis), ("--epsilon", getattr(options, "epsilon", None))]:
+        if value is not None:
+            positive_number(name, value)
+    if options.r is not None:
+        whole_number("-r", options.r)
+    check_paths(options, output, options.plot)
+    if options.plot:
+        plots.check_can_draw(options.plot)
+    get_backend(options.backend)
+
+
+def _solve(
+    options: Namespace, graph: Graph, demands: Any, phi: float | None, epsilon: float | None = None
+) -> Decomposition:
+    with progress_bar("proving" if phi is None else f"proving phi = {phi:g}", options.quiet) as progress:
+        return decompose(
+            graph, phi, demands, options.backend, options.seed,
+            epsilon=epsilon, r=options.r, effort=options.effort, progress=progress,
+        )  # fmt: skip
+
+
+def _cut_share(result: Decomposition) -> float:
+    return float(result._source.cut[2].sum()) / (result._source.total_weight or 1)
+
+
+def _readable(result: Decomposition) -> str:
+    figures = result.summary()
+    proofs = ", ".join(f"{count:,} {kind}" for kind, count in figures["certificates"].items()) or "none needed"
+    risk = f" (failure probability at most {result.failure_probability:.0e})" if result.failure_probability else ""
+    return (
+        f"graph     {figures['vertices']:,} vertices, {figures['edges']:,} edges\n"
+        f"clusters  {figures['clusters']:,}, the largest with {figures['largest_cluster']:,} vertices\n"
+        f"proven    sparsity at least {result.phi:.6g} in every cluster\n"
+        f"proofs    {proofs}{risk}\n"
+        f"cut       {figures['cut_edges']:,} edges, {_cut_share(result):.2%} of the weight; epsilon {result.epsilon:.4g}\n"
+        f"time      {result.seconds:.2f} s on {result.backend}"
+    )
+
+
+def verify_file(options: Namespace) -> int:
+    check_paths(options)
+    graph, demands = read_problem(options)
+    partition = read_partition(options, graph)
+    if options.phi is None and not isinstance(partition, Decomposition):
+        raise InputError(f"{options.labels} does not say which sparsity to check; give --phi")
+    with progress_bar("verifying", options.quiet) as progress:
+        checked = verify(graph, partition, options.phi, demands, seed=options.seed, progress=progress)
+    names = graph.names or range(graph._first_number, graph._first_number + graph.num_vertices)
+    witnesses = [
+        {"cluster": label, "sparsity": witness.sparsity, "vertices": [names[v] for v in witness.vertices.tolist()]}
+        for label, witness in checked.witnesses.items()
+    ]
+    figures, undecided = checked.summary(), checked.clusters[checked.status == "undecided"].tolist()
+    if options.json:
+        print(json.dumps(figures | {"phi": checked.phi, "witnesses": witnesses, "undecided_clusters": undecided}))
+    elif not options.quiet:
+        counts = ", ".join(f"{figures[word]:,} {word}" for word in ("proven", "refuted", "undecided"))
+        print(f"{figures['clusters']:,} clusters at phi = {checked.phi:.6g}: {counts}; epsilon {checked.epsilon:.4g}")
+        for each in witnesses[:WITNESSES_SHOWN]:
+            print(f"cluster {each['cluster']} has a cut of sparsity {each['sparsity']:.6g}: {_some(each['vertices'])}")
+        if undecided:
+            print(f"undecided: {_some(undecided)}")
+    return 1 if witnesses else 3 if undecided else 0
+
+
+def _some(items: Any) -> str:
+    return " ".join(map(str, items[:10])) + (
+        f" and {len(items) - 10:,} more (--json lists all)" if len(items) > 10 else ""
+    )
+
+
+def sweep_file(options: Namespace) -> int:
+    _check_before_work(options, options.phi or [])
+    graph, demands = read_problem(options)
+    rows = []
+    if not options.json:
+        print(
+            f"{'phi':>10} {'clusters':>10} {'largest':>10} {'cut weight':>12} {'share':>8} {'epsilon':>10} {'seconds':>8}"
+        )
+    for phi in sorted(options.phi or _ladder(graph, demands, options.backend)):
+        result = _solve(options, graph, demands, phi)
+        row = {key: result.summary()[key] for key in ("phi", "clusters", "largest_cluster", "epsilon", "seconds")}
+        row |= {"cut_weight": float(result._source.cut[2].sum()), "cut_share": _cut_share(result)}
+        rows.append(row)
+        if not options.json:
+            print(
+                f"{phi:10.4g} {row['clusters']:10,} {row['largest_cluster']:10,} {row['cut_weight']:12.6g} "
+                f"{row['cut_share']:8.2%} {result.epsilon:10.4g} {result.seconds:8.2f}",
+                flush=True,
+            )
+        if not options.phi and row["cut_share"] > SWEEP_END:
+            break
+    if options.json:
+        print(json.dumps(rows))
+    if options.plot:
+        plots.draw_sweep(rows, options.plot)
+    return 0
+
+
+def _ladder(graph: Graph, demands: Any, backend: str) -> list[float]:
+    """Moved by the power of ten that is nearest to the graph's weight per demand."""
+    with posed(graph, demands, backend, 0) as problem:
+        volume = float(problem.batch.volumes.max()) if graph.num_edges else 0.0
+        unit = problem.unscaled(volume / problem.total_demand) if volume and problem.total_demand else 1.0
+    power = round(math.log10(min(max(unit, 1e-300), 1e300)))
+    return [float(f"{phi}e{power}") for phi in LADDER]

@@ -1,0 +1,104 @@
+"""``gpu-expander doctor``: what is installed, and whether it computes correctly."""
+
+import os
+import platform
+from argparse import Namespace
+
+import numpy as np
+import scipy
+
+from .. import __version__
+from ..backends import NAMES, Backend, CudaBackend, NativeBackend, get_backend
+from ..backends.nvrtc import compile_kernels, import_cupy, nvrtc_version
+from ..backends.source import signatures, source_digest
+from ..diagnostics import TwinCheck, exercise, sample_edges
+from ..errors import BackendError
+from ..graph import Graph
+from ..verification.api import verify
+
+SAMPLE = (120, 1500)
+"""The sample's mesh side and hub degree: large enough for clusters of several tiles and for a block-wide row."""
+SAMPLE_PHI = 0.01
+
+
+def doctor(options: Namespace) -> int:
+    if options.compile:
+        for architecture in options.compile:
+            _compile(architecture)
+        return 0
+    print(describe_machine())
+    graph, healthy, labels = Graph.from_edges(*sample_edges(*SAMPLE)), True, {}
+    for name in NAMES:
+        try:
+            be = get_backend(name)
+        except BackendError as error:
+            print(f"\n{name}: not available: {error}")
+            continue
+        print(f"\n{name}: {describe_backend(be)}")
+        try:
+            check = TwinCheck(be)
+            result = exercise(be if name == "numpy" else check.backend, graph, SAMPLE_PHI)
+        except Exception as error:  # Whatever breaks belongs in the report.
+            print(f"  FAILED: {type(error).__name__}: {error}")
+            healthy = False
+            continue
+        if name != "numpy":
+            faults = dict.fromkeys(signatures().keys() - check.checked.keys(), "it was never launched") | check.faults
+            print(f"  {len(signatures()) - len(faults)} of {len(signatures())} kernels agree with their NumPy twins")
+            for kernel, fault in faults.items():
+                print(f"  FAILED: {kernel}: {fault}")
+            healthy &= not faults
+        proven, labels[name] = bool(verify(graph, result)), result.labels
+        verdict = "all verified" if proven else "FAILED to verify"
+        print(f"  end to end: {result.num_clusters} clusters, epsilon {result.epsilon:.4f}, {verdict}")
+        healthy &= proven
+    if {"cuda", "native"} <= labels.keys():
+        print(
+            f"\ncuda and native give {'the same' if np.array_equal(labels['cuda'], labels['native']) else 'different'} labels"
+        )
+    print(
+        "\nEvery available backend passed."
+        if healthy
+        else "\nA check FAILED. Please attach this report to a bug ticket."
+    )
+    return 0 if healthy else 1
+
+
+def describe_machine() -> str:
+    try:
+        cupy = f"CuPy {import_cupy().__version__}, NVRTC {nvrtc_version()}"
+    except BackendError:
+        cupy = "no usable CuPy"
+    memory = (
+        os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30 if hasattr(os, "sysconf") else float("nan")
+    )
+    return (
+        f"gpu_expander {__version__}, kernels {source_digest()}\n"
+        f"Python {platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}, {cupy}\n"
+        f"{platform.platform()}, {os.cpu_count()} cores, {memory:.1f} GiB"
+    )
+
+
+def describe_backend(be: Backend) -> str:
+    if isinstance(be, CudaBackend):
+        runtime = be.xp.cuda.runtime
+        properties, (free, memory) = runtime.getDeviceProperties(be.device), runtime.memGetInfo()
+        return (
+            f"device {be.device}, {properties['name'].decode()}, sm_{properties['major']}{properties['minor']}, "
+            f"{free / 2**30:.1f} of {memory / 2**30:.1f} GiB free, "
+            f"driver {runtime.driverGetVersion()}, runtime {runtime.runtimeGetVersion()}"
+        )
+    if isinstance(be, NativeBackend):
+        return f"{be.threads} OpenMP threads" if be.threads else "one thread, built without OpenMP"
+    return "available"
+
+
+def _compile(architecture: str) -> None:
+    usage = compile_kernels(architecture).usage
+    missing = signatures().keys() - usage.keys()
+    if missing:
+        raise BackendError(f"the compiler's log for {architecture} does not mention {', '.join(sorted(missing))}")
+    print(f"{architecture}, NVRTC {nvrtc_version()}: {len(signatures())} kernels compiled")
+    print(f"  {'kernel':20} {'registers':>9} {'spill bytes':>12} {'shared bytes':>13}")
+    for name in signatures():
+        print(f"  {name:20} {usage[name].registers:9} {usage[name].spill_bytes:12} {usage[name].shared_bytes:13}")

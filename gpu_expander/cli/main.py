@@ -1,0 +1,120 @@
+"""Parses the command line, and turns errors into messages and exit statuses."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from .. import __version__
+from ..assembly import DUPLICATES
+from ..backends import NAMES
+from ..convert import SYMMETRIZE
+from ..decomposition.api import EFFORTS
+from ..errors import BackendError, InputError
+from ..io.read import ALIASES, FORMATS
+from . import commands
+from .doctor import doctor
+from .terminal import say
+
+BAD_INPUT, CANNOT_RUN, INTERRUPTED, PIPE_CLOSED = 2, 4, 130, 141
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: say(f"warning: {message}")
+            status: int = options.command(options)
+            sys.stdout.flush()
+            return status
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return PIPE_CLOSED
+    except InputError as error:
+        return _fail(str(error), BAD_INPUT)
+    except OSError as error:
+        return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), BAD_INPUT)
+    except BackendError as error:
+        return _fail(str(error), CANNOT_RUN)
+    except MemoryError:
+        return _fail("out of memory. A run needs up to about 250 bytes an edge.", CANNOT_RUN)
+    except KeyboardInterrupt:
+        return _fail("interrupted", INTERRUPTED)
+
+
+def _fail(message: str, status: int) -> int:
+    say(f"gpu-expander: {message}")
+    return status
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="gpu-expander",
+        description="Split a weighted graph into expanders, with a proof for every cluster.",
+        epilog="Exit status: 0 success, 1 refuted, 2 bad input, 3 undecided, 4 cannot run here, 130 interrupted.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, function: object, text: str) -> argparse.ArgumentParser:
+        sub = subparsers.add_parser(name, help=text, description=text, allow_abbrev=False)
+        sub.set_defaults(command=function)
+        if name != "doctor":
+            _add_shared(sub)
+        return sub
+
+    sub = command("decompose", commands.decompose_file, "split a graph into proven expanders")
+    goal = sub.add_mutually_exclusive_group()
+    goal.add_argument("--phi", type=float, help="the sparsity to prove in every cluster (default 0.01)")
+    goal.add_argument("--epsilon", type=float, help="a budget for the boundary weight over the total demand")
+    sub.add_argument("-o", "--output", metavar="FILE", help="labels as text (- for standard output), .csv or .npz")
+    _add_solving(sub, "the cluster sizes and the ordered adjacency matrix")
+
+    sub = command("verify", commands.verify_file, "prove or refute each cluster of any tool's partition")
+    sub.add_argument("labels", metavar="LABELS", help="one label a line, vertices with labels, or a saved .npz result")
+    sub.add_argument("--phi", type=float, help="the sparsity to check (default: a saved result's own)")
+
+    sub = command("sweep", commands.sweep_file, "tabulate the cut weight against phi")
+    sub.add_argument("--phi", type=float, nargs="+", help="the values to try (default: a ladder from 0.001 to 0.2)")
+    _add_solving(sub, "the curve")
+
+    sub = command("doctor", doctor, "check the backends, and print a report for a bug ticket")
+    sub.add_argument("--compile", metavar="ARCH", nargs="+", help="only compile every kernel, for such as sm_90")
+    return parser
+
+
+def _add_shared(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("graph", metavar="GRAPH", help="a graph file, which may be compressed, or - for standard input")
+    sub.add_argument("--demands", metavar="degree|unit|metis|FILE", help="metis takes the graph file's vertex weights")
+    sub.add_argument("--seed", type=int, default=0, help="one seed always gives the same result")
+    sub.add_argument("--json", action="store_true", help="print the summary as JSON")
+    sub.add_argument("-q", "--quiet", action="store_true", help="no notes, progress bar or readable summary")
+    group = sub.add_argument_group("reading")
+    group.add_argument("--format", choices=[*FORMATS, *ALIASES], metavar="|".join(FORMATS), help="default: by content")
+    for role in ("source", "target", "weight"):
+        group.add_argument(f"--{role}", metavar="COLUMN", help=f"an edge list's {role}, by heading or number from 1")
+    group.add_argument("--unweighted", action="store_true", help="ignore the weights")
+    group.add_argument("--duplicates", choices=DUPLICATES, default="auto", help="what repeats of a pair become")
+    group.add_argument("--symmetrize", choices=SYMMETRIZE, help="take a directed .npz matrix")
+    group.add_argument("--encoding", help="of text that is neither UTF-8 nor marked, such as cp1252")
+    group.add_argument("--decimal", choices=[".", ","], metavar=".|,", help="where the numbers do not show it")
+    group.add_argument(
+        "--max-bytes", type=_size, metavar="SIZE", help="the most a file may unpack to or claim, such as 8G"
+    )
+
+
+def _add_solving(sub: argparse.ArgumentParser, picture: str) -> None:
+    sub.add_argument("--backend", choices=["auto", *NAMES], default="auto")
+    sub.add_argument("--effort", choices=EFFORTS, default="default", help="thorough cuts less on roads and meshes")
+    sub.add_argument("-r", type=int, metavar="DEPTH", help="the depth of the j-tree recursion")
+    sub.add_argument("--plot", metavar="FILE", help=f"draw {picture} (needs the plot extra)")
+
+
+def _size(text: str) -> int:
+    power = "KMGT".find(text[-1:].upper()) + 1
+    try:
+        return int(float(text[:-1] if power else text) * 1024**power)
+    except (ValueError, OverflowError):
+        raise argparse.ArgumentTypeError(f"{text!r} is no size; write one like 500M or 8G") from None

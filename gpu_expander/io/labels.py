@@ -1,0 +1,48 @@
+"""Writes each vertex's cluster as text or CSV."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import BinaryIO
+
+from ..result import Decomposition
+from .numbers import NUMBER
+
+CSV_HEADER = ("vertex", "cluster")
+_FORMULA = re.compile(r"'*\s*[=+\-@]")
+_NEEDS_QUOTES = re.compile(r'^[#%]|[",;|\t\r\n]')
+
+
+def escape_formula(name: str) -> str:
+    """A leading apostrophe makes a spreadsheet take the cell as text. Negative numbers are harmless."""
+    return "'" + name if _FORMULA.match(name) and (name[0] == "+" or not NUMBER.fullmatch(name)) else name
+
+
+def unescape_formula(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"' if _NEEDS_QUOTES.search(name) else name
+
+
+def text_lines(result: Decomposition) -> Iterator[str]:
+    """One label a line, after the vertex's name and a tab if it has one."""
+    names, labels = result._source.names, result.labels.tolist()
+    if names is None:
+        return (f"{label}\n" for label in labels)
+    return (f"{_quoted(str(name))}\t{label}\n" for name, label in zip(names, labels, strict=True))
+
+
+def csv_lines(result: Decomposition) -> Iterator[str]:
+    source, labels = result._source, result.labels.tolist()
+    yield ",".join(CSV_HEADER) + "\n"
+    names = source.names or range(source.first_number, source.first_number + len(labels))
+    for name, label in zip(names, labels, strict=True):
+        yield f"{_quoted(escape_formula(str(name)))},{label}\n"
+
+
+def write_lines(file: BinaryIO, lines: Iterable[str]) -> None:
+    lines = iter(lines)
+    while block := "".join(islice(lines, 1 << 16)):
+        file.write(block.encode())

@@ -1,0 +1,119 @@
+"""One connected cluster, with the linear algebra that the checks share."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+from numpy.typing import NDArray
+from scipy.sparse.csgraph import shortest_path
+from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh, splu
+
+Vector = NDArray[Any]
+ROUNDING = 2.0**-52
+
+FACTORED_WIDTH = 2500
+"""A Laplacian is factored if no breadth-first layer is wider than this. Layers are separators, so the fill is modest."""
+CG_STEPS = 2000
+DENSE_EIGEN = 150
+
+
+class Cluster:
+    def __init__(self, matrix: Any, demands: Vector) -> None:
+        self.matrix, self.demands = matrix, demands
+        self.n = len(demands)
+        self.rows = np.repeat(np.arange(self.n), np.diff(matrix.indptr))
+        self.degrees = np.bincount(self.rows, matrix.data, self.n)
+        self.total = float(demands.sum())
+
+    def part(self, vertices: Vector) -> "Cluster":
+        return Cluster(self.matrix[vertices][:, vertices], self.demands[vertices])
+
+    @cached_property
+    def edges(self) -> tuple[Vector, Vector, Vector]:
+        """Lower ends, higher ends and weights, in order of their ends."""
+        upper = self.rows < self.matrix.indices
+        return self.rows[upper], self.matrix.indices[upper], self.matrix.data[upper]
+
+    def sparsity(self, side: Vector) -> float:
+        tails, heads, weights = self.edges
+        demand = min(math.fsum(self.demands[side]), math.fsum(self.demands[~side]))
+        return math.fsum(weights[side[tails] != side[heads]]) / demand if demand else math.inf
+
+    @cached_property
+    def is_narrow(self) -> bool:
+        if self.n <= FACTORED_WIDTH:
+            return True
+        far = int(shortest_path(self.matrix, unweighted=True, indices=0).argmax())
+        return bool(
+            np.bincount(shortest_path(self.matrix, unweighted=True, indices=far).astype(int)).max() <= FACTORED_WIDTH
+        )
+
+    def solver(self, conductances: Vector) -> Callable[[Vector], Vector]:
+        """Potentials for columns of currents that each add up to zero. Nothing relies on their accuracy."""
+        tails, heads, _ = self.edges
+        half = scipy.sparse.coo_array((conductances, (tails, heads)), shape=(self.n, self.n))
+        adjacency = (half + half.T).tocsr()
+        degrees = adjacency.sum(axis=1)
+        # A faint leak to ground makes the matrix definite without moving the solution.
+        laplacian = scipy.sparse.diags_array(degrees * (1 + 1e-13)) - adjacency
+        if not self.is_narrow:
+            return lambda currents: _conjugate_gradients(laplacian, degrees[:, None], currents)
+        options = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0.0, "options": {"SymmetricMode": True}}
+        solve: Callable[[Vector], Vector] = splu(laplacian.tocsc(), **options).solve
+        return solve
+
+    @cached_property
+    def smoothest(self) -> tuple[float, Vector]:
+        """Estimates of the second eigenvalue of the pencil (L, D), and of its vector."""
+        solve, roots = self.solver(self.edges[2]), np.sqrt(self.demands / self.total)[:, None]
+
+        def potentials(columns: Vector) -> Vector:
+            columns = columns.reshape(self.n, -1)
+            x = solve(roots * (columns - roots * (roots * columns).sum(axis=0)) * self.degrees.max())
+            centred: Vector = x - (roots * roots * x).sum(axis=0)
+            return centred
+
+        start = np.cos(np.arange(self.n) ** 2.0)
+        if self.n <= DENSE_EIGEN:
+            values, vectors = np.linalg.eigh(roots * potentials(np.eye(self.n)))
+        else:
+            operator = LinearOperator((self.n, self.n), lambda y: roots * potentials(y), dtype=float)
+            try:
+                values, vectors = eigsh(operator, 1, v0=start, ncv=10, tol=1e-3, maxiter=10)
+            except ArpackNoConvergence:
+                values, vectors = np.array([np.inf]), start[:, None]
+        return float(self.degrees.max() / self.total / values[-1]), potentials(vectors[:, -1])[:, 0]
+
+    def best_level_set(self, x: Vector, balanced: bool = False) -> Vector:
+        """The sparsest of the sets {x <= t}, or with ``balanced`` the one with the least weight over variance."""
+        tails, heads, weights = self.edges
+        rank = np.empty(self.n, int)
+        order = np.argsort(x, kind="stable")
+        rank[order] = np.arange(self.n)
+        steps = np.zeros(self.n, np.longdouble)
+        np.add.at(steps, np.minimum(rank[tails], rank[heads]), weights)
+        np.subtract.at(steps, np.maximum(rank[tails], rank[heads]), weights)
+        before, after = np.cumsum(self.demands[order])[:-1], np.cumsum(self.demands[order][::-1])[-2::-1]
+        demand = before * (after / self.total) if balanced else np.minimum(before, after)
+        side: Vector = rank <= np.argmin(np.where(demand > 0, np.cumsum(steps)[:-1] / demand, np.inf))
+        return side
+
+
+def _conjugate_gradients(matrix: Any, diagonal: Vector, currents: Vector) -> Vector:
+    x, residual = np.zeros_like(currents), currents.copy()
+    direction = residual / diagonal
+    first = energy = np.einsum("ij,ij->j", residual, direction)
+    for _ in range(CG_STEPS):
+        if (energy <= 1e-12 * first).all():
+            break
+        image = matrix @ direction
+        step = np.nan_to_num(energy / np.einsum("ij,ij->j", direction, image))
+        x += step * direction
+        residual -= step * image
+        scaled = residual / diagonal
+        energy, before = np.einsum("ij,ij->j", residual, scaled), energy
+        direction = scaled + np.nan_to_num(energy / before) * direction
+    return x

@@ -1,0 +1,78 @@
+"""One suite for every backend. With --standin it runs on ``cuda`` alone, through the stand-in, on smaller inputs."""
+
+import os
+import tempfile
+
+import pytest
+
+import gpu_expander as gx
+from gpu_expander import tuning
+from gpu_expander.backends import get_backend
+
+from .standin import module
+from .standin.arrays import LOG
+
+
+def pytest_addoption(parser):
+    parser.addoption("--standin", action="store_true", help="needs the sanitizers preloaded: see test_sanitized.py")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "standin: runs only through the stand-in")
+    config.addinivalue_line("markers", "large: too large for the stand-in")
+    if config.getoption("standin"):
+        config.scratch = tempfile.TemporaryDirectory()
+        os.environ["XDG_CACHE_HOME"] = config.scratch.name
+        module.install()
+        # Small graphs then take the paths that large ones do.
+        vars(tuning).update(
+            HIERARCHY_SIZE=100, WHOLE_CLUSTER_WORK=1000, TILE_WORK=1024, CHOLESKY_SIZE=40, REFINE_PASSES=3
+        )
+
+
+def pytest_generate_tests(metafunc):
+    if "backend" in metafunc.fixturenames:
+        names = ["cuda"] if metafunc.config.getoption("standin") else ["numpy", "native", "cuda"]
+        metafunc.parametrize("backend", names, indirect=True)
+
+
+def pytest_collection_modifyitems(config, items):
+    def wanted(item):
+        if not config.getoption("standin"):
+            return not item.get_closest_marker("standin")
+        on_device = {"backend", "cupy"} & set(getattr(item, "fixturenames", ())) or item.get_closest_marker("standin")
+        return on_device and not item.get_closest_marker("large")
+
+    items[:] = filter(wanted, items)
+
+
+def require(name):
+    try:
+        return get_backend(name)
+    except gx.BackendError as error:
+        if name == "native" and os.environ.get("CI"):
+            raise
+        pytest.skip(f"no {name} backend: {error}")
+
+
+@pytest.fixture
+def backend(request):
+    LOG.reset()
+    return require(request.param).name
+
+
+@pytest.fixture
+def native():
+    return require("native").name
+
+
+@pytest.fixture
+def cupy():
+    LOG.reset()
+    return require("cuda").xp
+
+
+@pytest.fixture
+def size(request):
+    """size(a, b) is a, or b through the stand-in."""
+    return lambda usual, small: small if request.config.getoption("standin") else usual

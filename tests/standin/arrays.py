@@ -1,0 +1,146 @@
+"""Arrays that behave as CuPy's do, only stricter, and a log of what a device would pay for."""
+
+import operator
+from dataclasses import dataclass
+from types import SimpleNamespace
+
+import numpy as np
+
+POISON = 0x7F
+"""As a float this is 1e306, and as an index far out of bounds."""
+
+
+@dataclass
+class Log:
+    launches: int = 0
+    syncs: int = 0
+    largest_download: int = 0
+    largest_upload: int = 0
+    device: int = 0
+    memory_limit: float = float("inf")
+
+    def reset(self):
+        self.__init__()
+
+
+LOG = Log()
+
+
+class OutOfMemoryError(MemoryError):
+    pass
+
+
+def unwrap(value):
+    if isinstance(value, ndarray):
+        if value.device.id != LOG.device:
+            raise ValueError("the array is not on the current device")
+        return value._data
+    if isinstance(value, np.ndarray | list):
+        raise TypeError("a host array cannot be mixed with device arrays")
+    return tuple(map(unwrap, value)) if isinstance(value, tuple) else value
+
+
+def _has_mask(key):
+    return any(
+        isinstance(part, np.ndarray) and part.dtype == bool for part in (key if isinstance(key, tuple) else (key,))
+    )
+
+
+class ndarray:
+    __module__ = "cupy"
+    __array_ufunc__ = None
+    __hash__ = None
+
+    def __init__(self, data):
+        self._data = np.asarray(data)
+        if self._data.dtype.kind not in "biuf":
+            raise TypeError(f"a device has no arrays of {self._data.dtype}")
+        if self._data.nbytes > LOG.memory_limit:
+            raise OutOfMemoryError(f"Out of memory allocating {self._data.nbytes} bytes")
+        self.device = SimpleNamespace(id=LOG.device)
+
+    dtype, shape, ndim, size, flags = (
+        property(operator.attrgetter(f"_data.{name}")) for name in ("dtype", "shape", "ndim", "size", "flags")
+    )
+
+    def __array__(self, *args, **kwargs):
+        raise TypeError("Implicit conversion to a NumPy array is not allowed")
+
+    def __iter__(self):
+        raise TypeError("a Python loop over a device array")
+
+    def __len__(self):
+        return len(self._data)
+
+    def __getitem__(self, key):
+        key = unwrap(key)
+        LOG.syncs += _has_mask(key)
+        return ndarray(unwrap(self)[key])
+
+    def __setitem__(self, key, value):
+        key, value = unwrap(key), unwrap(value)
+        LOG.syncs += _has_mask(key)
+        self._data[key] = value
+        if isinstance(key, np.ndarray) and not np.array_equal(
+            *np.broadcast_arrays(self._data[key], value), equal_nan=True
+        ):
+            raise ValueError("different values were written to one index, and a device picks any of them")
+
+    def get(self):
+        LOG.syncs += 1
+        LOG.largest_download = max(LOG.largest_download, self.size)
+        return self._data.copy()
+
+    def tolist(self):
+        return self.get().tolist()
+
+    def item(self):
+        return self.get().item()
+
+    def __bool__(self):
+        return bool(self.item())
+
+    def __int__(self):
+        return int(self.item())
+
+    def __float__(self):
+        return float(self.item())
+
+    def astype(self, dtype, *, copy=True):
+        return ndarray(unwrap(self).astype(dtype, copy=copy))
+
+    def view(self, dtype):
+        return ndarray(self._data.view(dtype))
+
+    def reshape(self, *shape):
+        return ndarray(self._data.reshape(*shape))
+
+    def sort(self):
+        self._data.sort()
+
+    def sum(self):
+        if self.dtype.kind == "f":
+            raise TypeError("a device adds floats in an order of its own")
+        return ndarray(unwrap(self).sum())
+
+
+def _method(name):
+    return lambda self, *others: ndarray(getattr(unwrap(self), name)(*map(unwrap, others)))
+
+
+def _in_place(name):
+    def apply(self, other):
+        getattr(unwrap(self), name)(unwrap(other))
+        return self
+
+    return apply
+
+
+for _name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "and", "or", "xor", "lshift", "rshift"):
+    setattr(ndarray, f"__{_name}__", _method(f"__{_name}__"))
+    setattr(ndarray, f"__r{_name}__", _method(f"__r{_name}__"))
+    setattr(ndarray, f"__i{_name}__", _in_place(f"__i{_name}__"))
+for _name in ("lt", "le", "gt", "ge", "eq", "ne", "neg", "invert"):
+    setattr(ndarray, f"__{_name}__", _method(f"__{_name}__"))
+for _name in ("any", "all", "min", "max", "copy"):
+    setattr(ndarray, _name, lambda self, _call=_method(_name): _call(self))

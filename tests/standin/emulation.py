@@ -1,0 +1,81 @@
+"""Builds device code against the emulator, under AddressSanitizer and UBSan, and launches it."""
+
+import ctypes
+import hashlib
+import itertools
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+
+from gpu_expander.backends.source import BLOCK, parse_signatures
+
+from .arrays import LOG, ndarray
+
+HERE = Path(__file__).parent
+FLAGS = "-std=c++17 -O1 -g1 -shared -fPIC -ffp-contract=off -fsanitize=address,undefined -fno-sanitize-recover=all"
+SEEDS = itertools.count(1)
+
+
+def sanitizer_environment():
+    """What a Python process needs to load the library, or None where the compiler has no AddressSanitizer."""
+    try:
+        runtimes = [
+            subprocess.check_output(["g++", f"-print-file-name={name}"], text=True).strip()
+            for name in ("libasan.so", "libstdc++.so")
+        ]
+    except OSError:
+        return None
+    if not all(map(os.path.isabs, runtimes)):
+        return None
+    options = "detect_leaks=0:detect_stack_use_after_return=0:malloc_context_size=0:quarantine_size_mb=16"
+    return os.environ | {"LD_PRELOAD": " ".join(runtimes), "ASAN_OPTIONS": options}
+
+
+def build(source):
+    calls = "".join(
+        f'extern "C" void call_{name}(void** values) {{ emulator::call({name}, values); }}\n'
+        for name in parse_signatures(source)
+    )
+    text = (HERE / "emulator.h").read_text() + source + calls
+    library = HERE / "__pycache__" / f"{hashlib.sha256((FLAGS + text).encode()).hexdigest()[:16]}.so"
+    if not library.exists():
+        library.parent.mkdir(exist_ok=True)
+        draft = library.with_suffix(f".{os.getpid()}")
+        plain = {name: value for name, value in os.environ.items() if name != "LD_PRELOAD"}
+        subprocess.run(
+            ["g++", *FLAGS.split(), "-x", "c++", "-", "-o", draft], input=text, text=True, check=True, env=plain
+        )
+        draft.replace(library)
+    return library
+
+
+class RawModule:
+    """The imitation's cubin is the source text."""
+
+    def __init__(self, *, path):
+        self.library = ctypes.CDLL(str(build(Path(path).read_text())))
+
+    def get_function(self, name):
+        return RawKernel(self.library, name)
+
+
+class RawKernel:
+    def __init__(self, library, name):
+        self.library, self.name = library, name
+
+    def compile(self):
+        self.function = getattr(self.library, f"call_{self.name}")
+
+    def __call__(self, grid, block, args):
+        assert block == (BLOCK,)
+        assert 0 < grid[0] < 2**31, "a device refuses this grid"
+        for value in args:
+            if isinstance(value, np.ndarray):
+                raise TypeError("a host array was passed to a kernel")
+        # Like CuPy, this ignores strides and passes each scalar at its own width.
+        cells = [np.array(value._data.ctypes.data if isinstance(value, ndarray) else value) for value in args]
+        pointers = (ctypes.c_void_p * len(cells))(*(cell.ctypes.data for cell in cells))
+        LOG.launches += 1
+        self.library.emulator_launch(self.function, pointers, grid[0], next(SEEDS))

@@ -1,0 +1,150 @@
+"""The imitation ``cupy`` module. It has only calls that give the same bits on every run, with few arguments."""
+
+import importlib.machinery
+import sys
+from types import ModuleType, SimpleNamespace
+
+import numpy as np
+
+from .arrays import LOG, POISON, OutOfMemoryError, ndarray, unwrap
+from .emulation import RawModule
+
+UFUNCS = ("abs", "ceil", "isfinite", "maximum", "minimum", "sqrt")
+
+
+def empty(shape, dtype):
+    array = np.empty(shape, dtype)
+    array.reshape(-1).view(np.uint8)[:] = 1 if array.dtype == bool else POISON
+    return ndarray(array)
+
+
+def zeros(shape, dtype):
+    return ndarray(np.zeros(shape, dtype))
+
+
+def ones(shape, dtype):
+    return ndarray(np.ones(shape, dtype))
+
+
+def full(shape, fill_value, dtype=None):
+    return ndarray(np.full(shape, unwrap(fill_value), dtype))
+
+
+def arange(start, *, dtype):
+    return ndarray(np.arange(start, dtype=dtype))
+
+
+def asarray(a):
+    LOG.largest_upload = max(LOG.largest_upload, a.size)
+    return ndarray(np.array(a))
+
+
+def ascontiguousarray(a):
+    return ndarray(np.ascontiguousarray(unwrap(a)))
+
+
+def where(condition, x, y):
+    return ndarray(np.where(*unwrap((condition, x, y))))
+
+
+def flatnonzero(a):
+    LOG.syncs += 1
+    return ndarray(np.flatnonzero(unwrap(a)))
+
+
+def concatenate(tup):
+    return ndarray(np.concatenate(unwrap(tuple(tup))))
+
+
+def sort(a):
+    return ndarray(np.sort(unwrap(a)))
+
+
+def argsort(a, *, kind=None):
+    assert kind in (None, "stable")
+    return ndarray(np.argsort(unwrap(a), kind="stable"))
+
+
+def searchsorted(a, v, side="left"):
+    assert isinstance(v, ndarray)
+    return ndarray(np.searchsorted(unwrap(a), unwrap(v), side))
+
+
+FUNCTIONS = (empty, zeros, ones, full, arange, asarray, ascontiguousarray, where, flatnonzero, concatenate, sort, argsort, searchsorted)  # fmt: skip
+
+
+class Device:
+    compute_capability = "90"
+
+    def __init__(self, device):
+        self.id = device
+
+    def __enter__(self):
+        self.before, LOG.device = LOG.device, self.id
+
+    def __exit__(self, *error):
+        LOG.device = self.before
+
+
+class Stream:
+    def synchronize(self):
+        LOG.syncs += 1
+
+
+class SparseMatrix:
+    """What the package reads of a ``cupyx.scipy.sparse`` CSR or COO matrix."""
+
+    __module__ = "cupyx.scipy.sparse"
+
+    def __init__(self, matrix):
+        self.format, self.shape, self.nnz = matrix.format, matrix.shape, matrix.nnz
+        for name in ("data", "indices", "indptr") if matrix.format == "csr" else ("data", "row", "col"):
+            setattr(self, name, asarray(getattr(matrix, name)))
+
+    def tocoo(self):
+        raise NotImplementedError("this would need cuSPARSE")
+
+
+def _error(name):
+    return type(name, (RuntimeError,), {})
+
+
+def _cuda():
+    return SimpleNamespace(
+        Device=Device,
+        get_current_stream=Stream,
+        memory=SimpleNamespace(OutOfMemoryError=OutOfMemoryError),
+        driver=SimpleNamespace(CUDADriverError=_error("CUDADriverError")),
+        runtime=SimpleNamespace(
+            CUDARuntimeError=_error("CUDARuntimeError"),
+            driverGetVersion=lambda: 13000,
+            runtimeGetVersion=lambda: 13000,
+            getDeviceCount=lambda: 2,
+            getDevice=lambda: LOG.device,
+            getDeviceProperties=lambda device: {"name": b"stand-in", "major": 9, "minor": 0},
+            memGetInfo=lambda: (2**30, 2**31),
+        ),
+        nvrtc=SimpleNamespace(
+            NVRTCError=_error("NVRTCError"),
+            getVersion=lambda: (0, 0),
+            createProgram=lambda source, name, headers, includes: source,
+            compileProgram=lambda program, options: None,
+            getCUBIN=lambda program: program.encode(),
+            getProgramLog=lambda program: "",
+            destroyProgram=lambda program: None,
+        ),
+    )
+
+
+def make():
+    cupy = ModuleType("cupy")
+    cupy.__spec__ = importlib.machinery.ModuleSpec("cupy", None)
+    vars(cupy).update({function.__name__: function for function in FUNCTIONS})
+    for name in UFUNCS:
+        setattr(cupy, name, lambda *arrays, _ufunc=getattr(np, name): ndarray(_ufunc(*unwrap(arrays[: _ufunc.nin]))))
+    vars(cupy).update(__version__="14.2.0", ndarray=ndarray, inf=np.inf, RawModule=RawModule, cuda=_cuda())
+    return cupy
+
+
+def install():
+    sys.modules["cupy"] = make()
