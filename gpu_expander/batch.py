@@ -15,7 +15,8 @@ from .primitives import (
     run_offsets,
     scan,
     scatter_add,
-    to_fixed,
+    scatter_min,
+    take,
     which,
 )
 from .segments import Segments, expand, sum_runs
@@ -53,7 +54,13 @@ class Batch:
     @cached_property
     def degrees(self) -> Array:
         """Weighted degrees inside the cluster."""
+        if self.has_unit_weights:
+            return (self.indptr[1:] - self.indptr[:-1]).astype("float64")
         return sum_runs(self.be, self.indptr, self.weights)
+
+    @cached_property
+    def has_unit_weights(self) -> bool:
+        return bool((self.weights == 1).all())
 
     @cached_property
     def volumes(self) -> Array:
@@ -80,7 +87,7 @@ class Batch:
 
     @cached_property
     def fixed_demands(self) -> Array:
-        return to_fixed(self.be, self.demands, self.demand_scales[self.cluster])
+        return self.clusters.to_fixed(self.demands, self.demand_scales)
 
     def tails(self) -> Array:
         return expand(self.be, self.indptr, len(self.indices))
@@ -108,23 +115,40 @@ class Batch:
         """Each cluster's weight between different labels."""
         return self.clusters.sum(self.boundary_weights(labels)) / 2
 
-    def label_sums(self, labels: Array, count: int, values: Array, scales: Array) -> Array:
-        """Sums of non-negative values over labels that each lie in one cluster, rounded up in fixed point."""
-        per_vertex = scales[self.cluster]
-        per_label = self.be.xp.ones(count, "float64")
-        per_label[labels] = per_vertex
-        return scatter_add(self.be, labels, to_fixed(self.be, values, per_vertex), count) / per_label
+    def label_weights(self, labels: Array, count: int, weights: Array) -> Array:
+        """Sums of a weight at each vertex, over labels that each lie in one cluster. Rounded up in fixed point."""
+        sums = scatter_add(self.be, labels, self.clusters.to_fixed(weights, self.weight_scales), count)
+        return sums / self._label_scales(labels, count, self.weight_scales)
+
+    def label_demands(self, labels: Array, count: int) -> Array:
+        sums = scatter_add(self.be, labels, self.fixed_demands, count)
+        return sums / self._label_scales(labels, count, self.demand_scales)
+
+    def _label_scales(self, labels: Array, count: int, scales: Array) -> Array:
+        if self.count == 1:
+            return scales
+        members = scatter_min(self.be, labels, self.be.xp.arange(self.n, dtype="int64"), count)
+        return scales[self.cluster[self.be.xp.minimum(members, self.n - 1)]]
+
+    def piece_demands(self, roots: Array) -> Array:
+        """For each vertex, the demand of its piece, which goes by one of its vertices."""
+        sums = take(self.be, scatter_add(self.be, roots, self.fixed_demands, self.n), roots)
+        return sums / self.clusters.spread(self.demand_scales)
+
+    def unsplit(self) -> Array:
+        """For each vertex, the lowest vertex of its cluster."""
+        return self.clusters.spread(self.clusters.offsets)
 
     def components(self, labels: Array) -> Array:
         """The lowest vertex of each vertex's connected piece of its label; -1 where the label is negative."""
         parent = count_up(self.be, self.n)
         self.be.run("link_arcs", self.n, self.indptr, self.indices, labels, parent)
-        return self.be.xp.where(labels < 0, labels, find_roots(self.be, parent))
+        return find_roots(self.be, parent) | labels >> 31
 
     def members(self, labels: Array) -> Array:
         """The vertices whose labels are not negative, by label."""
         rows = which(self.be, labels >= 0)
-        return rows[order_by(self.be, labels[rows])]
+        return take(self.be, rows, order_by(self.be, take(self.be, labels, rows)))
 
     def regroup(self, labels: Array) -> "Batch":
         """One cluster for each label, in their order. Negative labels and edges between labels are dropped."""
@@ -136,19 +160,21 @@ class Batch:
             same = copy.copy(self)
             same.rows = count_up(self.be, self.n)
             return same
-        labels = self.be.xp.where(keep, count_up(self.be, self.count), -1)[self.cluster]
+        labels = self.clusters.spread(self.be.xp.where(keep, count_up(self.be, self.count), -1))
         return self._restrict(which(self.be, labels >= 0), labels)
 
     def _restrict(self, rows: Array, labels: Array) -> "Batch":
         be, xp = self.be, self.be.xp
         counts = xp.zeros(self.n, "int64")
         be.run("count_inner_arcs", self.n if len(rows) else 0, self.indptr, self.indices, labels, counts)
-        indptr = scan(be, counts[rows]).astype("int32")
+        indptr = scan(be, take(be, counts, rows)).astype("int32")
         arcs = int(indptr[-1])
         csr = (indptr, xp.empty(arcs, "int32"), xp.empty(arcs, "float64"))
         be.run("copy_inner_arcs", len(rows), rows, *self.csr, labels, invert(be, rows, self.n), *csr)
-        smaller = Batch(be, csr, self.demands[rows], run_offsets(be, labels[rows]))
+        smaller = Batch(be, csr, take(be, self.demands, rows), run_offsets(be, take(be, labels, rows)))
         smaller.rows = rows
+        if self.has_unit_weights:
+            smaller.has_unit_weights = True
         return smaller
 
     def contract(self, groups: Array, count: int) -> "Batch":
@@ -171,8 +197,8 @@ class Batch:
         del order
         tails = (keys >> 32).astype("int32")
         indptr = scan(be, histogram(be, tails, count)).astype("int32")
-        csr = (indptr, (keys & LOW_HALF).astype("int32"), sums / scales[tails])
-        return Batch(be, csr, self.label_sums(groups, count, self.demands, self.demand_scales), offsets)
+        csr = (indptr, (keys & LOW_HALF).astype("int32"), sums / take(be, scales, tails))
+        return Batch(be, csr, self.label_demands(groups, count), offsets)
 
     def keep_arcs(self, keep: Array, weights: Array) -> "Batch":
         """The same vertices with the arcs of a symmetric mask, under new weights."""

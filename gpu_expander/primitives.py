@@ -5,6 +5,9 @@ from .backends.base import Array, Backend
 SCAN_SPAN = 1 << 14
 """Values that one team scans: long enough to hide a launch, short enough to stay in cache for the carries."""
 
+SHORT_GATHER = 4096
+"""Below this length, plain indexing costs less than a launch."""
+
 FIXED_BITS = 60
 """A total is scaled to below 2^60, so that rounding every term up still leaves room to double it."""
 
@@ -37,6 +40,16 @@ def scatter_min(be: Backend, index: Array, values: Array, size: int) -> Array:
     return out
 
 
+def take(be: Backend, values: Array, index: Array) -> Array:
+    """``values[index]``, which on the host is several times faster as a kernel."""
+    if len(index) < SHORT_GATHER or values.dtype.itemsize < 4:
+        return values[index]
+    kernel, word = ("gather_narrow", "int32") if values.dtype.itemsize == 4 else ("gather_wide", "int64")
+    out = be.xp.empty(len(index), word)
+    be.run(kernel, len(index), index, values.view(word), out)
+    return out.view(values.dtype)
+
+
 def histogram(be: Backend, index: Array, size: int) -> Array:
     return scatter_add(be, index, be.xp.ones(len(index), "int64"), size)
 
@@ -51,10 +64,11 @@ def which(be: Backend, mask: Array) -> Array:
 
 def order_by(be: Backend, keys: Array) -> Array:
     """The stable order of non-negative 32-bit keys. Sorting packed keys is several times faster than argsort."""
-    packed = keys.astype("int64") << 32
+    packed = keys.astype("int64")
+    packed <<= 32
     packed |= be.xp.arange(len(keys), dtype="int64")
     packed.sort()
-    return (packed & LOW_HALF).astype("int32")
+    return packed.astype("int32")
 
 
 def invert(be: Backend, order: Array, size: int) -> Array:
@@ -84,21 +98,16 @@ def fixed_scale(be: Backend, totals: Array) -> Array:
     return (be.xp.minimum(2 * 1023 + FIXED_BITS - 1 - exponents, 2 * 1023) << 52).view("float64")
 
 
-def to_fixed(be: Backend, values: Array, scales: Array) -> Array:
-    """Non-negative values in fixed point, rounded up, so that a positive one stays positive."""
-    return be.xp.maximum(be.xp.ceil(values * scales).astype("int64"), values > 0)
-
-
 def number_by_first(be: Backend, roots: Array) -> tuple[Array, int]:
     """Turn each item's lowest companion into labels 0..k-1, in order of first appearance."""
     before = scan(be, roots == count_up(be, len(roots)))
-    return before.astype("int32")[roots], int(before[-1])
+    return take(be, before.astype("int32"), roots), int(before[-1])
 
 
 def renumber(be: Backend, labels: Array, limit: int) -> tuple[Array, int]:
     """Turn any labels below ``limit`` into 0..k-1, in order of first appearance."""
     lowest = scatter_min(be, labels, be.xp.arange(len(labels), dtype="int64"), limit)
-    return number_by_first(be, lowest[labels])
+    return number_by_first(be, take(be, lowest.astype("int32"), labels))
 
 
 def find_roots(be: Backend, parent: Array) -> Array:

@@ -3,7 +3,7 @@
 from functools import cached_property
 
 from .backends.base import Array, Backend
-from .primitives import scan
+from .primitives import scan, scatter_min, take
 
 REDUCTION_TILE = 4096
 """Longer segments are reduced in two stages, so that a giant one does not occupy a single block."""
@@ -42,6 +42,16 @@ class Segments:
     def owner(self) -> Array:
         return expand(self.be, self.offsets, self.length)
 
+    def spread(self, values: Array) -> Array:
+        """Each segment's value, for each of its items."""
+        return take(self.be, values, self.owner)
+
+    def to_fixed(self, values: Array, scales: Array) -> Array:
+        """Non-negative values times their segment's scale, rounded up, so that a positive one stays positive."""
+        out = self.be.xp.empty(self.length, "int64")
+        self.be.run("round_up", self.length, values, self.owner, scales, out)
+        return out
+
     def tiles(self, chosen: Array, spans: Array | int) -> tuple[Array, Array, "Segments"]:
         """Chop the chosen segments into tiles of a given span: their begins, their ends, and the tiles of each."""
         begins, ends = self.offsets[chosen], self.offsets[chosen + 1]
@@ -74,9 +84,9 @@ class Segments:
 
     def argmin(self, values: Array) -> Array:
         """The first position of each segment's least value; its last position if all are NaN."""
-        xp = self.be.xp
-        places = xp.where(values == self.min(values)[self.owner], xp.arange(self.length, dtype="float64"), xp.inf)
-        return xp.minimum(self.min(places), self.offsets[1:] - 1).astype("int32")
+        places = self.be.xp.flatnonzero(values == self.spread(self.min(values)))
+        firsts = scatter_min(self.be, self.owner[places], places, self.count)
+        return self.be.xp.minimum(firsts, self.offsets[1:] - 1).astype("int32")
 
     def integer_sum(self, values: Array) -> Array:
         sums = scan(self.be, values)[self.offsets]

@@ -44,7 +44,7 @@ def _leverage(graph: Batch, run: Run) -> tuple[Array, Edges]:
     be.run("raise_leverage", graph.n, *graph.csr, count_up(be, graph.n), 1 / graph.degrees, scores)
     forest = Edges(xp.zeros(0, "int32"), xp.zeros(0, "int32"))
     for forest, trees, count in grow_forest(graph, initial_masses(graph), run):  # noqa: B007
-        boundaries = graph.label_sums(trees, count, graph.boundary_weights(trees), graph.weight_scales)
+        boundaries = graph.label_weights(trees, count, graph.boundary_weights(trees))
         be.run("raise_leverage", graph.n, *graph.csr, trees, 1 / boundaries, scores)
     return scores, forest
 

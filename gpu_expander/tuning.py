@@ -17,7 +17,7 @@ LANCZOS_PATIENCE = 100.0
 """The step limit times sqrt(threshold): enough for a cluster whose eigenvalue is 3% above the threshold."""
 LANCZOS_STEPS = (60, 20_000)
 """The least and the most steps allowed, whatever the threshold."""
-TREE_REACH = 4.0
+TREE_REACH = 2.6
 """A spanning tree is tried up to this many mean edge weights of phi * demand; it seldom has more even branches."""
 
 # J-trees
@@ -27,17 +27,18 @@ LENGTHENING = 4.0
 """The most loaded edge of a j-tree is 1 + this times as long in the next."""
 TREES_PER_LEVEL = 2
 """J-trees built on each core."""
-SHRINK = (2.0, 12.0)
+SHRINK = (2.0, 20.0)
 """Without r, a core is between these factors smaller than its graph. Larger steps leave refinement too much to do."""
 COARSEST = 48
 """The recursion ends at this many vertices in a cluster."""
 HIERARCHY_SIZE = 2000
+REPEAT_SIZE = 20000
 """Smaller clusters go straight to level sets, whose filter converges quickly at that size."""
 REPEAT_SHARE = 0.1
 """The paper's z: j-trees are built again for what is left of a cluster while they remove this share of it."""
 DENSE_CORE = 64
 """A core with more arcs a vertex than this is sparsified, to half as many."""
-SPLIT_SIZE = 32
+SPLIT_SIZE = 24
 """A piece of a core is split only while it has this many vertices; fewer cannot trace a good cut."""
 SPLITS_PER_LEVEL = 4
 """Rounds of splitting on one core. A level triples the vertices, so two rounds are the rule."""
@@ -63,7 +64,7 @@ PATIENCE = 40
 """After this many rounds of pruning one cluster, the smallest piece allowed doubles each round."""
 
 # Refinement and merging
-REFINE_PASSES = 10
+REFINE_PASSES = 6
 """Passes of boundary moves."""
 REFINE_SLACK = 0.5
 """The share of its inner weight that a vertex may offer to lose, in the hope that its neighbours follow."""
@@ -75,7 +76,6 @@ MERGE_PATIENCE = 0.5
 """The share of the usual Lanczos steps that a merge gets: giving up costs little."""
 MERGE_WORTH = 1e-4
 """A merge is tried only if it saves this share of the union's weight, as the whole union is proven again."""
-FINE_SPLITS = 0
 
 # The search for epsilon
 FIRST_GUESS = 0.125

@@ -12,15 +12,14 @@ struct Recurrence {
 enum Status { RUNNING, PROVEN, REFUTED, UNDECIDED };
 
 // previous = (M - margin) q + beta * previous, with q = current / beta. Returns the tile's share of alpha.
-FN Sums<3> lanczos_multiply(i32 begin, i32 end, CSR, const f64* degrees, const f64* inverses, const f64* demands,
-                            const Recurrence& r, const f64* current, f64* previous) {
+FN Sums<3> lanczos_multiply(i32 begin, i32 end, CSR, bool unit, const f64* degrees, const f64* inverses,
+                            const f64* demands, const Recurrence& r, const f64* current, f64* previous) {
     const f64 norm = 1.0 / r.beta, beta = r.beta, kept = 1.0 - r.margin;
     const f64 threshold = r.threshold, demand_mean = r.demand_mean, degree_mean = r.degree_mean;
-    team_rows(indptr, begin, end, 0.0, Every{}, [=](i32, i32 e) { return weights[e] * current[indices[e]]; },
-              [=](i32 v, f64 sum) {
-                  const f64 pull = sum + threshold * demands[v] * (current[v] - demand_mean);
-                  previous[v] = (kept * current[v] - pull * inverses[v] + degree_mean) * norm + beta * previous[v];
-              });
+    team_products(indptr, indices, weights, unit, begin, end, current, [=](i32 v, f64 sum) {
+        const f64 pull = sum + threshold * demands[v] * (current[v] - demand_mean);
+        previous[v] = (kept * current[v] - pull * inverses[v] + degree_mean) * norm + beta * previous[v];
+    });
     return Sums<3>{{norm * team_sum(begin, end, 0.0, [=](i32 v) { return degrees[v] * current[v] * previous[v]; }), 0, 0}};
 }
 
@@ -57,15 +56,15 @@ FN Status lanczos_decide(Recurrence& r, Sums<3> sums) {
 // Runs half-steps [first, last) on each listed tile. A cluster's tiles are listed together, from firsts[tile] on,
 // and there are counts[tile] of them. Several half-steps in one launch are only for clusters of one tile.
 KERNEL(teams) lanczos_steps(i64 count, const i32* begins, const i32* ends, const i32* owners, const i32* firsts,
-                            const i32* counts, CSR, const f64* degrees, const f64* inverses, const f64* demands,
-                            i32 first, i32 last, f64* scalars, i32* status, f64* current, f64* previous,
-                            f64* witness, f64* shares, i32* arrivals) {
+                            const i32* counts, CSR, i32 unit, const f64* degrees, const f64* inverses,
+                            const f64* demands, i32 first, i32 last, f64* scalars, i32* status, f64* current,
+                            f64* previous, f64* witness, f64* shares, i32* arrivals) {
     each_team(count, [=](i32 tile) {
         const i32 cluster = owners[tile], begin = begins[tile], end = ends[tile], tiles = counts[tile];
         Recurrence& r = ((Recurrence*)scalars)[cluster];
         for (i32 half = first; half < last && status[cluster] == RUNNING; half++) {
             Sums<3> sums = half % 2 ? lanczos_update(begin, end, degrees, demands, r, current, previous, witness)
-                                    : lanczos_multiply(begin, end, indptr, indices, weights, degrees, inverses,
+                                    : lanczos_multiply(begin, end, indptr, indices, weights, unit, degrees, inverses,
                                                        demands, r, current, previous);
             if (tiles > 1) {
                 i32 earlier = 0;

@@ -79,3 +79,16 @@ KERNEL(items) scatter_min(i64 count, const i32* index, const i64* values, i64* o
 KERNEL(items) fill_noise(i64 count, i64 salt, f64* out) {
     each_item(count, [=](i64 i) { out[i] = unit_noise(i, salt); });
 }
+
+// out[i] = values[index[i]], for words of four bytes and of eight.
+KERNEL(items) gather_narrow(i64 count, const i32* index, const i32* values, i32* out) {
+    each_item(count, [=](i64 i) { out[i] = values[index[i]]; });
+}
+KERNEL(items) gather_wide(i64 count, const i32* index, const i64* values, i64* out) {
+    each_item(count, [=](i64 i) { out[i] = values[index[i]]; });
+}
+
+// out[i] = values[i] in the fixed point of its segment, rounded up. Zero stays zero.
+KERNEL(items) round_up(i64 count, const f64* values, const i32* owner, const f64* scales, i64* out) {
+    each_item(count, [=](i64 i) { out[i] = values[i] > 0 ? fixed(values[i], scales[owner[i]]) : 0; });
+}

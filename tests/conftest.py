@@ -6,7 +6,7 @@ import tempfile
 import pytest
 
 import gpu_expander as gx
-from gpu_expander import tuning
+from gpu_expander import primitives, tuning
 from gpu_expander.backends import get_backend
 
 from .standin import module
@@ -24,6 +24,7 @@ def pytest_configure(config):
         config.scratch = tempfile.TemporaryDirectory()
         os.environ["XDG_CACHE_HOME"] = config.scratch.name
         module.install()
+        vars(primitives).update(SCAN_SPAN=1000, SHORT_GATHER=200)
         # Small graphs then take the paths that large ones do.
         vars(tuning).update(
             HIERARCHY_SIZE=100, WHOLE_CLUSTER_WORK=1000, TILE_WORK=1024, CHOLESKY_SIZE=40, REFINE_PASSES=3

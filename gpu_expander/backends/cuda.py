@@ -14,7 +14,7 @@ import numpy as np
 from ..errors import BackendError
 from .base import Array, Backend, on_device
 from .nvrtc import OPTIONS, compile_kernels, import_cupy, nvrtc_version
-from .source import BLOCK, Parameter, Signature, signatures, source_digest
+from .source import BLOCK, Signature, signatures, source_digest
 
 _USE_CPU = 'backend="native" (--backend native)'
 
@@ -32,11 +32,6 @@ class CudaBackend(Backend):
         self.device = _current_device(self.xp)
         with self.working():
             self.kernels = _load_kernels(self.xp, self.device)
-
-    def placement_fault(self, parameter: Parameter, array: Array) -> str | None:
-        if array.size and array.device.id != self.device:
-            return f"is on device {array.device.id}, not on the current device {self.device}"
-        return None
 
     def launch(self, signature: Signature, values: tuple[Any, ...]) -> None:
         # CuPy would pass any Python int as 64 bits, whatever the kernel declares.

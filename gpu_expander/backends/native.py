@@ -49,4 +49,12 @@ class NativeBackend(Backend):
 
     def launch(self, signature: Signature, values: tuple[Any, ...]) -> None:
         pairs = zip(signature.parameters, values, strict=True)
-        getattr(self.library, signature.name)(*[value.ctypes.data if p.is_array else value for p, value in pairs])
+        getattr(self.library, signature.name)(*[_address(value) if p.is_array else value for p, value in pairs])
+
+
+def _address(array: Any) -> int:
+    """The buffer protocol is several times faster than ``array.ctypes``, but takes no empty or read-only array."""
+    try:
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))
+    except (TypeError, ValueError):
+        return int(array.ctypes.data)

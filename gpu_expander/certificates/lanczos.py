@@ -25,7 +25,7 @@ def lanczos_test(batch: Batch, active: Array, phi: float, run: Run, patience: fl
     run.random_tests += int(active.sum())
     start = 2 * noise(be, batch.n, run.salt()) - 1
     norms = xp.sqrt(clusters.sum(start * start))
-    current = start / (xp.sqrt(batch.degrees) * norms[batch.cluster])
+    current = start / (xp.sqrt(batch.degrees) * clusters.spread(norms))
     del start
     least, most = tuning.LANCZOS_STEPS
     steps = xp.minimum(
@@ -56,7 +56,7 @@ def lanczos_test(batch: Batch, active: Array, phi: float, run: Run, patience: fl
     while bool((status == int(Status.RUNNING)).any()):
         for tiles, first, last in schedule.launches(0, 2 * schedule.stride):
             be.run(
-                "lanczos_steps", len(tiles.owners), *tiles, *batch.csr, batch.degrees, inverses, batch.demands,
+                "lanczos_steps", len(tiles.owners), *tiles, *batch.csr, batch.has_unit_weights, batch.degrees, inverses, batch.demands,
                 first, last, scalars, status, current, previous, witness, shares, arrivals,
             )  # fmt: skip
     return status, witness

@@ -22,7 +22,7 @@ def tree_bounds(batch: Batch) -> tuple[Array, Array]:
     """
     xp = batch.be.xp
     forest = Tour(batch, heaviest_forest(batch)).rooted_at_centroids(batch.fixed_demands)
-    below = forest.subtree_sums(batch.fixed_demands) / batch.demand_scales[batch.cluster]
+    below = forest.subtree_sums(batch.fixed_demands) / batch.clusters.spread(batch.demand_scales)
     ratios = xp.where((below > 0) & (forest.arc >= 0), forest.parent_weights(batch.weights) / below, xp.inf)
     worst = batch.clusters.argmin(ratios)
     side = forest.path_sums(worst, xp.ones(batch.count, "int64")) > 0

@@ -8,10 +8,10 @@ from ..tiles import Schedule
 
 def standardise(batch: Batch, x: Array) -> Array:
     """Mean 0 and variance 1 in each cluster, weighted by demand. Zero where x does not vary."""
-    xp, cluster = batch.be.xp, batch.cluster
-    x = x - (batch.clusters.sum(batch.demands * x) / batch.totals)[cluster]
+    xp, each = batch.be.xp, batch.clusters.spread
+    x = x - each(batch.clusters.sum(batch.demands * x) / batch.totals)
     spread = xp.sqrt(batch.clusters.sum(batch.demands * x * x) / batch.totals)
-    return x * xp.where(spread > 0, 1 / spread, 0.0)[cluster]
+    return x * each(xp.where(spread > 0, 1 / spread, 0.0))
 
 
 def rayleigh_quotients(batch: Batch, x: Array) -> Array:
@@ -26,9 +26,9 @@ def smooth(batch: Batch, x: Array, passes: Array) -> tuple[Array, Array]:
     The operator is L over a mass that follows the demands but is never below the degree, which keeps its
     spectrum in [0, 2] whatever the demands are.
     """
-    be, xp, cluster = batch.be, batch.be.xp, batch.cluster
+    be, xp, each = batch.be, batch.be.xp, batch.clusters.spread
     unit = xp.maximum(batch.totals / (2 * batch.volumes), batch.clusters.min(batch.demands / batch.degrees))
-    masses = xp.maximum(batch.demands / unit[cluster], batch.degrees)
+    masses = xp.maximum(batch.demands / each(unit), batch.degrees)
     x = standardise(batch, x)
     quotients = rayleigh_quotients(batch, x)
     schedule = Schedule(batch, passes > 0)
@@ -37,14 +37,15 @@ def smooth(batch: Batch, x: Array, passes: Array) -> tuple[Array, Array]:
         edge = xp.where(edge < 0.3, edge, 0.3)
         halves = xp.minimum(xp.ceil(tuning.FILTER_GAIN / xp.sqrt(8 * edge)), tuning.FILTER_DEGREE // 2)
         degrees = 2 * xp.minimum(halves.astype("int32"), batch.clusters.sizes) * (passes > done)
-        pull = (4 / (2 - edge))[cluster] / masses
-        own = (2 * (2 + edge) / (2 - edge))[cluster] - pull * batch.degrees
+        pull = each(4 / (2 - edge)) / masses
+        own = each(2 * (2 + edge) / (2 - edge)) - pull * batch.degrees
         spare, steps = xp.zeros(batch.n, "float64"), int(degrees.max())
         for begin in range(0, steps, schedule.stride):
             for tiles, first, last in schedule.launches(begin, min(begin + schedule.stride, steps)):
                 be.run(
-                    "filter_steps", len(tiles.owners), *tiles[:3], *batch.csr, degrees, own, pull, first, last, x, spare
-                )
+                    "filter_steps", len(tiles.owners), *tiles[:3], *batch.csr, batch.has_unit_weights,
+                    degrees, own, pull, first, last, x, spare,
+                )  # fmt: skip
         x = standardise(batch, x)
         quotients = rayleigh_quotients(batch, x)
     return x, quotients

@@ -28,7 +28,7 @@ def weighted_bal_cut(batch: Batch, run: Run, improve: Callable[[Level, Array], A
     """Label the last core, and then each graph above it. ``improve`` gets a level and the labels from its core."""
     with run.stage("j-trees"):
         levels = _descend(batch, run)
-    labels = levels[-1].graph.clusters.offsets[levels[-1].graph.cluster]
+    labels = levels[-1].graph.unsplit()
     while levels:
         level = levels.pop()
         labels = improve(level, labels if level.to_core is None else labels[level.to_core])
@@ -47,7 +47,7 @@ def _descend(graph: Batch, run: Run) -> list[Level]:
         cores = (math.ceil(graph.n / most), math.ceil(graph.n / least))
         forests, lightest = [], math.inf
         for tree in j_trees(graph, tuning.TREES_PER_LEVEL if levels else 1, cores, masses, run):
-            loads = tree.loads / graph.weight_scales[graph.cluster]
+            loads = tree.loads / graph.clusters.spread(graph.weight_scales)
             forests.append((tree.forest, loads))
             weight = int((tree.loads[tree.forest.roots] >> 30).sum())
             if weight < lightest:

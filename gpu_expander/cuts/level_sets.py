@@ -14,11 +14,11 @@ def level_set_cuts(batch: Batch, x: Array, phi: float, least: int = 1) -> tuple[
     """
     xp, clusters = batch.be.xp, batch.clusters
     side, best, lopsided = _best_sweep_cuts(batch, x, least)
-    labels = clusters.offsets[batch.cluster] + side
+    labels = batch.unsplit() + side
     if least == 1 and bool(lopsided.any()):
         whiskers = _whiskers(batch, x, phi, lopsided)
         found = clusters.sum(whiskers >= 0) > 0
-        labels = xp.where(found[batch.cluster], clusters.offsets[batch.cluster], labels)
+        labels = xp.where(found[batch.cluster], batch.unsplit(), labels)
         labels = xp.where(whiskers >= 0, batch.n + whiskers, labels)
     return batch.components(labels), best
 
@@ -29,8 +29,8 @@ def _best_sweep_cuts(batch: Batch, x: Array, least: int) -> tuple[Array, Array, 
     ratios = sweep.over(sweep.variances())
     least = xp.maximum(xp.minimum(clusters.sizes // 3, least), 1)
     places = count_up(be, batch.n)
-    allowed = places >= (clusters.offsets[:-1] + least - 1)[batch.cluster]
-    allowed &= places < (clusters.offsets[1:] - least)[batch.cluster]
+    allowed = places >= clusters.spread(clusters.offsets[:-1] + least - 1)
+    allowed &= places < clusters.spread(clusters.offsets[1:] - least)
     # A prefix that separates no demand still ranks before the whole cluster, which would split nothing.
     lasts = clusters.argmin(xp.where(allowed, xp.minimum(ratios, 1e300), xp.inf))
     inside, outside = sweep.inside[lasts], sweep.outside[lasts]

@@ -3,7 +3,7 @@
 from .. import tuning
 from ..backends.base import Array
 from ..batch import Batch
-from ..primitives import histogram, noise
+from ..primitives import count_up, histogram, noise, take
 from ..run import Run
 from .filtering import smooth
 from .hierarchy import Level, weighted_bal_cut
@@ -20,9 +20,8 @@ def many_cuts(batch: Batch, phi: float, run: Run) -> Array:
 def _improve(level: Level, labels: Array, phi: float, run: Run) -> Array:
     graph, xp = level.graph, level.graph.be.xp
     labels = graph.components(refine(graph, labels, run))
-    rounds = tuning.SPLITS_PER_LEVEL if level.depth else tuning.FINE_SPLITS
     with run.stage("core cuts"):
-        split, ratios = _split_pieces(graph, labels, phi, rounds, run)
+        split, ratios = _split_pieces(level, labels, phi, run)
     with run.stage("forest cuts"):
         psi = xp.minimum(tuning.FOREST_SLACK * ratios, phi) / 2
         for forest, loads in level.forests:
@@ -33,28 +32,32 @@ def _improve(level: Level, labels: Array, phi: float, run: Run) -> Array:
     return refine(graph, graph.components(split), run)
 
 
-def _split_pieces(graph: Batch, labels: Array, phi: float, rounds: int, run: Run) -> tuple[Array, Array]:
+def _split_pieces(level: Level, labels: Array, phi: float, run: Run) -> tuple[Array, Array]:
     """Split the large pieces that a smooth vector refutes, round after round.
 
     Also returns, per vertex, the ratio of its piece's first sweep cut: infinity where nothing refutes the piece,
     and zero where it is too small to tell.
     """
-    be, xp = graph.be, graph.be.xp
-    labels, pieces, ids, roots = labels.copy(), graph, xp.arange(graph.n, dtype="int32"), labels
-    ratios = xp.where(histogram(be, labels, graph.n)[labels] >= tuning.SPLIT_SIZE, xp.inf, 0.0)
-    for done in range(rounds):
-        pieces = pieces.regroup(xp.where(histogram(be, roots, pieces.n)[roots] >= tuning.SPLIT_SIZE, roots, -1))
+    pieces, be, xp = level.graph, level.graph.be, level.graph.be.xp
+    labels, ids, roots = labels.copy(), count_up(be, pieces.n), labels
+    ratios = xp.zeros(pieces.n, "float64")
+    # On the graph itself, a piece with so little demand is proven by its lightest edge.
+    safe = 0.0 if level.depth or not len(pieces.weights) else 2 * float(pieces.weights.min()) / phi
+    for done in range(tuning.SPLITS_PER_LEVEL):
+        large = take(be, histogram(be, roots, pieces.n), roots) >= tuning.SPLIT_SIZE
+        pieces = pieces.regroup(xp.where(large & (pieces.piece_demands(roots) > safe), roots, -1))
         if not pieces.count:
             break
-        ids = ids[pieces.rows]
+        ids = take(be, ids, pieces.rows)
+        if not done:
+            ratios[ids] = xp.inf
         x, quotients = smooth(pieces, noise(be, pieces.n, run.salt()), xp.full(pieces.count, tuning.COLD_PASSES))
         pieces = pieces.select(quotients < 2 * phi)
         if not pieces.count:
             break
-        ids = ids[pieces.rows]
-        roots, best = level_set_cuts(pieces, x[pieces.rows], phi)
-        roots = pieces.components(refine(pieces, roots, run))
-        labels[ids] = ids[roots]
+        ids = take(be, ids, pieces.rows)
+        roots, best = level_set_cuts(pieces, take(be, x, pieces.rows), phi)
+        labels[ids] = take(be, ids, roots)
         if not done:
-            ratios[ids] = best[pieces.cluster]
+            ratios[ids] = pieces.clusters.spread(best)
     return labels, ratios

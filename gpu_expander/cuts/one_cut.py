@@ -45,7 +45,7 @@ def _candidates(level: Level, lifted: Array, psi: Array, run: Run) -> Iterator[A
     forests = level.forests
     if level.to_core is None:
         trees = j_trees(graph, tuning.TREES_PER_LEVEL, (0, 0), initial_masses(graph), run)
-        forests = [(tree.forest, tree.loads / graph.weight_scales[graph.cluster]) for tree in trees]
+        forests = [(tree.forest, tree.loads / graph.clusters.spread(graph.weight_scales)) for tree in trees]
     for forest, loads in forests:
         # The lemma makes the first psi-sparse. The second is bolder, and counts only if it measures as sparse.
         yield rooted_tree_bal_cut(graph, forest, loads, psi[graph.cluster] / 6) >= 0
@@ -70,9 +70,9 @@ def _merit(graph: Batch, side: Array, psi: Array) -> Array:
 
 
 def _labels(graph: Batch, side: Array) -> Array:
-    firsts = graph.clusters.offsets[graph.cluster]
+    firsts = graph.unsplit()
     return firsts + (side != side[firsts])
 
 
 def _side(graph: Batch, labels: Array) -> Array:
-    return labels != labels[graph.clusters.offsets[graph.cluster]]
+    return labels != labels[graph.unsplit()]

@@ -3,8 +3,9 @@
 from .. import tuning
 from ..backends.base import Array
 from ..batch import Batch
-from ..primitives import renumber
+from ..primitives import renumber, scatter_add
 from ..run import Run
+from ..segments import Segments
 
 
 def refine(batch: Batch, labels: Array, run: Run) -> Array:
@@ -18,27 +19,37 @@ def refine(batch: Batch, labels: Array, run: Run) -> Array:
         before, count = renumber(be, labels, n)
         if count == batch.count:
             return before
+        # Labels are numbered by first vertex, so those of a cluster are consecutive.
+        pieces = Segments(be, xp.concatenate([before[batch.clusters.offsets[:-1]], xp.full(1, count, "int32")]), count)
+
+        def totals(labels: Array, fixed: Array, scales: Array) -> Array:
+            return scatter_add(be, labels, fixed, count) / pieces.spread(scales)
+
+        def cost(boundary: Array, demands: Array) -> Array:
+            """The cut weight over the square root of the demand that it separates; infinity if that is none."""
+            weights = batch.clusters.sum(boundary)
+            separated = pieces.sum(demands * (1 - demands / pieces.spread(pieces.sum(demands))))
+            return xp.where((weights > 0) & (separated > 0), weights / xp.sqrt(separated), xp.inf)
+
         boundary = batch.boundary_weights(before)
-        demands = batch.label_sums(before, count, batch.demands, batch.demand_scales)
-        boundaries = batch.label_sums(before, count, boundary, batch.weight_scales)
+        demands = totals(before, batch.fixed_demands, batch.demand_scales)
+        boundaries = totals(before, batch.clusters.to_fixed(boundary, batch.weight_scales), batch.weight_scales)
         pressures = xp.where(demands > 0, tuning.PRESSURE * boundaries / demands, 0.0)
-        labels, awake, moving = before.copy(), boundary > 0, xp.zeros(n, "bool")
-        targets, gains = xp.full(n, -1, "int32"), xp.zeros(n, "float64")
-        for left in reversed(range(tuning.REFINE_PASSES)):
-            slack = tuning.REFINE_SLACK if left > 1 else 0.0
-            be.run("pick_targets", n, *batch.csr, labels, run.salt(), awake, targets)
-            be.run("rate_moves", n, *batch.csr, labels, batch.demands, pressures, slack, moving, targets, gains)
-            moving = xp.zeros(n, "bool")
-            be.run("confirm_moves", n, *batch.csr, labels, batch.demands, pressures, targets, gains, moving)
-            be.run("apply_moves", n, batch.indptr, batch.indices, moving, targets, labels, awake)
-        better = _cost(batch, labels, count) < _cost(batch, before, count, boundary)
-        return xp.where(better[batch.cluster], labels, before)
+        after = _move(batch, before.copy(), boundary > 0, pressures, run)
+        new_cost = cost(batch.boundary_weights(after), totals(after, batch.fixed_demands, batch.demand_scales))
+        better = (new_cost < cost(boundary, demands)).astype("int32")
+        return before + batch.clusters.spread(better) * (after - before)
 
 
-def _cost(batch: Batch, labels: Array, count: int, boundary: Array | None = None) -> Array:
-    """Per cluster, the cut weight over the square root of the demand that it separates; infinity if that is none."""
-    xp = batch.be.xp
-    weights = batch.clusters.sum(batch.boundary_weights(labels) if boundary is None else boundary)
-    shares = batch.label_sums(labels, count, batch.demands, batch.demand_scales)[labels] / batch.totals[batch.cluster]
-    separated = batch.clusters.sum(batch.demands * (1 - shares))
-    return xp.where((weights > 0) & (separated > 0), weights / xp.sqrt(separated), xp.inf)
+def _move(batch: Batch, labels: Array, awake: Array, pressures: Array, run: Run) -> Array:
+    """The last two passes take no move that loses."""
+    be, xp, n = batch.be, batch.be.xp, batch.n
+    moving, targets, gains = xp.zeros(n, "bool"), xp.full(n, -1, "int32"), xp.zeros(n, "float64")
+    for left in reversed(range(tuning.REFINE_PASSES)):
+        slack = tuning.REFINE_SLACK if left > 1 else 0.0
+        be.run("pick_targets", n, *batch.csr, labels, run.salt(), awake, targets)
+        be.run("rate_moves", n, *batch.csr, labels, batch.demands, pressures, slack, moving, targets, gains)
+        moving = xp.zeros(n, "bool")
+        be.run("confirm_moves", n, *batch.csr, labels, batch.demands, pressures, targets, gains, moving)
+        be.run("apply_moves", n, batch.indptr, batch.indices, moving, targets, labels, awake)
+    return labels

@@ -15,9 +15,9 @@ def rooted_tree_bal_cut(graph: Batch, forest: Forest, loads: Array, psi: Array |
     be, xp = graph.be, graph.be.xp
     below = forest.subtree_sums(graph.fixed_demands)
     totals = graph.clusters.integer_sum(graph.fixed_demands)
-    demands = below / graph.demand_scales[graph.cluster]
+    demands = below / graph.clusters.spread(graph.demand_scales)
     # Rounding up may lift a subtree of exactly half the demand by one unit a vertex.
-    light = 2 * (below - forest.size) <= totals[graph.cluster]
+    light = 2 * (below - forest.size) <= graph.clusters.spread(totals)
     sparse = which(be, (below > 0) & light & (loads <= 2 * psi * demands))
     if not len(sparse):
         return xp.full(graph.n, -1, "int32")

@@ -2,7 +2,7 @@
 
 from ..backends.base import Array
 from ..batch import Batch
-from ..primitives import count_up, invert, run_offsets, scan, which
+from ..primitives import count_up, invert, run_offsets, scan, take, which
 from ..segments import Segments
 
 
@@ -31,7 +31,7 @@ class Sweep:
         self.weight, self.inside, self.outside = (xp.empty(length, "float64") for _ in range(3))
         be.run(
             "sweep_sides", length, self.groups.owner, self.groups.offsets, scan(be, changes),
-            scan(be, batch.fixed_demands[self.order]), batch.clusters.integer_sum(batch.fixed_demands)[self.clusters],
+            scan(be, take(be, batch.fixed_demands, self.order)), batch.clusters.integer_sum(batch.fixed_demands)[self.clusters],
             self.weight, self.inside, self.outside,
         )  # fmt: skip
 
@@ -54,8 +54,8 @@ class Sweep:
         """Per vertex, the group whose prefix up to position ``lasts[group]`` holds it, or -1."""
         be = self.batch.be
         labels = be.xp.full(self.batch.n, -1, "int32")
-        taken = which(be, count_up(be, len(self.order)) <= lasts[self.groups.owner])
-        labels[self.order[taken]] = self.groups.owner[taken]
+        taken = which(be, count_up(be, len(self.order)) <= self.groups.spread(lasts))
+        labels[take(be, self.order, taken)] = take(be, self.groups.owner, taken)
         return labels
 
 
@@ -68,7 +68,7 @@ def _sort_within(groups: Segments, values: Array) -> Array:
     keys = (bits ^ (bits >> 63 & (2**63 - 1))) >> (64 - value_bits)
     keys += groups.owner.astype("int64") << value_bits
     keys <<= place_bits
-    firsts = groups.offsets[groups.owner]
+    firsts = groups.spread(groups.offsets)
     keys |= count_up(be, groups.length) - firsts
     keys.sort()
     return firsts + (keys & ((1 << place_bits) - 1)).astype("int32")

@@ -52,7 +52,7 @@ def cut_or_prune(batch: Batch, ids: Array, pruning: Pruning, run: Run) -> Array:
         stage = stages[origins]
         with run.stage("j-trees") as account:
             roots = pruning.find(rest, xp.where(stage < len(pruning.schedule), stage, -1))
-            found = rest.clusters.sum(roots != rest.clusters.offsets[rest.cluster]) > 0
+            found = rest.clusters.sum(roots != rest.unsplit()) > 0
             account.cuts += count_cuts(rest, roots)
         _cut_along_level_sets(rest, ~found, roots, verdict, pruning.claim.phi, rounds, run)
         if pruning.allowance < math.inf:
@@ -60,7 +60,7 @@ def cut_or_prune(batch: Batch, ids: Array, pruning: Pruning, run: Run) -> Array:
             if pruning.allowance < 0:
                 break
         with run.stage("compact"):
-            demands = rest.label_sums(roots, rest.n, rest.demands, rest.demand_scales)[roots]
+            demands = rest.piece_demands(roots)
             removed = (rest.totals - rest.clusters.max(demands)) / batch.totals[origins]
             for index, z in enumerate(pruning.schedule):
                 stages[origins] += (stage == index) & (~found | (removed <= z))

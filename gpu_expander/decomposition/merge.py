@@ -4,7 +4,7 @@ from .. import tuning
 from ..backends.base import Array
 from ..batch import Batch
 from ..certificates.certify import Claim, certify
-from ..primitives import count_up, number_by_first, which
+from ..primitives import count_up, number_by_first, take, which
 from ..run import Run
 from .partition import Partition
 
@@ -16,6 +16,7 @@ def merge_neighbours(graph: Batch, claim: Claim, done: Partition, run: Run) -> N
     be, xp = graph.be, graph.be.xp
     with run.stage("merge") as stage:
         labels, count = number_by_first(be, done.roots)
+        firsts = which(be, done.roots == count_up(be, graph.n))
         quotient = graph.contract(labels, count)
         tried = quotient.reweighted(xp.zeros(len(quotient.indices), "float64"))
         for _ in range(tuning.MERGE_ROUNDS):
@@ -23,21 +24,20 @@ def merge_neighbours(graph: Batch, claim: Claim, done: Partition, run: Run) -> N
             ours, theirs = quotient.demands[tails], quotient.demands[heads]
             ratios = quotient.weights / ours + quotient.weights / theirs
             hopeful = (ratios >= claim.phi) & (tried.weights == 0)
-            volumes = graph.label_sums(labels, count, graph.degrees, graph.weight_scales)
+            volumes = graph.label_weights(labels, count, graph.degrees)
             hopeful &= quotient.weights >= tuning.MERGE_WORTH * (volumes[tails] + volumes[heads])
             partners = match(quotient, xp.where(hopeful, xp.minimum(ratios, 1e300), 0.0), run)
             pairs = xp.where(partners >= 0, xp.minimum(partners, count_up(be, count)), -1)
-            unions = graph.regroup(pairs[labels])
+            unions = graph.regroup(take(be, pairs, labels))
             if not unions.count:
                 break
             verdict = certify(unions, claim, run, tuning.MERGE_PATIENCE)
             done.record(unions, unions.rows, verdict)
             stage.cuts -= int(verdict.proven.sum())
-            firsts = xp.zeros(count, "int32")
-            firsts[labels] = done.roots
-            groups, count = number_by_first(be, labels[firsts])
+            groups, count = number_by_first(be, labels[done.roots[firsts]])
+            firsts = which(be, done.roots == count_up(be, graph.n))
             tried = tried.reweighted(tried.weights + (partners[tails] == heads))
-            labels = groups[labels]
+            labels = take(be, groups, labels)
             quotient = quotient.contract(groups, count)
             tried = tried.contract(groups, count)
             tried = tried.reweighted(tried.weights * (tried.weights > 0.5))

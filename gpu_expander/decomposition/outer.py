@@ -47,8 +47,11 @@ def expander_decomposition(
 
 
 def _j_tree_cuts(batch: Batch, stages: Array, phi: float, run: Run) -> Array:
-    labels = batch.clusters.offsets[batch.cluster]
-    wanted = (stages >= 0) & (batch.clusters.sizes > (tuning.HIERARCHY_SIZE if run.plan.level_sets else 0))
+    labels = batch.unsplit()
+    wanted = (stages >= 0) & (
+        batch.clusters.sizes
+        > (0 if not run.plan.level_sets else tuning.REPEAT_SIZE if "core cuts" in run.stages else tuning.HIERARCHY_SIZE)
+    )
     if bool(wanted.any()):
         part = batch.select(wanted)
         labels[part.rows] = part.rows[part.components(many_cuts(part, phi, run))]

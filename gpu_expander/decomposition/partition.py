@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ..backends.base import Array, Backend
 from ..batch import Batch
 from ..certificates.certify import Verdict
-from ..primitives import which
+from ..primitives import take, which
 
 
 @dataclass
@@ -25,9 +25,10 @@ class Partition:
 
     def record(self, batch: Batch, ids: Array, verdict: Verdict) -> int:
         """Take over the proven clusters of a batch whose vertices are ``ids``. Returns how many vertices that is."""
-        rows = which(batch.be, verdict.proven[batch.cluster])
-        vertices, clusters = ids[rows], batch.cluster[rows]
-        self.roots[vertices] = ids[batch.clusters.offsets[clusters]]
+        be = batch.be
+        rows = which(be, batch.clusters.spread(verdict.proven))
+        vertices, clusters = take(be, ids, rows).astype("int64"), take(be, batch.cluster, rows)
+        self.roots[vertices] = take(be, ids[batch.clusters.offsets[:-1]], clusters)
         self.kinds[vertices] = verdict.kinds[clusters]
-        self.bounds[vertices] = verdict.bounds[clusters]
+        self.bounds[vertices] = take(be, verdict.bounds, clusters)
         return len(rows)

@@ -167,7 +167,7 @@ def _prune_giant(problem: Problem, phi: float, stages: int) -> tuple[Array, Part
         return roots, done
 
     def find(batch: Batch, stage: Array) -> Array:
-        labels = batch.clusters.offsets[batch.cluster]
+        labels = batch.unsplit()
         if int(stage[0]) < 0:
             return labels
         side, sparse = most_balanced_cuts(batch, xp.full(1, phi), run)

@@ -22,8 +22,10 @@ from ..segments import total
 
 BOUND_PASSES = 6
 """Filter passes for the estimate of the second eigenvalue."""
-BOUND_SHARES = (0.95, 0.8, 0.6, 0.4, 0.2, 0.1, 0.03, 0.01)
-"""The shares of that estimate that the spectral test is tried at, until one passes."""
+BOUND_ATTEMPTS = 10
+"""Spectral tests in the search below that estimate: ever longer steps down, and then bisection."""
+BOUND_CLOSENESS = 0.94
+"""The search ends when the bound is this share of a value that failed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +82,7 @@ def heaviest_piece(problem: Problem, roots: Array) -> Array:
     batch = problem.batch
     if not batch.n:
         return roots >= 0
-    demands = batch.label_sums(roots, batch.n, batch.demands, batch.demand_scales)[roots]
+    demands = batch.piece_demands(roots)
     return roots == roots[batch.clusters.argmin(-demands)]
 
 
@@ -157,9 +159,15 @@ def _bound_connected(problem: Problem, batch: Batch) -> tuple[Array, Kind, list[
     x, quotients = smooth(batch, start, xp.full(1, BOUND_PASSES))
     sweep = Sweep(batch, x)
     sides.append(sweep.prefix_labels(batch.clusters.argmin(sweep.over(sweep.smaller_side()))) >= 0)
-    for phi in (share * float(quotients[0]) / 2 for share in BOUND_SHARES):
-        if phi > float(bound[0]):
-            verdict = certify(batch, Claim(phi), run)
-            if bool(verdict.proven[0]):
-                return verdict.bounds, Kind(int(verdict.kinds[0])), sides
-    return bound, Kind.TREE, sides
+    kind, high = Kind.TREE, float(quotients[0]) / 2
+    for attempt in range(BOUND_ATTEMPTS):
+        low = float(bound[0])
+        if not low < BOUND_CLOSENESS * high:
+            break
+        phi = max(math.sqrt(low) * math.sqrt(high), high * BOUND_CLOSENESS ** (1 + attempt**2))
+        verdict = certify(batch, Claim(phi), run)
+        if bool(verdict.proven[0]):
+            bound, kind = verdict.bounds, Kind(int(verdict.kinds[0]))
+        else:
+            high = phi
+    return bound, kind, sides

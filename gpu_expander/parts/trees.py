@@ -10,7 +10,7 @@ from ..batch import Batch
 from ..convert import Converted, as_floats
 from ..errors import InputError
 from ..graph import Graph
-from ..primitives import fixed_scale, to_fixed, which
+from ..primitives import fixed_scale, which
 from ..problem import Problem, centre, posed, shift_array, whole_number
 from ..segments import total
 from ..trees import jtree
@@ -133,7 +133,7 @@ def _public_j_tree(problem: Problem, tree: jtree.JTree, congestion: float) -> JT
     tails = core.tails()
     forward = tails < core.indices
     in_core = (forest.roots[tails[forward]], forest.roots[core.indices[forward]], core.weights[forward])
-    in_forest = _forest_edges(forest, tree.loads / batch.weight_scales[batch.cluster])
+    in_forest = _forest_edges(forest, tree.loads / batch.clusters.spread(batch.weight_scales))
     return JTree(
         graph=_graph_of(problem, *(xp.concatenate(pair) for pair in zip(in_core, in_forest, strict=True))),
         core=output_graph(problem, core, named=False),
@@ -171,12 +171,12 @@ def _parents(problem: Problem, forest: Forest) -> Array:
 
 def _loads(problem: Problem, tree: jtree.JTree) -> Array:
     batch = problem.batch
-    return problem.output(shift_array(tree.loads / batch.weight_scales[batch.cluster], -problem.weight_shift))
+    return problem.output(shift_array(tree.loads / batch.clusters.spread(batch.weight_scales), -problem.weight_shift))
 
 
 def _subtree_demands(problem: Problem, forest: Forest) -> Array:
     batch = problem.batch
-    below = forest.subtree_sums(batch.fixed_demands) / batch.demand_scales[batch.cluster]
+    below = forest.subtree_sums(batch.fixed_demands) / batch.clusters.spread(batch.demand_scales)
     return problem.output(shift_array(below, -problem.demand_shift))
 
 
@@ -188,8 +188,8 @@ def _subtree_sums(problem: Problem, forest: Forest, values: Any) -> Array:
             raise InputError(f"values must have one entry for each of the {batch.n} vertices, not shape {values.shape}")
         check_values(be, be.xp.abs(values), lambda v: f"the value of vertex {v}")
         sizes, power = centre(be, be.xp.abs(values), "values")
-        scales = fixed_scale(be, batch.clusters.sum(sizes))[batch.cluster]
-        rounded = to_fixed(be, sizes, scales)
+        scales = fixed_scale(be, batch.clusters.sum(sizes))
+        rounded = batch.clusters.to_fixed(sizes, scales)
         return problem.output(
             shift_array(forest.subtree_sums(be.xp.where(values < 0, -rounded, rounded)) / scales, -power)
         )

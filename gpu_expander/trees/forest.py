@@ -16,6 +16,7 @@ from ..primitives import (
     scan,
     scatter_add,
     scatter_min,
+    take,
     which,
 )
 
@@ -53,29 +54,29 @@ class Forest:
         xp = self.be.xp
         if not len(weights):
             return xp.full(len(self.arc), xp.inf)
-        return xp.where(self.arc >= 0, weights[xp.maximum(self.arc, 0)], xp.inf)
+        return xp.where(self.arc >= 0, take(self.be, weights, xp.maximum(self.arc, 0)), xp.inf)
 
     def subtree_sums(self, values: Array) -> Array:
         """Exact, for integers."""
-        return self._range_sums(values[self.order])
+        return self._range_sums(take(self.be, values, self.order))
 
     def _range_sums(self, in_preorder: Array) -> Array:
         sums = scan(self.be, in_preorder)
-        return sums[self.position + self.size] - sums[self.position]
+        return take(self.be, sums, self.position + self.size) - take(self.be, sums, self.position)
 
     def path_sums(self, vertices: Array, values: Array) -> Array:
         """For each vertex, the sum of the integer values of those ``vertices`` at or above it."""
         begins = self.position[vertices]
         steps = scatter_add(self.be, begins + self.size[vertices], -values, len(self.order) + 1)
         steps[begins] += values
-        return scan(self.be, steps)[1:][self.position]
+        return take(self.be, scan(self.be, steps)[1:], self.position)
 
     def loads(self, graph: Batch) -> tuple[Array, Array]:
         """The weight that leaves each subtree, and each vertex's weight to other trees, in the graph's fixed point."""
         be, xp, n = self.be, self.be.xp, graph.n
         width = 1 << max(n - 1, 0).bit_length()
         minima = xp.zeros(2 * width, "int32")
-        minima[width : width + n] = self.position[self.parent[self.order]]
+        minima[width : width + n] = take(be, self.position, take(be, self.parent, self.order))
         level = width
         while level > 1:
             below = minima[level : 2 * level]
@@ -103,7 +104,7 @@ class Tour:
     def __init__(self, graph: Batch, edges: Edges) -> None:
         be, xp = graph.be, graph.be.xp
         self.be, self.n, self.arcs = be, graph.n, edges.arcs
-        heads = graph.indices[edges.arcs]
+        heads = take(be, graph.indices, edges.arcs)
         lowest = join_pairs(be, graph.n, edges.tails, heads)
         self.trees, self.count = number_by_first(be, lowest)
         self.lowest = which(be, lowest == count_up(be, graph.n))
@@ -121,9 +122,6 @@ class Tour:
             links, spare, reach = spare, links, 4 * reach
         self.links = links
 
-    def rooted_at_lowest(self) -> Forest:
-        return self._orient(self.lowest, self.be.xp.zeros(self.count, "int64"))[0]
-
     def rooted_at(self, roots: Array) -> Forest:
         """``roots`` has one vertex of each tree, in the trees' order."""
         entry = self._orient(self.lowest, self.be.xp.zeros(self.count, "int64"))[1]
@@ -134,7 +132,7 @@ class Tour:
         be = self.be
         first, entry = self._orient(self.lowest, be.xp.zeros(self.count, "int64"))
         below = first.subtree_sums(masses)
-        heavy = which(be, (2 * below > below[first.roots][self.trees]) | (first.arc < 0))
+        heavy = which(be, (2 * below > take(be, below[first.roots], self.trees)) | (first.arc < 0))
         smallest = scatter_min(be, self.trees[heavy], first.size[heavy].astype("int64") << 32 | heavy, self.count)
         roots = (smallest & LOW_HALF).astype("int32")
         del first, below
@@ -151,6 +149,6 @@ class Tour:
             "orient_edges", len(self.arcs), self.ends, self.links, self.trees, self.firsts, shifts,
             parent, edge, size, entry, descents,
         )  # fmt: skip
-        position = scan(be, descents)[entry].astype("int32")
-        arc = xp.concatenate([self.arcs, xp.full(1, -1, "int32")])[edge]
+        position = take(be, scan(be, descents), entry).astype("int32")
+        arc = take(be, xp.concatenate([self.arcs, xp.full(1, -1, "int32")]), edge)
         return Forest(be, parent, arc, self.trees, roots, position, invert(be, position, n), size), entry

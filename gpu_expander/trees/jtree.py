@@ -35,7 +35,7 @@ class JTree:
 
         The edge carries its own load, and every core edge that starts below it.
         """
-        flow = (self.loads + self.forest.subtree_sums(self.outer)) / graph.weight_scales[graph.cluster]
+        flow = (self.loads + self.forest.subtree_sums(self.outer)) / graph.clusters.spread(graph.weight_scales)
         return flow / self.forest.parent_weights(graph.weights)
 
 

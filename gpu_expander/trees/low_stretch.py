@@ -18,7 +18,7 @@ from ..primitives import (
     join_pairs,
     number_by_first,
     scatter_add,
-    to_fixed,
+    take,
     which,
 )
 from ..run import Run
@@ -37,9 +37,10 @@ def pick_partners(graph: Batch, masses: Array, run: Run) -> Edges:
     appeal = 1 / xp.sqrt(masses.astype("float64"))
     be.run("pick_arcs", graph.n, *graph.csr, appeal, tuning.PICK_JITTER, run.salt(), picks)
     tails = which(be, picks >= 0)
-    heads = graph.indices[picks[tails]]
-    tails = tails[(tails < heads) | (graph.indices[picks[heads]] != tails)]
-    return Edges(tails, picks[tails])
+    arcs = take(be, picks, tails)
+    heads = take(be, graph.indices, arcs)
+    once = which(be, (tails < heads) | (take(be, graph.indices, take(be, picks, heads)) != tails))
+    return Edges(take(be, tails, once), take(be, arcs, once))
 
 
 def grow_forest(graph: Batch, masses: Array, run: Run) -> Iterator[tuple[Edges, Array, int]]:
@@ -49,14 +50,14 @@ def grow_forest(graph: Batch, masses: Array, run: Run) -> Iterator[tuple[Edges, 
     edges = Edges(xp.zeros(0, "int32"), xp.zeros(0, "int32"))
     while len(core.indices):
         picked = pick_partners(core, core_masses, run)
-        partners = core.indices[picked.arcs]
+        partners = take(be, core.indices, picked.arcs)
         groups, count = number_by_first(be, join_pairs(be, core.n, picked.tails, partners))
         if core is not graph:
             wanted = xp.full(core.n, -1, "int32")
             wanted[picked.tails] = partners
             picked = _shortest_crossings(graph, edges, masses, trees, wanted)
         edges = Edges(xp.concatenate([edges.tails, picked.tails]), xp.concatenate([edges.arcs, picked.arcs]))
-        trees = groups[trees]
+        trees = take(be, groups, trees)
         yield edges, trees, count
         core, core_masses = core.contract(groups, count), scatter_add(be, groups, core_masses, count)
 
@@ -74,8 +75,8 @@ def _shortest_crossings(graph: Batch, edges: Edges, masses: Array, trees: Array,
     be, xp = graph.be, graph.be.xp
     forest = Tour(graph, edges).rooted_at_centroids(masses)
     lengths = 1 / forest.parent_weights(graph.weights)
-    scales = fixed_scale(be, graph.clusters.sum(lengths))[graph.cluster]
-    depths = forest.path_sums(count_up(be, graph.n), to_fixed(be, lengths, scales)) / scales
+    scales = fixed_scale(be, graph.clusters.sum(lengths))
+    depths = forest.path_sums(count_up(be, graph.n), graph.clusters.to_fixed(lengths, scales)) / scales[graph.cluster]
     best = xp.full(len(partners), INT64_MAX, "int64")
     be.run("pick_crossings", graph.n, *graph.csr, trees, partners, depths, best)
     arcs = (best[partners >= 0] & LOW_HALF).astype("int32")

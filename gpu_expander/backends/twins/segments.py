@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..base import Array
-from .common import reduce_rows, sum_rows, twin, unit_noise
+from .common import fixed, reduce_rows, sum_rows, twin, unit_noise
 
 
 @twin
@@ -42,3 +42,18 @@ def scatter_min(count: int, index: Array, values: Array, out: Array) -> None:
 @twin
 def fill_noise(count: int, salt: int, out: Array) -> None:
     out[:] = unit_noise(np.arange(count), salt)
+
+
+@twin
+def gather_narrow(count: int, index: Array, values: Array, out: Array) -> None:
+    out[:] = values[index]
+
+
+@twin
+def gather_wide(count: int, index: Array, values: Array, out: Array) -> None:
+    out[:] = values[index]
+
+
+@twin
+def round_up(count: int, values: Array, owner: Array, scales: Array, out: Array) -> None:
+    out[:] = fixed(values, scales[owner]) * (values > 0)

@@ -40,7 +40,7 @@ class _Rows:
 
 @twin
 def filter_steps(
-    count: int, begins: Array, ends: Array, owners: Array, indptr: Array, indices: Array, weights: Array,
+    count: int, begins: Array, ends: Array, owners: Array, indptr: Array, indices: Array, weights: Array, unit: int,
     degrees: Array, own: Array, pull: Array, first: int, last: int, x: Array, y: Array,
 ) -> None:  # fmt: skip
     live = degrees[owners] > first
@@ -60,7 +60,7 @@ def filter_steps(
 @twin
 def lanczos_steps(
     count: int, begins: Array, ends: Array, owners: Array, firsts: Array, counts: Array,
-    indptr: Array, indices: Array, weights: Array, degrees: Array, inverses: Array, demands: Array,
+    indptr: Array, indices: Array, weights: Array, unit: int, degrees: Array, inverses: Array, demands: Array,
     first: int, last: int, scalars: Array, status: Array, current: Array, previous: Array, witness: Array,
     shares: Array, arrivals: Array,
 ) -> None:  # fmt: skip
