@@ -9,6 +9,11 @@ from .batch import Batch
 from .primitives import which
 
 
+def steps_per_look(arcs: int) -> int:
+    """How many steps to launch before reading the convergence flags. No result depends on it."""
+    return max(2, min(tuning.STEPS_PER_LOOK, tuning.WORK_PER_LOOK // (arcs + 1)))
+
+
 class Tiles(NamedTuple):
     """Ranges of rows, one a team, with the cluster of each, its cluster's first tile and its cluster's tile count."""
 
@@ -27,7 +32,7 @@ class Schedule:
         small = work <= tuning.WHOLE_CLUSTER_WORK
         spans = batch.be.xp.where(small, work, batch.clusters.sizes.astype("int64") * tuning.TILE_WORK // work + 1)
         self.whole, self.parted = (_tiles(batch, active & kind, spans.astype("int32")) for kind in (small, ~small))
-        self.stride = 2 * max(2, min(tuning.STEPS_PER_LOOK, tuning.WORK_PER_LOOK // (len(batch.indices) + 1)) // 2)
+        self.stride = steps_per_look(len(batch.indices))
 
     def launches(self, first: int, last: int) -> Iterator[tuple[Tiles, int, int]]:
         """The tiles and the range of steps of each launch."""

@@ -31,9 +31,8 @@ SHRINK = (2.0, 20.0)
 """Without r, a core is between these factors smaller than its graph. Larger steps leave refinement too much to do."""
 COARSEST = 48
 """The recursion ends at this many vertices in a cluster."""
-HIERARCHY_SIZE = 2000
-REPEAT_SIZE = 20000
-"""Smaller clusters go straight to level sets, whose filter converges quickly at that size."""
+HIERARCHY_SIZES = (2000, 20_000)
+"""Smaller clusters go straight to level sets: in the first round, and later, when few splits are left to make."""
 REPEAT_SHARE = 0.1
 """The paper's z: j-trees are built again for what is left of a cluster while they remove this share of it."""
 DENSE_CORE = 64
@@ -90,3 +89,31 @@ SMALL_SEARCH = 20_000
 """Up to this many arcs, trials cost so little that the search goes on for longer."""
 SEARCH_CLOSENESS = (0.02, 0.12)
 """For small and for large graphs: how near phi or the budget must be to its limit for the search to end."""
+
+# Routing
+PART_FACTOR = 2.5
+"""Parts are proven at this multiple of phi, which leaves 60% of an edge's budget to the flows."""
+MOST_PARTS = 40
+"""The time of a routing test grows with the parts, and their number gains little beyond this."""
+ROUTING_PROMISE = 1.4
+"""A union is tried only if its sparsest known cut has this much to spare: flows never fill a cut evenly."""
+ROUTING_WORTH = 0.25
+"""A large cluster whose boundary is below this times phi times its demand is not worth splitting into parts."""
+ROUTING_ROUNDS = 8
+"""The most rounds of routing one cluster."""
+ROUTING_HOPE = (1.5, 3.0)
+"""Rounds go on while this multiple of the last gain would reach phi: after the first round, and after later ones."""
+ROUTING_EASE = 0.75
+"""Edges above this share of their limit lose conductance."""
+ROUTING_STRAIN = 3.0
+"""An edge loses at most the square of this factor in a round."""
+LEAST_CONDUCTANCE = 0.05
+"""An edge with no room for flow starts with this share of its conductance."""
+ROUTING_TOLERANCE = 0.012
+"""The share of an edge's limit that the leftovers of a solve are expected to take."""
+ROUTING_STEPS = 1500
+"""The most steps in one solve."""
+ROUTING_SPARE = 1.01
+"""A routing bound must beat phi by this factor, so that a verifier's own flows reach phi too."""
+ROUTING_MERGES = 3
+"""Rounds of merging by routing."""

@@ -7,6 +7,11 @@ from ..primitives import count_up
 from .sweep import Sweep
 
 
+def least_side(rounds: int) -> int:
+    """After many rounds on one cluster its cuts are forced to grow, so that any loop of them ends soon."""
+    return 1 << min(max(rounds - tuning.PATIENCE, 0), 30)
+
+
 def level_set_cuts(batch: Batch, x: Array, phi: float, least: int = 1) -> tuple[Array, Array]:
     """Connected pieces that split every cluster, and the weight over variance of each cluster's best sweep cut.
 

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from ..certificates.certify import Claim
+from .. import tuning
 from ..certificates.kinds import Kind
 from ..errors import InputError
 from ..primitives import count_up, number_by_first, which
@@ -15,6 +15,7 @@ from ..run import Progress
 from .budget import highest_phi
 from .outer import expander_decomposition
 from .partition import Partition
+from .thorough import enlarge_clusters
 
 DEFAULT_PHI = 0.01
 EFFORTS = ("default", "thorough")
@@ -71,7 +72,12 @@ def decompose(
 
 def solve(problem: Problem, phi: float | None, epsilon: float | None, effort: str, began: float) -> Decomposition:
     def solver(phi: float, start: Partition | None, allowance: float) -> Partition | None:
-        return expander_decomposition(problem.batch, Claim(phi), problem.run, start, allowance)
+        if effort == "default":
+            return expander_decomposition(problem.batch, phi, problem.run, start, allowance)
+        done = expander_decomposition(problem.batch, phi, problem.run, None, tuning.GIVE_UP * allowance)
+        if done is not None:
+            enlarge_clusters(problem.batch, phi, done, problem.run)
+        return done
 
     if epsilon is not None:
         return _report(problem, highest_phi(problem, epsilon, solver), None, began)
@@ -109,7 +115,7 @@ def _report(problem: Problem, done: Partition, phi: float | None, began: float) 
         backend=be.name,
         stages=run.stages,
         _kinds=out(kinds),
-        _parts=None,
+        _parts=None if done.parts is None else out(done.parts),
         _source=source,
         seconds=time.perf_counter() - began,
     )

@@ -9,7 +9,7 @@ from ..backends.base import Array
 from ..batch import Batch
 from ..certificates.certify import Claim, Verdict, certify
 from ..cuts.filtering import smooth
-from ..cuts.level_sets import level_set_cuts
+from ..cuts.level_sets import least_side, level_set_cuts
 from ..cuts.refine import refine
 from ..primitives import count_up
 from ..run import Run, count_cuts
@@ -75,7 +75,7 @@ def cut_or_prune(batch: Batch, ids: Array, pruning: Pruning, run: Run) -> Array:
 def _cut_along_level_sets(
     batch: Batch, wanted: Array, roots: Array, verdict: Verdict, phi: float, rounds: int, run: Run
 ) -> None:
-    """Split every wanted cluster, in ``roots``. After many rounds the cuts are forced to grow, so the loop ends soon."""
+    """Split every wanted cluster, in ``roots``."""
     xp = batch.be.xp
     if not bool(wanted.any()):
         return
@@ -83,7 +83,7 @@ def _cut_along_level_sets(
         part = batch.select(wanted)
         passes = xp.where(verdict.exact, 0, xp.where(verdict.warm, tuning.WARM_PASSES, tuning.COLD_PASSES))
         x, _ = smooth(part, verdict.witness[part.rows], passes[wanted])
-        least = 1 << min(max(rounds - tuning.PATIENCE, 0), 30)
+        least = least_side(rounds)
         labels, _ = level_set_cuts(part, x, phi, least)
         pieces = labels if least > 1 else part.components(refine(part, labels, run))
         account.cuts += count_cuts(part, pieces)

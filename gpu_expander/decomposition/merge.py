@@ -1,10 +1,12 @@
 """Joins neighbouring clusters that pass a certificate together."""
 
+from collections.abc import Callable
+
 from .. import tuning
 from ..backends.base import Array
 from ..batch import Batch
-from ..certificates.certify import Claim, certify
-from ..primitives import count_up, number_by_first, take, which
+from ..certificates.certify import Verdict
+from ..primitives import count_up, number_by_first, scatter_add, take, which
 from ..run import Run
 from .partition import Partition
 
@@ -12,35 +14,41 @@ MATCHING_PASSES = 3
 """Rounds of mutual choice. Three leave few clusters that could still be paired."""
 
 
-def merge_neighbours(graph: Batch, claim: Claim, done: Partition, run: Run) -> None:
+def merge_neighbours(
+    graph: Batch, least_ratio: float, rounds: int, prove: Callable[[Batch], Verdict], done: Partition, run: Run
+) -> None:
+    """Each round pairs clusters whose seam has at least that weight over variance, and keeps the unions proven.
+
+    Once a pair has failed, its two sides are not tried together again, whatever they grow into.
+    """
     be, xp = graph.be, graph.be.xp
-    with run.stage("merge") as stage:
+    with run.stage("merge") as account:
+        if not bool((graph.boundary_weights(done.roots) > 0).any()):
+            return
         labels, count = number_by_first(be, done.roots)
         firsts = which(be, done.roots == count_up(be, graph.n))
         quotient = graph.contract(labels, count)
-        tried = quotient.reweighted(xp.zeros(len(quotient.indices), "float64"))
-        for _ in range(tuning.MERGE_ROUNDS):
-            tails, heads = quotient.tails(), quotient.indices
-            ours, theirs = quotient.demands[tails], quotient.demands[heads]
-            ratios = quotient.weights / ours + quotient.weights / theirs
-            hopeful = (ratios >= claim.phi) & (tried.weights == 0)
-            volumes = graph.label_weights(labels, count, graph.degrees)
-            hopeful &= quotient.weights >= tuning.MERGE_WORTH * (volumes[tails] + volumes[heads])
-            partners = match(quotient, xp.where(hopeful, xp.minimum(ratios, 1e300), 0.0), run)
-            pairs = xp.where(partners >= 0, xp.minimum(partners, count_up(be, count)), -1)
-            unions = graph.regroup(take(be, pairs, labels))
-            if not unions.count:
+        volumes = scatter_add(be, labels, graph.clusters.to_fixed(graph.degrees, graph.weight_scales), count)
+        failed = quotient.reweighted(xp.zeros(len(quotient.indices), "float64"))
+        for _ in range(rounds):
+            tails, heads, weights = quotient.tails(), quotient.indices, quotient.weights
+            ratios = xp.minimum(weights / quotient.demands[tails] + weights / quotient.demands[heads], 1e300)
+            worth = weights * graph.weight_scales >= tuning.MERGE_WORTH * (volumes[tails] + volumes[heads])
+            hopeful = worth & (ratios >= least_ratio) & (failed.weights < 0.5)
+            if not bool(hopeful.any()):
                 break
-            verdict = certify(unions, claim, run, tuning.MERGE_PATIENCE)
+            partners = match(quotient, ratios * hopeful, run)
+            unions = graph.regroup(take(be, xp.minimum(partners, count_up(be, count)), labels))
+            verdict = prove(unions)
             done.record(unions, unions.rows, verdict)
-            stage.cuts -= int(verdict.proven.sum())
+            account.cuts -= int(verdict.proven.sum())
+
             groups, count = number_by_first(be, labels[done.roots[firsts]])
-            firsts = which(be, done.roots == count_up(be, graph.n))
-            tried = tried.reweighted(tried.weights + (partners[tails] == heads))
-            labels = take(be, groups, labels)
-            quotient = quotient.contract(groups, count)
-            tried = tried.contract(groups, count)
-            tried = tried.reweighted(tried.weights * (tried.weights > 0.5))
+            labels, firsts = take(be, groups, labels), which(be, done.roots == count_up(be, graph.n))
+            volumes = scatter_add(be, groups, volumes, count)
+            # Every arc keeps some weight, so that the two graphs still line up.
+            failed = failed.reweighted(1.0 * ((failed.weights >= 0.5) | (partners[tails] == heads)) + 2.0**-40)
+            quotient, failed = quotient.contract(groups, count), failed.contract(groups, count)
 
 
 def match(graph: Batch, scores: Array, run: Run) -> Array:
@@ -49,9 +57,8 @@ def match(graph: Batch, scores: Array, run: Run) -> Array:
     partners, picks = xp.full(graph.n, -1, "int32"), xp.empty(graph.n, "int32")
     for _ in range(MATCHING_PASSES):
         free = partners < 0
-        be.run(
-            "pick_arcs", graph.n, graph.indptr, graph.indices, scores, free.astype("float64"), 1e-3, run.salt(), picks
-        )
+        appeal = free.astype("float64")
+        be.run("pick_arcs", graph.n, graph.indptr, graph.indices, scores, appeal, tuning.PICK_JITTER, run.salt(), picks)
         tails = which(be, free & (picks >= 0))
         heads = graph.indices[picks[tails]]
         mutual = (scores[picks[tails]] > 0) & free[heads] & (graph.indices[picks[heads]] == tails)

@@ -5,7 +5,7 @@ import math
 from .. import tuning
 from ..backends.base import Array
 from ..batch import Batch
-from ..certificates.certify import Claim
+from ..certificates.certify import Claim, certify
 from ..cuts.many_cuts import many_cuts
 from ..run import Run
 from ..segments import total
@@ -15,44 +15,57 @@ from .partition import Partition
 
 
 def expander_decomposition(
-    graph: Batch, claim: Claim, run: Run, start: Partition | None = None, allowance: float = math.inf
+    graph: Batch, phi: float, run: Run, start: Partition | None = None, allowance: float = math.inf
 ) -> Partition | None:
     """Proven clusters for a whole graph, or None once their summed boundary weight exceeds the allowance.
 
-    With a ``start``, only those of its clusters whose bounds fall short of the claim are split further.
+    With a ``start``, only those of its clusters whose bounds fall short of phi are split further.
     """
-    xp = graph.be.xp
-    done = Partition.unproven(graph.be, graph.n) if start is None else start.copy()
     with run.stage("compact"):
         if start is None:
-            active = graph.regroup(graph.components(graph.cluster))
+            done, pieces = Partition.unproven(graph.be, graph.n), graph.components(graph.cluster)
         else:
-            active = graph.regroup(xp.where(done.bounds < claim.sparsity, done.roots, -1))
+            done, pieces = start.copy(), graph.be.xp.where(start.bounds < phi, start.roots, -1)
             allowance -= total(graph.be, graph.boundary_weights(done.roots))
-    ids = active.rows
-    run.progress.start(graph.n - active.n, graph.n)
-    schedule = [tuning.REPEAT_SHARE] if run.plan.j_trees else []
-    pruning = Pruning(
-        claim, lambda batch, stages: _j_tree_cuts(batch, stages, claim.phi, run), schedule, done, allowance
+    if not split_until_proven(graph, pieces, Claim(phi), done, run, allowance):
+        return None
+    # No certificate passes a union whose seam is sparser than phi.
+    merge_neighbours(
+        graph,
+        phi,
+        tuning.MERGE_ROUNDS,
+        lambda unions: certify(unions, Claim(phi), run, tuning.MERGE_PATIENCE),
+        done,
+        run,
     )
-    while active.count:
-        pieces = cut_or_prune(active, ids, pruning, run)
-        if pruning.allowance < 0:
-            return None
-        with run.stage("compact"):
-            active = active.regroup(pieces)
-            ids = ids[active.rows]
-    merge_neighbours(graph, claim, done, run)
     return done
 
 
-def _j_tree_cuts(batch: Batch, stages: Array, phi: float, run: Run) -> Array:
-    labels = batch.unsplit()
-    wanted = (stages >= 0) & (
-        batch.clusters.sizes
-        > (0 if not run.plan.level_sets else tuning.REPEAT_SIZE if "core cuts" in run.stages else tuning.HIERARCHY_SIZE)
-    )
-    if bool(wanted.any()):
-        part = batch.select(wanted)
-        labels[part.rows] = part.rows[part.components(many_cuts(part, phi, run))]
-    return labels
+def split_until_proven(
+    graph: Batch, pieces: Array, claim: Claim, done: Partition, run: Run, allowance: float = math.inf
+) -> bool:
+    """Decompose the connected pieces whose labels are not negative, into ``done``. False if the allowance ran out."""
+    with run.stage("compact"):
+        active = graph.regroup(pieces)
+    ids = active.rows
+    run.progress.start(graph.n - active.n, graph.n)
+    first = True
+
+    def find(batch: Batch, stages: Array) -> Array:
+        nonlocal first
+        least = tuning.HIERARCHY_SIZES[not first] if run.plan.level_sets else 0
+        roots, wanted, first = batch.unsplit(), (stages >= 0) & (batch.clusters.sizes > least), False
+        if bool(wanted.any()):
+            part = batch.select(wanted)
+            roots[part.rows] = part.rows[part.components(many_cuts(part, claim.phi, run))]
+        return roots
+
+    pruning = Pruning(claim, find, [tuning.REPEAT_SHARE] if run.plan.j_trees else [], done, allowance)
+    while active.count:
+        pieces = cut_or_prune(active, ids, pruning, run)
+        if pruning.allowance < 0:
+            return False
+        with run.stage("compact"):
+            active = active.regroup(pieces)
+            ids = ids[active.rows]
+    return True

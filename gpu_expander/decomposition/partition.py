@@ -15,6 +15,8 @@ class Partition:
     roots: Array
     kinds: Array
     bounds: Array
+    parts: Array | None = None
+    """The lowest vertex of each vertex's part, if routing certificates were tried."""
 
     @classmethod
     def unproven(cls, be: Backend, n: int) -> "Partition":

@@ -16,6 +16,7 @@ from ..graph import Graph
 from ..problem import positive_number, read_demands, whole_number
 from ..result import Decomposition
 from .cluster import ROUNDING, Cluster, Vector
+from .flows import is_routable
 from .proofs import ENUMERATED, SpectralTest, enumerated_cut_below, is_below, tree_bound
 
 
@@ -134,7 +135,7 @@ def _judge(cluster: Cluster, phi: float, test: SpectralTest, parts: Vector | Non
             return side
     try:
         side = cluster.best_level_set(cluster.smoothest[1])
-        return side if is_below(cluster, side, phi) else False
+        return side if is_below(cluster, side, phi) else is_routable(cluster, phi, test, parts)
     except (RuntimeError, np.linalg.LinAlgError):  # A factorisation broke down, which decides nothing.
         return False
 
