@@ -105,7 +105,7 @@ def _from_names(
         [numbers.setdefault(name, len(numbers)) for pair in zip(tails, heads, strict=True) for name in pair], "int32"
     )
     for name, number in numbers.items():
-        if name is None or type(name).__name__ == "NAType" or name != name:  # noqa: PLR0124
+        if name is None or type(name).__name__ == "NAType" or name != name:
             raise InputError(f"edge {int(np.argmax(ends == number)) // 2} has a missing end")
     be = backend_holding(ends)
     edges = EdgeList(

@@ -104,7 +104,7 @@ class Decomposition:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole result as an ``.npz`` archive, atomically. :func:`load` reads it back."""
-        from .io.archive import save  # noqa: PLC0415  (io imports this module)
+        from .io.archive import save
 
         save(self, path)
 

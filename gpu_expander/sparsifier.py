@@ -50,7 +50,7 @@ def _leverage(graph: Batch, run: Run) -> tuple[Array, Edges]:
 
 
 def _match_degrees(sample: Batch, degrees: Array, sampled: Array) -> Batch:
-    """Scale both ends of the sampled edges towards the given degrees. Edges that were sure to stay keep their weight."""
+    """Scale both ends of the sampled edges towards the given degrees. Those sure to stay keep their weight."""
     xp = sample.be.xp
     free = sample.reweighted(sample.weights * sampled)
     wanted = xp.maximum(degrees - sample.reweighted(sample.weights * ~sampled).degrees, 0.0)

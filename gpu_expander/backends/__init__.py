@@ -10,6 +10,7 @@ from .cuda import CudaBackend, NoDeviceError
 from .native import NativeBackend
 from .numpy_backend import NumpyBackend
 
+__all__ = ["NAMES", "Backend", "CudaBackend", "NativeBackend", "NumpyBackend", "backend_holding", "get_backend"]
 NAMES = ("cuda", "native", "numpy")
 
 

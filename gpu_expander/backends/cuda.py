@@ -65,7 +65,8 @@ class CudaBackend(Backend):
                     f"Free the device, choose a larger one, or use {_USE_CPU}."
                 ) from error
             raise BackendError(
-                f"the device failed ({error}). Report this with the output of `gpu-expander doctor`, and use {_USE_CPU}."
+                f"the device failed ({error}). Report this with the output of `gpu-expander doctor`, "
+                f"and use {_USE_CPU}."
             ) from error
 
 

@@ -12,7 +12,8 @@ OPTIONS = ("--std=c++17", "--fmad=false", "--ptxas-options=-v")
 
 INSTALL = 'Install the extra for your driver: pip install ".[cuda13]" or ".[cuda12]" (nvidia-smi shows which).'
 _USAGE = re.compile(
-    r"Function properties for (\w+)\s.*?(\d+) bytes spill stores, (\d+) bytes spill loads.*?Used (\d+) registers([^\n]*)",
+    r"Function properties for (\w+)\s.*?(\d+) bytes spill stores, (\d+) bytes spill loads"
+    r".*?Used (\d+) registers([^\n]*)",
     re.DOTALL,
 )
 

@@ -56,7 +56,7 @@ def lanczos_test(batch: Batch, active: Array, phi: float, run: Run, patience: fl
     while bool((status == int(Status.RUNNING)).any()):
         for tiles, first, last in schedule.launches(0, 2 * schedule.stride):
             be.run(
-                "lanczos_steps", len(tiles.owners), *tiles, *batch.csr, batch.has_unit_weights, batch.degrees, inverses, batch.demands,
-                first, last, scalars, status, current, previous, witness, shares, arrivals,
+                "lanczos_steps", len(tiles.owners), *tiles, *batch.csr, batch.has_unit_weights, batch.degrees,
+                inverses, batch.demands, first, last, scalars, status, current, previous, witness, shares, arrivals,
             )  # fmt: skip
     return status, witness

@@ -128,7 +128,8 @@ class Flows:
         for first in range(0, limit, stride):
             be.run(
                 "relax_potentials", len(shares), batch.clusters.offsets, *network, inverses, batch.demands,
-                1 / self.sizes, self.slots, base, shares, goals, first, min(first + stride, limit), potentials, *scratch, running,
+                1 / self.sizes, self.slots, base, shares, goals, first, min(first + stride, limit), potentials,
+                *scratch, running,
             )  # fmt: skip
             if not bool(running.any()):
                 break

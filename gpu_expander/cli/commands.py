@@ -86,7 +86,8 @@ def _readable(result: Decomposition) -> str:
         f"clusters  {figures['clusters']:,}, the largest with {figures['largest_cluster']:,} vertices\n"
         f"proven    sparsity at least {result.phi:.6g} in every cluster\n"
         f"proofs    {proofs}{risk}\n"
-        f"cut       {figures['cut_edges']:,} edges, {_cut_share(result):.2%} of the weight; epsilon {result.epsilon:.4g}\n"
+        f"cut       {figures['cut_edges']:,} edges, {_cut_share(result):.2%} of the weight; "
+        f"epsilon {result.epsilon:.4g}\n"
         f"time      {result.seconds:.2f} s on {result.backend}"
     )
 
@@ -129,7 +130,8 @@ def sweep_file(options: Namespace) -> int:
     rows = []
     if not options.json:
         print(
-            f"{'phi':>10} {'clusters':>10} {'largest':>10} {'cut weight':>12} {'share':>8} {'epsilon':>10} {'seconds':>8}"
+            f"{'phi':>10} {'clusters':>10} {'largest':>10} {'cut weight':>12} "
+            f"{'share':>8} {'epsilon':>10} {'seconds':>8}"
         )
     for phi in sorted(options.phi or _ladder(graph, demands, options.backend)):
         result = _solve(options, graph, demands, phi)

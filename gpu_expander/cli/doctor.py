@@ -53,9 +53,8 @@ def doctor(options: Namespace) -> int:
         print(f"  end to end: {result.num_clusters} clusters, epsilon {result.epsilon:.4f}, {verdict}")
         healthy &= proven
     if {"cuda", "native"} <= labels.keys():
-        print(
-            f"\ncuda and native give {'the same' if np.array_equal(labels['cuda'], labels['native']) else 'different'} labels"
-        )
+        same = np.array_equal(labels["cuda"], labels["native"])
+        print(f"\ncuda and native give {'the same' if same else 'different'} labels")
     print(
         "\nEvery available backend passed."
         if healthy

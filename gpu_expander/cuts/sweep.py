@@ -31,8 +31,8 @@ class Sweep:
         self.weight, self.inside, self.outside = (xp.empty(length, "float64") for _ in range(3))
         be.run(
             "sweep_sides", length, self.groups.owner, self.groups.offsets, scan(be, changes),
-            scan(be, take(be, batch.fixed_demands, self.order)), batch.clusters.integer_sum(batch.fixed_demands)[self.clusters],
-            self.weight, self.inside, self.outside,
+            scan(be, take(be, batch.fixed_demands, self.order)),
+            batch.clusters.integer_sum(batch.fixed_demands)[self.clusters], self.weight, self.inside, self.outside,
         )  # fmt: skip
 
     @property

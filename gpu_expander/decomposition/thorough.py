@@ -48,7 +48,7 @@ class Router:
     def __init__(self, graph: Batch, parts: Partition, phi: float, run: Run) -> None:
         self.parts, self.phi, self.run = parts, phi, run
         self.random = parts.kinds == int(Kind.LANCZOS)
-        # The spectral tests bound kappa by 1 / (2 phi). Variance is at most the lighter side, so sparsity s gives 1 / s.
+        # A spectral test bounds kappa by 1 / (2 phi). Variance is at most the lighter side, so sparsity s gives 1 / s.
         spectral = self.random | (parts.kinds == int(Kind.CHOLESKY))
         self.kappas = graph.be.xp.where(spectral, 0.5, 1.0) / parts.bounds
         self.leaders = parts.roots == count_up(graph.be, graph.n)

@@ -120,13 +120,11 @@ def _find_header(rows: list[Row], options: Options) -> tuple[int, list[str]]:
     for place, row in enumerate(rows[:TITLE_LINES]):
         later = {cell for other in rows[place + 1 :] if other.cells != row.cells for cell in other.cells}
         is_first = not any(len(above.cells) == width and is_number(above.cells[-1]) for above in rows[:place])
-        if _has_named(row.cells, options) or (
-            is_first and names_both_ends(row.cells) and later.isdisjoint(row.cells[:2])
+        known = is_first and names_both_ends(row.cells) and later.isdisjoint(row.cells[:2])
+        if (known or _has_named(row.cells, options)) and (
+            len(row.cells) >= width or not any(names_both_ends(other.cells) for other in rows[place + 1 : TITLE_LINES])
         ):
-            if len(row.cells) >= width or not any(
-                names_both_ends(other.cells) for other in rows[place + 1 : TITLE_LINES]
-            ):
-                return place + 1, row.cells
+            return place + 1, row.cells
     # Otherwise a header is words above columns of numbers.
     start = next((place for place, row in enumerate(rows[:TITLE_LINES]) if _has_values(row, width)), 0)
     body = rows[start:]
@@ -167,8 +165,8 @@ def _rank(tails: Array, heads: Array) -> tuple[Array, Array, Array]:
     used[tails] = used[heads] = True
     if used.all():
         return np.arange(limit), tails.astype(np.int32), heads.astype(np.int32)
-    ranks = np.cumsum(used, dtype=np.int32) - 1
-    return np.flatnonzero(used), ranks[tails], ranks[heads]
+    places = np.cumsum(used, dtype=np.int32) - 1
+    return np.flatnonzero(used), places[tails], places[heads]
 
 
 def _read_named(content: Content, layout: Layout, options: Options, two_sides: bool) -> Parsed:

@@ -52,7 +52,7 @@ class Numbers:
 def scan_numbers(
     content: Content, offset: int, line: int, separator: str = " ", comments: str = "%", tags: str = ""
 ) -> Numbers | int:
-    """From the given line, which starts at ``offset``. Returns the number of the first line that is not numbers, if any.
+    """From the given line, which starts at ``offset``. If a line is not numbers, returns its number instead.
 
     A line that starts with one of ``comments`` is skipped, and so is one of ``tags`` as the first word of a line.
     """

@@ -182,7 +182,7 @@ def _prune_giant(problem: Problem, phi: float, stages: int) -> tuple[Array, Part
 
 
 def _balance_pieces(problem: Problem, roots: Array) -> Array:
-    """The heaviest pieces, as many as come closest to half the demand. If none has over two thirds, both sides have a third."""
+    """The heaviest pieces that come closest to half the demand. If none has two thirds, both sides get a third."""
     be, xp, batch = problem.be, problem.be.xp, problem.batch
     if not batch.n:
         return roots >= 0

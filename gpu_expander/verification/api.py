@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Hashable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -16,7 +17,7 @@ from ..graph import Graph
 from ..problem import positive_number, read_demands, whole_number
 from ..result import Decomposition
 from .cluster import ROUNDING, Cluster, Vector
-from .flows import is_routable
+from .flows import is_plainly_routable, is_routable
 from .proofs import ENUMERATED, SpectralTest, enumerated_cut_below, is_below, tree_bound
 
 
@@ -118,7 +119,10 @@ def verify(
 
 
 def _judge(cluster: Cluster, phi: float, test: SpectralTest, parts: Vector | None) -> Vector | bool:
-    """True if a connected cluster is proven, a side of a cut if it is refuted, and False if neither."""
+    """True if a connected cluster is proven, a side of a cut if it is refuted, and False if neither.
+
+    A factorisation that breaks down decides nothing.
+    """
     if 2 * cluster.matrix.data.min() / cluster.total * (1 - 2 * ROUNDING * (cluster.n + 2)) >= phi:
         return True
     if test.passes(cluster, phi):
@@ -126,6 +130,9 @@ def _judge(cluster: Cluster, phi: float, test: SpectralTest, parts: Vector | Non
     if cluster.n <= ENUMERATED:
         side = enumerated_cut_below(cluster, phi)
         return True if side is None else side
+    with suppress(RuntimeError, np.linalg.LinAlgError):
+        if parts is not None and is_plainly_routable(cluster, phi, test, parts):
+            return True
     bound, tree, worst = tree_bound(cluster)
     if bound >= phi:
         return True
@@ -133,11 +140,10 @@ def _judge(cluster: Cluster, phi: float, test: SpectralTest, parts: Vector | Non
     for side in (np.arange(cluster.n) == lightest, tree.side_below(worst)):
         if is_below(cluster, side, phi):
             return side
-    try:
+    with suppress(RuntimeError, np.linalg.LinAlgError):
         side = cluster.best_level_set(cluster.smoothest[1])
         return side if is_below(cluster, side, phi) else is_routable(cluster, phi, test, parts)
-    except (RuntimeError, np.linalg.LinAlgError):  # A factorisation broke down, which decides nothing.
-        return False
+    return False
 
 
 def _normalised(values: Vector) -> tuple[Vector, int]:
@@ -148,7 +154,7 @@ def _normalised(values: Vector) -> tuple[Vector, int]:
 
 
 def _block_diagonal(matrix: Any, numbers: Vector, count: int) -> tuple[Any, Vector, Vector, float]:
-    """The edges inside clusters with the vertices in cluster order, that order, its offsets, and the boundary weight."""
+    """The inner edges with the vertices in cluster order, that order, its offsets, and the boundary weight."""
     crossing = np.repeat(numbers, np.diff(matrix.indptr)) != numbers[matrix.indices]
     boundary = float(matrix.data[crossing].sum())
     matrix.data[crossing] = 0

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import scipy.linalg
 import scipy.sparse
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import shortest_path
@@ -15,7 +16,7 @@ Vector = NDArray[Any]
 ROUNDING = 2.0**-52
 
 FACTORED_WIDTH = 2500
-"""A Laplacian is factored if no breadth-first layer is wider than this. Layers are separators, so the fill is modest."""
+"""A Laplacian is factored if no breadth-first layer is wider than this. Layers separate, so the fill is modest."""
 CG_STEPS = 2000
 DENSE_EIGEN = 150
 
@@ -78,7 +79,7 @@ class Cluster:
 
         start = np.cos(np.arange(self.n) ** 2.0)
         if self.n <= DENSE_EIGEN:
-            values, vectors = np.linalg.eigh(roots * potentials(np.eye(self.n)))
+            values, vectors = scipy.linalg.eigh(roots * potentials(np.eye(self.n)), check_finite=False)
         else:
             operator = LinearOperator((self.n, self.n), lambda y: roots * potentials(y), dtype=float)
             try:

@@ -11,6 +11,8 @@ from .proofs import ENUMERATED, SpectralTest, Tree, all_cuts, tree_bound
 ROUNDS = 80
 PATIENCE = 15
 """The search ends after this many rounds without a gain of 0.1%."""
+USUAL_SHARE = 0.4
+"""The share of the limit that decompose lets the kappa of a part take."""
 OWN_PARTS = ((48, 0.25), (160, 0.08))
 """Without a saved result's parts: at most so many, split until their kappas take this share of the limit."""
 
@@ -20,6 +22,11 @@ def is_routable(cluster: Cluster, phi: float, test: SpectralTest, parts: Vector 
     if parts is not None and _routes(cluster, _connected(cluster, parts), limit, test):
         return True
     return any(_routes(cluster, _own_parts(cluster, most, share * limit), limit, test) for most, share in OWN_PARTS)
+
+
+def is_plainly_routable(cluster: Cluster, phi: float, test: SpectralTest, parts: Vector) -> bool:
+    """A quick first try with a saved result's parts, which estimates no eigenvalue."""
+    return parts.min() < parts.max() and _routes(cluster, _connected(cluster, parts), 1 / (2 * phi), test, quick=True)
 
 
 def _connected(cluster: Cluster, labels: Vector) -> list[Vector]:
@@ -42,10 +49,12 @@ def _own_parts(cluster: Cluster, most: int, kappa: float) -> list[Vector]:
     return [entry[2] for entry in heap]
 
 
-def _kappa(part: Cluster, test: SpectralTest) -> float:
-    """A proven upper bound on the variance over the weight of any cut."""
+def _kappa(part: Cluster, test: SpectralTest, enough: float) -> float:
+    """A proven upper bound on the variance over the weight of any cut: as low as can be shown, or just enough."""
     if np.count_nonzero(part.demands) < 2:
         return 0.0
+    if enough and part.n > ENUMERATED and test.passes(part, 1 / (2 * enough)):
+        return enough
     if part.n <= ENUMERATED:
         sides, sparsities = all_cuts(part)
         heavier = np.maximum(sides @ part.demands, ~sides @ part.demands) / part.total
@@ -57,19 +66,19 @@ def _kappa(part: Cluster, test: SpectralTest) -> float:
     return 1 / tree if tree else np.inf
 
 
-def _routes(cluster: Cluster, parts: list[Vector], limit: float, test: SpectralTest) -> bool:
+def _routes(cluster: Cluster, parts: list[Vector], limit: float, test: SpectralTest, quick: bool = False) -> bool:
     tails, heads, weights = cluster.edges
     labels = np.empty(cluster.n, int)
     for label, vertices in enumerate(parts):
         labels[vertices] = label
-    kappas = np.array([_kappa(cluster.part(vertices), test) for vertices in parts])
+    kappas = np.array([_kappa(cluster.part(vertices), test, quick * USUAL_SHARE * limit) for vertices in parts])
     room = limit * (1 - 1e-9) - np.where(labels[tails] == labels[heads], kappas[labels[tails]], 0.0)
     if not (room > 0).all():
         return False
     shares = np.bincount(labels, cluster.demands) / cluster.total
     supplies = cluster.demands[:, None] * ((labels[:, None] == np.arange(len(parts))) - shares)
     capacities, tree = 2 * weights * room, Tree(cluster, weights)
-    conductances, mixed, best, stale = capacities.copy(), 0.0, np.inf, 0
+    conductances, mixed, best, stale = capacities.copy(), np.zeros((len(tails), len(parts))), np.inf, 0
     for done in range(ROUNDS):
         flows = _exact_flows(cluster, tree, conductances / conductances.max(), supplies)
         # A mixture of such flows is one too, and it evens out what single rounds overdo.

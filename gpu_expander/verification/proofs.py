@@ -61,7 +61,7 @@ class Tree:
         sums, parent = values.tolist() if values.ndim == 1 else list(values), self.parent.tolist()
         for vertex in self.order[:0:-1].tolist():
             sums[parent[vertex]] = sums[parent[vertex]] + sums[vertex]
-        below: Vector = np.array(sums)[self.children]
+        below: Vector = np.array(sums, values.dtype)[self.children]
         return below
 
     def side_below(self, edge: int) -> Vector:
@@ -88,10 +88,11 @@ def _above(cluster: Cluster, tree: Tree, below: Vector, slack: float) -> Vector:
     above: Vector = cluster.total - below + slack
     heavy = np.flatnonzero(below > above)
     if len(heavy):
-        unit = Fraction(2) ** (int(np.frexp(cluster.demands[cluster.demands > 0])[1].min()) - 53)
-        whole = np.array([int(Fraction(demand) / unit) for demand in cluster.demands.tolist()], object)
-        rests = whole.sum() - tree.sums_below(whole)[heavy].astype(object)
-        above[heavy] = [float(rest * unit) * (1 + ROUNDING) for rest in rests]
+        ratios = [demand.as_integer_ratio() for demand in cluster.demands.tolist()]
+        common = max(denominator for _, denominator in ratios)
+        whole = np.array([numerator * (common // denominator) for numerator, denominator in ratios], object)
+        rests = whole.sum() - tree.sums_below(whole)[heavy]
+        above[heavy] = [rest / common * (1 + ROUNDING) for rest in rests]
     return above
 
 

@@ -128,6 +128,10 @@ def _method(name):
     return lambda self, *others: ndarray(getattr(unwrap(self), name)(*map(unwrap, others)))
 
 
+def _without_arguments(method):
+    return lambda self: method(self)
+
+
 def _in_place(name):
     def apply(self, other):
         getattr(unwrap(self), name)(unwrap(other))
@@ -143,4 +147,4 @@ for _name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "and", "or", "x
 for _name in ("lt", "le", "gt", "ge", "eq", "ne", "neg", "invert"):
     setattr(ndarray, f"__{_name}__", _method(f"__{_name}__"))
 for _name in ("any", "all", "min", "max", "copy"):
-    setattr(ndarray, _name, lambda self, _call=_method(_name): _call(self))
+    setattr(ndarray, _name, _without_arguments(_method(_name)))

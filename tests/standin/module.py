@@ -70,7 +70,10 @@ def searchsorted(a, v, side="left"):
     return ndarray(np.searchsorted(unwrap(a), unwrap(v), side))
 
 
-FUNCTIONS = (empty, zeros, ones, full, arange, asarray, ascontiguousarray, where, flatnonzero, concatenate, sort, argsort, searchsorted)  # fmt: skip
+FUNCTIONS = (
+    empty, zeros, ones, full, arange, asarray, ascontiguousarray, where, flatnonzero, concatenate, sort,
+    argsort, searchsorted,
+)  # fmt: skip
 
 
 class Device:
@@ -136,12 +139,16 @@ def _cuda():
     )
 
 
+def _on_device(ufunc):
+    return lambda *arrays: ndarray(ufunc(*unwrap(arrays[: ufunc.nin])))
+
+
 def make():
     cupy = ModuleType("cupy")
     cupy.__spec__ = importlib.machinery.ModuleSpec("cupy", None)
     vars(cupy).update({function.__name__: function for function in FUNCTIONS})
     for name in UFUNCS:
-        setattr(cupy, name, lambda *arrays, _ufunc=getattr(np, name): ndarray(_ufunc(*unwrap(arrays[: _ufunc.nin]))))
+        setattr(cupy, name, _on_device(getattr(np, name)))
     vars(cupy).update(__version__="14.2.0", ndarray=ndarray, inf=np.inf, RawModule=RawModule, cuda=_cuda())
     return cupy
 

@@ -14,7 +14,7 @@ STACK_ENTRIES = 1 << 20
 def _stacks(
     chosen: Array, offsets: Array, indptr: Array, indices: Array, weights: Array, entries: Array
 ) -> Iterator[tuple[Array, Array, Array]]:
-    """Places in ``chosen`` of clusters of one size n, their vertices and their matrices. One takes entries[n] floats."""
+    """Places in ``chosen`` of clusters of one size n, their vertices and matrices. Each has entries[n] floats."""
     sizes = np.diff(offsets)[chosen]
     for n in np.unique(sizes):
         alike = np.flatnonzero(sizes == n)
