@@ -59,11 +59,13 @@ class TwinCheck:
 
 
 def _canonical(arrays: dict[str, Array], kernel: str) -> dict[str, Array]:
-    """Takes out what may depend on the order of threads."""
+    """Takes out what may depend on the order of threads or of terms."""
     if kernel in ("link_arcs", "link_pairs", "find_roots"):
         roots = np.empty_like(arrays["parent"])
         TWINS["find_roots"](len(roots), arrays["parent"], roots)
         return arrays | {"parent": roots}
+    if kernel == "find_leftovers":  # Sums of floats, stored in fixed point.
+        return arrays | {"leftovers": arrays["leftovers"].astype(float)}
     if kernel == "merge_arcs":
         order = np.argsort(arrays["keys"], kind="stable")
         return {name: array[order] for name, array in arrays.items()}

@@ -3,6 +3,7 @@
 // The headers (*.cuh, in name order) and then the kernels (*.cu) are joined into one translation unit by
 // gpu_expander/backends/source.py, which also reads each KERNEL line as that kernel's only declaration.
 // A kernel's first parameter counts its work: one thread each for `items`, one block each for `teams`.
+// `wide_teams` may take 128 registers a thread, where the compiler would otherwise spill to fit more blocks.
 
 typedef unsigned char u8;
 typedef int i32;
@@ -20,7 +21,10 @@ constexpr i64 I64_MAX = 0x7fffffffffffffffLL;
 
 #if defined(__CUDACC__) || defined(GX_DEVICE)
 #define ON_DEVICE 1
-#define KERNEL(shape) extern "C" __global__ void __launch_bounds__(BLOCK)
+#define KERNEL(shape) extern "C" __global__ void BOUNDS_##shape
+#define BOUNDS_items __launch_bounds__(BLOCK)
+#define BOUNDS_teams __launch_bounds__(BLOCK)
+#define BOUNDS_wide_teams __launch_bounds__(BLOCK, 2)
 #define FN __device__ __forceinline__
 #define TEAM_LOCAL __shared__
 

@@ -40,11 +40,11 @@ FN f64 supply(f64 demand, i32 slot, int k, const f64* shares) { return demand * 
 
 // Steps [first, last) of conjugate gradients, scaled by the inverse degrees. Step 0 starts from the potentials given.
 // One team a cluster, with fixed-order sums. It clears `running` once the residual's energy is below the goal.
-KERNEL(teams) relax_potentials(i64 count, const i32* offsets, const i32* indptr, const i32* indices,
-                               const f32* conductances, const f32* inverses, const f64* demands, const f64* units,
-                               const i32* slots, i32 base, const f64* shares, const f64* goals, i32 first, i32 last,
-                               f32* potentials, f32* residuals, f32* directions, f32* images, f32* energies,
-                               u8* running) {
+KERNEL(wide_teams) relax_potentials(i64 count, const i32* offsets, const i32* indptr, const i32* indices,
+                                    const f32* conductances, const f32* inverses, const f64* demands, const f64* units,
+                                    const i32* slots, i32 base, const f64* shares, const f64* goals, i32 first,
+                                    i32 last, f32* potentials, f32* residuals, f32* directions, f32* images,
+                                    f32* energies, u8* running) {
     each_team(count, [=](i32 c) {
         if (!running[c]) return;
         const i32 begin = offsets[c], end = offsets[c + 1];

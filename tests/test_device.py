@@ -8,6 +8,7 @@ import pytest
 import scipy.sparse as sp
 
 import gpu_expander as gx
+from gpu_expander import primitives
 from gpu_expander.backends import get_backend
 from gpu_expander.backends.source import kernel_folder
 
@@ -77,7 +78,8 @@ def test_only_scalars_reach_the_host(cupy, goal):
 
 
 @pytest.mark.standin
-def test_launches_and_syncs_do_not_grow_with_the_clusters(cupy):
+def test_launches_and_syncs_do_not_grow_with_the_clusters(cupy, monkeypatch):
+    monkeypatch.setattr(primitives, "SHORT_GATHER", 0)  # Short gathers are CuPy's own launches, which are not counted.
     dumbbell, costs = graphs.chained([graphs.clique(7)] * 2)[0], []
     for pairs in (5, 500):
         LOG.reset()

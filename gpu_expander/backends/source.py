@@ -13,7 +13,7 @@ BLOCK = 256
 """Threads in a block, as in ``kernels/0_target.cuh``."""
 
 _DTYPES = {"u8": "bool", "i32": "int32", "i64": "int64", "f32": "float32", "f64": "float64"}
-_KERNEL = re.compile(r"^KERNEL\((items|teams)\) (\w+)\(([^)]*)\)", re.MULTILINE)
+_KERNEL = re.compile(r"^KERNEL\((items|teams|wide_teams)\) (\w+)\(([^)]*)\)", re.MULTILINE)
 _PARAMETER = re.compile(r"(const )?(\w+)(\*?) (\w+)")
 
 

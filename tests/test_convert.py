@@ -1,0 +1,102 @@
+"""Graphs as Python users hold them."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+import gpu_expander as gx
+
+from . import graphs
+
+EDGES = [(0, 1, 2.0), (1, 2, 0.5), (0, 3, 1.0), (2, 3, 4.0)]
+MATRIX = graphs.from_pairs(4, *zip(*EDGES, strict=True))
+TRIANGLES = [("a", "b"), ("b", "c"), ("a", "c"), ("x", "y"), ("y", "z"), ("x", "z"), ("c", "x")]
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        *(MATRIX.asformat(layout) for layout in ("csr", "csc", "coo", "lil", "dok", "dia", "bsr")),
+        sp.csr_matrix(MATRIX, dtype="float32"),
+        MATRIX.toarray(),
+        MATRIX.toarray().tolist(),
+        EDGES,
+        np.array(EDGES),
+        tuple(map(np.array, zip(*EDGES, strict=True))),
+        gx.Graph(MATRIX),
+    ],
+)
+def test_every_form_gives_the_same_graph(data):
+    graph = gx.Graph(data)
+    assert np.array_equal(graph.to_scipy().toarray(), MATRIX.toarray())
+    assert (graph.num_vertices, graph.num_edges, graph.total_weight, graph.names) == (4, 4, 7.5, None)
+
+
+def test_networkx():
+    nx = pytest.importorskip("networkx")
+    graph = nx.Graph(TRIANGLES)
+    graph.add_node((1, 2))
+    graph["c"]["x"].update(weight=0.25, length=8)
+    result = gx.decompose(graph, 0.2, dict.fromkeys(graph, 1))
+    assert result.clusters() == [["a", "b", "c"], ["x", "y", "z"], [(1, 2)]]
+    assert nx.community.is_partition(graph, result.clusters())
+    assert result.cut_edges() == [("c", "x", 0.25)]
+    assert result.contracted().to_scipy().toarray().tolist() == [[0, 0.25, 0], [0.25, 0, 0], [0, 0, 0]]
+    assert [gx.Graph(graph, weight=name).total_weight for name in ("length", None)] == [14, 7]
+    assert gx.Graph(nx.MultiGraph([(0, 1), (1, 0)])).total_weight == 2
+    with pytest.raises(gx.InputError, match=r"directed.*symmetrize"):
+        gx.Graph(nx.DiGraph(TRIANGLES))
+
+
+def test_igraph():
+    igraph = pytest.importorskip("igraph")
+    graph = igraph.Graph.TupleList([(*edge, 3.0) for edge in TRIANGLES], weights=True)
+    assert gx.decompose(graph, 0.2).cut_edges() == [("c", "x", 3.0)]
+    assert gx.Graph(igraph.Graph(5, [(0, 1)], directed=True), symmetrize=True).num_vertices == 5
+
+
+def test_data_frames():
+    pandas = pytest.importorskip("pandas")
+    frame = pandas.DataFrame({"WEIGHT": [1.5, 2], "year": [1999, 2000], "To": [2**63 + 1, 7], "From": [7, 9]})
+    graph = gx.Graph(frame)
+    assert (graph.names, graph.total_weight) == ([7, 2**63 + 1, 9], 3.5)
+    assert gx.Graph(frame, weight="year").total_weight == 3999
+    with pytest.raises(gx.InputError, match="edge 1 has a missing end"):
+        gx.Graph(pandas.DataFrame({"source": ["a", None], "target": ["b", "c"]}))
+
+
+@pytest.mark.parametrize(("rule", "weights"), [(True, [3, 1]), ("max", [3, 1]), ("sum", [5, 1]), ("mean", [2.5, 0.5])])
+def test_symmetrize(rule, weights):
+    matrix = gx.Graph(sp.csr_array([[0, 2, 0], [3, 0, 1], [0, 0, 0]]), symmetrize=rule).to_scipy()
+    assert [matrix[0, 1], matrix[2, 1]] == weights
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (sp.csr_array([[0, 1], [2, 0]]), r"entry \(0, 1\) is 1.0 but entry \(1, 0\) is 2.0.*symmetrize"),
+        (sp.csr_array([[0, -1], [-1, 0]]), r"entry \(0, 1\) is -1.0, which is negative"),
+        (np.array([[0, np.nan], [np.nan, 0]]), r"entry \(0, 1\) is nan"),
+        (np.array([[np.inf, 0], [0, 0]]), r"entry \(0, 0\) is inf"),
+        (sp.csr_array((2, 5)), "must be square"),
+        (sp.csr_array([[0, 1j], [1j, 0]]), "real numbers"),
+        (sp.coo_array((2**31, 2**31)), "32 bits"),
+        ([(0, 1), (1, -2)], "edge 1 has the end -2"),
+        ([(0, 1), (1, 2, 3)], "edge 1 is"),
+        ([(0, 1, 1e308), (0, 1, 1e308)], "more than a float can hold"),
+    ],
+)
+def test_bad_graphs_name_an_entry(data, message):
+    with pytest.raises(gx.InputError, match=message):
+        gx.Graph(data)
+
+
+def test_no_optional_library_is_imported():
+    script = (
+        "import sys, gpu_expander.cli.main, gpu_expander as gx; gx.decompose([(0, 1)], backend='numpy');"
+        "print(*{'networkx', 'igraph', 'pandas', 'matplotlib', 'cupy'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "\n"

@@ -1,0 +1,57 @@
+"""Wheels built as users build them work outside the checkout, with or without a compiler."""
+
+import json
+import os
+import subprocess
+import sys
+import sysconfig
+import tarfile
+import zipfile
+from pathlib import Path
+
+import pytest
+
+pytest.importorskip("hatchling")
+ROOT = Path(__file__).parent.parent
+
+
+def build(source, kind, folder, **variables):
+    command = [sys.executable, "-m", "hatchling", "build", "-t", kind, "-d", folder / kind]
+    subprocess.run(command, cwd=source, env=os.environ | variables, check=True, capture_output=True)
+    return next((folder / kind).iterdir())
+
+
+def run_from(wheel, folder):
+    """-S keeps an editable install of the checkout out of reach."""
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(folder / "site")
+    (folder / "edges.txt").write_text("a b\nb c\nc a\nc x\nx y\ny z\nz x\n")
+    path = os.pathsep.join([str(folder / "site"), sysconfig.get_path("platlib")])
+    command = [sys.executable, "-S", "-m", "gpu_expander", "decompose", "edges.txt", "--phi", "0.2", "--json"]
+    variables = os.environ | {"PYTHONPATH": path, "CUDA_VISIBLE_DEVICES": ""}
+    done = subprocess.run(command, cwd=folder, env=variables, check=True, capture_output=True, text=True)
+    assert json.loads(done.stdout)["clusters"] == 2
+    return json.loads(done.stdout)["backend"], done.stderr
+
+
+def test_from_an_sdist(native, tmp_path):
+    with tarfile.open(build(ROOT, "sdist", tmp_path)) as archive:
+        archive.extractall(tmp_path / "source", filter="data")
+    wheel = build(next((tmp_path / "source").iterdir()), "wheel", tmp_path)
+    assert run_from(wheel, tmp_path) == ("native", "")
+    assert sorted(os.listdir(tmp_path / "site/gpu_expander/kernels")) == sorted(os.listdir(ROOT / "kernels"))
+
+
+def test_with_no_compiler(tmp_path):
+    wheel = build(ROOT, "wheel", tmp_path, CXX=str(tmp_path / "missing"))
+    backend, said = run_from(wheel, tmp_path)
+    assert (backend, said.count("fell back to the slower numpy backend")) == ("numpy", 1)
+    assert wheel.name.endswith("none-any.whl")
+
+
+def test_with_no_openmp(native, tmp_path):
+    compiler = tmp_path / "c++"
+    compiler.write_text('#!/bin/sh\ncase "$*" in *-fopenmp*) exit 1;; esac\nexec c++ "$@" -O0\n')
+    compiler.chmod(0o755)
+    backend, said = run_from(build(ROOT, "wheel", tmp_path, CXX=str(compiler)), tmp_path)
+    assert (backend, said.count("no OpenMP")) == ("native", 1)
