@@ -1,0 +1,38 @@
+# EXTRAS=cuda13 (or cuda12) adds the GPU backend to any target.
+PYTHON ?= python3
+VENV ?= .venv
+EXTRAS ?=
+BIN = $(VENV)/bin
+comma = ,
+INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: setup demo test lint bench
+
+setup: $(VENV)/installed-$(EXTRAS)
+
+# An editable install compiles the native kernels, so it runs again when they change.
+$(VENV)/installed-$(EXTRAS): pyproject.toml gpu_expander/backends/build.py $(wildcard kernels/*) | $(BIN)/python
+	$(INSTALL) --editable ".[dev$(if $(EXTRAS),$(comma)$(EXTRAS))]"
+	touch $@
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+demo: setup
+	mkdir -p build
+	$(BIN)/python -m bench.graphs planted 1000000 build/demo.npz
+	$(BIN)/gpu-expander decompose build/demo.npz --phi 0.01 -o build/demo-labels.txt --plot build/demo.png
+	$(BIN)/gpu-expander verify build/demo.npz build/demo-labels.txt --phi 0.01
+
+# Two workers share the cores, so idle threads must not spin.
+test: setup
+	OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q --numprocesses 2 --dist worksteal
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict gpu_expander bench
+
+bench: setup
+	$(INSTALL) "pymetis>=2025.1"
+	$(BIN)/python -m bench $(if $(GRAPHS),--graphs "$(GRAPHS)") $(ARGS)

@@ -1,0 +1,70 @@
+"""Seeded graphs of about a given number of edges. ``python -m bench.graphs FAMILY EDGES FILE`` saves one."""
+
+import sys
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse
+
+import gpu_expander as gx
+
+
+class Instance(NamedTuple):
+    matrix: Any
+    demands: Any = None
+
+
+def _lattice(edges: int, dimensions: int) -> tuple[Any, Any]:
+    side = round((edges / dimensions) ** (1 / dimensions)) + 1
+    cells = np.arange(side**dimensions, dtype=np.int32).reshape((side,) * dimensions)
+    tails, heads = (
+        np.concatenate([np.delete(cells, end, axis).ravel() for axis in range(dimensions)]) for end in (-1, 0)
+    )
+    return tails, heads
+
+
+def grid(edges: int) -> Instance:
+    return Instance(gx.Graph.from_edges(*_lattice(edges, 2)).to_scipy())
+
+
+def mesh(edges: int) -> Instance:
+    return Instance(gx.Graph.from_edges(*_lattice(edges, 3)).to_scipy())
+
+
+def power_law(edges: int) -> Instance:
+    """Chung and Lu's model, with exponent 2.5 and mean degree 10."""
+    rng, n = np.random.default_rng(1), edges // 5
+    tails, heads = rng.permutation(n)[(n * rng.random((2, edges)) ** 3).astype(np.int64)]
+    return Instance(gx.Graph.from_edges(tails, heads, num_vertices=n).to_scipy())
+
+
+def planted(edges: int) -> Instance:
+    """Random clusters of 2,000 vertices in shuffled order, with one edge in 500 between them."""
+    rng, size = np.random.default_rng(2), 2000
+    n = max(edges // (8 * size), 1) * size
+    tails = rng.integers(n, size=edges)
+    inner = tails // size * size + rng.integers(size, size=edges)
+    heads, order = np.where(rng.random(edges) < 0.002, rng.integers(n, size=edges), inner), rng.permutation(n)
+    return Instance(gx.Graph.from_edges(order[tails], order[heads], num_vertices=n).to_scipy())
+
+
+def weighted(edges: int) -> Instance:
+    """A grid with weights over three orders of magnitude, and with demand on a third of its vertices."""
+    rng, (tails, heads) = np.random.default_rng(3), _lattice(edges, 2)
+    matrix = gx.Graph.from_edges(tails, heads, 10 ** rng.uniform(-1.5, 1.5, len(tails))).to_scipy()
+    n = matrix.shape[0]
+    return Instance(matrix, rng.exponential(3 * matrix.sum() / n, n) * (rng.random(n) < 1 / 3))
+
+
+FAMILIES: dict[str, Callable[[int], Instance]] = {
+    "grid": grid,
+    "mesh": mesh,
+    "power-law": power_law,
+    "planted": planted,
+    "weighted": weighted,
+}
+
+if __name__ == "__main__":
+    family, count, path = sys.argv[1:]
+    scipy.sparse.save_npz(path, FAMILIES[family](int(count)).matrix, compressed=False)

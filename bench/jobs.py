@@ -1,0 +1,153 @@
+"""Timed runs. Each job has a fresh process, so that its peak memory is its own."""
+
+import importlib
+import os
+import re
+import statistics
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+import scipy.sparse
+
+import gpu_expander as gx
+from gpu_expander.backends import Backend, get_backend
+from gpu_expander.convert import Converted
+from gpu_expander.decomposition.api import solve
+from gpu_expander.problem import posed
+from gpu_expander.run import Plan
+
+from . import graphs
+
+T = TypeVar("T")
+Row = dict[str, Any]
+
+PATIENCE = 20.0
+"""No further repeat is started once a job's runs have taken this many seconds."""
+WARM_UP_EDGES = 20_000
+METIS_PARTS = 64
+
+
+class Stored(NamedTuple):
+    """A graph as bare arrays on disk, which load with no peak of their own."""
+
+    name: str
+    edges: int
+    path: Path
+
+    @classmethod
+    def of(cls, name: str, instance: graphs.Instance, folder: Path) -> "Stored":
+        matrix, demands = instance
+        arrays = {"data": matrix.data, "indices": matrix.indices, "indptr": matrix.indptr}
+        with tempfile.NamedTemporaryFile(dir=folder, suffix=".npz", delete=False) as file:
+            np.savez(file, **arrays, **({} if demands is None else {"demands": demands}))
+        return cls(name, matrix.nnz // 2, Path(file.name))
+
+    def load(self) -> graphs.Instance:
+        with np.load(self.path) as file:
+            arrays = (file["data"], file["indices"], file["indptr"])
+            return graphs.Instance(scipy.sparse.csr_array(arrays, shape=(len(arrays[2]) - 1,) * 2), file.get("demands"))
+
+
+def apart(function: Callable[..., T], *arguments: Any, **keywords: Any) -> T:
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(function, *arguments, **keywords).result()
+
+
+def timed(call: Callable[[], T], be: Backend | None = None) -> tuple[float, T]:
+    began = time.perf_counter()
+    value = call()
+    if be is not None:
+        be.synchronize()
+    return time.perf_counter() - began, value
+
+
+def repeated(call: Callable[[], object], repeats: int, be: Backend | None, first: float) -> list[float]:
+    times = [first]
+    while len(times) < repeats and sum(times) < PATIENCE:
+        times.append(timed(call, be)[0])
+    return times
+
+
+def metis(stored: Stored, repeats: int) -> float:
+    """Seconds for a 64-way partition, without the weights."""
+    pymetis = importlib.import_module("pymetis")
+
+    def partition(matrix: Any) -> Callable[[], object]:
+        adjacency = pymetis.CSRAdjacency(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64))
+        return lambda: pymetis.part_graph(min(METIS_PARTS, matrix.shape[0]), adjacency)
+
+    partition(graphs.grid(WARM_UP_EDGES).matrix)()
+    call = partition(stored.load().matrix)
+    return statistics.median(repeated(call, repeats, None, timed(call)[0]))
+
+
+def decomposition(
+    stored: Stored,
+    backend: str,
+    repeats: int,
+    phi: float | None = None,
+    epsilon: float | None = None,
+    effort: str = "default",
+    plan: Plan | None = None,
+) -> Row:
+    """On a device, compiling and the two transfers are timed apart from the runs."""
+    with tempfile.TemporaryDirectory() as os.environ["XDG_CACHE_HOME"]:
+        compiling, be = timed(lambda: get_backend(backend))
+    idle = _resident("VmRSS")
+    gx.decompose(graphs.grid(WARM_UP_EDGES).matrix, backend=backend, effort=effort)
+    matrix, demands = graph, masses = stored.load()
+    if be.device is not None:
+        csr = gx.Graph(matrix)._csr
+        upload, (indptr, indices, weights, *rest) = timed(
+            lambda: [be.asarray(array) for array in (*csr, demands) if array is not None], be
+        )
+        graph, masses = gx.Graph._of(Converted((indptr, indices, weights), [])), rest[0] if rest else None
+
+    def call() -> gx.Decomposition:
+        began = time.perf_counter()
+        with posed(graph, masses, backend, 0, plan) as problem:
+            return solve(problem, phi, epsilon, effort, began)
+
+    first, result = timed(call, be)
+    peak = _resident("VmHWM") - idle if be.device is None else be.xp.get_default_memory_pool().total_bytes()
+    times = repeated(call, repeats, be, first)
+    row = {
+        "seconds": statistics.median(times),
+        "runs": len(times),
+        "phi": result.phi,
+        "cut": result.epsilon,
+        "clusters": result.num_clusters,
+        "bytes/edge": peak / max(stored.edges, 1),
+        "stages": {name: stage.seconds for name, stage in result.stages.items()},
+    }
+    if be.device is not None:
+        row |= {"compile s": compiling, "transfer s": upload + timed(result.labels.get)[0]}
+    row["verify s"], checked = timed(lambda: gx.verify(matrix, result))
+    return row | {"verified": bool(checked)}
+
+
+def loading(edges: int, repeats: int) -> Row:
+    """A clean edge list, read into a graph, against ``numpy.loadtxt`` reading it into an array."""
+    ends = np.random.default_rng(0).integers(max(edges // 10, 2), size=(edges, 2))
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "edges.txt"
+        with path.open("w") as file:
+            for block in np.array_split(ends, 100):
+                file.writelines(f"{u} {v}\n" for u, v in block.tolist())
+        calls = {"read_graph s": lambda: gx.read_graph(path), "loadtxt s": lambda: np.loadtxt(path)}
+        runs = [{name: timed(call)[0] for name, call in calls.items()} for _ in range(repeats + 1)][1:]
+    row = {name: statistics.median(run[name] for run in runs) for name in calls}
+    return {"edges": edges, **row, "ratio": row["read_graph s"] / row["loadtxt s"]}
+
+
+def _resident(field: str) -> float:
+    """Bytes, where the system says."""
+    status = Path("/proc/self/status")
+    found = re.search(rf"{field}:\s*(\d+) kB", status.read_text()) if status.exists() else None
+    return 1024.0 * int(found[1]) if found else float("nan")

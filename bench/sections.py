@@ -1,0 +1,138 @@
+"""The benchmark's sections. Each yields the rows of one table."""
+
+import importlib.util
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from gpu_expander.backends import NAMES
+from gpu_expander.run import Plan
+
+from . import graphs, jobs, kernels, paper
+from .jobs import Row, Stored, apart
+
+PHIS = (0.01, 0.001)
+LARGE_EDGES = 30_000_000
+ABLATION = {
+    "both": None,
+    "j-trees only": Plan(level_sets=False),
+    "level sets only": Plan(j_trees=False),
+    "no sparsifier": Plan(sparsifier=False),
+}
+
+
+@dataclass
+class Bench:
+    graphs: list[Stored]
+    backends: list[str]
+    """The available ones, fastest first."""
+    repeats: int
+    edges: int
+    scratch: Path
+    reference: dict[tuple[str, float], dict[str, str]]
+    _done: dict[str, Any] = field(default_factory=dict)
+
+    def once(self, job: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
+        """Sections share their jobs."""
+        key = repr((job, arguments, sorted(item for item in keywords.items() if item[1] is not None)))
+        if key not in self._done:
+            self._done[key] = apart(job, *arguments, **keywords)
+        return self._done[key]
+
+    def run(self, graph: Stored, backend: str | None = None, **goal: Any) -> Row:
+        backend = backend or self.backends[0]
+        row = self.once(jobs.decomposition, graph, backend, self.repeats, **goal)
+        return {"graph": graph.name, "edges": graph.edges, "backend": backend, **row}
+
+    def against_reference(self, row: Row, column: str) -> Row:
+        """The cut over the reference's, which gets 0.0005 of grace, as many of them are zero."""
+        figure = self.reference.get((row["graph"], row["phi"]), {}).get(column)
+        return row | ({"cut/reference": row["cut"] / (float(figure) + 0.0005)} if figure else {})
+
+    def generated(self, family: str, edges: int) -> Stored:
+        return Stored.of(family, graphs.FAMILIES[family](edges), self.scratch)
+
+
+def speed(bench: Bench) -> Iterator[Row]:
+    for graph in bench.graphs:
+        yardstick = bench.once(jobs.metis, graph, bench.repeats) if importlib.util.find_spec("pymetis") else None
+        for phi in PHIS:
+            for backend in bench.backends:
+                if backend != "numpy" or phi == PHIS[0] or len(bench.backends) == 1:
+                    row = bench.against_reference(bench.run(graph, backend, phi=phi), "spectral")
+                    yield row | {"METIS s": yardstick, "x METIS": yardstick and row["seconds"] / yardstick}
+
+
+def device(bench: Bench) -> Iterator[Row]:
+    """The GPU against the fastest CPU backend."""
+    host = next((name for name in bench.backends if name != "cuda"), None)
+    for graph in bench.graphs if host else []:
+        cpu = bench.run(graph, host, phi=PHIS[0])
+        gpu = bench.run(graph, "cuda", phi=PHIS[0]) if "cuda" in bench.backends else {}
+        yield {
+            "graph": graph.name,
+            f"{host} s": cpu["seconds"],
+            "cuda s": gpu.get("seconds"),
+            "speed-up": cpu["seconds"] / gpu["seconds"] if gpu else None,
+            **{column: gpu.get(column) for column in ("compile s", "transfer s")},
+            "verified": cpu["verified"] and gpu.get("verified", True),
+        }
+
+
+def thorough(bench: Bench) -> Iterator[Row]:
+    for graph in bench.graphs:
+        for phi in PHIS:
+            usual, row = bench.run(graph, phi=phi), bench.run(graph, phi=phi, effort="thorough")
+            row |= {"default cut": usual["cut"], "x default": row["seconds"] / usual["seconds"]}
+            yield bench.against_reference(row, "routing")
+
+
+def epsilon(bench: Bench) -> Iterator[Row]:
+    for graph in bench.graphs:
+        row = bench.run(graph, epsilon=0.1)
+        if row["phi"] < float("inf"):
+            yield row | {"x one run": row["seconds"] / bench.run(graph, phi=row["phi"])["seconds"]}
+
+
+def ablation(bench: Bench) -> Iterator[Row]:
+    for graph in bench.graphs:
+        for name, plan in ABLATION.items():
+            yield {"finder": name} | bench.run(graph, phi=PHIS[0], plan=plan)
+
+
+def scaling(bench: Bench) -> Iterator[Row]:
+    for family in ("grid", "power-law"):
+        small, large = (bench.run(bench.generated(family, size * bench.edges), phi=PHIS[0]) for size in (1, 10))
+        yield small
+        yield large | {"x smaller": large["seconds"] / small["seconds"]}
+
+
+def large(bench: Bench) -> Iterator[Row]:
+    for family in ("planted", "grid"):
+        yield bench.run(bench.generated(family, LARGE_EDGES), phi=PHIS[0])
+
+
+def bandwidth(bench: Bench) -> Iterator[Row]:
+    measured = {name: apart(kernels.measure, name, 4 * bench.edges) for name in bench.backends}
+    for kernel, first in measured[bench.backends[0]].items():
+        row: Row = {"kernel": kernel, "MB": first["bytes"] / 1e6}
+        for name in NAMES:
+            each = measured.get(name, {}).get(kernel)
+            row[f"{name} GB/s"] = each and each["bytes"] / each["seconds"] / 1e9
+            if each and name == bench.backends[0]:
+                copy = measured[name]["copy"]
+                row["x copy"] = each["bytes"] / each["seconds"] * copy["seconds"] / copy["bytes"]
+        yield row | {"2 threads / 1": measured.get("native", {}).get(kernel, {}).get("speed-up")}
+
+
+def loading(bench: Bench) -> Iterator[Row]:
+    yield apart(jobs.loading, 20 * bench.edges, bench.repeats)
+
+
+def parts(bench: Bench) -> Iterator[Row]:
+    return paper.figures(bench.graphs)
+
+
+USUAL = (speed, device, thorough, epsilon, ablation, scaling, bandwidth, loading, parts)
+SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {section.__name__: section for section in (*USUAL, large)}

@@ -1,0 +1,51 @@
+"""The targets, as ratios within one run."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from .jobs import Row
+
+TIMED_EDGES = 150_000
+"""Below this, a run is mostly the interpreter's fixed costs."""
+MEASURED_EDGES = 450_000
+"""Below this, the peak memory is mostly the allocator's."""
+
+
+class Target(NamedTuple):
+    text: str
+    section: str
+    column: str
+    most: float
+    applies: Callable[[Row], bool] = lambda row: True
+
+
+def _timed(phi: float | None = None, numpy: bool = False) -> Callable[[Row], bool]:
+    return lambda row: row["edges"] > TIMED_EDGES and phi in (None, row["phi"]) and (row["backend"] == "numpy") == numpy
+
+
+def _measured(row: Row) -> bool:
+    return bool(row["edges"] > MEASURED_EDGES and row["backend"] != "numpy")
+
+
+TARGETS = [
+    Target("time over METIS, phi = 0.01", "speed", "x METIS", 10, _timed(0.01)),
+    Target("time over METIS, phi = 0.001", "speed", "x METIS", 25, _timed(0.001)),
+    Target("time over METIS, numpy backend", "speed", "x METIS", 100, _timed(0.01, numpy=True)),
+    Target("cut over the spectral reference", "speed", "cut/reference", 1.1),
+    Target("peak bytes an edge", "speed", "bytes/edge", 250, _measured),
+    Target("peak bytes an edge, large graphs", "large", "bytes/edge", 250, _measured),
+    Target("thorough time over the default", "thorough", "x default", 10, _timed()),
+    Target("thorough cut over the routing reference", "thorough", "cut/reference", 1.1),
+    Target("epsilon search over one run", "epsilon", "x one run", 4, _timed()),
+    Target("time for ten times the edges", "scaling", "x smaller", 15),
+    Target("read_graph over numpy.loadtxt", "loading", "ratio", 2),
+]
+
+
+def judge(tables: dict[str, list[Row]]) -> Iterator[Row]:
+    for text, section, column, most, applies in TARGETS:
+        rows = [row for row in tables.get(section, []) if row.get(column) is not None and applies(row)]
+        if rows:
+            missed = sorted({row.get("graph", section) for row in rows if row[column] > most})
+            worst = max(row[column] for row in rows)
+            yield {"target": text, "at most": most, "worst": worst, "missed on": ", ".join(missed) or "none"}

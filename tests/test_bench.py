@@ -1,0 +1,38 @@
+"""The benchmark runs and reports. Nothing here depends on a time."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+import scipy.sparse as sp
+
+from bench import graphs as generated
+from bench import targets
+
+from . import graphs
+
+
+@pytest.mark.parametrize("family", generated.FAMILIES)
+def test_generated_graphs_have_about_the_size_asked_for(family):
+    assert generated.FAMILIES[family](100_000).matrix.nnz / 2 == pytest.approx(100_000, rel=0.1)
+
+
+def test_a_missed_target_is_named():
+    rows = [{"graph": "a", "x smaller": 11.0}, {"graph": "b", "x smaller": 16.0}, {"graph": "c"}]
+    (verdict,) = targets.judge({"scaling": rows})
+    assert (verdict["worst"], verdict["missed on"]) == (16, "b")
+
+
+def test_a_run_on_a_folder(native, tmp_path):
+    sp.save_npz(tmp_path / "cliques.npz", graphs.chained([graphs.clique(20)] * 2)[0])
+    (tmp_path / "reference.tsv").write_text("graph\tphi\tspectral\ncliques\t0.01\t0.0095\n")
+    arguments = ["--only", "cliques", "--sections", "speed", "device", "bandwidth", "--backends=native", "--edges=5000"]
+    command = [sys.executable, "-m", "bench", "--graphs", tmp_path, "--output", tmp_path / "out", *arguments]
+    text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    results = json.loads((tmp_path / "out" / "results.json").read_text())
+    assert [(row["clusters"], row["verified"]) for row in results["speed"]] == [(2, True), (1, True)]
+    assert results["speed"][0]["cut/reference"] == pytest.approx(100 / 381)
+    assert results["device"][0]["cuda s"] is None
+    assert "not run" in text
+    assert {"copy", "lanczos_steps", "relax_potentials"} < {row["kernel"] for row in results["bandwidth"]}
