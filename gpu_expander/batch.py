@@ -169,13 +169,25 @@ class Batch:
         be.run("count_inner_arcs", self.n if len(rows) else 0, self.indptr, self.indices, labels, counts)
         indptr = scan(be, take(be, counts, rows)).astype("int32")
         arcs = int(indptr[-1])
-        csr = (indptr, xp.empty(arcs, "int32"), xp.empty(arcs, "float64"))
-        be.run("copy_inner_arcs", len(rows), rows, *self.csr, labels, invert(be, rows, self.n), *csr)
-        smaller = Batch(be, csr, take(be, self.demands, rows), run_offsets(be, take(be, labels, rows)))
+        del counts
+        offsets, unit = run_offsets(be, take(be, labels, rows)), self.has_unit_weights
+        self._set_aside()
+        if (len(rows), arcs) == (self.n, len(self.indices)) and bool((rows[1:] > rows[:-1]).all()):
+            smaller = Batch(be, self.csr, self.demands, offsets)
+        else:
+            csr = (indptr, xp.empty(arcs, "int32"), self.weights[:arcs] if unit else xp.empty(arcs, "float64"))
+            be.run("copy_inner_arcs", len(rows), rows, *self.csr, unit, labels, invert(be, rows, self.n), *csr)
+            smaller = Batch(be, csr, take(be, self.demands, rows), offsets)
         smaller.rows = rows
-        if self.has_unit_weights:
+        if unit:
             smaller.has_unit_weights = True
         return smaller
+
+    def _set_aside(self) -> None:
+        """Drop the cached arrays with an entry for each vertex, as the work goes on in a smaller batch."""
+        for name in ("degrees", "fixed_demands"):
+            vars(self).pop(name, None)
+        vars(self.clusters).pop("owner", None)
 
     def contract(self, groups: Array, count: int) -> "Batch":
         """Make each group one vertex. Groups are numbered by first vertex. Sums are rounded up in fixed point."""

@@ -63,7 +63,7 @@ def which(be: Backend, mask: Array) -> Array:
 
 
 def order_by(be: Backend, keys: Array) -> Array:
-    """The stable order of non-negative 32-bit keys. Sorting packed keys is several times faster than argsort."""
+    """The stable order of keys that fit 32 bits. Sorting packed keys is several times faster than argsort."""
     packed = keys.astype("int64")
     packed <<= 32
     packed |= be.xp.arange(len(keys), dtype="int64")

@@ -1,6 +1,5 @@
 """How iterative kernels share clusters out among teams."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from . import tuning
@@ -34,12 +33,9 @@ class Schedule:
         self.whole, self.parted = (_tiles(batch, active & kind, spans.astype("int32")) for kind in (small, ~small))
         self.stride = steps_per_look(len(batch.indices))
 
-    def launches(self, first: int, last: int) -> Iterator[tuple[Tiles, int, int]]:
-        """The tiles and the range of steps of each launch."""
-        yield self.whole, first, last
-        if len(self.parted.owners):
-            for step in range(first, last):
-                yield self.parted, step, step + 1
+    def groups(self) -> list[tuple[Tiles, bool]]:
+        """Each kind of tiles, and whether it takes one step a launch."""
+        return [(self.whole, False), (self.parted, True)]
 
 
 def _tiles(batch: Batch, active: Array, spans: Array) -> Tiles:

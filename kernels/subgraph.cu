@@ -33,11 +33,12 @@ KERNEL(items) count_inner_arcs(i64 count, const i32* indptr, const i32* indices,
 }
 
 // Row i of the new graph is row rows[i], less the arcs that leave its label, with vertices renamed by `position`.
-KERNEL(items) copy_inner_arcs(i64 count, const i32* rows, CSR, const i32* labels, const i32* position,
+// With `unit`, the weights are all 1 and are not copied.
+KERNEL(items) copy_inner_arcs(i64 count, const i32* rows, CSR, i32 unit, const i32* labels, const i32* position,
                               const i32* new_indptr, i32* new_indices, f64* new_weights) {
     each_kept_arc(count, rows, indptr, [=](i32 v, i32 e) { return labels[indices[e]] == labels[v]; },
                   [=](i32 i, i32 e, i32 rank) {
                       new_indices[new_indptr[i] + rank] = position[indices[e]];
-                      new_weights[new_indptr[i] + rank] = weights[e];
+                      if (!unit) new_weights[new_indptr[i] + rank] = weights[e];
                   });
 }

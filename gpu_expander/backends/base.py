@@ -33,10 +33,13 @@ class Backend(ABC):
     def __init__(self) -> None:
         self.signatures = signatures()
 
-    def run(self, kernel: str, count: int, *arguments: object) -> None:
-        """Check a launch against the kernel's declaration, and make it unless it is empty."""
+    def run(self, kernel: str, count: int, *arguments: object, stepwise: bool = False) -> None:
+        """Check a launch against the kernel's declaration, and make it unless it is empty.
+
+        With ``stepwise``, each of the steps from the kernel's ``first`` to its ``last`` is a launch of its own.
+        """
         signature = self.signatures[kernel]
-        values = (count, *arguments)
+        values: tuple[Any, ...] = (count, *arguments)
         if len(values) != len(signature.parameters):
             raise TypeError(f"{kernel} takes {len(signature.parameters)} arguments, not {len(values)}")
         for parameter, value in zip(signature.parameters, values, strict=True):
@@ -45,7 +48,11 @@ class Backend(ABC):
                 raise TypeError(f"argument {parameter.name} of {kernel} {fault}")
         if not 0 <= count <= MAX_ITEMS:
             raise OverflowError(f"{kernel} was launched on {count:,} items; kernels take 0 to {MAX_ITEMS:,}")
-        if count:
+        if count and stepwise:
+            at = [parameter.name for parameter in signature.parameters].index("first")
+            for step in range(values[at], values[at + 1]):
+                self.launch(signature, (*values[:at], step, step + 1, *values[at + 2 :]))
+        elif count:
             self.launch(signature, values)
 
     def _array_fault(self, parameter: Parameter, value: Array) -> str | None:

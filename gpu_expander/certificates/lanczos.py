@@ -54,9 +54,10 @@ def lanczos_test(batch: Batch, active: Array, phi: float, run: Run, patience: fl
     schedule = Schedule(batch, active)
     shares, arrivals = xp.zeros(3 * len(schedule.parted.owners), "float64"), xp.zeros(batch.count, "int32")
     while bool((status == int(Status.RUNNING)).any()):
-        for tiles, first, last in schedule.launches(0, 2 * schedule.stride):
+        for tiles, stepwise in schedule.groups():
             be.run(
                 "lanczos_steps", len(tiles.owners), *tiles, *batch.csr, batch.has_unit_weights, batch.degrees,
-                inverses, batch.demands, first, last, scalars, status, current, previous, witness, shares, arrivals,
+                inverses, batch.demands, 0, 2 * schedule.stride, scalars, status, current, previous, witness, shares,
+                arrivals, stepwise=stepwise,
             )  # fmt: skip
     return status, witness

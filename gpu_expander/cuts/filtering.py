@@ -41,11 +41,12 @@ def smooth(batch: Batch, x: Array, passes: Array) -> tuple[Array, Array]:
         own = each(2 * (2 + edge) / (2 - edge)) - pull * batch.degrees
         spare, steps = xp.zeros(batch.n, "float64"), int(degrees.max())
         for begin in range(0, steps, schedule.stride):
-            for tiles, first, last in schedule.launches(begin, min(begin + schedule.stride, steps)):
+            for tiles, stepwise in schedule.groups():
                 be.run(
                     "filter_steps", len(tiles.owners), *tiles[:3], *batch.csr, batch.has_unit_weights,
-                    degrees, own, pull, first, last, x, spare,
+                    degrees, own, pull, begin, min(begin + schedule.stride, steps), x, spare, stepwise=stepwise,
                 )  # fmt: skip
+        del pull, own, spare
         x = standardise(batch, x)
         quotients = rayleigh_quotients(batch, x)
     return x, quotients

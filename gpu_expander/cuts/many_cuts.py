@@ -46,6 +46,7 @@ def _split_pieces(level: Level, labels: Array, phi: float, run: Run) -> tuple[Ar
     for done in range(tuning.SPLITS_PER_LEVEL):
         large = take(be, histogram(be, roots, pieces.n), roots) >= tuning.SPLIT_SIZE
         pieces = pieces.regroup(xp.where(large & (pieces.piece_demands(roots) > safe), roots, -1))
+        del large, roots
         if not pieces.count:
             break
         ids = take(be, ids, pieces.rows)
@@ -56,7 +57,9 @@ def _split_pieces(level: Level, labels: Array, phi: float, run: Run) -> tuple[Ar
         if not pieces.count:
             break
         ids = take(be, ids, pieces.rows)
-        roots, best = level_set_cuts(pieces, take(be, x, pieces.rows), phi)
+        x = take(be, x, pieces.rows)
+        roots, best = level_set_cuts(pieces, x, phi)
+        del x
         labels[ids] = take(be, ids, roots)
         if not done:
             ratios[ids] = pieces.clusters.spread(best)

@@ -1,7 +1,7 @@
 """The maximum spanning forest, by Borůvka's rounds."""
 
 from ..batch import Batch
-from ..primitives import INT64_MAX, count_up, join_pairs, scatter_min, take, which
+from ..primitives import INT64_MAX, LOW_HALF, count_up, join_pairs, order_by, scatter_min, take, which
 from .forest import Edges
 
 
@@ -11,7 +11,10 @@ def heaviest_forest(graph: Batch) -> Edges:
     tails = graph.tails()
     arcs = which(be, tails < graph.indices)
     if not graph.has_unit_weights:
-        arcs = arcs[xp.argsort(-graph.weights[arcs], kind="stable")]
+        # The bits of positive floats sort as their values do. Two packed sorts beat one stable sort of floats.
+        for shift in (0, 32):
+            bits = take(be, graph.weights, arcs).view("int64")
+            arcs = take(be, arcs, order_by(be, (2**31 - 1) - (bits >> shift & LOW_HALF)))
     tails = take(be, tails, arcs)
     taken = xp.zeros(len(arcs), "bool")
     ranks, left, right = count_up(be, len(arcs)), tails, take(be, graph.indices, arcs)
@@ -23,5 +26,5 @@ def heaviest_forest(graph: Batch) -> Edges:
         roots = join_pairs(be, graph.n, left[best], right[best])
         left, right = take(be, roots, left), take(be, roots, right)
         apart = which(be, left != right)
-        ranks, left, right = ranks[apart], left[apart], right[apart]
+        ranks, left, right = (take(be, each, apart) for each in (ranks, left, right))
     return Edges(tails[taken], arcs[taken])

@@ -57,13 +57,14 @@ def count_inner_arcs(count: int, indptr: Array, indices: Array, labels: Array, o
 
 @twin
 def copy_inner_arcs(
-    count: int, rows: Array, indptr: Array, indices: Array, weights: Array, labels: Array, position: Array,
-    new_indptr: Array, new_indices: Array, new_weights: Array,
+    count: int, rows: Array, indptr: Array, indices: Array, weights: Array, unit: int, labels: Array,
+    position: Array, new_indptr: Array, new_indices: Array, new_weights: Array,
 ) -> None:  # fmt: skip
     tails, arcs, _ = arcs_of(indptr, rows)
     arcs = arcs[labels[indices[arcs]] == labels[tails]]
     new_indices[:] = position[indices[arcs]]
-    new_weights[:] = weights[arcs]
+    if not unit:
+        new_weights[:] = weights[arcs]
 
 
 @twin
