@@ -30,7 +30,15 @@ class Cluster:
         self.total = float(demands.sum())
 
     def part(self, vertices: Vector) -> "Cluster":
-        return Cluster(self.matrix[vertices][:, vertices], self.demands[vertices])
+        """The vertices are in order. SciPy's own indexing takes several times as long on small parts."""
+        begins, ends = self.matrix.indptr[vertices], self.matrix.indptr[vertices + 1]
+        offsets = np.append(0, np.cumsum(ends - begins))
+        arcs = np.repeat(begins - offsets[:-1], ends - begins) + np.arange(offsets[-1])
+        places = np.searchsorted(vertices, self.matrix.indices[arcs])
+        inside = vertices.take(places, mode="clip") == self.matrix.indices[arcs]
+        indptr = np.append(0, np.cumsum(inside))[offsets]
+        arrays = (self.matrix.data[arcs[inside]], places[inside].astype(np.int32), indptr.astype(np.int32))
+        return Cluster(scipy.sparse.csr_array(arrays, shape=(len(vertices),) * 2), self.demands[vertices])
 
     @cached_property
     def edges(self) -> tuple[Vector, Vector, Vector]:
@@ -55,15 +63,15 @@ class Cluster:
     def solver(self, conductances: Vector) -> Callable[[Vector], Vector]:
         """Potentials for columns of currents that each add up to zero. Nothing relies on their accuracy."""
         tails, heads, _ = self.edges
-        half = scipy.sparse.coo_array((conductances, (tails, heads)), shape=(self.n, self.n))
-        adjacency = (half + half.T).tocsr()
-        degrees = adjacency.sum(axis=1)
+        degrees = np.bincount(tails, conductances, self.n) + np.bincount(heads, conductances, self.n)
+        places = tuple(np.concatenate([*ends, np.arange(self.n)]) for ends in ((tails, heads), (heads, tails)))
         # A faint leak to ground makes the matrix definite without moving the solution.
-        laplacian = scipy.sparse.diags_array(degrees * (1 + 1e-13)) - adjacency
+        entries = np.concatenate([-conductances, -conductances, degrees * (1 + 1e-13)])
+        laplacian = scipy.sparse.csc_array((entries, places), shape=(self.n, self.n))
         if not self.is_narrow:
-            return lambda currents: _conjugate_gradients(laplacian, degrees[:, None], currents)
+            return lambda currents: _conjugate_gradients(laplacian.T, degrees[:, None], currents)
         options = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0.0, "options": {"SymmetricMode": True}}
-        solve: Callable[[Vector], Vector] = splu(laplacian.tocsc(), **options).solve
+        solve: Callable[[Vector], Vector] = splu(laplacian, **options).solve
         return solve
 
     @cached_property

@@ -13,6 +13,7 @@ PATIENCE = 15
 """The search ends after this many rounds without a gain of 0.1%."""
 USUAL_SHARE = 0.4
 """The share of the limit that decompose lets the kappa of a part take."""
+QUICKLY_ENUMERATED = 12
 OWN_PARTS = ((48, 0.25), (160, 0.08))
 """Without a saved result's parts: at most so many, split until their kappas take this share of the limit."""
 
@@ -53,7 +54,7 @@ def _kappa(part: Cluster, test: SpectralTest, enough: float) -> float:
     """A proven upper bound on the variance over the weight of any cut: as low as can be shown, or just enough."""
     if np.count_nonzero(part.demands) < 2:
         return 0.0
-    if enough and part.n > ENUMERATED and test.passes(part, 1 / (2 * enough)):
+    if enough and part.n > QUICKLY_ENUMERATED and test.passes(part, 1 / (2 * enough)):
         return enough
     if part.n <= ENUMERATED:
         sides, sparsities = all_cuts(part)

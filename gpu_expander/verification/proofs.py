@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 import scipy.sparse
@@ -15,10 +16,16 @@ FACTORED = 1000
 LANCZOS_RISK = 1e-9
 
 
+@cache
+def _sides(n: int) -> Vector:
+    sides: Vector = (np.arange(1, 1 << (n - 1))[:, None] >> np.arange(n) & 1).astype(float)
+    return sides
+
+
 def all_cuts(cluster: Cluster) -> tuple[Vector, Vector]:
     """Every cut as a row of flags, and its sparsity."""
-    sides = (np.arange(1, 1 << (cluster.n - 1))[:, None] >> np.arange(cluster.n) & 1).astype(float)
-    weights = ((sides @ cluster.matrix.toarray()) * (1 - sides)).sum(axis=1)
+    sides = _sides(cluster.n)
+    weights = np.einsum("si,si->s", sides @ cluster.matrix.toarray(), 1 - sides)
     demands = np.minimum(sides @ cluster.demands, (1 - sides) @ cluster.demands)
     return sides > 0, np.where(demands > 0, weights / demands, np.inf)
 
