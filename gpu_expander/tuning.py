@@ -77,8 +77,12 @@ MERGE_WORTH = 1e-4
 """A merge is tried only if it saves this share of the union's weight, as the whole union is proven again."""
 
 # The search for epsilon
-FIRST_GUESS = 0.125
-"""Phi over epsilon in the first trial: about right for roads, low for social graphs and high for 3-D meshes."""
+FIRST_GUESS = (0.125, 0.7)
+"""Phi over epsilon in the first trial: without hubs, as on roads and meshes, and with them."""
+WARY_CONDUCTANCE = 0.07
+"""With hubs, trials start below this and at most double near it: those that break up the giant are slowest."""
+HUB_SKEW = 1.5
+"""A graph has hubs if its mean squared degree is this many times its squared mean degree. Meshes stay near 1."""
 USUAL_SLOPE = 0.6
 """Cut weight grows about as phi to this power, until two trials say otherwise."""
 BOLDEST_STEP = 4.0

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 from .. import tuning
+from ..batch import Batch
 from ..certificates.tree import lightest_edge_bounds
 from ..errors import InputError
 from ..problem import TINY, Problem
@@ -34,12 +36,20 @@ def highest_phi(problem: Problem, epsilon: float, solve: Solver) -> Partition:
     best: Partition | None = None
     within: list[Trial] = []
     beyond: list[Trial] = []
-    phi = max(share * tuning.FIRST_GUESS, free)
+    hubs, plan, whiskered = _has_hubs(graph), problem.run.plan, False
+    wary = math.inf
+    if hubs and problem.total_demand:
+        wary = tuning.WARY_CONDUCTANCE * float(graph.volumes[0]) / problem.total_demand
+    phi = max(min(share * tuning.FIRST_GUESS[hubs], wary), free)
     while True:
-        found = solve(phi, best, tuning.GIVE_UP * share * problem.total_demand)
+        # Around one giant cluster, a hierarchy finds little, and the cut weight jumps too much to steer by.
+        problem.run.plan = replace(plan, j_trees=False) if whiskered else plan
+        patience = 1 if whiskered or (hubs and best is None) else tuning.GIVE_UP
+        found = solve(phi, best, patience * share * problem.total_demand)
         spent = math.inf if found is None else problem.cut_share(found.roots) / epsilon
         if found is not None and spent <= 1:
             best = found
+            whiskered = bool(graph.n) and 2 * float(graph.piece_demands(best.roots).max()) > problem.total_demand
             within.append(Trial(float(found.bounds.min()) if graph.n else math.inf, spent))
         elif phi <= free:
             raise InputError(f"epsilon {epsilon} would need a phi below {TINY}")
@@ -53,6 +63,14 @@ def highest_phi(problem: Problem, epsilon: float, solve: Solver) -> Partition:
             if closeness == tuning.SEARCH_CLOSENESS[True] and low.spent >= 1 - closeness:
                 return best
         phi = max(_next_phi(within, beyond, closeness), free)
+        if whiskered and wary / 2 < within[-1].phi < 8 * wary:
+            phi = min(phi, 2 * within[-1].phi)
+
+
+def _has_hubs(graph: Batch) -> bool:
+    """Whether the end of a random edge has far more neighbours than a random vertex."""
+    counts = (graph.indptr[1:] - graph.indptr[:-1]).astype("int64")
+    return int((counts * counts).sum()) * graph.n > tuning.HUB_SKEW * len(graph.indices) ** 2
 
 
 def _next_phi(within: list[Trial], beyond: list[Trial], closeness: float) -> float:
@@ -68,12 +86,13 @@ def _next_phi(within: list[Trial], beyond: list[Trial], closeness: float) -> flo
     if within and beyond:
         low, high = math.log(within[-1].phi), math.log(beyond[-1].phi)
         margin = max((high - low) / 5, min(step, (high - low) / 2))
-        return math.exp(min(max(aim, low + margin), high - margin) if low < aim < high else (low + high) / 2)
+        steers = low < aim < high and not (len(within) > 1 and within[-1].spent <= within[-2].spent)
+        return math.exp(min(max(aim, low + margin), high - margin) if steers else (low + high) / 2)
     if within:
         low = math.log(within[-1].phi)
         reach = math.log(tuning.BOLDEST_STEP) * max(1, len(within) - 2)
         return math.exp(min(max(aim, low + step * len(within)), low + reach, 700) if known else min(low + reach, 700))
     high = math.log(beyond[-1].phi)
     return math.exp(
-        min(aim, high - step * len(beyond)) if known else high - math.log(2 * tuning.BOLDEST_STEP) * len(beyond)
+        min(aim, high - step * len(beyond)) if known else high - math.log(2) * len(beyond) ** 2
     )
