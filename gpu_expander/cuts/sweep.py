@@ -28,12 +28,12 @@ class Sweep:
         changes = xp.empty(length, "int64")
         rank = invert(be, self.order, batch.n)
         be.run("sweep_changes", batch.n, *batch.csr, batch.cluster, batch.weight_scales, groups, rank, changes)
-        self.weight, self.inside, self.outside = (xp.empty(length, "float64") for _ in range(3))
-        be.run(
-            "sweep_sides", length, self.groups.owner, self.groups.offsets, scan(be, changes),
-            scan(be, take(be, batch.fixed_demands, self.order)),
-            batch.clusters.integer_sum(batch.fixed_demands)[self.clusters], self.weight, self.inside, self.outside,
-        )  # fmt: skip
+        del rank
+        changes = scan(be, changes)
+        totals = batch.clusters.integer_sum(batch.fixed_demands)[self.clusters]
+        demands = scan(be, take(be, batch.fixed_demands, self.order))
+        self.weight, self.inside, self.outside = sides = [xp.empty(length, "float64") for _ in range(3)]
+        be.run("sweep_sides", length, self.groups.owner, self.groups.offsets, changes, demands, totals, *sides)
 
     @property
     def units(self) -> Array:

@@ -93,6 +93,4 @@ def _next_phi(within: list[Trial], beyond: list[Trial], closeness: float) -> flo
         reach = math.log(tuning.BOLDEST_STEP) * max(1, len(within) - 2)
         return math.exp(min(max(aim, low + step * len(within)), low + reach, 700) if known else min(low + reach, 700))
     high = math.log(beyond[-1].phi)
-    return math.exp(
-        min(aim, high - step * len(beyond)) if known else high - math.log(2) * len(beyond) ** 2
-    )
+    return math.exp(min(aim, high - step * len(beyond)) if known else high - math.log(2) * len(beyond) ** 2)

@@ -116,6 +116,7 @@ class Tour:
         links, spare = xp.empty(len(self.ends), "int64"), xp.empty(len(self.ends), "int64")
         starts = scan(be, histogram(be, self.ends, graph.n))
         be.run("link_tour", len(links), order_by(be, self.ends), self.ends, starts, lowest, links)
+        del heads, lowest, starts
         reach, longest = 1, 2 * int(sizes.max()) if self.count else 0
         while reach < longest:
             be.run("jump_links", len(links), links, spare)
@@ -135,8 +136,9 @@ class Tour:
         heavy = which(be, (2 * below > take(be, below[first.roots], self.trees)) | (first.arc < 0))
         smallest = scatter_min(be, self.trees[heavy], first.size[heavy].astype("int64") << 32 | heavy, self.count)
         roots = (smallest & LOW_HALF).astype("int32")
-        del first, below
-        return self._orient(roots, entry[roots] - 2 * self.firsts[:-1])[0]
+        shifts = entry[roots] - 2 * self.firsts[:-1]
+        del first, entry, below, heavy
+        return self._orient(roots, shifts)[0]
 
     def _orient(self, roots: Array, shifts: Array) -> tuple[Forest, Array]:
         be, xp, n = self.be, self.be.xp, self.n
@@ -149,6 +151,8 @@ class Tour:
             "orient_edges", len(self.arcs), self.ends, self.links, self.trees, self.firsts, shifts,
             parent, edge, size, entry, descents,
         )  # fmt: skip
-        position = take(be, scan(be, descents), entry).astype("int32")
+        descents = scan(be, descents)
+        position = take(be, descents, entry).astype("int32")
+        del descents
         arc = take(be, xp.concatenate([self.arcs, xp.full(1, -1, "int32")]), edge)
         return Forest(be, parent, arc, self.trees, roots, position, invert(be, position, n), size), entry

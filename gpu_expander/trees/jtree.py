@@ -45,6 +45,7 @@ def j_trees(graph: Batch, t: int, cores: tuple[int, int], masses: Array, run: Ru
     for index in range(t):
         edges, count = low_stretch_edges(metric, masses, run, cores[1])
         tree = JTree.of(graph, edges)
+        del edges
         if count < cores[0]:
             tree = _drop_most_congested(graph, tree, cores[0] - count)
         yield tree
