@@ -78,6 +78,7 @@ def test_verify_gives_a_witness_or_says_undecided(run):
         "1.5\n1\n1\n0\n0\n0\n",
         "demand\r\n1,5\r\n1\r\n\r\n1\r\n0\r\n0\r\n0",
         "Demands by vertex\nDemand;Vertex\n0;6\n0;5\n0;4\n1;3\n1;2\n1,5;1\n",
+        "demand,vertex\n1.5,1\n1,2\n1,3\n0,4\n0,5\n0,6\n",
         "1 1.5\n2 1\n3 1\n4 0\n5 0\n6 0\n",
     ],
 )
@@ -86,6 +87,28 @@ def test_a_demands_file(run, text):
     run("decompose g.graph --phi 0.2 --demands demands.txt -o out.npz")
     assert gx.load("out.npz")._source.demands.tolist() == [1.5, 1, 1, 0, 0, 0]
     assert "1 proven" in run("verify g.graph out.npz").out
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("vertex,demand\n1,\n2,\n3,\n4,\n5,\n6,\n", "line 2: there is a column of vertices, but none of demands"),
+        ("1,5\n2,\n3,7\n4,1\n5,1\n6,1\n", "line 2: expected 2 columns and found 1"),
+        ("1 5\n2 -1\n3 7\n4 1\n5 1\n6 1\n", "line 2: the demand is -1.0"),
+    ],
+)
+def test_a_demands_file_with_gaps_is_refused(run, text, message):
+    Path("demands.csv").write_text(text)
+    assert message in run("decompose g.graph --demands demands.csv", 2).err
+
+
+def test_a_witness_prints_in_any_locale(run):
+    run("decompose g.csv -o one.txt")
+    arguments = [*COMMAND, "verify", "g.csv", "one.txt", "--phi", "0.2", "--demands", "d.txt"]
+    Path("d.txt").write_text("=1+1 9\n-5 9\na,b 9\n#x 2\n007 2\nZoë 2\n", encoding="utf-8")
+    done = subprocess.run(arguments, capture_output=True, env=ENVIRONMENT | {"PYTHONIOENCODING": "ascii"}, check=False)
+    assert (done.returncode, done.stderr) == (1, b"")
+    assert rb"Zo\xeb" in done.stdout
 
 
 @pytest.mark.parametrize(("demands", "clusters"), [("degree", 2), ("unit", 1), ("metis", 1)])

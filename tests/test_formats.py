@@ -191,6 +191,12 @@ def test_repeats_loops_and_zeros_are_counted(rule, weight, note):
     assert read("a b\na b\nb a\n").total_weight == 1
 
 
+def test_names_that_look_alike_stay_apart_with_a_note():
+    graph = read("Bob BOB\nZo\u00eb Zoe\u0308\n")
+    assert graph.num_vertices == 4
+    assert graph.notes == ["kept apart 2 name(s) that look like another, such as 'Bob' and 'BOB'"]
+
+
 def npy_claiming(shape):
     header = {"descr": "<f8", "fortran_order": False, "shape": shape}
     member = written(lambda file: np.lib.format.write_array_header_1_0(file, header))

@@ -1,6 +1,7 @@
 """Edge lists: plain, SNAP, KONECT, CSV and TSV. Ids are names."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -197,7 +198,17 @@ def _read_named(content: Content, layout: Layout, options: Options, two_sides: b
         names, pairs = list(map(str, ids.tolist())), ranks.astype(np.int32)[pairs]
     values = None if layout.weight is None else parse_floats(content, weights, lines, "weight", options.decimal)
     line_of: Callable[[int], int] = lines.__getitem__
-    return Parsed(EdgeList(len(names), pairs[::2], pairs[1::2], values), line_of, names, layout.notes)
+    return Parsed(
+        EdgeList(len(names), pairs[::2], pairs[1::2], values), line_of, names, layout.notes + _lookalikes(names)
+    )
+
+
+def _lookalikes(names: list[str]) -> list[str]:
+    """A note if names differ only in letter case or Unicode form. They stay apart, as ids are kept as typed."""
+    seen: dict[str, str] = {}
+    pairs = [(seen.setdefault(unicodedata.normalize("NFKC", name).casefold(), name), name) for name in names]
+    alike = [f"{one!a} and {other!a}" for one, other in pairs if one != other]
+    return [f"kept apart {len(alike)} name(s) that look like another, such as {alike[0]}"] if alike else []
 
 
 def _fit(content: Content, row: Row, layout: Layout, options: Options) -> list[str]:

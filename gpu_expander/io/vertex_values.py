@@ -16,6 +16,7 @@ from .tables import Row, check_decoded, find_separator, is_number, parse_floats,
 
 _VERTEX = re.compile(r"(vertex|node)(id|name)?|id|name")
 _DEMAND = re.compile(r"demands?|weights?|values?|mass|d")
+_DECIMAL_COMMA = re.compile(r"[+-]?([0-9]+|[0-9]{1,3}([. ][0-9]{3})+)(,[0-9]+)?([eE][+-]?[0-9]+)?")
 _LABEL = re.compile(r"(cluster|label|part|partition|community|block|group)(s|id)?")
 
 
@@ -39,9 +40,12 @@ def _read_column(content: Content, graph: Graph, heading: re.Pattern[str], what:
     known = {name: vertex for vertex, name in enumerate(names)}
     separator = find_separator(content, 1)
     rows = [row for row in read_rows(content, separator) if not row.commented or row.cells[0] in known]
-    if separator == "," and what == "demand" and _are_decimal_commas(rows[-n:], known):
+    two_columns = any(matching(row.cells, _VERTEX) for row in rows[: max(len(rows) - n, 0)])
+    if separator == "," and what == "demand" and not two_columns and _are_decimal_commas(rows[-n:], known):
         rows = [row._replace(cells=[",".join(row.cells)]) for row in rows]
     if usual_width(rows) <= 1:
+        if two_columns:
+            raise content.error(rows[-n].line, f"there is a column of vertices, but none of {what}s")
         return _in_order(content, rows, graph, what)
 
     vertex, value, start = 0, 1, 0
@@ -79,7 +83,7 @@ def _read_column(content: Content, graph: Graph, heading: re.Pattern[str], what:
 def _are_decimal_commas(rows: Sequence[Row], known: dict[str, int]) -> bool:
     """Lines such as 1,5 are one number each if some have no comma, or if no reading as vertices could be right."""
     firsts = {row.cells[0] for row in rows}
-    numbers = all(is_number(",".join(row.cells)) for row in rows)
+    numbers = firsts != known.keys() and all(_DECIMAL_COMMA.fullmatch(",".join(row.cells)) for row in rows)
     return numbers and (any(len(row.cells) == 1 for row in rows[:-1]) or 2 * len(firsts & known.keys()) <= len(rows))
 
 
