@@ -62,18 +62,13 @@ def assemble(be: Backend, edges: EdgeList, duplicates: str, describe: Describe) 
         weights = xp.ones(len(keep), "float64")
     if notes:
         tails, heads, weights = tails[keep], heads[keep], None if weights is None else weights[keep]
-    keys = xp.minimum(tails, heads).astype("int64") << 32
-    keys |= xp.maximum(tails, heads)
 
     if weights is None:
-        keys.sort()
-        firsts = run_offsets(be, keys)[:-1]
-        _note(notes, len(keys) - len(firsts), "merged {} repeat{s} of a pair, in either direction, into one edge")
-        keys = xp.concatenate([keys[firsts], _reversed(keys[firsts])])
-        keys.sort()
+        keys = _distinct_arcs(be, tails, heads)
+        _note(notes, len(tails) - len(keys) // 2, "merged {} repeat{s} of a pair, in either direction, into one edge")
         weights = xp.ones(len(keys), "float64")
     else:
-        keys = keys << 1 | (tails > heads)
+        keys = (xp.minimum(tails, heads).astype("int64") << 32 | xp.maximum(tails, heads)) << 1 | (tails > heads)
         order = xp.argsort(keys, kind="stable")
         keys, weights = keys[order], weights[order]
         repeat = first_true(be, keys[1:] >> 1 == keys[:-1] >> 1) if duplicates == "error" else None
@@ -95,6 +90,19 @@ def assemble(be: Backend, edges: EdgeList, duplicates: str, describe: Describe) 
     check_size(n, len(keys))
     indptr = xp.searchsorted(keys, xp.arange(n + 1, dtype="int64") << 32).astype("int32")
     return (indptr, keys.astype("int32"), weights), notes
+
+
+def _distinct_arcs(be: Backend, tails: Array, heads: Array) -> Array:
+    """Both directions of every pair, as sorted keys. In place, since fresh memory is most of the time."""
+    keys = be.xp.empty(2 * len(tails), "int64")
+    for half, high, low in ((keys[: len(tails)], tails, heads), (keys[len(tails) :], heads, tails)):
+        half[:] = high
+        half <<= 32
+        half |= low
+    keys.sort()
+    fresh = be.xp.ones(len(keys), "bool")
+    fresh[1:] = keys[1:] != keys[:-1]
+    return keys if bool(fresh.all()) else keys[fresh]
 
 
 def sum_repeats(be: Backend, tails: Array, heads: Array, weights: Array) -> tuple[Array, Array, Array]:

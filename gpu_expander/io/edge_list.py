@@ -151,7 +151,7 @@ def _read_numeric(content: Content, layout: Layout) -> Parsed | None:
     table, plain = numbers.values.reshape(-1, layout.width), numbers.plain.reshape(-1, layout.width)
     if not (plain[:, layout.source].all() and plain[:, layout.target].all()):
         return None
-    ids, tails, heads = _rank(table[:, layout.source].astype(np.int64), table[:, layout.target].astype(np.int64))
+    ids, tails, heads = _rank(table[:, layout.source], table[:, layout.target])
     edges = EdgeList(len(ids), tails, heads, None if layout.weight is None else table[:, layout.weight].copy())
     return Parsed(edges, replace(numbers, values=None).line_of_row, list(map(str, ids.tolist())), layout.notes)
 
@@ -159,13 +159,13 @@ def _read_numeric(content: Content, layout: Layout) -> Parsed | None:
 def _rank(tails: Array, heads: Array) -> tuple[Array, Array, Array]:
     """The distinct ids in order, and the ends as indices into them."""
     limit = int(max(tails.max(initial=0), heads.max(initial=0))) + 1
-    if limit > 8 * len(tails):
-        ids, ranks = np.unique(np.concatenate([tails, heads]), return_inverse=True)
+    if limit > min(8 * len(tails), 2**31):
+        ids, ranks = np.unique(np.concatenate([tails, heads]).astype(np.int64), return_inverse=True)
         return ids, ranks[: len(tails)].astype(np.int32), ranks[len(tails) :].astype(np.int32)
-    used = np.zeros(limit, bool)
+    used, tails, heads = np.zeros(limit, bool), tails.astype(np.int32), heads.astype(np.int32)
     used[tails] = used[heads] = True
     if used.all():
-        return np.arange(limit), tails.astype(np.int32), heads.astype(np.int32)
+        return np.arange(limit), tails, heads
     places = np.cumsum(used, dtype=np.int32) - 1
     return np.flatnonzero(used), places[tails], places[heads]
 

@@ -97,7 +97,7 @@ def _matrix_graph(content: Content, matrix: Any, unweighted: bool, symmetrize: b
 
 
 def _parse(content: Content, format: str | None, options: Options) -> Parsed:
-    if not content.data.strip():
+    if not content.data or content.data.isspace():
         raise content.error(1, "the file is empty")
     by_columns = any((options.source, options.target, options.weight))
     format = format or _marked_format(content)
@@ -134,7 +134,10 @@ def _as_metis(content: Content, options: Options) -> Parsed | None:
     named = re.search(r"\.(m?graph|metis)(\.\w+)?$", content.name) is not None
     if (odd > max(1, len(rows) // 10) and (named or n >= len(rows))) or (named and in_range and m):
         return read_metis(content, options)
-    if n < len(rows) or (n > 2 * m and n > content.data.count(b"\n")):
+    lines, tail = content.data.count(b"\n"), content.data[-(1 << 16) :]
+    if n < len(rows) or n > max(2 * m, lines):
+        return None
+    if lines - tail[len(tail.rstrip()) :].count(b"\n") > 2 * n + SAMPLE and b"%" not in content.data:
         return None
     try:
         return read_metis(content, options) if odd or 2 * m <= width * n else None
