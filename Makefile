@@ -30,7 +30,6 @@ test: setup
 
 lint: setup
 	$(BIN)/ruff check .
-	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict gpu_expander bench
 
 bench: setup

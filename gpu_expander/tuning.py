@@ -17,6 +17,8 @@ LANCZOS_PATIENCE = 100.0
 """The step limit times sqrt(threshold): enough for a cluster whose eigenvalue is 3% above the threshold."""
 LANCZOS_STEPS = (60, 20_000)
 """The least and the most steps allowed, whatever the threshold."""
+STEPS_PER_VERTEX = 6.0
+"""Exact arithmetic would end in one step a vertex. Far beyond that, only wildly uneven weights are still open."""
 TREE_REACH = 2.6
 """A spanning tree is tried up to this many mean edge weights of phi * demand; it seldom has more even branches."""
 
@@ -92,7 +94,7 @@ GIVE_UP = 3.0
 SMALL_SEARCH = 20_000
 """Up to this many arcs, trials cost so little that the search goes on for longer."""
 SEARCH_CLOSENESS = (0.02, 0.12)
-"""For small and for large graphs: how near phi or the budget must be to its limit for the search to end."""
+"""For quick and for slow trials: how near phi or the budget must be to its limit for the search to end."""
 
 # Routing
 PART_FACTOR = 2.5
@@ -118,6 +120,6 @@ ROUTING_TOLERANCE = 0.012
 ROUTING_STEPS = 1500
 """The most steps in one solve."""
 ROUTING_SPARE = 1.01
-"""A routing bound must beat phi by this factor, so that a verifier's own flows reach phi too."""
+"""Routing bounds are lowered by this factor, so that a verifier's own flows reach them too."""
 ROUTING_MERGES = 3
 """Rounds of merging by routing."""

@@ -17,7 +17,7 @@ def all_cuts(matrix, demands):
     """Every proper subset as a row of flags, the weight that leaves it, and the demand of its lighter side."""
     n = len(demands)
     sides = (np.arange(1, (1 << n) - 1)[:, None] >> np.arange(n) & 1).astype(float)
-    weights = (np.einsum("si,ij->sj", sides, dense(matrix)) * (1 - sides)).sum(axis=1)
+    weights = (sides @ dense(matrix) * (1 - sides)).sum(axis=1)
     return sides > 0, weights, np.minimum((sides * demands).sum(axis=1), ((1 - sides) * demands).sum(axis=1))
 
 

@@ -28,9 +28,8 @@ def lanczos_test(batch: Batch, active: Array, phi: float, run: Run, patience: fl
     current = start / (xp.sqrt(batch.degrees) * clusters.spread(norms))
     del start
     least, most = tuning.LANCZOS_STEPS
-    steps = xp.minimum(
-        least + patience * tuning.LANCZOS_PATIENCE / xp.sqrt(2 * phi * batch.totals / batch.volumes), most
-    )
+    needed = patience * tuning.LANCZOS_PATIENCE / xp.sqrt(2 * phi * batch.totals / batch.volumes)
+    steps = xp.minimum(least + xp.minimum(needed, tuning.STEPS_PER_VERTEX * clusters.sizes), most)
     columns = [  # The fields of Recurrence in kernels/lanczos.cu.
         2 * phi,
         operator_error(batch, 2 * phi) * (clusters.sizes + 64.0),

@@ -80,7 +80,7 @@ def solve(problem: Problem, phi: float | None, epsilon: float | None, effort: st
         return done
 
     if epsilon is not None:
-        return _report(problem, highest_phi(problem, epsilon, solver), None, began)
+        return _report(problem, highest_phi(problem, epsilon, solver, effort != "default"), None, began)
     assert phi is not None
     done = solver(problem.scaled(phi), None, math.inf)
     assert done is not None

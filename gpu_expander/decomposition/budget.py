@@ -22,8 +22,11 @@ class Trial(NamedTuple):
     """The share of the budget that it cut; infinity if it gave up."""
 
 
-def highest_phi(problem: Problem, epsilon: float, solve: Solver) -> Partition:
-    """Each trial goes on from the best partition so far, at a phi from a power law through the nearest trials."""
+def highest_phi(problem: Problem, epsilon: float, solve: Solver, slow: bool) -> Partition:
+    """Each trial goes on from the best partition so far, at a phi from a power law through the nearest trials.
+
+    Where trials are ``slow``, or the graph is large, the search ends sooner.
+    """
     graph = problem.batch
     share = problem.scaled(epsilon)
     components = graph.regroup(graph.components(graph.cluster))
@@ -32,7 +35,8 @@ def highest_phi(problem: Problem, epsilon: float, solve: Solver) -> Partition:
         max(min(0.999 * float(lightest_edge_bounds(components).min()), 1 / TINY), TINY) if len(graph.indices) else 1.0
     )
     del components
-    closeness = tuning.SEARCH_CLOSENESS[len(graph.indices) > tuning.SMALL_SEARCH]
+    slow = slow or len(graph.indices) > tuning.SMALL_SEARCH
+    closeness = tuning.SEARCH_CLOSENESS[slow]
     best: Partition | None = None
     within: list[Trial] = []
     beyond: list[Trial] = []
@@ -60,7 +64,7 @@ def highest_phi(problem: Problem, epsilon: float, solve: Solver) -> Partition:
             beyond = [trial for trial in beyond if trial.phi > low.phi]
             if low.phi >= 1 / TINY or (beyond and beyond[-1].phi <= low.phi * (1 + closeness)):
                 return best
-            if closeness == tuning.SEARCH_CLOSENESS[True] and low.spent >= 1 - closeness:
+            if slow and low.spent >= 1 - closeness:
                 return best
         phi = max(_next_phi(within, beyond, closeness), free)
         if whiskered and wary / 2 < within[-1].phi < 8 * wary:

@@ -65,9 +65,9 @@ class Router:
             batch = unions.select(wanted)
             ids = unions.rows[batch.rows]
             parts = invert(be, ids, len(self.kappas))[self.parts.roots[ids]]
-            bounds = routing_bounds(batch, parts, self.kappas[ids], self.phi)
+            bounds = routing_bounds(batch, parts, self.kappas[ids], self.phi) / tuning.ROUTING_SPARE
             kinds = xp.where(batch.clusters.sum(self.random[ids]) > 0, int(Kind.ROUTING_LANCZOS), int(Kind.ROUTING))
-            verdict.kinds[wanted] = (kinds * (bounds >= tuning.ROUTING_SPARE * self.phi)).astype("int8")
+            verdict.kinds[wanted] = (kinds * (bounds >= self.phi)).astype("int8")
             verdict.bounds[wanted] = bounds
         return verdict
 
