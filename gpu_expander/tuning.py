@@ -41,8 +41,8 @@ DENSE_CORE = 64
 """A core with more arcs a vertex than this is sparsified, to half as many."""
 SPLIT_SIZE = 24
 """A piece of a core is split only while it has this many vertices; fewer cannot trace a good cut."""
-SPLITS_PER_LEVEL = 4
-"""Rounds of splitting on one core. A level triples the vertices, so two rounds are the rule."""
+SPLITS_PER_LEVEL = (4, 16, 64)
+"""Rounds of splitting on the graph, its core and deeper ones. Meshes need two; lopsided cuts need many."""
 FOREST_SLACK = 2.0
 """A subtree is cut off only if it is within this factor of its cluster's best sweep cut."""
 

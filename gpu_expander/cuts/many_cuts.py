@@ -43,7 +43,7 @@ def _split_pieces(level: Level, labels: Array, phi: float, run: Run) -> tuple[Ar
     ratios = xp.zeros(pieces.n, "float64")
     # On the graph itself, a piece with so little demand is proven by its lightest edge.
     safe = 0.0 if level.depth or not len(pieces.weights) else 2 * float(pieces.weights.min()) / phi
-    for done in range(tuning.SPLITS_PER_LEVEL):
+    for done in range(tuning.SPLITS_PER_LEVEL[min(level.depth, 2)]):
         large = take(be, histogram(be, roots, pieces.n), roots) >= tuning.SPLIT_SIZE
         pieces = pieces.regroup(xp.where(large & (pieces.piece_demands(roots) > safe), roots, -1))
         del large, roots
