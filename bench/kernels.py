@@ -14,6 +14,8 @@ from .jobs import Row, timed
 
 REPLAYS = 5
 COPY_BYTES = 1 << 28
+COMPUTE_BOUND = ("enumerate_cuts", "factor_clusters")
+"""They read a few small clusters of their arrays, so bytes a second would mean nothing."""
 
 
 class _AllSeenError(Exception):
@@ -22,14 +24,16 @@ class _AllSeenError(Exception):
 
 def measure(backend: str, edges: int) -> dict[str, Row]:
     """Per kernel: the bytes of its arrays, and its seconds at full width and, on native, on one and two threads."""
-    real, rows = get_backend(backend), dict[str, Row]()
+    real, rows, sizes = get_backend(backend), dict[str, Row](), dict[str, int]()
 
     def launch(signature: Signature, values: tuple[Any, ...]) -> None:
         size = sum(value.nbytes for p, value in zip(signature.parameters, values, strict=True) if p.is_array)
-        if size > 1.5 * rows.get(signature.name, {}).get("bytes", 0):
-            rows[signature.name] = {"bytes": size, **_replay(real, signature, values)}
+        size = values[0] if signature.name in COMPUTE_BOUND else size
+        if size > 1.5 * sizes.get(signature.name, 0):
+            sizes[signature.name] = size
+            rows[signature.name] = _replay(real, signature, values) | {"bytes": size}
         real.launch(signature, values)
-        if len(rows) == len(real.signatures):
+        if len(rows) == len(real.signatures) and sizes["add_flows"] > 16 * edges:
             raise _AllSeenError
 
     watched = copy.copy(real)
@@ -55,7 +59,7 @@ def _replay(be: Backend, signature: Signature, values: tuple[Any, ...]) -> Row:
     def median() -> float:
         return statistics.median(once() for _ in range(REPLAYS))
 
-    row = {"seconds": median() if be.name != "numpy" else once()}
+    row = {"seconds": median()}
     if isinstance(be, NativeBackend) and be.threads > 1:
         threads, times = be.threads, []
         for count in (1, 2):

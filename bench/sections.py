@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from gpu_expander.backends import NAMES
 from gpu_expander.run import Plan
 
 from . import graphs, jobs, kernels, paper
@@ -114,16 +113,19 @@ def large(bench: Bench) -> Iterator[Row]:
 
 
 def bandwidth(bench: Bench) -> Iterator[Row]:
-    measured = {name: apart(kernels.measure, name, 4 * bench.edges) for name in bench.backends}
-    for kernel, first in measured[bench.backends[0]].items():
-        row: Row = {"kernel": kernel, "MB": first["bytes"] / 1e6}
-        for name in NAMES:
-            each = measured.get(name, {}).get(kernel)
-            row[f"{name} GB/s"] = each and each["bytes"] / each["seconds"] / 1e9
-            if each and name == bench.backends[0]:
-                copy = measured[name]["copy"]
-                row["x copy"] = each["bytes"] / each["seconds"] * copy["seconds"] / copy["bytes"]
-        yield row | {"2 threads / 1": measured.get("native", {}).get(kernel, {}).get("speed-up")}
+    compiled = ("cuda", "native")
+    measured = {name: apart(kernels.measure, name, 4 * bench.edges) for name in compiled if name in bench.backends}
+    for kernel in next(iter(measured.values()), []):
+        row: Row = {"kernel": kernel}
+        for name in compiled:
+            each, copy = (measured.get(name, {}).get(key) for key in (kernel, "copy"))
+            row[f"{name} ms"] = each and 1000 * each["seconds"]
+            if each and copy and kernel not in kernels.COMPUTE_BOUND:
+                row[f"{name} GB/s"] = each["bytes"] / each["seconds"] / 1e9
+                row[f"{name} x copy"] = each["bytes"] / each["seconds"] * copy["seconds"] / copy["bytes"]
+            if each and "speed-up" in each:
+                row["2 threads over 1"] = each["speed-up"]
+        yield row
 
 
 def loading(bench: Bench) -> Iterator[Row]:

@@ -3,12 +3,14 @@
 import json
 import subprocess
 import sys
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 import scipy.sparse as sp
 
 from bench import graphs as generated
-from bench import targets
+from bench import jobs, targets
 
 from . import graphs
 
@@ -22,6 +24,17 @@ def test_a_missed_target_is_named():
     rows = [{"graph": "a", "x smaller": 11.0}, {"graph": "b", "x smaller": 16.0}, {"graph": "c"}]
     (verdict,) = targets.judge({"scaling": rows})
     assert (verdict["worst"], verdict["missed on"]) == (16, "b")
+
+
+@pytest.mark.standin
+def test_the_device_columns(cupy, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.setattr(jobs, "WARM_UP_EDGES", 10)
+    monkeypatch.setattr(cupy, "get_default_memory_pool", lambda: SimpleNamespace(total_bytes=lambda: 220), False)
+    matrix = graphs.chained([graphs.clique(5)] * 2, links=2)[0]
+    row = jobs.decomposition(jobs.Stored.of("a", generated.Instance(matrix, np.ones(10)), tmp_path), "cuda", 2, 0.5)
+    assert (row["clusters"], row["verified"], row["runs"], row["bytes/edge"]) == (2, True, 2, 10)
+    assert {"compile s", "transfer s"} < set(row)
 
 
 def test_a_run_on_a_folder(native, tmp_path):
