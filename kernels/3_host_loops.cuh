@@ -77,6 +77,19 @@ FN void each_wanted_row(i64 count, const i32* indptr, T zero, Want want, Term te
         team_rows(indptr, (i32)begin, (i32)smaller(begin + chunk, count), zero, want, term, finish);
 }
 
+// Whether a sample of these rows' neighbours lies outside a core's cache. Short rows then stall on each miss, unless
+// the neighbours are asked for PREFETCH_ARCS ahead.
+constexpr int PREFETCH_ARCS = 48, NEAR_VERTICES = 1 << 17;
+FN bool reads_far(const i32* indptr, const i32* indices, i32 begin, i32 end) {
+    const i32 first = indptr[begin], stride = (indptr[end] - first) / 8;
+    i32 far = 0;
+    for (i32 i = 0; i < 8 && stride; i++) {
+        const i32 u = indices[first + i * stride];
+        far += u < begin - NEAR_VERTICES || u - NEAR_VERTICES > end;
+    }
+    return far >= 3;
+}
+
 template <class Keep, class Emit>
 FN void each_kept_arc(i64 count, const i32* rows, const i32* indptr, Keep keep, Emit emit) {
 #pragma omp parallel for schedule(dynamic, 1024) firstprivate(keep, emit) if (count > 1024)

@@ -8,6 +8,12 @@ KERNEL(items) fill_rows(i64 count, const i32* indptr, i32* tails) {
 // first[0] = the lowest arc that has no reverse arc of the same weight. Rows must be sorted.
 KERNEL(items) find_asymmetry(i64 count, CSR, i64* first) {
     each_arc(count, indptr, [=](i32 v, i32 e) {
+#if !ON_DEVICE
+        const i32 last = indptr[count] - 1, ahead = indptr[indices[smaller(e + PREFETCH_ARCS / 4, last)]];
+        __builtin_prefetch(indptr + indices[smaller(e + PREFETCH_ARCS / 2, last)]);
+        __builtin_prefetch(indices + ahead);
+        __builtin_prefetch(weights + ahead);
+#endif
         const i32 u = indices[e], end = indptr[u + 1];
         i32 low = indptr[u];
         for (i32 high = end; low < high;) {
