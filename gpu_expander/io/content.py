@@ -66,9 +66,6 @@ class Content:
             yield number, offset, line[:-1].decode(errors="surrogateescape")
             offset += len(line)
 
-    def line_at(self, offset: int) -> str:
-        return self.data[offset : self.data.index(b"\n", offset)].decode(errors="replace")
-
     def as_text(self, encoding: str | None) -> "Content":
         data = self.data
         encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding or _unmarked_utf16(data))
