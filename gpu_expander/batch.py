@@ -115,6 +115,10 @@ class Batch:
         """Each cluster's weight between different labels."""
         return self.clusters.sum(self.boundary_weights(labels)) / 2
 
+    def label_offsets(self, labels: Array, count: int) -> Array:
+        """Where each cluster's labels start, and then their count. Labels are numbered by first vertex."""
+        return self.be.xp.concatenate([labels[self.clusters.offsets[:-1]], self.be.xp.full(1, count, "int32")])
+
     def label_weights(self, labels: Array, count: int, weights: Array) -> Array:
         """Sums of a weight at each vertex, over labels that each lie in one cluster. Rounded up in fixed point."""
         sums = scatter_add(self.be, labels, self.clusters.to_fixed(weights, self.weight_scales), count)
@@ -192,7 +196,7 @@ class Batch:
     def contract(self, groups: Array, count: int) -> "Batch":
         """Make each group one vertex. Groups are numbered by first vertex. Sums are rounded up in fixed point."""
         be, xp = self.be, self.be.xp
-        offsets = xp.concatenate([groups[self.clusters.offsets[:-1]], xp.full(1, count, "int32")])
+        offsets = self.label_offsets(groups, count)
         scales = self.weight_scales[expand(be, offsets, count)]
         neighbours = xp.minimum(scatter_add(be, groups, self.indptr[1:] - self.indptr[:-1], count), count)
         slots = scan(be, neighbours + neighbours // 8 + 1)

@@ -70,6 +70,12 @@ def test_known_sparsities_with_single_vertices_as_parts(backend, matrix, sparsit
     assert reached * sparsity <= bound <= sparsity
 
 
+@pytest.mark.parametrize("unknown", [np.nan, np.inf])
+def test_a_part_of_unknown_kappa_proves_nothing(backend, unknown):
+    parts, kappas = np.array([0, 0, 2, 2]), np.array([unknown, unknown, 0.5, 0.5])
+    assert bounds_of([(graphs.path(4), np.ones(4))], [parts], [kappas], 0.1, backend).tolist() == [0]
+
+
 @pytest.mark.parametrize("make", [graphs.cycle, graphs.grid])
 def test_routing_keeps_whole_what_the_spectral_test_refutes(backend, size, make):
     side = size(40, 12)

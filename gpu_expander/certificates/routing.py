@@ -43,9 +43,11 @@ def _improve(flows: "Flows", parts: Array, kappas: Array, phi: float) -> Array:
     for done in range(tuning.ROUTING_ROUNDS):
         loads, sound = flows.loads(conductances, active, phi)
         congestion = loads / (2 * batch.weights)
-        kappa = -batch.clusters.min(sum_runs(be, batch.indptr, -(inner + congestion), "segment_min"))
+        negated = -(inner + congestion)
+        kappa = -batch.clusters.min(sum_runs(be, batch.indptr, negated, "segment_min"))
         # A minimum passes over NaNs, and a sum does not.
-        sound &= xp.isfinite(batch.clusters.sum(sum_runs(be, batch.indptr, congestion)))
+        sound &= xp.isfinite(batch.clusters.sum(sum_runs(be, batch.indptr, negated)))
+        del negated
         found = round_down(batch, 0.5 / kappa, flows.most_parts)
         gains = xp.where(sound & (found > bounds), found - bounds, 0.0)
         bounds = xp.where(gains > 0, found, bounds)
@@ -66,7 +68,7 @@ class Flows:
         be, xp = batch.be, batch.be.xp
         self.batch = batch
         numbers, count = number_by_first(be, parts)
-        firsts = xp.concatenate([numbers[batch.clusters.offsets[:-1]], xp.full(1, count, "int32")])
+        firsts = batch.label_offsets(numbers, count)
         counts = firsts[1:] - firsts[:-1]
         self.most_parts = int(counts[0])
         self.slots = numbers - batch.clusters.spread(firsts)

@@ -19,8 +19,7 @@ def refine(batch: Batch, labels: Array, run: Run) -> Array:
         before, count = renumber(be, labels, n)
         if count == batch.count:
             return before
-        # Labels are numbered by first vertex, so those of a cluster are consecutive.
-        pieces = Segments(be, xp.concatenate([before[batch.clusters.offsets[:-1]], xp.full(1, count, "int32")]), count)
+        pieces = Segments(be, batch.label_offsets(before, count), count)
 
         def totals(labels: Array, fixed: Array, scales: Array) -> Array:
             return scatter_add(be, labels, fixed, count) / pieces.spread(scales)
