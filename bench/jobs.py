@@ -114,6 +114,9 @@ def decomposition(
         with posed(graph, masses, backend, 0, plan) as problem:
             return solve(problem, phi, epsilon, effort, began)
 
+    if be.device is not None:
+        # CuPy compiles each of its own kernels at first use, and only the graph itself meets them all.
+        untimed = timed(call, be)[0]
     first, result = timed(call, be)
     peak = _resident("VmHWM") - idle if be.device is None else be.xp.get_default_memory_pool().total_bytes()
     times = repeated(call, repeats, be, first)
@@ -127,7 +130,10 @@ def decomposition(
         "stages": {name: stage.seconds for name, stage in result.stages.items()},
     }
     if be.device is not None:
-        row |= {"compile s": compiling, "transfer s": upload + timed(result.labels.get)[0]}
+        row |= {
+            "compile s": compiling + max(untimed - statistics.median(times), 0),
+            "transfer s": upload + timed(result.labels.get)[0],
+        }
     row["verify s"], checked = timed(lambda: gx.verify(matrix, result))
     return row | {"verified": bool(checked)}
 

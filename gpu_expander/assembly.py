@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from .backends.base import MAX_ITEMS, Array, Backend
 from .errors import InputError
-from .primitives import LOW_HALF, run_offsets
+from .primitives import LOW_HALF, count_true, run_offsets
 from .segments import sum_runs
 
 DUPLICATES = ("auto", "sum", "max", "min", "error")
@@ -32,7 +32,7 @@ def check_size(vertices: int, arcs: int) -> None:
 
 
 def first_true(be: Backend, mask: Array) -> int | None:
-    return int(be.xp.flatnonzero(mask)[0]) if bool(mask.any()) else None
+    return int(be.xp.flatnonzero(mask)[0]) if count_true(be, mask) else None
 
 
 def check_values(be: Backend, values: Array, describe: Describe, hint: str = "") -> None:
@@ -54,9 +54,9 @@ def assemble(be: Backend, edges: EdgeList, duplicates: str, describe: Describe) 
     xp, (n, tails, heads, weights) = be.xp, edges
     notes: list[str] = []
     keep = tails != heads
-    _note(notes, len(keep) - int(keep.sum()), "dropped {} self-loop{s}")
+    _note(notes, len(keep) - count_true(be, keep), "dropped {} self-loop{s}")
     if weights is not None:
-        _note(notes, int((keep & (weights == 0)).sum()), "dropped {} edge{s} of zero weight")
+        _note(notes, count_true(be, keep & (weights == 0)), "dropped {} edge{s} of zero weight")
         keep &= weights > 0
     elif duplicates in ("sum", "error"):
         weights = xp.ones(len(keep), "float64")
@@ -82,7 +82,7 @@ def assemble(be: Backend, edges: EdgeList, duplicates: str, describe: Describe) 
             keys, weights = _combine(
                 be, keys >> 1, weights, duplicates, notes, f"merged {{}} repeat{{s}} by {duplicates}"
             )
-        if not bool((weights < xp.inf).all()):
+        if count_true(be, ~(weights < xp.inf)):
             raise InputError("the repeats of an edge add up to more than a float can hold; scale the weights down")
         keys = xp.concatenate([keys, _reversed(keys)])
         order = xp.argsort(keys)
@@ -102,7 +102,7 @@ def _distinct_arcs(be: Backend, tails: Array, heads: Array) -> Array:
     keys.sort()
     fresh = be.xp.ones(len(keys), "bool")
     fresh[1:] = keys[1:] != keys[:-1]
-    return keys if bool(fresh.all()) else keys[fresh]
+    return keys[fresh] if count_true(be, ~fresh) else keys
 
 
 def sum_repeats(be: Backend, tails: Array, heads: Array, weights: Array) -> tuple[Array, Array, Array]:

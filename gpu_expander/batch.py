@@ -6,6 +6,7 @@ from functools import cached_property
 from .backends.base import Array, Backend
 from .primitives import (
     LOW_HALF,
+    count_true,
     count_up,
     find_roots,
     fixed_scale,
@@ -60,7 +61,7 @@ class Batch:
 
     @cached_property
     def has_unit_weights(self) -> bool:
-        return bool((self.weights == 1).all())
+        return not count_true(self.be, self.weights != 1)
 
     @cached_property
     def volumes(self) -> Array:
@@ -160,7 +161,7 @@ class Batch:
 
     def select(self, keep: Array) -> "Batch":
         """The clusters that a mask marks."""
-        if bool(keep.all()):
+        if not count_true(self.be, ~keep):
             same = copy.copy(self)
             same.rows = count_up(self.be, self.n)
             return same
@@ -176,7 +177,7 @@ class Batch:
         del counts
         offsets, unit = run_offsets(be, take(be, labels, rows)), self.has_unit_weights
         self._set_aside()
-        if (len(rows), arcs) == (self.n, len(self.indices)) and bool((rows[1:] > rows[:-1]).all()):
+        if (len(rows), arcs) == (self.n, len(self.indices)) and not count_true(self.be, rows[1:] <= rows[:-1]):
             smaller = Batch(be, self.csr, self.demands, offsets)
         else:
             csr = (indptr, xp.empty(arcs, "int32"), self.weights[:arcs] if unit else xp.empty(arcs, "float64"))

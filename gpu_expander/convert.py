@@ -11,7 +11,7 @@ from .backends import backend_holding
 from .backends.base import Array, Backend, on_device
 from .columns import find_columns
 from .errors import InputError
-from .primitives import INT64_MAX
+from .primitives import INT64_MAX, count_true
 from .segments import expand
 
 SYMMETRIZE = ("max", "sum", "mean")
@@ -171,7 +171,8 @@ def _from_sparse(matrix: Any, rule: str | None) -> Converted:
     _check_square(matrix.shape)
     n = int(matrix.shape[0])
     check_size(n, matrix.nnz)
-    if matrix.format not in ("csr", "coo"):
+    by_columns = matrix.format == "csc" and on_device(matrix)  # CuPy's own conversion would need cuSPARSE.
+    if matrix.format not in ("csr", "coo") and not by_columns:
         matrix = matrix.tocsr() if scipy.sparse.issparse(matrix) else matrix.tocoo()
     be = backend_holding(matrix.data)
     with be.working():
@@ -181,9 +182,10 @@ def _from_sparse(matrix: Any, rule: str | None) -> Converted:
         else:
             indptr, heads = be.asarray(matrix.indptr), be.asarray(matrix.indices)
             ends = (int(indptr[0]), int(indptr[-1]), len(weights))
-            if len(indptr) != n + 1 or ends != (0, len(heads), len(heads)) or bool((indptr[1:] < indptr[:-1]).any()):
+            if len(indptr) != n + 1 or ends != (0, len(heads), len(heads)) or count_true(be, indptr[1:] < indptr[:-1]):
                 raise InputError("the matrix's indptr does not rise from 0 to its number of entries")
             tails = expand(be, indptr.astype("int32"), len(heads))
+            tails, heads = (heads, tails) if by_columns else (tails, heads)
         bad = first_true(be, (heads < 0) | (heads >= n) | (tails < 0) | (tails >= n))
         if bad is not None:
             raise InputError(f"entry ({int(tails[bad])}, {int(heads[bad])}) lies outside the {n} by {n} matrix")
@@ -202,11 +204,11 @@ def _from_entries(be: Backend, entries: EdgeList, rule: str | None) -> Converted
     if rule is not None:
         return _assemble(be, entries, "auto", rule, describe)
     keep = (tails != heads) & (weights > 0)
-    loops = int(((tails == heads) & (weights > 0)).sum())
+    loops = count_true(be, (tails == heads) & (weights > 0))
     tails, heads, weights = (
-        (tails, heads, weights.copy()) if bool(keep.all()) else (tails[keep], heads[keep], weights[keep])
+        (tails[keep], heads[keep], weights[keep]) if count_true(be, ~keep) else (tails, heads, weights.copy())
     )
-    if not bool(((tails[1:] > tails[:-1]) | ((tails[1:] == tails[:-1]) & (heads[1:] > heads[:-1]))).all()):
+    if count_true(be, ~((tails[1:] > tails[:-1]) | ((tails[1:] == tails[:-1]) & (heads[1:] > heads[:-1])))):
         tails, heads, weights = sum_repeats(be, tails, heads, weights)
         check_values(be, weights, describe)
     indptr = xp.searchsorted(tails, xp.arange(n + 1, dtype="int32")).astype("int32")

@@ -28,6 +28,18 @@ def scan(be: Backend, values: Array) -> Array:
     return sums
 
 
+def count_true(be: Backend, mask: Array) -> int:
+    """Use this for ``any``, ``all`` and ``sum`` of a mask, for each of which CuPy would compile for seconds."""
+    out = be.xp.zeros(1, "int64")
+    be.run("count_flags", -(-len(mask) // SCAN_SPAN), len(mask), SCAN_SPAN, mask, out)
+    return int(out[0])
+
+
+def to_single(be: Backend, values: Array) -> Array:
+    """Non-negative values as float32. CuPy's cast flushes subnormal results to zero, so every backend does."""
+    return be.xp.where(values < 2.0**-126, 0.0, values).astype("float32")
+
+
 def scatter_add(be: Backend, index: Array, values: Array, size: int) -> Array:
     out = be.xp.zeros(size, "int64")
     be.run("scatter_add", len(index), index, values.astype("int64", copy=False), out)

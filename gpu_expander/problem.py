@@ -1,13 +1,14 @@
 """A user's graph and demands on a backend, scaled so that no sum overflows; and the way back."""
 
 import math
+import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from numbers import Integral, Real
 from typing import Any
 
 from .assembly import check_values
-from .backends import backend_holding, get_backend
+from .backends import backend_for, backend_holding
 from .backends.base import Array, Backend, on_device
 from .batch import Batch
 from .certificates.kinds import LARGEST
@@ -107,10 +108,14 @@ class Problem:
 
 @contextmanager
 def posed(graph: Any, demands: Any, backend: str, seed: int, plan: Plan | None = None) -> Iterator[Problem]:
-    run = Run(get_backend(backend), whole_number("seed", seed, -math.inf), plan)
+    seed, began = whole_number("seed", seed, -math.inf), time.perf_counter()
+    graph = Graph(graph)
+    converting = time.perf_counter() - began
+    run = Run(backend_for(backend, graph._csr[1]), seed, plan)
     with run.be.working():
-        with run.stage("load"):
-            problem = Problem(Graph(graph), demands, run)
+        with run.stage("load") as stage:
+            stage.seconds += converting
+            problem = Problem(graph, demands, run)
         yield problem
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from .backends.base import Array, Backend
 from .batch import Batch
+from .primitives import count_true
 
 FAILURE_PROBABILITY = 1e-9
 """The chance that one randomised test passes a cluster that it should not."""
@@ -88,4 +89,4 @@ class Run:
 
 def count_cuts(batch: Batch, roots: Array) -> int:
     """How many more pieces than clusters there are, given each piece's lowest vertex."""
-    return int((roots == batch.be.xp.arange(batch.n, dtype="int32")).sum()) - batch.count
+    return count_true(batch.be, roots == batch.be.xp.arange(batch.n, dtype="int32")) - batch.count

@@ -92,3 +92,12 @@ KERNEL(items) gather_wide(i64 count, const i32* index, const i64* values, i64* o
 KERNEL(items) round_up(i64 count, const f64* values, const i32* owner, const f64* scales, i64* out) {
     each_item(count, [=](i64 i) { out[i] = values[i] > 0 ? fixed(values[i], scales[owner[i]]) : 0; });
 }
+
+// out[0] += how many flags are set. Each team counts a run of `span` of them.
+KERNEL(teams) count_flags(i64 count, i64 length, i64 span, const u8* flags, i64* out) {
+    each_team(count, [=](i32 run) {
+        const u8* mine = flags + run * span;
+        const i32 set = team_sum(0, (i32)smaller(span, length - run * span), 0, [=](i32 i) { return (i32)mine[i]; });
+        if (team_leader()) atomic_add(out, set);
+    });
+}

@@ -1,18 +1,22 @@
 """Choosing a backend, what is said when one cannot run, and compiling for a device."""
 
+import hashlib
 import sys
 import warnings
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import gpu_expander as gx
 from gpu_expander import backends
-from gpu_expander.backends import nvrtc
+from gpu_expander.backends import cubin, cuda, nvrtc
 from gpu_expander.backends.source import kernel_source, signatures
 from gpu_expander.cli.main import main
 
 from . import graphs
 from .standin import module
+from .standin.emulation import cubin_of
 
 
 @pytest.fixture
@@ -25,7 +29,7 @@ def fake(monkeypatch, tmp_path):
 
 
 def raising(error):
-    def fail(*arguments):
+    def fail(*arguments, **keywords):
         raise error
 
     return fail
@@ -39,6 +43,14 @@ def break_device(cupy, fault):
         cupy.__version__ = "14.0.1"
     elif fault == "no NVRTC":
         compiler.getVersion = raising(RuntimeError("libnvrtc.so: cannot open"))
+    elif fault == "no headers":
+        cupy.arange = raising(RuntimeError("Failed to find CUDA headers. Please install CUDA toolkit headers"))
+    elif fault == "wrong headers":
+        cupy.arange = raising(cupy.cuda.compiler.CompileException("cannot open source file cuda_fp16.h"))
+    elif fault == "Volta":
+        cupy.cuda.Device = lambda device: SimpleNamespace(compute_capability="70")
+    elif fault == "short cubin":
+        compiler.getCUBIN = lambda program: cubin_of(program)[:-2]
     elif fault == "compile":
         compiler.compileProgram = raising(compiler.NVRTCError("NVRTC_ERROR_INVALID_OPTION"))
     else:
@@ -54,9 +66,14 @@ def break_device(cupy, fault):
         ("old CuPy", "14.1 or later", True),
         ("no NVRTC", "NVRTC does not load.*cuda13", True),
         ("compile", "could not compile the kernels for sm_90.*doctor", True),
+        ("no headers", "cannot compile its own kernels.*CUDA headers.*cuda13", True),
+        ("wrong headers", "cannot compile its own kernels.*cuda_fp16", True),
+        ("Volta", r"this card, which is sm_70.*cuda12.*Volta.*pip uninstall", True),
+        ("short cubin", "its headers need", True),
     ],
 )
-def test_cuda_never_falls_back_and_auto_does(native, fake, fault, advice, warns):
+def test_cuda_never_falls_back_and_auto_does(native, fake, monkeypatch, fault, advice, warns):
+    monkeypatch.setattr(backends, "DEVICE_EDGES", 0)
     break_device(fake, fault)
     with pytest.raises(gx.BackendError, match=advice):
         gx.decompose(graphs.path(3), backend="cuda")
@@ -64,6 +81,57 @@ def test_cuda_never_falls_back_and_auto_does(native, fake, fault, advice, warns)
         warnings.simplefilter("always")
         assert [gx.decompose(graphs.path(3)).backend for _ in range(2)] == ["native"] * 2
     assert len(caught) == warns
+
+
+@pytest.fixture
+def loaded(fake):
+    """The suffix and the bytes of each image that reaches the driver."""
+    images = []
+
+    def load(path):
+        images.append((Path(path).suffix, Path(path).read_bytes()))
+        return SimpleNamespace(get_function=lambda name: SimpleNamespace(compile=lambda: None))
+
+    fake.RawModule = load
+    return images
+
+
+def test_a_short_cubin_in_the_cache_is_never_used(loaded, tmp_path):
+    whole = cubin_of(kernel_source())
+    backends.get_backend("cuda")
+    (path,) = (tmp_path / "gpu_expander").iterdir()
+    path.write_bytes(hashlib.sha256(whole[:-1]).digest() + whole[:-1])
+    cuda._load_kernels.cache_clear()
+    backends.get_backend("cuda")
+    assert loaded == [(".cubin", whole)] * 2
+    assert path.read_bytes()[32:] == whole
+
+
+@pytest.mark.parametrize(("card", "target"), [("130", "compute_120"), ("110", "compute_90")])
+def test_a_card_that_nvrtc_does_not_know_gets_ptx(fake, loaded, card, target):
+    options = []
+    fake.cuda.Device = lambda device: SimpleNamespace(compute_capability=card)
+    fake.cuda.nvrtc.compileProgram = lambda program, given: options.extend(given)
+    backends.get_backend("cuda")
+    assert f"--gpu-architecture={target}" in options
+    assert loaded == [(".ptx", kernel_source().encode())]
+
+
+def test_the_command_says_when_it_compiles_and_only_then(loaded, tmp_path, capsys):
+    (tmp_path / "graph.txt").write_text("a b -1\n")
+    for said in (True, False):
+        cuda._load_kernels.cache_clear()
+        assert main(["decompose", str(tmp_path / "graph.txt"), "--backend", "cuda"]) == 2
+        assert ("note: compiling the GPU kernels" in capsys.readouterr().err) == said
+
+
+def test_auto_keeps_small_host_graphs_off_the_device(native, fake, loaded, tmp_path):
+    (tmp_path / "graph.txt").write_text("a b\n")
+    assert main(["decompose", str(tmp_path / "graph.txt")]) == 0
+    assert gx.decompose(graphs.path(6)).backend == "native"
+    assert loaded == []
+    assert backends.backend_for("auto", graphs.path(backends.DEVICE_EDGES + 1).indices).name == "cuda"
+    assert backends.backend_for("auto", fake.asarray(graphs.path(6).indices)).name == "cuda"
 
 
 def test_without_cupy(monkeypatch):
@@ -89,10 +157,19 @@ def compiler():
 
 
 def test_every_kernel_compiles_without_spills(compiler):
-    usage = nvrtc.compile_kernels("sm_90").usage
+    image, usage = nvrtc.compile_kernels("sm_90")
+    assert len(image) == cubin.stated_length(image)
     assert set(usage) == set(signatures())
     assert [name for name in usage if usage[name].spill_bytes] == []
     assert all(0 < each.registers <= 128 and each.shared_bytes <= 48 << 10 for each in usage.values())
+
+
+def test_ptx_keeps_products_and_sums_apart(compiler):
+    """The driver may fuse them unless they carry a rounding mode, and the bytes would then differ from native's."""
+    ptx = nvrtc.compile_kernels("compute_90").image.decode()
+    assert ptx.count(".entry") == len(signatures())
+    assert "mul.rn.f64" in ptx
+    assert "mul.f64" not in ptx
 
 
 def test_a_failed_compile_fails_the_doctor(compiler, monkeypatch, capsys):

@@ -37,6 +37,23 @@ def test_the_device_columns(cupy, tmp_path, monkeypatch):
     assert {"compile s", "transfer s"} < set(row)
 
 
+@pytest.mark.standin
+def test_a_slow_first_run_on_a_device_counts_as_compiling(cupy, tmp_path, monkeypatch):
+    clock, solve = [0.0], jobs.solve
+
+    def slow_at_first(*arguments):
+        clock[0] += 1 if clock[0] else 90
+        return solve(*arguments)
+
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    patches = {"WARM_UP_EDGES": 10, "solve": slow_at_first, "time": SimpleNamespace(perf_counter=lambda: clock[0])}
+    for name, value in patches.items():
+        monkeypatch.setattr(jobs, name, value)
+    monkeypatch.setattr(cupy, "get_default_memory_pool", lambda: SimpleNamespace(total_bytes=lambda: 0), False)
+    row = jobs.decomposition(jobs.Stored.of("a", generated.Instance(graphs.path(4)), tmp_path), "cuda", 3, 0.1)
+    assert (row["seconds"], row["runs"], row["compile s"]) == (1, 3, 89)
+
+
 def test_a_run_on_a_folder(native, tmp_path):
     sp.save_npz(tmp_path / "cliques.npz", graphs.chained([graphs.clique(20)] * 2)[0])
     (tmp_path / "reference.tsv").write_text("graph\tphi\tspectral\ncliques\t0.01\t0.0095\n")

@@ -29,14 +29,14 @@ def to_device(cupy, matrix):
 def test_cuda_and_native_give_the_same_bytes(cupy, native, size, effort):
     blocks = [graphs.grid(size(150, 11)), graphs.clique(40), graphs.star(1100), graphs.regular(size(30_000, 100), 4)]
     matrix = graphs.reweighted(graphs.chained(blocks)[0], np.random.default_rng(0), 1)
-    ours, theirs = (gx.decompose(matrix, 0.02, backend=name, effort=effort) for name in ("auto", native))
+    ours, theirs = (gx.decompose(matrix, 0.02, backend=name, effort=effort) for name in ("cuda", native))
     assert ours.backend == "cuda"
     assert isinstance(ours.labels, np.ndarray)
     assert (ours.labels.tobytes(), ours.bounds.tobytes()) == (theirs.labels.tobytes(), theirs.bounds.tobytes())
     assert ours.epsilon == theirs.epsilon > 0
 
 
-@pytest.mark.parametrize("form", ["csr", "coo", "edges"])
+@pytest.mark.parametrize("form", ["csr", "csc", "coo", "edges"])
 def test_device_arrays_in_and_out_with_no_host_copy(cupy, form, tmp_path):
     matrix, planted = graphs.chained([graphs.clique(15)] * 3)
     upper = sp.triu(matrix).tocoo()
@@ -55,9 +55,10 @@ def test_device_arrays_in_and_out_with_no_host_copy(cupy, form, tmp_path):
     assert np.array_equal(gx.load(tmp_path / "r.npz").labels, planted)
 
 
-def test_bad_device_input_names_its_entry(cupy):
+@pytest.mark.parametrize("form", ["csr", "csc", "coo"])
+def test_bad_device_input_names_its_entry(cupy, form):
     with pytest.raises(gx.InputError, match=r"entry \(0, 1\) is 2.0 but entry \(1, 0\) is 0.0"):
-        gx.Graph(to_device(cupy, sp.csr_array([[0, 2.0], [0, 0]])))
+        gx.Graph(to_device(cupy, sp.csr_array([[0, 2.0], [0, 0]]).asformat(form)))
 
 
 @pytest.mark.large
@@ -83,7 +84,7 @@ def test_launches_and_syncs_do_not_grow_with_the_clusters(cupy, monkeypatch):
     dumbbell, costs = graphs.chained([graphs.clique(7)] * 2)[0], []
     for pairs in (5, 500):
         LOG.reset()
-        result = gx.decompose(sp.block_diag([dumbbell] * pairs), 0.2)
+        result = gx.decompose(sp.block_diag([dumbbell] * pairs), 0.2, backend="cuda")
         assert result.num_clusters == 2 * pairs
         costs.append(np.array([LOG.launches, LOG.syncs]) / result.stages["exact"].calls)
     assert (costs[1] <= 1.25 * costs[0]).all()
@@ -129,6 +130,10 @@ def test_the_standin_is_strict(cupy):
     for misuse in (lambda: fresh + np.ones(4), lambda: np.ones(4) + fresh, lambda: fresh[np.arange(2)], fresh.sum):
         with pytest.raises(TypeError):
             misuse()
+    for slow in ((fresh > 0).any, (fresh > 0).all, (fresh > 0).sum, cupy.zeros(2, "int32").sum):
+        with pytest.raises(TypeError, match="CUB"):
+            slow()
+    assert cupy.full(1, 1e-40).astype("float32").tolist() == [0]
     with pytest.raises(ValueError, match="one index"):
         fresh[cupy.zeros(2, "int32")] = cupy.arange(2, dtype="float64")
     assert not any(hasattr(cupy, name) for name in ("cumsum", "bincount", "add", "unique", "lexsort"))

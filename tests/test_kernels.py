@@ -51,6 +51,12 @@ def test_scans_wrap_and_sums_do_not_cancel(backend, monkeypatch):
     )
 
 
+def test_every_backend_flushes_single_precision_subnormals(backend):
+    be, least = get_backend(backend), 2.0**-126
+    values = be.asarray(np.array([1e-40, least * (1 - 1e-12), least, 1.5]))
+    assert host(primitives.to_single(be, values)).tolist() == [0, 0, least, 1.5]
+
+
 def test_contraction_keeps_a_light_cluster_beside_a_heavy_one(backend):
     cases = [(graphs.clique(6) * scale, np.full(6, scale)) for scale in (1e20, 1e-20)]
     with stacked(cases, backend) as (batch, _):

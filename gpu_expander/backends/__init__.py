@@ -2,6 +2,7 @@
 
 import importlib.util
 import warnings
+from contextlib import suppress
 from functools import cache
 
 from ..errors import BackendError, FallbackWarning, InputError
@@ -10,8 +11,20 @@ from .cuda import CudaBackend, NoDeviceError
 from .native import NativeBackend
 from .numpy_backend import NumpyBackend
 
-__all__ = ["NAMES", "Backend", "CudaBackend", "NativeBackend", "NumpyBackend", "backend_holding", "get_backend"]
+__all__ = [
+    "NAMES",
+    "Backend",
+    "CudaBackend",
+    "NativeBackend",
+    "NumpyBackend",
+    "backend_for",
+    "backend_holding",
+    "get_backend",
+]
 NAMES = ("cuda", "native", "numpy")
+
+DEVICE_EDGES = 50_000
+"""Below this, the few thousand launches of a run take about as long as the whole run takes on the host."""
 
 
 def get_backend(name: str) -> Backend:
@@ -25,6 +38,16 @@ def get_backend(name: str) -> Backend:
     if name == "numpy":
         return NumpyBackend()
     raise InputError(f"backend must be auto, cuda, native or numpy, not {name!r}")
+
+
+def backend_for(name: str, indices: Array) -> Backend:
+    """The backend for the graph with these arcs. ``auto`` leaves a device graph, or a small host graph, where it is."""
+    if name == "auto" and on_device(indices):
+        return CudaBackend()
+    if name == "auto" and len(indices) < 2 * DEVICE_EDGES:
+        with suppress(BackendError):
+            return _native_with_warning()
+    return get_backend(name)
 
 
 def backend_holding(array: Array) -> Backend:
@@ -51,10 +74,14 @@ def _automatic() -> Backend:
         except BackendError as error:
             _say_once(f"gpu_expander is using the CPU: {error}")
     try:
-        native = _native()
+        return _native_with_warning()
     except BackendError as error:
         _say_once(f"gpu_expander fell back to the slower numpy backend: {error}")
         return NumpyBackend()
+
+
+def _native_with_warning() -> NativeBackend:
+    native = _native()
     if not native.threads:
         _say_once("gpu_expander fell back to the native backend on one thread, as the compiler had no OpenMP.")
     return native
@@ -62,4 +89,4 @@ def _automatic() -> Backend:
 
 @cache
 def _say_once(message: str) -> None:
-    warnings.warn(message, FallbackWarning, stacklevel=5)
+    warnings.warn(message, FallbackWarning, stacklevel=7)

@@ -1,6 +1,7 @@
 """The kernels on a CUDA device, through CuPy, on the current device and stream."""
 
 import hashlib
+import logging
 import os
 import tempfile
 from collections.abc import Iterator
@@ -13,10 +14,12 @@ import numpy as np
 
 from ..errors import BackendError
 from .base import Array, Backend, on_device
-from .nvrtc import OPTIONS, compile_kernels, import_cupy, nvrtc_version
+from .cubin import is_whole
+from .nvrtc import INSTALL, OPTIONS, compile_kernels, import_cupy, is_ptx, nvrtc_version, target_for
 from .source import BLOCK, Signature, signatures, source_digest
 
 _USE_CPU = 'backend="native" (--backend native)'
+_LOG = logging.getLogger("gpu_expander")
 
 
 class NoDeviceError(BackendError):
@@ -68,6 +71,13 @@ class CudaBackend(Backend):
                 f"the device failed ({error}). Report this with the output of `gpu-expander doctor`, "
                 f"and use {_USE_CPU}."
             ) from error
+        except (RuntimeError, cuda.compiler.CompileException) as error:
+            if isinstance(error, BackendError) or (isinstance(error, RuntimeError) and "headers" not in str(error)):
+                raise
+            raise BackendError(
+                f"CuPy cannot compile its own kernels ({error}). The extras bring the CUDA headers that it needs. "
+                f"{INSTALL} Or use {_USE_CPU}."
+            ) from error
 
 
 def _current_device(cupy: Any) -> int:
@@ -81,8 +91,7 @@ def _current_device(cupy: Any) -> int:
     except runtime.CUDARuntimeError as error:
         if "InsufficientDriver" in str(error):
             raise BackendError(
-                f"the NVIDIA driver is too old for this CuPy ({error}). Update the driver, or install the extra "
-                "that matches it: [cuda12] for a driver of CUDA 12."
+                f"the NVIDIA driver is too old for this CuPy ({error}). Update the driver, or change CuPy. {INSTALL}"
             ) from error
         failure = NoDeviceError if "NoDevice" in str(error) else BackendError
         raise failure(
@@ -92,10 +101,12 @@ def _current_device(cupy: Any) -> int:
 
 @cache
 def _load_kernels(cupy: Any, device: int) -> dict[str, Any]:
-    cubin = _cached_cubin(f"sm_{cupy.cuda.Device(device).compute_capability}")
+    target = target_for(int(cupy.cuda.Device(device).compute_capability))
+    # CuPy compiles even this. If it cannot, `auto` has to learn so now, while it can still fall back.
+    cupy.arange(1, dtype="int32")
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "kernels.cubin"
-        path.write_bytes(cubin)
+        path = Path(folder) / ("kernels.ptx" if is_ptx(target) else "kernels.cubin")
+        path.write_bytes(_cached_image(target))
         module = cupy.RawModule(path=str(path))
         kernels = {name: module.get_function(name) for name in signatures()}
         for kernel in kernels.values():
@@ -103,17 +114,22 @@ def _load_kernels(cupy: Any, device: int) -> dict[str, Any]:
     return kernels
 
 
-def _cached_cubin(architecture: str) -> bytes:
-    """Compiling takes seconds, so the result is kept behind its checksum. A cache that does not work is ignored."""
+def _cached_image(target: str) -> bytes:
+    """Compiling takes seconds, so the result is kept behind its checksum.
+
+    A cache that does not work is ignored, and so is a cubin in it that is shorter than its headers say.
+    """
     key = hashlib.sha256(repr((source_digest(), OPTIONS, nvrtc_version())).encode()).hexdigest()[:16]
     folder = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "gpu_expander"
-    path = folder / f"{architecture}-{key}"
+    path = folder / f"{target}-{key}"
     with suppress(OSError):
         stored = path.read_bytes()
-        if stored[:32] == hashlib.sha256(stored[32:]).digest():
-            return stored[32:]
-    cubin = compile_kernels(architecture).cubin
+        checksum, image = stored[:32], stored[32:]
+        if checksum == hashlib.sha256(image).digest() and (is_ptx(target) or is_whole(image)):
+            return image
+    _LOG.info("compiling the GPU kernels for %s. This first run may take a minute longer; later ones do not.", target)
+    image = compile_kernels(target).image
     with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(hashlib.sha256(cubin).digest() + cubin)
-    return cubin
+        path.write_bytes(hashlib.sha256(image).digest() + image)
+    return image

@@ -5,12 +5,17 @@ import re
 from typing import Any, NamedTuple
 
 from ..errors import BackendError
+from .cubin import is_whole, restore_last_byte, stated_length
 from .source import kernel_source
 
 OPTIONS = ("--std=c++17", "--fmad=false", "--ptxas-options=-v")
 """No fused multiply-adds, so that the device rounds as the host does."""
 
-INSTALL = 'Install the extra for your driver: pip install ".[cuda13]" or ".[cuda12]" (nvidia-smi shows which).'
+UNINSTALL = "Two CuPy packages break each other, so run `pip uninstall cupy-cuda12x cupy-cuda13x` first."
+INSTALL = (
+    'Install ".[cuda13]" with pip, or ".[cuda12]" if the driver is older than CUDA 13 or the card is older than Turing '
+    f"(Pascal or Volta, whatever version nvidia-smi shows). {UNINSTALL}"
+)
 _USAGE = re.compile(
     r"Function properties for (\w+)\s.*?(\d+) bytes spill stores, (\d+) bytes spill loads"
     r".*?Used (\d+) registers([^\n]*)",
@@ -25,7 +30,8 @@ class Usage(NamedTuple):
 
 
 class Compiled(NamedTuple):
-    cubin: bytes
+    image: bytes
+    """A cubin, or PTX for the driver to finish."""
     usage: dict[str, Usage]
 
 
@@ -47,21 +53,45 @@ def nvrtc_version() -> str:
         raise BackendError(f"NVRTC does not load ({error}). {INSTALL}") from error
 
 
-def compile_kernels(architecture: str, source: str | None = None) -> Compiled:
-    """Compile for an architecture such as ``sm_90``."""
+def target_for(capability: int) -> str:
+    """What to compile for a card, such as 89 for sm_89. One that NVRTC does not know yet gets the newest PTX."""
+    version = nvrtc_version()
+    known = import_cupy().cuda.nvrtc.getSupportedArchs()
+    if capability in known:
+        return f"sm_{capability}"
+    if capability < min(known):
+        raise BackendError(f"NVRTC {version} no longer compiles for this card, which is sm_{capability}. {INSTALL}")
+    return f"compute_{max(each for each in known if each < capability)}"
+
+
+def is_ptx(target: str) -> bool:
+    return target.startswith("compute_")
+
+
+def compile_kernels(target: str) -> Compiled:
+    """Compile to a whole cubin for a target such as ``sm_90``, or to PTX for one such as ``compute_90``."""
     version = nvrtc_version()
     nvrtc = import_cupy().cuda.nvrtc
-    if not re.fullmatch(r"sm_\d+[a-z]?", architecture):
-        raise BackendError(f"{architecture!r} is no architecture; write one like sm_90")
-    program = nvrtc.createProgram(source or kernel_source(), "kernels.cu", [], [])
+    if not re.fullmatch(r"(sm|compute)_\d+[a-z]?", target):
+        raise BackendError(f"{target!r} is no architecture; write one like sm_90")
+    program = nvrtc.createProgram(kernel_source(), "kernels.cu", [], [])
     try:
-        nvrtc.compileProgram(program, [f"--gpu-architecture={architecture}", *OPTIONS])
-        return Compiled(bytes(nvrtc.getCUBIN(program)), _read_usage(nvrtc.getProgramLog(program)))
+        nvrtc.compileProgram(program, [f"--gpu-architecture={target}", *OPTIONS])
+        if is_ptx(target):
+            return Compiled(bytes(nvrtc.getPTX(program)), {})
+        image = restore_last_byte(bytes(nvrtc.getCUBIN(program)))
+        if not is_whole(image):
+            raise BackendError(
+                f"NVRTC {version} gave a cubin of {len(image)} bytes for {target}, and its headers need "
+                f"{stated_length(image)}. Report this with the output of `gpu-expander doctor`."
+            )
+        return Compiled(image, _read_usage(nvrtc.getProgramLog(program)))
     except nvrtc.NVRTCError as error:
+        known = ", ".join(f"sm_{each}" for each in nvrtc.getSupportedArchs())
         raise BackendError(
-            f"NVRTC {version} could not compile the kernels for {architecture}. If it does not know that device, use "
-            "the other extra: [cuda12] for older ones, [cuda13] for newer. Otherwise report this with the output of "
-            f"`gpu-expander doctor`.\n{nvrtc.getProgramLog(program).strip()}"
+            f"NVRTC {version} could not compile the kernels for {target}. It knows {known}. If that includes yours, "
+            f"report this with the output of `gpu-expander doctor`. Otherwise: {INSTALL}\n"
+            f"{nvrtc.getProgramLog(program).strip()}"
         ) from error
     finally:
         nvrtc.destroyProgram(program)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from .. import tuning
 from ..backends.base import Array
 from ..batch import Batch
-from ..primitives import noise, which
+from ..primitives import count_true, noise, which
 from ..run import Run
 from .kinds import Kind
 from .lanczos import Status, lanczos_test
@@ -68,7 +68,7 @@ def certify(batch: Batch, claim: Claim, run: Run, patience: float = 1.0) -> Verd
         accept(chosen[reaching], kind, bounds[reaching])
 
     def try_trees(candidates: Array) -> None:
-        if bool(candidates.any()):
+        if count_true(be, candidates):
             accept_reaching(which(be, candidates), Kind.TREE, tree_bounds(batch.select(candidates))[0])
 
     with run.stage("exact"):
@@ -79,7 +79,7 @@ def certify(batch: Batch, claim: Claim, run: Run, patience: float = 1.0) -> Verd
             bounds, side = exact_bounds(batch, chosen)
             accept_reaching(chosen, Kind.EXACT, bounds)
             verdict.witness = xp.where(verdict.exact[batch.cluster], side.astype("float64"), verdict.witness)
-        if bool((verdict.proven | verdict.exact).all()):
+        if not count_true(be, ~(verdict.proven | verdict.exact)):
             return verdict
 
     with run.stage("tree"):
@@ -96,7 +96,7 @@ def certify(batch: Batch, claim: Claim, run: Run, patience: float = 1.0) -> Verd
             accept(chosen[cholesky_test(batch, chosen, claim.phi)], Kind.CHOLESKY, claim.phi)
 
     large = ~(verdict.proven | small)
-    if bool(large.any()):
+    if count_true(be, large):
         with run.stage("lanczos"):
             status, witness = lanczos_test(batch, large, claim.phi, run, patience)
             accept(which(be, status == int(Status.PROVEN)), Kind.LANCZOS, claim.phi)

@@ -6,7 +6,7 @@ from enum import IntEnum
 from .. import tuning
 from ..backends.base import Array
 from ..batch import Batch
-from ..primitives import noise
+from ..primitives import count_true, noise
 from ..run import FAILURE_PROBABILITY, Run
 from ..tiles import Schedule
 from .kinds import operator_error
@@ -22,7 +22,7 @@ class Status(IntEnum):
 def lanczos_test(batch: Batch, active: Array, phi: float, run: Run, patience: float = 1.0) -> tuple[Array, Array]:
     """Each active cluster's Status, and a vector whose Rayleigh quotient is below 2 phi on the refuted ones."""
     be, xp, clusters = batch.be, batch.be.xp, batch.clusters
-    run.random_tests += int(active.sum())
+    run.random_tests += count_true(be, active)
     start = 2 * noise(be, batch.n, run.salt()) - 1
     norms = xp.sqrt(clusters.sum(start * start))
     current = start / (xp.sqrt(batch.degrees) * clusters.spread(norms))
@@ -52,7 +52,7 @@ def lanczos_test(batch: Batch, active: Array, phi: float, run: Run, patience: fl
     previous, witness, inverses = xp.zeros(batch.n, "float64"), xp.zeros(batch.n, "float64"), 1 / batch.degrees
     schedule = Schedule(batch, active)
     shares, arrivals = xp.zeros(3 * len(schedule.parted.owners), "float64"), xp.zeros(batch.count, "int32")
-    while bool((status == int(Status.RUNNING)).any()):
+    while count_true(be, status == int(Status.RUNNING)):
         for tiles, stepwise in schedule.groups():
             be.run(
                 "lanczos_steps", len(tiles.owners), *tiles, *batch.csr, batch.has_unit_weights, batch.degrees,

@@ -3,7 +3,7 @@
 from .. import tuning
 from ..backends.base import Array
 from ..batch import Batch
-from ..primitives import count_up, invert, number_by_first, scan, scatter_add, take, which
+from ..primitives import count_true, count_up, invert, number_by_first, scan, scatter_add, take, to_single, which
 from ..segments import sum_runs
 from ..tiles import steps_per_look
 from ..trees.forest import Tour
@@ -52,7 +52,7 @@ def _improve(flows: "Flows", parts: Array, kappas: Array, phi: float) -> Array:
         gains = xp.where(sound & (found > bounds), found - bounds, 0.0)
         bounds = xp.where(gains > 0, found, bounds)
         active = (bounds < goal) & (bounds + tuning.ROUTING_HOPE[done > 0] * gains >= goal)
-        if not bool(active.any()):
+        if not count_true(be, active):
             break
         strain = xp.minimum(
             xp.maximum(congestion / (tuning.ROUTING_EASE * room + EPSILON * congestion), 1.0), tuning.ROUTING_STRAIN
@@ -77,7 +77,7 @@ class Flows:
         totals = batch.clusters.integer_sum(batch.fixed_demands)
         self.groups = []
         for base in range(0, self.most_parts, COMMODITIES):
-            clusters = int((counts > base).sum())
+            clusters = count_true(be, counts > base)
             rows = which(be, (self.slots >= base) & (self.slots < base + COMMODITIES))
             places = batch.cluster[rows] * COMMODITIES + (self.slots[rows] - base)
             demands = scatter_add(be, places, batch.fixed_demands[rows], clusters * COMMODITIES)
@@ -89,9 +89,9 @@ class Flows:
     def loads(self, conductances: Array, active: Array, phi: float) -> tuple[Array, Array]:
         """Per arc, an upper bound on the summed sizes of exact flows; and the active clusters where that holds."""
         batch, be, xp, forest = self.batch, self.batch.be, self.batch.be.xp, self.forest
-        network = (batch.indptr, batch.indices, conductances.astype("float32"))
+        network = (batch.indptr, batch.indices, to_single(be, conductances))
         degrees = sum_runs(be, batch.indptr, conductances)
-        inverses = (1 / degrees).astype("float32")
+        inverses = to_single(be, 1 / degrees)
         # Leftovers of a given energy load the tree in proportion to sqrt(n), against a limit of weight / phi.
         goals = tuning.ROUTING_TOLERANCE * batch.volumes / (batch.arc_counts * self.sizes * phi)
         goals = goals * goals * (batch.clusters.sizes / batch.arc_counts)
@@ -133,5 +133,5 @@ class Flows:
                 1 / self.sizes, self.slots, base, shares, goals, first, min(first + stride, limit), potentials,
                 *scratch, running,
             )  # fmt: skip
-            if not bool(running.any()):
+            if not count_true(be, running):
                 break

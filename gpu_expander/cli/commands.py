@@ -60,7 +60,8 @@ def _check_before_work(options: Namespace, phis: list[float | None], output: str
     check_paths(options, output, options.plot)
     if options.plot:
         plots.check_can_draw(options.plot)
-    get_backend(options.backend)
+    if options.backend != "auto":
+        get_backend(options.backend)
 
 
 def _solve(

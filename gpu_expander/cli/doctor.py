@@ -9,7 +9,8 @@ import scipy
 
 from .. import __version__
 from ..backends import NAMES, Backend, CudaBackend, NativeBackend, get_backend
-from ..backends.nvrtc import compile_kernels, import_cupy, nvrtc_version
+from ..backends.cubin import stated_length
+from ..backends.nvrtc import compile_kernels, import_cupy, is_ptx, nvrtc_version
 from ..backends.source import signatures, source_digest
 from ..diagnostics import TwinCheck, exercise, sample_edges
 from ..errors import BackendError
@@ -93,11 +94,15 @@ def describe_backend(be: Backend) -> str:
 
 
 def _compile(architecture: str) -> None:
-    usage = compile_kernels(architecture).usage
+    image, usage = compile_kernels(architecture)
+    if is_ptx(architecture):
+        print(f"{architecture}, NVRTC {nvrtc_version()}: {len(image):,} bytes of PTX")
+        return
     missing = signatures().keys() - usage.keys()
     if missing:
         raise BackendError(f"the compiler's log for {architecture} does not mention {', '.join(sorted(missing))}")
     print(f"{architecture}, NVRTC {nvrtc_version()}: {len(signatures())} kernels compiled")
+    print(f"  the cubin is whole: {len(image):,} bytes, and its headers need {stated_length(image):,}")
     print(f"  {'kernel':20} {'registers':>9} {'spill bytes':>12} {'shared bytes':>13}")
     for name in signatures():
         print(f"  {name:20} {usage[name].registers:9} {usage[name].spill_bytes:12} {usage[name].shared_bytes:13}")

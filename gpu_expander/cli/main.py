@@ -16,7 +16,7 @@ from ..errors import BackendError, InputError
 from ..io.read import ALIASES, FORMATS
 from . import commands
 from .doctor import doctor
-from .terminal import say
+from .terminal import say, showing_log
 
 BAD_INPUT, CANNOT_RUN, INTERRUPTED, PIPE_CLOSED = 2, 4, 130, 141
 
@@ -26,7 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), showing_log(getattr(options, "quiet", False)):
             warnings.showwarning = lambda message, *_: say(f"warning: {message}")
             status: int = options.command(options)
             sys.stdout.flush()

@@ -1,5 +1,6 @@
 """Standard error: notes, and a progress bar where it is a terminal."""
 
+import logging
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -11,6 +12,21 @@ REDRAW_SECONDS = 0.1
 
 def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def showing_log(quiet: bool) -> Iterator[None]:
+    """Shows what the library logs, which is that it is compiling, as notes."""
+    log, handler = logging.getLogger("gpu_expander"), logging.StreamHandler(sys.stderr)
+    handler.setFormatter(logging.Formatter("note: %(message)s"))
+    level = log.level
+    log.addHandler(handler)
+    log.setLevel(logging.WARNING if quiet else logging.INFO)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
 
 
 @contextmanager

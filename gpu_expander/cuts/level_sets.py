@@ -3,7 +3,7 @@
 from .. import tuning
 from ..backends.base import Array
 from ..batch import Batch
-from ..primitives import count_up
+from ..primitives import count_true, count_up
 from .sweep import Sweep
 
 
@@ -20,7 +20,7 @@ def level_set_cuts(batch: Batch, x: Array, phi: float, least: int = 1) -> tuple[
     xp, clusters = batch.be.xp, batch.clusters
     side, best, lopsided = _best_sweep_cuts(batch, x, least)
     labels = batch.unsplit() + side
-    if least == 1 and bool(lopsided.any()):
+    if least == 1 and count_true(batch.be, lopsided):
         whiskers = _whiskers(batch, x, phi, lopsided)
         found = clusters.sum(whiskers >= 0) > 0
         labels = xp.where(found[batch.cluster], batch.unsplit(), labels)
@@ -51,7 +51,7 @@ def _whiskers(batch: Batch, x: Array, phi: float, wanted: Array) -> Array:
     xp = batch.be.xp
     heights = xp.where(wanted[batch.cluster], xp.maximum(xp.abs(x) - tuning.PEAK_LEVEL, 0.0), 0.0)
     peaks = batch.components(xp.where(heights > 0, (x > 0).astype("int32"), -1))
-    if not bool((peaks >= 0).any()):
+    if not count_true(batch.be, peaks >= 0):
         return peaks
     sweep = Sweep(batch, -heights, peaks)
     ratios = sweep.over(xp.where(sweep.inside <= sweep.outside, sweep.variances(), 0.0))

@@ -3,7 +3,7 @@
 from .. import tuning
 from ..backends.base import Array
 from ..batch import Batch
-from ..primitives import count_up, histogram, noise, take
+from ..primitives import count_true, count_up, histogram, noise, take
 from ..run import Run
 from .filtering import smooth
 from .hierarchy import Level, weighted_bal_cut
@@ -27,7 +27,7 @@ def _improve(level: Level, labels: Array, phi: float, run: Run) -> Array:
         for forest, loads in level.forests:
             tops = rooted_tree_bal_cut(graph, forest, loads, psi, share=1.0)
             split = xp.where(tops >= 0, graph.n + tops, split)
-    if not bool((split != labels).any()):
+    if not count_true(run.be, split != labels):
         return labels
     return refine(graph, graph.components(split), run)
 

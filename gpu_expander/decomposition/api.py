@@ -8,7 +8,7 @@ from typing import Any
 from .. import tuning
 from ..certificates.kinds import Kind
 from ..errors import InputError
-from ..primitives import count_up, number_by_first, which
+from ..primitives import count_true, count_up, number_by_first, which
 from ..problem import Problem, plan_for, posed, positive_number
 from ..result import Decomposition, Source
 from ..run import Progress
@@ -94,7 +94,7 @@ def _report(problem: Problem, done: Partition, phi: float | None, began: float) 
     kinds, bounds = done.kinds[firsts], problem.unscaled_bounds(done.bounds[firsts])
     if phi is None:
         phi = float(bounds.min()) if count else math.inf
-    random = bool(((kinds == int(Kind.LANCZOS)) | (kinds == int(Kind.ROUTING_LANCZOS))).any())
+    random = count_true(be, (kinds == int(Kind.LANCZOS)) | (kinds == int(Kind.ROUTING_LANCZOS)))
     tails, heads = problem.batch.tails(), problem.batch.indices
     cut = which(be, (tails < heads) & (labels[tails] != labels[heads]))
     out = problem.output

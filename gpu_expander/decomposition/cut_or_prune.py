@@ -11,7 +11,7 @@ from ..certificates.certify import Claim, Verdict, certify
 from ..cuts.filtering import smooth
 from ..cuts.level_sets import least_side, level_set_cuts
 from ..cuts.refine import refine
-from ..primitives import count_up
+from ..primitives import count_true, count_up
 from ..run import Run, count_cuts
 from ..segments import total
 from .partition import Partition
@@ -77,7 +77,7 @@ def _cut_along_level_sets(
 ) -> None:
     """Split every wanted cluster, in ``roots``."""
     xp = batch.be.xp
-    if not bool(wanted.any()):
+    if not count_true(run.be, wanted):
         return
     with run.stage("level sets") as account:
         part = batch.select(wanted)

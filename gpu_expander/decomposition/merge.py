@@ -6,7 +6,7 @@ from .. import tuning
 from ..backends.base import Array
 from ..batch import Batch
 from ..certificates.certify import Verdict
-from ..primitives import count_up, number_by_first, scatter_add, take, which
+from ..primitives import count_true, count_up, number_by_first, scatter_add, take, which
 from ..run import Run
 from .partition import Partition
 
@@ -23,7 +23,7 @@ def merge_neighbours(
     """
     be, xp = graph.be, graph.be.xp
     with run.stage("merge") as account:
-        if not bool((graph.boundary_weights(done.roots) > 0).any()):
+        if not count_true(be, graph.boundary_weights(done.roots) > 0):
             return
         labels, count = number_by_first(be, done.roots)
         firsts = which(be, done.roots == count_up(be, graph.n))
@@ -35,13 +35,13 @@ def merge_neighbours(
             ratios = xp.minimum(weights / quotient.demands[tails] + weights / quotient.demands[heads], 1e300)
             worth = weights * graph.weight_scales >= tuning.MERGE_WORTH * (volumes[tails] + volumes[heads])
             hopeful = worth & (ratios >= least_ratio) & (failed.weights < 0.5)
-            if not bool(hopeful.any()):
+            if not count_true(be, hopeful):
                 break
             partners = match(quotient, ratios * hopeful, run)
             unions = graph.regroup(take(be, xp.minimum(partners, count_up(be, count)), labels))
             verdict = prove(unions)
             done.record(unions, unions.rows, verdict)
-            account.cuts -= int(verdict.proven.sum())
+            account.cuts -= count_true(be, verdict.proven)
 
             groups, count = number_by_first(be, labels[done.roots[firsts]])
             labels, firsts = take(be, groups, labels), which(be, done.roots == count_up(be, graph.n))

@@ -7,6 +7,7 @@ from ..backends.base import Array
 from ..batch import Batch
 from ..certificates.certify import Claim, certify
 from ..cuts.many_cuts import many_cuts
+from ..primitives import count_true
 from ..run import Run
 from ..segments import total
 from .cut_or_prune import Pruning, cut_or_prune
@@ -55,7 +56,7 @@ def split_until_proven(
         nonlocal first
         least = tuning.HIERARCHY_SIZES[not first] if run.plan.level_sets else 0
         roots, wanted, first = batch.unsplit(), (stages >= 0) & (batch.clusters.sizes > least), False
-        if bool(wanted.any()):
+        if count_true(run.be, wanted):
             part = batch.select(wanted)
             roots[part.rows] = part.rows[part.components(many_cuts(part, claim.phi, run))]
         return roots

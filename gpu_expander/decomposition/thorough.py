@@ -11,7 +11,7 @@ from ..certificates.routing import routing_bounds
 from ..cuts.filtering import smooth
 from ..cuts.level_sets import least_side, level_set_cuts
 from ..cuts.refine import refine
-from ..primitives import count_up, invert, noise, number_by_first, scatter_add, take
+from ..primitives import count_true, count_up, invert, noise, number_by_first, scatter_add, take
 from ..run import Run
 from .merge import merge_neighbours
 from .outer import split_until_proven
@@ -21,7 +21,7 @@ from .partition import Partition
 def enlarge_clusters(graph: Batch, phi: float, done: Partition, run: Run) -> None:
     """First keep, from the top down, the largest unions that routing proves. Then merge their neighbours."""
     boundary = graph.boundary_weights(done.roots)
-    if not bool((boundary > 0).any()):
+    if not count_true(run.be, boundary > 0):
         return
     router = Router(graph, _split_into_parts(graph, phi, done, boundary, run), phi, run)
     _keep_unions(graph, router, done, run)
@@ -59,7 +59,7 @@ class Router:
         verdict = certify(unions, Claim(self.phi), run, tuning.MERGE_PATIENCE)
         wanted = ~verdict.proven & (unions.clusters.integer_sum(self.leaders[unions.rows]) <= tuning.MOST_PARTS)
         wanted &= unions.clusters.max(self.kappas[unions.rows]) * (2 * self.phi) < 1
-        if not bool(wanted.any()):
+        if not count_true(run.be, wanted):
             return verdict
         with run.stage("routing"):
             batch = unions.select(wanted)
@@ -91,7 +91,7 @@ def _keep_unions(graph: Batch, router: Router, done: Partition, run: Run) -> Non
             roots = unions.components(refine(unions, roots, run)) if least_side(rounds) == 1 else roots
             promising = ratios >= 2 * router.phi * tuning.ROUTING_PROMISE
             promising &= unions.clusters.integer_sum(parts[ids]) <= tuning.MOST_PARTS
-            if not bool(promising.any()):
+            if not count_true(run.be, promising):
                 continue
             chosen = xp.full(count, -1, "int32")
             chosen[ids] = xp.where(promising[unions.cluster], unions.cluster, -1)
@@ -100,5 +100,5 @@ def _keep_unions(graph: Batch, router: Router, done: Partition, run: Run) -> Non
             done.record(batch, batch.rows, verdict)
             kept = xp.zeros(unions.count, "bool")
             kept[promising] = verdict.proven
-            account.cuts -= int(((unions.clusters.sizes - 1) * kept).sum())
+            account.cuts -= int(((unions.clusters.sizes - 1) * kept).astype("int64").sum())
             roots = xp.where(kept[unions.cluster], count_up(be, unions.n), roots)

@@ -13,7 +13,7 @@ from ..cuts.rooted_tree import rooted_tree_bal_cut
 from ..decomposition.cut_or_prune import Pruning, cut_or_prune
 from ..decomposition.partition import Partition
 from ..errors import InputError
-from ..primitives import scan, scatter_add, which
+from ..primitives import count_true, scan, scatter_add, which
 from ..problem import Problem, plan_for, posed, positive_number, whole_number
 from ..result import KIND_NAMES
 from ..segments import total
@@ -58,7 +58,7 @@ def rooted_tree_cut(
     psi = positive_number("psi", psi)
     with posed(tree, demands, backend, 0) as problem:
         be, batch = problem.be, problem.batch
-        if len(batch.indices) != 2 * (batch.n - 1) or bool((batch.components(batch.cluster) != 0).any()):
+        if len(batch.indices) != 2 * (batch.n - 1) or count_true(be, batch.components(batch.cluster) != 0):
             raise InputError(f"a tree is connected and has one edge fewer than vertices, unlike {problem.graph!r}")
         tails = batch.tails()
         arcs = which(be, tails < batch.indices)
@@ -97,7 +97,7 @@ def most_balanced_sparse_cut(
         roots = whole.components(whole.cluster)
         sides = [xp.zeros(whole.n, "bool"), _balance_pieces(problem, roots)]
         giant = heaviest_piece(problem, roots)
-        if int((whole.demands * giant > 0).sum()) > 1:
+        if count_true(problem.be, whole.demands * giant > 0) > 1:
             batch = whole.regroup(giant.astype("int32") - 1)
             side = lift(problem, batch, most_balanced_cuts(batch, xp.full(1, problem.scaled(phi)), problem.run)[0])
             sides += [side, side | ~giant]

@@ -15,7 +15,7 @@ from ..cuts.filtering import smooth
 from ..cuts.one_cut import most_balanced_cuts
 from ..cuts.sweep import Sweep
 from ..errors import InputError
-from ..primitives import count_up, noise, which
+from ..primitives import count_true, count_up, noise, which
 from ..problem import Problem, posed, shift
 from ..result import KIND_NAMES
 from ..segments import total
@@ -135,9 +135,9 @@ def sparsity_bounds(graph: Any, demands: Any = None, *, backend: str = "auto", s
     with posed(graph, demands, backend, seed) as problem:
         be, whole = problem.be, problem.batch
         inner = heaviest_piece(problem, whole.components(whole.cluster))
-        if int((whole.demands > 0).sum()) < 2:
+        if count_true(be, whole.demands > 0) < 2:
             return SparsityBounds(math.inf, math.inf, measure(problem, be.xp.zeros(whole.n, "bool")), "trivial", 0.0)
-        if bool((whole.demands * ~inner > 0).any()):
+        if count_true(be, whole.demands * ~inner > 0):
             return SparsityBounds(0.0, 0.0, measure(problem, inner), "exact", 0.0)
         batch = whole.regroup(inner.astype("int32") - 1)
         bound, kind, sides = _bound_connected(problem, batch)

@@ -10,7 +10,7 @@ from ..batch import Batch
 from ..convert import Converted, as_floats
 from ..errors import InputError
 from ..graph import Graph
-from ..primitives import fixed_scale, which
+from ..primitives import count_true, fixed_scale, which
 from ..problem import Problem, centre, posed, shift_array, whole_number
 from ..segments import total
 from ..trees import jtree
@@ -200,7 +200,7 @@ def _arc_lengths(problem: Problem, lengths: Any) -> Array:
     if isinstance(lengths, Graph) or getattr(lengths, "ndim", 1) == 2:
         indptr, indices, values = map(be.asarray, Graph(lengths)._csr)
         pairs = ((indptr, batch.indptr), (indices, batch.indices))
-        if not all(ours.shape == theirs.shape and bool((ours == theirs).all()) for ours, theirs in pairs):
+        if not all(ours.shape == theirs.shape and not count_true(be, ours != theirs) for ours, theirs in pairs):
             raise InputError("a matrix of lengths must be positive exactly where the graph has edges")
         return centre(be, values, "lengths")[0]
     values, arcs = as_floats(be, lengths, "lengths"), len(batch.indices)

@@ -8,6 +8,7 @@ import numpy as np
 
 POISON = 0x7F
 """As a float this is 1e306, and as an index far out of bounds."""
+SLOW_COMPILE = "CuPy compiles a CUB kernel for this reduction, for seconds, and again for other lengths"
 
 
 @dataclass
@@ -107,7 +108,10 @@ class ndarray:
         return float(self.item())
 
     def astype(self, dtype, *, copy=True):
-        return ndarray(unwrap(self).astype(dtype, copy=copy))
+        cast = unwrap(self).astype(dtype, copy=copy)
+        if cast.dtype == "float32" != self.dtype:  # CuPy compiles with -ftz=true.
+            cast[np.abs(cast) < np.finfo("float32").tiny] = 0
+        return ndarray(cast)
 
     def view(self, dtype):
         return ndarray(self._data.view(dtype))
@@ -121,7 +125,14 @@ class ndarray:
     def sum(self):
         if self.dtype.kind == "f":
             raise TypeError("a device adds floats in an order of its own")
+        if self.dtype != "int64":
+            raise TypeError(SLOW_COMPILE)
         return ndarray(unwrap(self).sum())
+
+    def any(self):
+        raise TypeError(SLOW_COMPILE)
+
+    all = any
 
 
 def _method(name):
@@ -146,5 +157,5 @@ for _name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "and", "or", "x
     setattr(ndarray, f"__i{_name}__", _in_place(f"__i{_name}__"))
 for _name in ("lt", "le", "gt", "ge", "eq", "ne", "neg", "invert"):
     setattr(ndarray, f"__{_name}__", _method(f"__{_name}__"))
-for _name in ("any", "all", "min", "max", "copy"):
+for _name in ("min", "max", "copy"):
     setattr(ndarray, _name, _without_arguments(_method(_name)))

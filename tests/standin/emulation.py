@@ -4,6 +4,7 @@ import ctypes
 import hashlib
 import itertools
 import os
+import struct
 import subprocess
 from pathlib import Path
 
@@ -51,11 +52,22 @@ def build(source):
     return library
 
 
+def cubin_of(source):
+    """The imitation's cubin: the source text, between an ELF header and a table of one empty section."""
+    text = source.encode()
+    return struct.pack("<32sQQ6xHHHH2x", b"\x7fELF", 0, 64 + len(text), 0, 0, 64, 1) + text + bytes(64)
+
+
 class RawModule:
-    """The imitation's cubin is the source text."""
+    """Like a driver, it refuses a cubin that is cut short. The imitation's PTX is the bare source text."""
 
     def __init__(self, *, path):
-        self.library = ctypes.CDLL(str(build(Path(path).read_text())))
+        image = Path(path).read_bytes()
+        if Path(path).suffix == ".cubin":
+            (end,) = struct.unpack_from("<Q", image, 40)
+            assert len(image) == end + 64, "the image is invalid"
+            image = image[64:end]
+        self.library = ctypes.CDLL(str(build(image.decode())))
 
     def get_function(self, name):
         return RawKernel(self.library, name)

@@ -7,7 +7,7 @@ from types import ModuleType, SimpleNamespace
 import numpy as np
 
 from .arrays import LOG, POISON, OutOfMemoryError, ndarray, unwrap
-from .emulation import RawModule
+from .emulation import RawModule, cubin_of
 
 UFUNCS = ("abs", "ceil", "isfinite", "maximum", "minimum", "sqrt")
 
@@ -95,13 +95,13 @@ class Stream:
 
 
 class SparseMatrix:
-    """What the package reads of a ``cupyx.scipy.sparse`` CSR or COO matrix."""
+    """What the package reads of a ``cupyx.scipy.sparse`` CSR, CSC or COO matrix."""
 
     __module__ = "cupyx.scipy.sparse"
 
     def __init__(self, matrix):
         self.format, self.shape, self.nnz = matrix.format, matrix.shape, matrix.nnz
-        for name in ("data", "indices", "indptr") if matrix.format == "csr" else ("data", "row", "col"):
+        for name in ("data", "indices", "indptr") if matrix.format != "coo" else ("data", "row", "col"):
             setattr(self, name, asarray(getattr(matrix, name)))
 
     def tocoo(self):
@@ -117,6 +117,7 @@ def _cuda():
         Device=Device,
         get_current_stream=Stream,
         memory=SimpleNamespace(OutOfMemoryError=OutOfMemoryError),
+        compiler=SimpleNamespace(CompileException=type("CompileException", (Exception,), {})),
         driver=SimpleNamespace(CUDADriverError=_error("CUDADriverError")),
         runtime=SimpleNamespace(
             CUDARuntimeError=_error("CUDARuntimeError"),
@@ -132,7 +133,9 @@ def _cuda():
             getVersion=lambda: (0, 0),
             createProgram=lambda source, name, headers, includes: source,
             compileProgram=lambda program, options: None,
-            getCUBIN=lambda program: program.encode(),
+            getSupportedArchs=lambda: (75, 80, 90, 120),
+            getCUBIN=lambda program: cubin_of(program)[:-1],  # CuPy drops the last byte.
+            getPTX=lambda program: program.encode(),
             getProgramLog=lambda program: "",
             destroyProgram=lambda program: None,
         ),

@@ -57,3 +57,8 @@ def gather_wide(count: int, index: Array, values: Array, out: Array) -> None:
 @twin
 def round_up(count: int, values: Array, owner: Array, scales: Array, out: Array) -> None:
     out[:] = fixed(values, scales[owner]) * (values > 0)
+
+
+@twin
+def count_flags(count: int, length: int, span: int, flags: Array, out: Array) -> None:
+    out[0] += np.count_nonzero(flags)
