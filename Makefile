@@ -11,7 +11,7 @@ INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check
 setup: $(VENV)/installed-$(EXTRAS)
 
 # An editable install compiles the native kernels, so it runs again when they change.
-$(VENV)/installed-$(EXTRAS): pyproject.toml gpu_expander/backends/build.py $(wildcard kernels/*) | $(BIN)/python
+$(VENV)/installed-$(EXTRAS): pyproject.toml gpu_expander/backends/build.py $(wildcard kernels/*.* kernels/include/*) | $(BIN)/python
 	$(INSTALL) --editable ".[dev$(if $(EXTRAS),$(comma)$(EXTRAS))]"
 	touch $@
 

@@ -16,11 +16,11 @@ import numpy as np
 import scipy.sparse
 
 import gpu_expander as gx
+from gpu_expander.api.decompose import solve
 from gpu_expander.backends import Backend, get_backend
-from gpu_expander.convert import Converted
-from gpu_expander.decomposition.api import solve
-from gpu_expander.problem import posed
-from gpu_expander.run import Plan
+from gpu_expander.engine.run import Plan
+from gpu_expander.graphs.convert import Converted
+from gpu_expander.graphs.problem import posed
 
 from . import graphs
 

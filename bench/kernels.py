@@ -8,7 +8,7 @@ from typing import Any
 import gpu_expander as gx
 from gpu_expander.backends import Backend, NativeBackend, get_backend
 from gpu_expander.backends.source import Signature
-from gpu_expander.diagnostics import exercise, sample_edges
+from gpu_expander.cli.diagnostics import exercise, sample_edges
 
 from .jobs import Row, timed
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from gpu_expander.run import Plan
+from gpu_expander.engine.run import Plan
 
 from . import graphs, jobs, kernels, paper
 from .jobs import Row, Stored, apart
@@ -132,9 +132,9 @@ def loading(bench: Bench) -> Iterator[Row]:
     yield apart(jobs.loading, 20 * bench.edges, bench.repeats)
 
 
-def parts(bench: Bench) -> Iterator[Row]:
+def bounds(bench: Bench) -> Iterator[Row]:
     return paper.figures(bench.graphs)
 
 
-USUAL = (speed, device, thorough, epsilon, ablation, scaling, bandwidth, loading, parts)
+USUAL = (speed, device, thorough, epsilon, ablation, scaling, bandwidth, loading, bounds)
 SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {section.__name__: section for section in (*USUAL, large)}

@@ -3,17 +3,17 @@
 The names listed here are the public interface. Every submodule is internal.
 """
 
-from .decomposition.api import decompose
+from . import old_names as _old_names  # noqa: F401
+from .api.cuts import CutOrPrune, balanced_cut_prune, most_balanced_sparse_cut, rooted_tree_cut
+from .api.decompose import decompose
+from .api.files import load, read_graph
+from .api.measures import Cut, SparsityBounds, sparsity, sparsity_bounds
+from .api.result import Decomposition
+from .api.sparsify import sparsifier_alpha, sparsify
+from .api.trees import JTree, JTreeMixture, SpanningForest, j_trees, low_stretch_tree
+from .api.verify import Verification, verify
 from .errors import BackendError, FallbackWarning, InputError
-from .graph import Graph
-from .io.archive import load
-from .io.read import read_graph
-from .parts.cuts import CutOrPrune, balanced_cut_prune, most_balanced_sparse_cut, rooted_tree_cut
-from .parts.measures import Cut, SparsityBounds, sparsity, sparsity_bounds
-from .parts.sparsify import sparsifier_alpha, sparsify
-from .parts.trees import JTree, JTreeMixture, SpanningForest, j_trees, low_stretch_tree
-from .result import Decomposition
-from .verification.api import Verification, verify
+from .graphs.graph import Graph
 
 __version__ = "0.1.0"
 __all__ = [

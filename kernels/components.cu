@@ -1,7 +1,7 @@
 // Connected components by concurrent union-find. `parent` starts as the identity. A link always hangs the
-// larger root under the smaller, so in any order the root of a component ends up as its lowest vertex.
+// higher anchor under the lower, so in any order the anchor of a component ends up as its lowest vertex.
 
-FN i32 find_root(i32* parent, i32 v) {
+FN i32 find_anchor(i32* parent, i32 v) {
     for (i32 up = peek(parent + v); up != v; up = peek(parent + v)) {
         const i32 higher = peek(parent + up);
         if (higher != up) poke(parent + v, higher);
@@ -12,8 +12,8 @@ FN i32 find_root(i32* parent, i32 v) {
 
 FN void unite(i32* parent, i32 u, i32 v) {
     for (;;) {
-        u = find_root(parent, u);
-        v = find_root(parent, v);
+        u = find_anchor(parent, u);
+        v = find_anchor(parent, v);
         if (u == v) return;
         const i32 high = larger(u, v);
         if (atomic_swap_if(parent + high, high, smaller(u, v)) == high) return;
@@ -36,7 +36,7 @@ KERNEL(items) link_pairs(i64 count, const i32* tails, const i32* heads, i32* par
     each_item(count, [=](i64 i) { unite(parent, tails[i], heads[i]); });
 }
 
-// roots[v] = the lowest vertex of v's component. Shortens the paths in `parent` on the way.
-KERNEL(items) find_roots(i64 count, i32* parent, i32* roots) {
-    each_item(count, [=](i64 v) { roots[v] = find_root(parent, (i32)v); });
+// anchors[v] = the lowest vertex of v's component. Shortens the paths in `parent` on the way.
+KERNEL(items) find_anchors(i64 count, i32* parent, i32* anchors) {
+    each_item(count, [=](i64 v) { anchors[v] = find_anchor(parent, (i32)v); });
 }

@@ -3,11 +3,11 @@
 
 // `sorted` lists the arcs by tail, and those of v start at starts[v]. The tour leaves a vertex by the arc after
 // the one that it came back along. Where it would start over at the tree's lowest vertex, it points at itself.
-KERNEL(items) link_tour(i64 count, const i32* sorted, const i32* tails, const i64* starts, const i32* roots, i64* links) {
+KERNEL(items) link_tour(i64 count, const i32* sorted, const i32* tails, const i64* starts, const i32* anchors, i64* links) {
     each_item(count, [=](i64 i) {
         const i32 v = tails[sorted[i]], arriving = sorted[i] ^ 1;
         const bool wraps = i + 1 == starts[v + 1];
-        links[arriving] = wraps && roots[v] == v ? arriving : 1LL << 32 | sorted[wraps ? starts[v] : i + 1];
+        links[arriving] = wraps && anchors[v] == v ? arriving : 1LL << 32 | sorted[wraps ? starts[v] : i + 1];
     });
 }
 

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from gpu_expander.backends.base import to_host as host
-from gpu_expander.problem import posed
+from gpu_expander.graphs.problem import posed
 
 from . import graphs
 

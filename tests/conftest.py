@@ -6,8 +6,8 @@ import tempfile
 import pytest
 
 import gpu_expander as gx
-from gpu_expander import primitives, tuning
 from gpu_expander.backends import get_backend
+from gpu_expander.engine import primitives, tuning
 
 from .standin import module
 from .standin.arrays import LOG
@@ -27,7 +27,7 @@ def pytest_configure(config):
         vars(primitives).update(SCAN_SPAN=1000, SHORT_GATHER=200)
         # Small graphs then take the paths that large ones do.
         vars(tuning).update(
-            HIERARCHY_SIZES=(100, 100), WHOLE_CLUSTER_WORK=1000, TILE_WORK=1024, CHOLESKY_SIZE=40, REFINE_PASSES=3
+            RECURSION_SIZES=(100, 100), WHOLE_CLUSTER_WORK=1000, TILE_WORK=1024, CHOLESKY_SIZE=40, REFINE_PASSES=3
         )
 
 

@@ -5,11 +5,11 @@ import pytest
 import scipy.sparse as sp
 
 import gpu_expander as gx
-from gpu_expander import tuning
 from gpu_expander.certificates.lanczos import Status, lanczos_test
 from gpu_expander.certificates.small import cholesky_test, exact_bounds
 from gpu_expander.certificates.tree import lightest_edge_bounds, tree_bounds
-from gpu_expander.primitives import count_up
+from gpu_expander.engine import tuning
+from gpu_expander.engine.primitives import count_up
 
 from . import graphs
 from .batches import connected_cases, host, stacked

@@ -8,9 +8,9 @@ import pytest
 import scipy.sparse as sp
 
 import gpu_expander as gx
-from gpu_expander import primitives
 from gpu_expander.backends import get_backend
 from gpu_expander.backends.source import kernel_folder
+from gpu_expander.engine import primitives
 
 from . import graphs
 from .standin.arrays import LOG
@@ -110,7 +110,7 @@ def test_running_out_of_memory_says_what_to_do(cupy):
 
 @pytest.mark.standin
 def test_a_stray_host_copy_is_caught(cupy, monkeypatch):
-    from gpu_expander.batch import Batch
+    from gpu_expander.engine.batch import Batch
 
     graph = gx.Graph(to_device(cupy, graphs.path(50)))
     with monkeypatch.context() as patch:
@@ -165,7 +165,7 @@ sys.exit(None if out.tolist() == list(range(255, -1, -1)) else "wrong result")
 )
 def test_a_planted_race_and_overrun_are_caught(tmp_path, barrier, overrun, report):
     source = tmp_path / "planted.cu"
-    source.write_text((kernel_folder() / "0_target.cuh").read_text() + PLANTED)
+    source.write_text((kernel_folder() / "include/target.cuh").read_text() + PLANTED)
     command = [sys.executable, "-c", LAUNCH, source, str(barrier), str(overrun)]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert (done.returncode == 0) == (not report)

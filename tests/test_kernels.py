@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 import gpu_expander as gx
-from gpu_expander import diagnostics, primitives, segments
 from gpu_expander.backends import get_backend
 from gpu_expander.backends.source import signatures
 from gpu_expander.backends.twins import TWINS
+from gpu_expander.cli import diagnostics
+from gpu_expander.engine import primitives, segments
 
 from . import graphs
 from .batches import host, stacked

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import gpu_expander as gx
-from gpu_expander import tuning
 from gpu_expander.certificates.routing import routing_bounds
+from gpu_expander.engine import tuning
 from gpu_expander.verification.cluster import Cluster
 from gpu_expander.verification.flows import is_routable
 from gpu_expander.verification.proofs import SpectralTest

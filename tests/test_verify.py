@@ -100,6 +100,6 @@ def test_bad_partitions(labels, phi, message):
 
 
 def test_its_checks_import_nothing_from_the_rest_of_the_package():
-    files = [path for path in Path(verification.__file__).parent.glob("*.py") if path.name != "api.py"]
+    files = Path(verification.__file__).parent.glob("*.py")
     nodes = [node for path in files for node in ast.walk(ast.parse(path.read_text()))]
     assert {node.level for node in nodes if isinstance(node, ast.ImportFrom)} == {0, 1}

@@ -1,4 +1,10 @@
-"""Where arrays live and kernels run: ``cuda``, ``native`` or ``numpy``."""
+"""Where arrays live and kernels run: ``cuda``, ``native`` or ``numpy``.
+
+A backend is an array module and a way to launch the kernels of ``kernels/``. Algorithms are written once against it.
+This folder also compiles the kernels, and holds the NumPy twin of each.
+
+May import: nothing.
+"""
 
 import importlib.util
 import warnings

@@ -10,7 +10,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 BLOCK = 256
-"""Threads in a block, as in ``kernels/0_target.cuh``."""
+"""Threads in a block, as in ``kernels/include/target.cuh``."""
+
+HEADERS = ("target", "reducers", "device_loops", "host_loops", "row_loops")
+"""The files of ``kernels/include``, each after those that it uses. The kernels follow, and use no other kernel file."""
 
 _DTYPES = {"u8": "bool", "i32": "int32", "i64": "int64", "f32": "float32", "f64": "float64"}
 _KERNEL = re.compile(r"^KERNEL\((items|teams|wide_teams)\) (\w+)\(([^)]*)\)", re.MULTILINE)
@@ -39,7 +42,8 @@ def kernel_folder() -> Path:
 
 @cache
 def kernel_source() -> str:
-    files = [*sorted(kernel_folder().glob("*.cuh")), *sorted(kernel_folder().glob("*.cu"))]
+    files = [kernel_folder() / "include" / f"{name}.cuh" for name in HEADERS]
+    files += sorted(kernel_folder().glob("*.cu"))
     return "".join(f'#line 1 "{file.name}"\n{file.read_text(encoding="utf-8")}' for file in files)
 
 

@@ -1,1 +1,6 @@
-"""Checked lower bounds on sparsity. Nothing else may finish a cluster."""
+"""Checked lower bounds on the sparsity of each cluster of a batch. Nothing else may finish a cluster.
+
+``certify`` tries them, cheapest first. docs/proofs.md gives the argument and the rounding margin of each.
+
+May import: backends, engine, trees.
+"""

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from .. import tuning
 from ..backends.base import Array
-from ..batch import Batch
-from ..primitives import count_true, noise, which
-from ..run import Run
+from ..engine import tuning
+from ..engine.batch import Batch
+from ..engine.primitives import count_true, noise, which
+from ..engine.run import Run
 from .kinds import Kind
 from .lanczos import Status, lanczos_test
 from .small import MAX_ENUMERATED, MAX_FACTORED, cholesky_test, exact_bounds

@@ -3,11 +3,10 @@
 from enum import IntEnum
 
 from ..backends.base import Array
-from ..batch import Batch
+from ..engine.batch import Batch
+from ..engine.primitives import LARGEST
 
 EPSILON = 2.0**-52
-LARGEST = 1.7e308
-"""A bound that overflows is cut down to this: infinity is kept for clusters with no cut."""
 
 
 class Kind(IntEnum):

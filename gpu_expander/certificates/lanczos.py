@@ -3,12 +3,12 @@
 import math
 from enum import IntEnum
 
-from .. import tuning
 from ..backends.base import Array
-from ..batch import Batch
-from ..primitives import count_true, noise
-from ..run import FAILURE_PROBABILITY, Run
-from ..tiles import Schedule
+from ..engine import tuning
+from ..engine.batch import Batch
+from ..engine.primitives import count_true, noise
+from ..engine.run import FAILURE_PROBABILITY, Run
+from ..engine.tiles import Schedule
 from .kinds import operator_error
 
 
@@ -51,7 +51,7 @@ def lanczos_test(batch: Batch, active: Array, phi: float, run: Run, patience: fl
     status = xp.where(active, int(Status.RUNNING), int(Status.UNDECIDED)).astype("int32")
     previous, witness, inverses = xp.zeros(batch.n, "float64"), xp.zeros(batch.n, "float64"), 1 / batch.degrees
     schedule = Schedule(batch, active)
-    shares, arrivals = xp.zeros(3 * len(schedule.parted.owners), "float64"), xp.zeros(batch.count, "int32")
+    shares, arrivals = xp.zeros(3 * len(schedule.tiled.owners), "float64"), xp.zeros(batch.count, "int32")
     while count_true(be, status == int(Status.RUNNING)):
         for tiles, stepwise in schedule.groups():
             be.run(

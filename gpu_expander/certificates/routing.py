@@ -1,11 +1,11 @@
 """The routing certificate: flows that spread each part's demand over its cluster. docs/proofs.md has the rule."""
 
-from .. import tuning
 from ..backends.base import Array
-from ..batch import Batch
-from ..primitives import count_true, count_up, invert, number_by_first, scan, scatter_add, take, to_single, which
-from ..segments import sum_runs
-from ..tiles import steps_per_look
+from ..engine import tuning
+from ..engine.batch import Batch
+from ..engine.primitives import count_true, count_up, invert, number_by_first, scan, scatter_add, take, to_single, which
+from ..engine.segments import sum_runs
+from ..engine.tiles import steps_per_look
 from ..trees.forest import Tour
 from ..trees.spanning import heaviest_forest
 from .kinds import EPSILON, round_down

@@ -1,8 +1,8 @@
 """The deterministic certificates for small clusters: every cut, and a Cholesky factorisation."""
 
 from ..backends.base import Array
-from ..batch import Batch
-from ..primitives import count_up
+from ..engine.batch import Batch
+from ..engine.primitives import count_up
 from .kinds import operator_error, round_down
 
 MAX_ENUMERATED = 12

@@ -1,8 +1,8 @@
 """The tree certificate: no cut of a cluster is sparser than the worst edge of a spanning tree."""
 
 from ..backends.base import Array
-from ..batch import Batch
-from ..segments import sum_runs
+from ..engine.batch import Batch
+from ..engine.segments import sum_runs
 from ..trees.forest import Tour
 from ..trees.spanning import heaviest_forest
 from .kinds import round_down

@@ -1,1 +1,4 @@
-"""The ``gpu-expander`` command."""
+"""The ``gpu-expander`` command: its options, summaries, plots and self-check.
+
+May import: backends, engine, graphs, trees, io, api.
+"""

@@ -4,17 +4,19 @@ import json
 import math
 import sys
 from argparse import Namespace
+from collections.abc import Hashable, Sequence
+from contextlib import nullcontext
 from typing import Any
 
+from ..api.decompose import decompose
+from ..api.result import Decomposition
+from ..api.verify import verify
 from ..backends import get_backend
-from ..decomposition.api import decompose
-from ..errors import InputError
-from ..graph import Graph
+from ..errors import InputError, positive_number, whole_number
+from ..graphs.graph import Graph
+from ..graphs.problem import posed
 from ..io import labels
 from ..io.atomic import replacing
-from ..problem import posed, positive_number, whole_number
-from ..result import Decomposition
-from ..verification.api import verify
 from . import plots
 from .inputs import check_paths, read_partition, read_problem
 from .terminal import progress_bar, say
@@ -33,15 +35,8 @@ def decompose_file(options: Namespace) -> int:
     _check_before_work(options, [options.phi], output)
     graph, demands = read_problem(options)
     result = _solve(options, graph, demands, options.phi, options.epsilon)
-    if output == "-":
-        labels.write_lines(sys.stdout.buffer, labels.text_lines(result))
-    elif output is not None and output.lower().endswith(".npz"):
-        result.save(output)
-    elif output is not None:
-        with replacing(output) as file:
-            labels.write_lines(
-                file, (labels.csv_lines if output.lower().endswith(".csv") else labels.text_lines)(result)
-            )
+    if output is not None:
+        _write(graph, result, output)
     if options.plot:
         plots.draw_decomposition(graph, result, options.plot)
     if options.json:
@@ -49,6 +44,23 @@ def decompose_file(options: Namespace) -> int:
     elif not options.quiet:
         (say if output == "-" else print)(_readable(result))
     return 0
+
+
+def _write(graph: Graph, result: Decomposition, output: str) -> None:
+    if output.lower().endswith(".npz"):
+        result.save(output)
+        return
+    if output.lower().endswith(".csv"):
+        lines = labels.csv_lines(result.labels.tolist(), _names(graph))
+    else:
+        lines = labels.text_lines(result.labels.tolist(), graph.names)
+    with nullcontext(sys.stdout.buffer) if output == "-" else replacing(output) as file:
+        labels.write_lines(file, lines)
+
+
+def _names(graph: Graph) -> Sequence[Hashable]:
+    """The vertices as the file names or numbers them."""
+    return graph.names or range(graph._first_number, graph._first_number + graph.num_vertices)
 
 
 def _check_before_work(options: Namespace, phis: list[float | None], output: str | None = None) -> None:
@@ -101,7 +113,7 @@ def verify_file(options: Namespace) -> int:
         raise InputError(f"{options.labels} does not say which sparsity to check; give --phi")
     with progress_bar("verifying", options.quiet) as progress:
         checked = verify(graph, partition, options.phi, demands, seed=options.seed, progress=progress)
-    names = graph.names or range(graph._first_number, graph._first_number + graph.num_vertices)
+    names = _names(graph)
     witnesses = [
         {"cluster": label, "sparsity": witness.sparsity, "vertices": [names[v] for v in witness.vertices.tolist()]}
         for label, witness in checked.witnesses.items()

@@ -8,14 +8,14 @@ import numpy as np
 import scipy
 
 from .. import __version__
+from ..api.verify import verify
 from ..backends import NAMES, Backend, CudaBackend, NativeBackend, get_backend
 from ..backends.cubin import stated_length
 from ..backends.nvrtc import compile_kernels, import_cupy, is_ptx, nvrtc_version
 from ..backends.source import signatures, source_digest
-from ..diagnostics import TwinCheck, exercise, sample_edges
 from ..errors import BackendError
-from ..graph import Graph
-from ..verification.api import verify
+from ..graphs.graph import Graph
+from .diagnostics import TwinCheck, exercise, sample_edges
 
 SAMPLE = (120, 1500)
 """The sample's mesh side and hub degree: large enough for clusters of several tiles and for a block-wide row."""

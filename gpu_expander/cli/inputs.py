@@ -7,12 +7,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from ..api.files import read_graph
+from ..api.result import Decomposition
 from ..errors import InputError
-from ..graph import Graph
+from ..graphs.graph import Graph
 from ..io import archive, vertex_values
 from ..io.atomic import check_writable
 from ..io.content import read_content
-from ..io.read import read_graph
 from .terminal import say
 
 DEMAND_WORDS = (None, "degree", "unit", "metis")
@@ -75,7 +76,7 @@ def read_partition(options: Namespace, graph: Graph) -> Any:
     content = read_content(options.labels, options.max_bytes)
     if not content.is_zip:
         return vertex_values.read_labels(content.as_text(options.encoding), graph)
-    result = archive.from_content(content)
+    result = archive.read(content, Decomposition._of_archive)
     names = result._source.names
     if names is None or graph.names is None or list(map(str, names)) == graph.names:
         return result

@@ -8,11 +8,11 @@ import warnings
 from collections.abc import Sequence
 
 from .. import __version__
-from ..assembly import DUPLICATES
+from ..api.decompose import EFFORTS
 from ..backends import NAMES
-from ..convert import SYMMETRIZE
-from ..decomposition.api import EFFORTS
 from ..errors import BackendError, InputError
+from ..graphs.assembly import DUPLICATES
+from ..graphs.convert import SYMMETRIZE
 from ..io.read import ALIASES, FORMATS
 from . import commands
 from .doctor import doctor

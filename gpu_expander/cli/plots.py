@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from ..api.result import Decomposition
 from ..errors import InputError
-from ..graph import Graph
+from ..graphs.graph import Graph
 from ..io.atomic import replacing
-from ..result import Decomposition
 
 PIXELS = 400
 """The adjacency matrix is binned to this many cells a side, however many edges it has."""

@@ -1,9 +1,9 @@
 """Smooth vectors, by a Chebyshev filter that follows each cluster's Rayleigh quotient down."""
 
-from .. import tuning
 from ..backends.base import Array
-from ..batch import Batch
-from ..tiles import Schedule
+from ..engine import tuning
+from ..engine.batch import Batch
+from ..engine.tiles import Schedule
 
 
 def standardise(batch: Batch, x: Array) -> Array:

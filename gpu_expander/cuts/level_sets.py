@@ -1,9 +1,9 @@
 """Cuts along the level sets of a smooth vector: the best sweep cut, and all the whiskers that the vector shows."""
 
-from .. import tuning
 from ..backends.base import Array
-from ..batch import Batch
-from ..primitives import count_true, count_up
+from ..engine import tuning
+from ..engine.batch import Batch
+from ..engine.primitives import count_true, count_up
 from .sweep import Sweep
 
 

@@ -1,13 +1,13 @@
-"""WeightedBalCut with many splits from one hierarchy: each core is split as far as it can resolve."""
+"""WeightedBalCut with many splits from one recursion: each core is split as far as it can resolve."""
 
-from .. import tuning
 from ..backends.base import Array
-from ..batch import Batch
-from ..primitives import count_true, count_up, histogram, noise, take
-from ..run import Run
+from ..engine import tuning
+from ..engine.batch import Batch
+from ..engine.primitives import count_true, count_up, histogram, noise, take
+from ..engine.run import Run
 from .filtering import smooth
-from .hierarchy import Level, weighted_bal_cut
 from .level_sets import level_set_cuts
+from .recursion import Level, weighted_bal_cut
 from .refine import refine
 from .rooted_tree import rooted_tree_bal_cut
 
@@ -39,14 +39,14 @@ def _split_pieces(level: Level, labels: Array, phi: float, run: Run) -> tuple[Ar
     and zero where it is too small to tell.
     """
     pieces, be, xp = level.graph, level.graph.be, level.graph.be.xp
-    labels, ids, roots = labels.copy(), count_up(be, pieces.n), labels
+    labels, ids, anchors = labels.copy(), count_up(be, pieces.n), labels
     ratios = xp.zeros(pieces.n, "float64")
     # On the graph itself, a piece with so little demand is proven by its lightest edge.
     safe = 0.0 if level.depth or not len(pieces.weights) else 2 * float(pieces.weights.min()) / phi
     for done in range(tuning.SPLITS_PER_LEVEL[min(level.depth, 2)]):
-        large = take(be, histogram(be, roots, pieces.n), roots) >= tuning.SPLIT_SIZE
-        pieces = pieces.regroup(xp.where(large & (pieces.piece_demands(roots) > safe), roots, -1))
-        del large, roots
+        large = take(be, histogram(be, anchors, pieces.n), anchors) >= tuning.SPLIT_SIZE
+        pieces = pieces.regroup(xp.where(large & (pieces.piece_demands(anchors) > safe), anchors, -1))
+        del large, anchors
         if not pieces.count:
             break
         ids = take(be, ids, pieces.rows)
@@ -58,9 +58,9 @@ def _split_pieces(level: Level, labels: Array, phi: float, run: Run) -> tuple[Ar
             break
         ids = take(be, ids, pieces.rows)
         x = take(be, x, pieces.rows)
-        roots, best = level_set_cuts(pieces, x, phi)
+        anchors, best = level_set_cuts(pieces, x, phi)
         del x
-        labels[ids] = take(be, ids, roots)
+        labels[ids] = take(be, ids, anchors)
         if not done:
             ratios[ids] = pieces.clusters.spread(best)
     return labels, ratios

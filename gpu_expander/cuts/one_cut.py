@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 
-from .. import tuning
 from ..backends.base import Array
-from ..batch import Batch
-from ..primitives import noise
-from ..run import Run
+from ..engine import tuning
+from ..engine.batch import Batch
+from ..engine.primitives import noise
+from ..engine.run import Run
 from ..trees.jtree import j_trees
 from ..trees.low_stretch import initial_masses
 from .filtering import smooth
-from .hierarchy import Level, weighted_bal_cut
+from .recursion import Level, weighted_bal_cut
 from .refine import refine
 from .rooted_tree import rooted_tree_bal_cut
 from .sweep import Sweep

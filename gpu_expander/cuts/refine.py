@@ -1,11 +1,11 @@
 """Moves boundary vertices between pieces to lower the cut weight."""
 
-from .. import tuning
 from ..backends.base import Array
-from ..batch import Batch
-from ..primitives import renumber, scatter_add
-from ..run import Run
-from ..segments import Segments
+from ..engine import tuning
+from ..engine.batch import Batch
+from ..engine.primitives import renumber, scatter_add
+from ..engine.run import Run
+from ..engine.segments import Segments
 
 
 def refine(batch: Batch, labels: Array, run: Run) -> Array:

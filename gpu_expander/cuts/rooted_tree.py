@@ -1,8 +1,8 @@
 """The paper's RootedTreeBalCut, on all trees of a batch at once."""
 
 from ..backends.base import Array
-from ..batch import Batch
-from ..primitives import scan, which
+from ..engine.batch import Batch
+from ..engine.primitives import scan, which
 from ..trees.forest import Forest
 
 

@@ -1,9 +1,9 @@
 """Sweeps: sort each group of vertices by a value, and measure every prefix as a cut of its cluster."""
 
 from ..backends.base import Array
-from ..batch import Batch
-from ..primitives import count_up, invert, run_offsets, scan, take, which
-from ..segments import Segments
+from ..engine.batch import Batch
+from ..engine.primitives import count_up, invert, run_offsets, scan, take, which
+from ..engine.segments import Segments
 
 
 class Sweep:

@@ -1,1 +1,7 @@
-"""The outer loops: cut or prune, the decomposition, merging, and the search for a budget."""
+"""The loops that put cut finders and certificates together.
+
+They cut or prune until every cluster is proven, merge what can be proven together, and search for the highest phi
+within a budget.
+
+May import: backends, engine, graphs, certificates, cuts.
+"""

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from .. import tuning
-from ..batch import Batch
 from ..certificates.tree import lightest_edge_bounds
+from ..engine import tuning
+from ..engine.batch import Batch
 from ..errors import InputError
-from ..problem import TINY, Problem
+from ..graphs.problem import TINY, Problem
 from .partition import Partition
 
 Solver = Callable[[float, Partition | None, float], Partition | None]
@@ -46,14 +46,14 @@ def highest_phi(problem: Problem, epsilon: float, solve: Solver, slow: bool) -> 
         wary = tuning.WARY_CONDUCTANCE * float(graph.volumes[0]) / problem.total_demand
     phi = max(min(share * tuning.FIRST_GUESS[hubs], wary), free)
     while True:
-        # Around one giant cluster, a hierarchy finds little, and the cut weight jumps too much to steer by.
+        # Around one giant cluster, a recursion finds little, and the cut weight jumps too much to steer by.
         problem.run.plan = replace(plan, j_trees=False) if whiskered else plan
         patience = 1 if whiskered or (hubs and best is None) else tuning.GIVE_UP
         found = solve(phi, best, patience * share * problem.total_demand)
-        spent = math.inf if found is None else problem.cut_share(found.roots) / epsilon
+        spent = math.inf if found is None else problem.cut_share(found.anchors) / epsilon
         if found is not None and spent <= 1:
             best = found
-            whiskered = bool(graph.n) and 2 * float(graph.piece_demands(best.roots).max()) > problem.total_demand
+            whiskered = bool(graph.n) and 2 * float(graph.piece_demands(best.anchors).max()) > problem.total_demand
             within.append(Trial(float(found.bounds.min()) if graph.n else math.inf, spent))
         elif phi <= free:
             raise InputError(f"epsilon {epsilon} would need a phi below {TINY}")

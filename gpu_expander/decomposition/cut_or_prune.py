@@ -4,16 +4,16 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from .. import tuning
 from ..backends.base import Array
-from ..batch import Batch
 from ..certificates.certify import Claim, Verdict, certify
 from ..cuts.filtering import smooth
 from ..cuts.level_sets import least_side, level_set_cuts
 from ..cuts.refine import refine
-from ..primitives import count_true, count_up
-from ..run import Run, count_cuts
-from ..segments import total
+from ..engine import tuning
+from ..engine.batch import Batch
+from ..engine.primitives import count_true, count_up
+from ..engine.run import Run, count_cuts
+from ..engine.segments import total
 from .partition import Partition
 
 
@@ -51,40 +51,40 @@ def cut_or_prune(batch: Batch, ids: Array, pruning: Pruning, run: Run) -> Array:
         origins = batch.cluster[rows[rest.clusters.offsets[:-1]]]
         stage = stages[origins]
         with run.stage("j-trees") as account:
-            roots = pruning.find(rest, xp.where(stage < len(pruning.schedule), stage, -1))
-            found = rest.clusters.sum(roots != rest.unsplit()) > 0
-            account.cuts += count_cuts(rest, roots)
-        _cut_along_level_sets(rest, ~found, roots, verdict, pruning.claim.phi, rounds, run)
+            anchors = pruning.find(rest, xp.where(stage < len(pruning.schedule), stage, -1))
+            found = rest.clusters.sum(anchors != rest.unsplit()) > 0
+            account.cuts += count_cuts(rest, anchors)
+        _cut_along_level_sets(rest, ~found, anchors, verdict, pruning.claim.phi, rounds, run)
         if pruning.allowance < math.inf:
-            pruning.allowance -= total(be, rest.boundary_weights(roots))
+            pruning.allowance -= total(be, rest.boundary_weights(anchors))
             if pruning.allowance < 0:
                 break
         with run.stage("compact"):
-            demands = rest.piece_demands(roots)
+            demands = rest.piece_demands(anchors)
             removed = (rest.totals - rest.clusters.max(demands)) / batch.totals[origins]
             for index, z in enumerate(pruning.schedule):
                 stages[origins] += (stage == index) & (~found | (removed <= z))
             stays = 3 * demands > 2 * batch.totals[origins][rest.cluster]
-            pieces[rows] = xp.where(stays, -1, rows[roots])
-            rest = rest.regroup(xp.where(stays, roots, -1))
+            pieces[rows] = xp.where(stays, -1, rows[anchors])
+            rest = rest.regroup(xp.where(stays, anchors, -1))
             rows = rows[rest.rows]
         rounds += 1
     return pieces
 
 
 def _cut_along_level_sets(
-    batch: Batch, wanted: Array, roots: Array, verdict: Verdict, phi: float, rounds: int, run: Run
+    batch: Batch, wanted: Array, anchors: Array, verdict: Verdict, phi: float, rounds: int, run: Run
 ) -> None:
-    """Split every wanted cluster, in ``roots``."""
+    """Split every wanted cluster, in ``anchors``."""
     xp = batch.be.xp
     if not count_true(run.be, wanted):
         return
     with run.stage("level sets") as account:
-        part = batch.select(wanted)
+        chosen = batch.select(wanted)
         passes = xp.where(verdict.exact, 0, xp.where(verdict.warm, tuning.WARM_PASSES, tuning.COLD_PASSES))
-        x, _ = smooth(part, verdict.witness[part.rows], passes[wanted])
+        x, _ = smooth(chosen, verdict.witness[chosen.rows], passes[wanted])
         least = least_side(rounds)
-        labels, _ = level_set_cuts(part, x, phi, least)
-        pieces = labels if least > 1 else part.components(refine(part, labels, run))
-        account.cuts += count_cuts(part, pieces)
-        roots[part.rows] = part.rows[pieces]
+        labels, _ = level_set_cuts(chosen, x, phi, least)
+        pieces = labels if least > 1 else chosen.components(refine(chosen, labels, run))
+        account.cuts += count_cuts(chosen, pieces)
+        anchors[chosen.rows] = chosen.rows[pieces]

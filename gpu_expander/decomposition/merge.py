@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from .. import tuning
 from ..backends.base import Array
-from ..batch import Batch
 from ..certificates.certify import Verdict
-from ..primitives import count_true, count_up, number_by_first, scatter_add, take, which
-from ..run import Run
+from ..engine import tuning
+from ..engine.batch import Batch
+from ..engine.primitives import count_true, count_up, number_by_first, scatter_add, take, which
+from ..engine.run import Run
 from .partition import Partition
 
 MATCHING_PASSES = 3
@@ -23,10 +23,10 @@ def merge_neighbours(
     """
     be, xp = graph.be, graph.be.xp
     with run.stage("merge") as account:
-        if not count_true(be, graph.boundary_weights(done.roots) > 0):
+        if not count_true(be, graph.boundary_weights(done.anchors) > 0):
             return
-        labels, count = number_by_first(be, done.roots)
-        firsts = which(be, done.roots == count_up(be, graph.n))
+        labels, count = number_by_first(be, done.anchors)
+        firsts = which(be, done.anchors == count_up(be, graph.n))
         quotient = graph.contract(labels, count)
         volumes = scatter_add(be, labels, graph.clusters.to_fixed(graph.degrees, graph.weight_scales), count)
         failed = quotient.reweighted(xp.zeros(len(quotient.indices), "float64"))
@@ -43,8 +43,8 @@ def merge_neighbours(
             done.record(unions, unions.rows, verdict)
             account.cuts -= count_true(be, verdict.proven)
 
-            groups, count = number_by_first(be, labels[done.roots[firsts]])
-            labels, firsts = take(be, groups, labels), which(be, done.roots == count_up(be, graph.n))
+            groups, count = number_by_first(be, labels[done.anchors[firsts]])
+            labels, firsts = take(be, groups, labels), which(be, done.anchors == count_up(be, graph.n))
             volumes = scatter_add(be, groups, volumes, count)
             # Every arc keeps some weight, so that the two graphs still line up.
             failed = failed.reweighted(1.0 * ((failed.weights >= 0.5) | (partners[tails] == heads)) + 2.0**-40)

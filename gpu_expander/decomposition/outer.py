@@ -2,14 +2,14 @@
 
 import math
 
-from .. import tuning
 from ..backends.base import Array
-from ..batch import Batch
 from ..certificates.certify import Claim, certify
 from ..cuts.many_cuts import many_cuts
-from ..primitives import count_true
-from ..run import Run
-from ..segments import total
+from ..engine import tuning
+from ..engine.batch import Batch
+from ..engine.primitives import count_true
+from ..engine.run import Run
+from ..engine.segments import total
 from .cut_or_prune import Pruning, cut_or_prune
 from .merge import merge_neighbours
 from .partition import Partition
@@ -26,8 +26,8 @@ def expander_decomposition(
         if start is None:
             done, pieces = Partition.unproven(graph.be, graph.n), graph.components(graph.cluster)
         else:
-            done, pieces = start.copy(), graph.be.xp.where(start.bounds < phi, start.roots, -1)
-            allowance -= total(graph.be, graph.boundary_weights(done.roots))
+            done, pieces = start.copy(), graph.be.xp.where(start.bounds < phi, start.anchors, -1)
+            allowance -= total(graph.be, graph.boundary_weights(done.anchors))
     if not split_until_proven(graph, pieces, Claim(phi), done, run, allowance):
         return None
     # No certificate passes a union whose seam is sparser than phi.
@@ -54,12 +54,12 @@ def split_until_proven(
 
     def find(batch: Batch, stages: Array) -> Array:
         nonlocal first
-        least = tuning.HIERARCHY_SIZES[not first] if run.plan.level_sets else 0
-        roots, wanted, first = batch.unsplit(), (stages >= 0) & (batch.clusters.sizes > least), False
+        least = tuning.RECURSION_SIZES[not first] if run.plan.level_sets else 0
+        anchors, wanted, first = batch.unsplit(), (stages >= 0) & (batch.clusters.sizes > least), False
         if count_true(run.be, wanted):
-            part = batch.select(wanted)
-            roots[part.rows] = part.rows[part.components(many_cuts(part, claim.phi, run))]
-        return roots
+            chosen = batch.select(wanted)
+            anchors[chosen.rows] = chosen.rows[chosen.components(many_cuts(chosen, claim.phi, run))]
+        return anchors
 
     pruning = Pruning(claim, find, [tuning.REPEAT_SHARE] if run.plan.j_trees else [], done, allowance)
     while active.count:

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ..assembly import EdgeList
+from ..graphs.assembly import EdgeList
 from .content import Content
 from .numbers import Numbers, require_numbers
 from .parsed import Options, Parsed, header_counts, vertex_numbers

@@ -8,10 +8,10 @@ from itertools import islice
 
 import numpy as np
 
-from ..assembly import EdgeList
 from ..backends.base import Array
-from ..columns import find_columns, names_both_ends, normalise
 from ..errors import InputError
+from ..graphs.assembly import EdgeList
+from ..graphs.columns import find_columns, names_both_ends, normalise
 from .content import Content
 from .numbers import PLAIN, scan_numbers
 from .parsed import Options, Parsed

@@ -1,11 +1,10 @@
 """Writes each vertex's cluster as text or CSV."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import BinaryIO
 
-from ..result import Decomposition
 from .numbers import NUMBER
 
 CSV_HEADER = ("vertex", "cluster")
@@ -26,18 +25,15 @@ def _quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"' if _NEEDS_QUOTES.search(name) else name
 
 
-def text_lines(result: Decomposition) -> Iterator[str]:
+def text_lines(labels: list[int], names: Sequence[Hashable] | None) -> Iterator[str]:
     """One label a line, after the vertex's name and a tab if it has one."""
-    names, labels = result._source.names, result.labels.tolist()
     if names is None:
         return (f"{label}\n" for label in labels)
     return (f"{_quoted(str(name))}\t{label}\n" for name, label in zip(names, labels, strict=True))
 
 
-def csv_lines(result: Decomposition) -> Iterator[str]:
-    source, labels = result._source, result.labels.tolist()
+def csv_lines(labels: list[int], names: Sequence[Hashable]) -> Iterator[str]:
     yield ",".join(CSV_HEADER) + "\n"
-    names = source.names or range(source.first_number, source.first_number + len(labels))
     for name, label in zip(names, labels, strict=True):
         yield f"{_quoted(escape_formula(str(name)))},{label}\n"
 

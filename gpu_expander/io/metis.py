@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..assembly import EdgeList
 from ..backends.base import Array
+from ..graphs.assembly import EdgeList
 from .content import Content
 from .numbers import require_numbers
 from .parsed import Options, Parsed, header_counts, vertex_numbers

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..assembly import EdgeList
 from ..backends.base import Array
+from ..graphs.assembly import EdgeList
 from .content import Content
 
 

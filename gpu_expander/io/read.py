@@ -1,16 +1,15 @@
-"""The public :func:`read_graph`: finds a file's format, and makes a graph of its edges."""
+"""Finds a file's format, and makes a graph of its edges."""
 
 import re
 from itertools import islice
 from typing import Any
 
-from ..assembly import EdgeList, assemble, check_values
 from ..backends import backend_holding
-from ..convert import Converted
 from ..errors import InputError
-from ..graph import Graph
-from ..problem import whole_number
-from .content import Content, PathOrFile, read_content
+from ..graphs.assembly import EdgeList, assemble, check_values
+from ..graphs.convert import Converted
+from ..graphs.graph import Graph
+from .content import Content
 from .coordinate import PROBLEM_LINE, read_dimacs, read_matrix_market
 from .edge_list import KONECT, read_edge_list
 from .metis import HEADER, read_metis
@@ -24,49 +23,19 @@ ALIASES = {"matrixmarket": "mtx", "gr": "dimacs", "pace": "dimacs", "snap": "edg
 _USE_UNWEIGHTED = "; --unweighted (unweighted=True) ignores the weights"
 
 
-def read_graph(
-    path: PathOrFile,
-    format: str | None = None,
-    *,
-    source: str | None = None,
-    target: str | None = None,
-    weight: str | None = None,
-    unweighted: bool = False,
-    duplicates: str = "auto",
-    symmetrize: bool | str | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    max_bytes: int | None = None,
+def graph_in(
+    content: Content,
+    format: str | None,
+    options: Options,
+    duplicates: str,
+    symmetrize: bool | str | None,
+    encoding: str | None,
 ) -> Graph:
-    """Read a graph from a path, an open file, or ``"-"`` for standard input. docs/files.md has the formats.
-
-    Args:
-        format: One of metis, mtx, dimacs, edgelist, csv, tsv and npz. By default the content decides.
-        source, target, weight: An edge list's columns, by heading or by number from 1.
-        unweighted: Ignore the weights.
-        duplicates: What repeats of a pair become. ``"auto"`` makes them one edge in an unweighted file; in a
-            weighted one it adds those in one direction and takes the larger direction. ``"sum"``, ``"max"``,
-            ``"min"`` and ``"error"`` treat all of a pair's entries alike.
-        symmetrize: As in :class:`Graph`, for a directed matrix in an ``.npz``.
-        encoding: For text that is neither UTF-8 nor marked.
-        decimal: ``"."`` or ``","``, where the numbers do not show which.
-        max_bytes: The most that the file may unpack to or claim: by default 256 MiB plus 100 times its size.
-
-    >>> import io
-    >>> graph = read_graph(io.StringIO("To;From;Weight\\n007;Q;1,5\\nM;007;2\\n"))
-    >>> graph.names, graph.total_weight
-    (['Q', '007', 'M'], 3.5)
-    """
-    format = ALIASES.get(format or "", format)
-    if format not in (None, *FORMATS):
-        raise InputError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
-    if decimal not in (None, ".", ","):
-        raise InputError(f'decimal must be "." or ",", not {decimal!r}')
-    content = read_content(path, None if max_bytes is None else whole_number("max_bytes", max_bytes))
+    """The graph that a file holds. Without a ``format``, the content decides."""
     if format == "npz" or (format is None and content.is_zip):
-        return _matrix_graph(content, read_matrix(content), unweighted, symmetrize)
+        return _matrix_graph(content, read_matrix(content), options.unweighted, symmetrize)
     content = content.as_text(encoding)
-    parsed = _parse(content, format, Options(source, target, weight, unweighted, decimal))
+    parsed = _parse(content, format, options)
     edges = parsed.edges
     be = backend_holding(edges.tails)
     if edges.weights is not None:

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..assembly import check_values
 from ..backends import backend_holding
 from ..backends.base import Array
-from ..columns import matching
-from ..graph import Graph
+from ..graphs.assembly import check_values
+from ..graphs.columns import matching
+from ..graphs.graph import Graph
 from .content import Content
 from .labels import CSV_HEADER, unescape_formula
 from .tables import Row, check_decoded, find_separator, is_number, parse_floats, read_rows, usual_width

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..backends.base import Array, Backend
-from ..batch import Batch
-from ..primitives import (
+from ..engine.batch import Batch
+from ..engine.primitives import (
     LOW_HALF,
     count_up,
     histogram,

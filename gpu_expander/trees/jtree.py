@@ -7,10 +7,10 @@ that leaves the vertex's subtree. The graph then embeds with congestion 1.
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from .. import tuning
 from ..backends.base import Array
-from ..batch import Batch
-from ..run import Run
+from ..engine import tuning
+from ..engine.batch import Batch
+from ..engine.run import Run
 from .forest import Edges, Forest, Tour
 from .low_stretch import low_stretch_edges
 

@@ -7,10 +7,10 @@ Throughout, an edge's weight is one over its length.
 
 from collections.abc import Iterator
 
-from .. import tuning
 from ..backends.base import Array
-from ..batch import Batch
-from ..primitives import (
+from ..engine import tuning
+from ..engine.batch import Batch
+from ..engine.primitives import (
     INT64_MAX,
     LOW_HALF,
     count_up,
@@ -21,7 +21,7 @@ from ..primitives import (
     take,
     which,
 )
-from ..run import Run
+from ..engine.run import Run
 from .forest import Edges, Tour
 
 

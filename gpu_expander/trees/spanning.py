@@ -1,7 +1,7 @@
 """The maximum spanning forest, by Borůvka's rounds."""
 
-from ..batch import Batch
-from ..primitives import INT64_MAX, LOW_HALF, count_up, join_pairs, order_by, scatter_min, take, which
+from ..engine.batch import Batch
+from ..engine.primitives import INT64_MAX, LOW_HALF, count_up, join_pairs, order_by, scatter_min, take, which
 from .forest import Edges
 
 
@@ -23,8 +23,8 @@ def heaviest_forest(graph: Batch) -> Edges:
         best = xp.minimum(scatter_min(be, left, places, graph.n), scatter_min(be, right, places, graph.n))
         best = best[best < INT64_MAX]
         taken[ranks[best]] = True
-        roots = join_pairs(be, graph.n, left[best], right[best])
-        left, right = take(be, roots, left), take(be, roots, right)
+        anchors = join_pairs(be, graph.n, left[best], right[best])
+        left, right = take(be, anchors, left), take(be, anchors, right)
         apart = which(be, left != right)
         ranks, left, right = (take(be, each, apart) for each in (ranks, left, right))
     return Edges(tails[taken], arcs[taken])

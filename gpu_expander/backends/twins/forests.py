@@ -27,11 +27,11 @@ def pick_crossings(
 
 
 @twin
-def link_tour(count: int, ordered: Array, tails: Array, starts: Array, roots: Array, links: Array) -> None:
+def link_tour(count: int, ordered: Array, tails: Array, starts: Array, anchors: Array, links: Array) -> None:
     vertices, following = tails[ordered], np.arange(1, count + 1)
     wraps = following == starts[vertices + 1]
     onward = 1 << 32 | ordered[np.where(wraps, starts[vertices], following)].astype(np.int64)
-    links[ordered ^ 1] = np.where(wraps & (roots[vertices] == vertices), ordered ^ 1, onward)
+    links[ordered ^ 1] = np.where(wraps & (anchors[vertices] == vertices), ordered ^ 1, onward)
 
 
 @twin

@@ -25,10 +25,10 @@ def link_arcs(count: int, indptr: Array, indices: Array, labels: Array, parent: 
 
 
 @twin
-def find_roots(count: int, parent: Array, roots: Array) -> None:
-    roots[:] = parent
-    while (roots[roots] != roots).any():
-        roots[:] = roots[roots]
+def find_anchors(count: int, parent: Array, anchors: Array) -> None:
+    anchors[:] = parent
+    while (anchors[anchors] != anchors).any():
+        anchors[:] = anchors[anchors]
 
 
 @twin

@@ -16,7 +16,7 @@ def edge_energy(count: int, indptr: Array, indices: Array, weights: Array, x: Ar
 
 
 class _Rows:
-    """Some whole clusters of a block-diagonal matrix, for several products with their part of a vector."""
+    """Some whole clusters of a block-diagonal matrix, for several products with their share of a vector."""
 
     def __init__(
         self, begins: Array, ends: Array, indptr: Array, indices: Array, weights: Array, products: int
@@ -46,15 +46,15 @@ def filter_steps(
     live = degrees[owners] > first
     if not live.any():
         return
-    part = _Rows(begins[live], ends[live], indptr, indices, weights, last - first)
-    limits = np.repeat(degrees[owners[live]], np.diff(part.offsets))
-    own, pull, pair = own[part.rows], pull[part.rows], [x[part.rows], y[part.rows]]
+    block = _Rows(begins[live], ends[live], indptr, indices, weights, last - first)
+    limits = np.repeat(degrees[owners[live]], np.diff(block.offsets))
+    own, pull, pair = own[block.rows], pull[block.rows], [x[block.rows], y[block.rows]]
     for step in range(first, min(last, limits.max())):
         newer, older = pair[step % 2], pair[1 - step % 2]
         np.subtract(
-            (1.0 if step else 0.5) * (own * newer + pull * part.multiply(newer)), older, out=older, where=step < limits
+            (1.0 if step else 0.5) * (own * newer + pull * block.multiply(newer)), older, out=older, where=step < limits
         )
-    x[part.rows], y[part.rows] = pair
+    x[block.rows], y[block.rows] = pair
 
 
 @twin
@@ -68,10 +68,10 @@ def lanczos_steps(
     if not len(leading):
         return
     clusters = owners[leading]
-    part = _Rows(
+    block = _Rows(
         begins[leading], ends[leading + counts[leading] - 1], indptr, indices, weights, (last - first + 1) // 2
     )
-    sizes, rows = np.diff(part.offsets), part.rows
+    sizes, rows = np.diff(block.offsets), block.rows
     degrees, inverses, demands = degrees[rows], inverses[rows], demands[rows]
     r, y, found = current[rows], previous[rows], witness[rows]
     state, fate = scalars[clusters].T.copy(), status[clusters]
@@ -81,7 +81,7 @@ def lanczos_steps(
         return values if len(sizes) == 1 else np.repeat(values, sizes)
 
     def summed(values: Array) -> Array:
-        return np.add.reduceat(values, part.offsets[:-1])
+        return np.add.reduceat(values, block.offsets[:-1])
 
     for half in range(first, last):
         running = fate == RUNNING
@@ -90,7 +90,7 @@ def lanczos_steps(
         live = True if running.all() else each(running)
         norm = 1.0 / beta
         if half % 2 == 0:
-            pull = part.multiply(r) + each(threshold) * demands * (r - each(demand_mean))
+            pull = block.multiply(r) + each(threshold) * demands * (r - each(demand_mean))
             product = each(1.0 - margin) * r - pull * inverses + each(degree_mean)
             np.add(product * each(norm), each(beta) * y, out=y, where=live)
             np.copyto(alpha, norm * summed(degrees * r * y), where=running)

@@ -1,0 +1,194 @@
+"""The paper's three cut procedures."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from ..backends.base import Array
+from ..certificates.certify import Claim
+from ..certificates.kinds import Kind
+from ..cuts.one_cut import most_balanced_cuts
+from ..cuts.rooted_tree import rooted_tree_bal_cut
+from ..decomposition.cut_or_prune import Pruning, cut_or_prune
+from ..decomposition.partition import Partition
+from ..engine.batch import Batch
+from ..engine.primitives import count_true, scan, scatter_add, which
+from ..engine.segments import total
+from ..errors import InputError, positive_number, whole_number
+from ..graphs.problem import Problem, plan_for, posed
+from ..trees.forest import Edges, Tour
+from .measures import Cut, heaviest_piece, lift, measure
+from .result import KIND_NAMES
+
+STAGES = 3
+"""The length of the z-schedule when r is not given."""
+
+
+@dataclass(frozen=True, eq=False)
+class CutOrPrune:
+    """A partition into A and B, where A has at least half the demand."""
+
+    outcome: str
+    """``"cut"``: each side has a third of the demand. ``"prune"``: A is a proven expander. Else ``"undecided"``."""
+    a: Array
+    b: Array
+    """Vertex numbers from 0. B may be empty."""
+    weight: float
+    alpha: float
+    """The approximation factor reached: the weight over phi times B's demand."""
+    bound: float | None
+    """For ``"prune"``, the proven lower bound on A's sparsity."""
+    certificate: str | None
+    failure_probability: float
+
+
+def rooted_tree_cut(
+    tree: Any, psi: float, demands: Any = None, root: int | None = None, *, backend: str = "auto"
+) -> Cut:
+    """The paper's RootedTreeBalCut: a union of subtrees that is 6 psi-sparse, or empty.
+
+    Its lighter side has a third of the demand of any union of subtrees that has weight / demand <= psi and at most
+    two thirds of all demand. No subtree below ``root`` may have more than half the demand; by default the root is
+    such a centroid. The vertices returned are the union itself, even where that is the heavier side.
+
+    >>> spider = [(0, 1, 0.1), (1, 2, 9.0), (0, 3, 9.0), (0, 4, 9.0), (0, 5, 9.0)]
+    >>> rooted_tree_cut(spider, 0.05, demands="unit").vertices.tolist()
+    [1, 2]
+    """
+    psi = positive_number("psi", psi)
+    with posed(tree, demands, backend, 0) as problem:
+        be, batch = problem.be, problem.batch
+        if len(batch.indices) != 2 * (batch.n - 1) or count_true(be, batch.components(batch.cluster) != 0):
+            raise InputError(f"a tree is connected and has one edge fewer than vertices, unlike {problem.graph!r}")
+        tails = batch.tails()
+        arcs = which(be, tails < batch.indices)
+        tour = Tour(batch, Edges(tails[arcs], arcs))
+        if root is None:
+            forest = tour.rooted_at_centroids(batch.fixed_demands)
+        elif whole_number("root", root, 0) >= batch.n:
+            raise InputError(f"the tree has no vertex {root}")
+        else:
+            forest = tour.rooted_at(be.xp.full(1, root, "int32"))
+            below = forest.subtree_sums(batch.fixed_demands)
+            heavy = which(be, (forest.parent == root) & (forest.arc >= 0) & (2 * (below - forest.size) > below[root]))
+            if len(heavy):
+                raise InputError(f"root {root} is no centroid: the subtree of {int(heavy[0])} has over half the demand")
+        tops = rooted_tree_bal_cut(batch, forest, forest.parent_weights(batch.weights), problem.scaled(psi))
+        return measure(problem, tops >= 0, lighter=False)
+
+
+def most_balanced_sparse_cut(
+    graph: Any, phi: float, demands: Any = None, *, r: int | None = None, backend: str = "auto", seed: int = 0
+) -> Cut:
+    """The paper's WeightedBalCut: the most balanced cut found with sparsity at most phi, or an empty one.
+
+    ``r`` is the depth of the recursion on cores. An empty cut proves nothing; :func:`sparsity_bounds` does.
+
+    >>> triangles = [(0, 1), (1, 2), (0, 2), (3, 4), (4, 5), (3, 5), (2, 3)]
+    >>> cut = most_balanced_sparse_cut(triangles, 0.2)
+    >>> len(cut), cut.weight, cut.balance
+    (3, 1.0, 0.5)
+    >>> len(most_balanced_sparse_cut(triangles, 0.1))
+    0
+    """
+    phi = positive_number("phi", phi)
+    with posed(graph, demands, backend, seed, plan_for(r)) as problem:
+        xp, whole = problem.be.xp, problem.batch
+        anchors = whole.components(whole.cluster)
+        sides = [xp.zeros(whole.n, "bool"), _balance_pieces(problem, anchors)]
+        giant = heaviest_piece(problem, anchors)
+        if count_true(problem.be, whole.demands * giant > 0) > 1:
+            batch = whole.regroup(giant.astype("int32") - 1)
+            side = lift(problem, batch, most_balanced_cuts(batch, xp.full(1, problem.scaled(phi)), problem.run)[0])
+            sides += [side, side | ~giant]
+        cuts = [measure(problem, side) for side in sides]
+        return max((cut for cut in cuts if cut.sparsity <= phi), key=lambda cut: cut.demand, default=cuts[0])
+
+
+def balanced_cut_prune(
+    graph: Any,
+    phi: float,
+    demands: Any = None,
+    *,
+    r: int | None = None,
+    max_alpha: float | None = None,
+    backend: str = "auto",
+    seed: int = 0,
+) -> CutOrPrune:
+    """The paper's WeightedBalCutPrune: a balanced cut, or a cut that leaves a phi-expander with half the demand.
+
+    ``r`` is the depth of the recursion and the number of stages. The outcome is ``"undecided"`` if the cut weighs
+    more than ``max_alpha`` times phi times B's demand. By default that limit is the square of log2(edges + 4).
+
+    >>> lollipop = [(u, v) for u in range(6) for v in range(u)] + [(0, 6), (6, 7), (7, 8), (6, 8)]
+    >>> result = balanced_cut_prune(lollipop, 0.2)
+    >>> result.outcome, result.b.tolist(), result.certificate, round(result.alpha, 2)
+    ('prune', [6, 7, 8], 'exact', 0.71)
+    """
+    phi = positive_number("phi", phi)
+    with posed(graph, demands, backend, seed, plan_for(r)) as problem:
+        be, whole = problem.be, problem.batch
+        limit = (
+            math.log2(problem.graph.num_edges + 4) ** 2
+            if max_alpha is None
+            else positive_number("max_alpha", max_alpha)
+        )
+        anchors, done = _prune_giant(problem, problem.scaled(phi), r or STAGES)
+        a = heaviest_piece(problem, anchors)
+        kind = Kind(int(done.kinds[a][0])) if whole.n else Kind.TRIVIAL
+        pruned = kind != Kind.NONE and total(be, whole.demands * a) >= total(be, whole.demands * ~a)
+        if not pruned:
+            a = _balance_pieces(problem, anchors)
+            a = a if total(be, whole.demands * a) >= total(be, whole.demands * ~a) else ~a
+        cut = measure(problem, a)
+        alpha = cut.sparsity / phi if cut.weight else 0.0
+        outcome = (
+            "undecided" if alpha > limit else "prune" if pruned else "cut" if cut.balance >= 1 / 3 else "undecided"
+        )
+        bound = float(problem.unscaled_bounds(done.bounds[a][:1])[0]) if whole.n else math.inf
+        return CutOrPrune(
+            outcome=outcome,
+            a=problem.output(which(be, a)),
+            b=problem.output(which(be, ~a)),
+            weight=cut.weight,
+            alpha=alpha,
+            bound=max(bound, phi) if outcome == "prune" else None,
+            certificate=str(KIND_NAMES[kind]) if outcome == "prune" else None,
+            failure_probability=problem.run.failure_probability if outcome == "prune" and kind == Kind.LANCZOS else 0.0,
+        )
+
+
+def _prune_giant(problem: Problem, phi: float, stages: int) -> tuple[Array, Partition]:
+    """The pieces that one cut-or-prune loop leaves of the heaviest component, beside the other components."""
+    be, xp, whole, run = problem.be, problem.be.xp, problem.batch, problem.run
+    anchors, done = whole.components(whole.cluster), Partition.unproven(be, whole.n)
+    giant = heaviest_piece(problem, anchors)
+    if 3 * total(be, whole.demands * giant) < 2 * problem.total_demand:
+        return anchors, done
+
+    def find(batch: Batch, stage: Array) -> Array:
+        labels = batch.unsplit()
+        if int(stage[0]) < 0:
+            return labels
+        side, sparse = most_balanced_cuts(batch, xp.full(1, phi), run)
+        return batch.components(labels + (side & sparse[batch.cluster]))
+
+    batch = whole.regroup(giant.astype("int32") - 1)
+    # z falls geometrically from half the demand to that of an average vertex.
+    schedule = [0.5 * max(batch.n / 2, 1) ** (-(stage + 1) / stages) for stage in range(stages)]
+    pieces = cut_or_prune(batch, batch.rows, Pruning(Claim(phi), find, schedule, done), run)
+    anchors[batch.rows] = xp.where(pieces < 0, done.anchors[batch.rows], batch.rows[xp.maximum(pieces, 0)])
+    return anchors, done
+
+
+def _balance_pieces(problem: Problem, anchors: Array) -> Array:
+    """The heaviest pieces that come closest to half the demand. If none has two thirds, both sides get a third."""
+    be, xp, batch = problem.be, problem.be.xp, problem.batch
+    if not batch.n:
+        return anchors >= 0
+    demands = scatter_add(be, anchors, batch.fixed_demands, batch.n)
+    order = xp.argsort(-demands, kind="stable")
+    sums = scan(be, demands[order])
+    taken = xp.zeros(batch.n, "bool")
+    taken[order[: 1 + int(batch.clusters.argmin(xp.abs(2 * sums[1:] - sums[-1]).astype("float64"))[0])]] = True
+    return taken[anchors]

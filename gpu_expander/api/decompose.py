@@ -1,0 +1,121 @@
+"""The public :func:`decompose`."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Any
+
+from ..certificates.kinds import Kind
+from ..decomposition.budget import highest_phi
+from ..decomposition.outer import expander_decomposition
+from ..decomposition.partition import Partition
+from ..decomposition.thorough import enlarge_clusters
+from ..engine import tuning
+from ..engine.primitives import count_true, count_up, number_by_first, which
+from ..engine.run import Progress
+from ..errors import InputError, positive_number
+from ..graphs.problem import Problem, plan_for, posed
+from .result import Decomposition, Source
+
+DEFAULT_PHI = 0.01
+EFFORTS = ("default", "thorough")
+
+
+def decompose(
+    graph: Any,
+    phi: float | None = None,
+    demands: Any = None,
+    backend: str = "auto",
+    seed: int = 0,
+    *,
+    epsilon: float | None = None,
+    r: int | None = None,
+    effort: str = "default",
+    progress: Callable[[int, int], object] | None = None,
+) -> Decomposition:
+    """Split a graph into connected clusters, each proven to have no cut of sparsity below phi.
+
+    Args:
+        graph: A :class:`Graph`, or anything that makes one.
+        phi: The sparsity to prove, 0.01 if neither it nor ``epsilon`` is given.
+        demands: A non-negative number for each vertex, as an array or a mapping by name; ``"unit"``; or
+            ``"degree"``, the weighted degrees, which is the default and makes sparsity conductance.
+        backend: ``"cuda"``, ``"native"``, ``"numpy"``, or ``"auto"`` for the first of them that works.
+        seed: One input, seed and backend always give the same result.
+        epsilon: A budget for the summed boundary weight over the total demand. It always holds, and phi is
+            raised as far as it allows.
+        r: The depth of the j-tree recursion. By default it follows the graph's size.
+        effort: ``"thorough"`` adds the routing certificate, which cuts far fewer edges on roads and meshes.
+        progress: Called with the number of vertices proven so far and the number in all. A search for
+            ``epsilon`` and a thorough run count up several times.
+
+    >>> triangles = [(0, 1), (1, 2), (0, 2), (3, 4), (4, 5), (3, 5), (2, 3)]
+    >>> result = decompose(triangles, phi=0.2)
+    >>> result.clusters(), result.cut_edges()
+    ([[0, 1, 2], [3, 4, 5]], [(2, 3, 1.0)])
+    >>> decompose(triangles, epsilon=0.1).num_clusters
+    1
+    """
+    if phi is not None and epsilon is not None:
+        raise InputError("give phi or epsilon, not both")
+    if effort not in EFFORTS:
+        raise InputError(f"effort must be {' or '.join(EFFORTS)}, not {effort!r}")
+    if epsilon is None:
+        phi = positive_number("phi", DEFAULT_PHI if phi is None else phi)
+    else:
+        epsilon = positive_number("epsilon", epsilon)
+    began = time.perf_counter()
+    with posed(graph, demands, backend, seed, plan_for(r)) as problem:
+        problem.run.progress = Progress(progress)
+        return solve(problem, phi, epsilon, effort, began)
+
+
+def solve(problem: Problem, phi: float | None, epsilon: float | None, effort: str, began: float) -> Decomposition:
+    def solver(phi: float, start: Partition | None, allowance: float) -> Partition | None:
+        if effort == "default":
+            return expander_decomposition(problem.batch, phi, problem.run, start, allowance)
+        done = expander_decomposition(problem.batch, phi, problem.run, None, tuning.GIVE_UP * allowance)
+        if done is not None:
+            enlarge_clusters(problem.batch, phi, done, problem.run)
+        return done
+
+    if epsilon is not None:
+        return _report(problem, highest_phi(problem, epsilon, solver, effort != "default"), None, began)
+    assert phi is not None
+    done = solver(problem.scaled(phi), None, math.inf)
+    assert done is not None
+    return _report(problem, done, phi, began)
+
+
+def _report(problem: Problem, done: Partition, phi: float | None, began: float) -> Decomposition:
+    be, xp, graph, run = problem.be, problem.be.xp, problem.graph, problem.run
+    labels, count = number_by_first(be, done.anchors)
+    firsts = which(be, done.anchors == count_up(be, len(labels)))
+    kinds, bounds = done.kinds[firsts], problem.unscaled_bounds(done.bounds[firsts])
+    if phi is None:
+        phi = float(bounds.min()) if count else math.inf
+    random = count_true(be, (kinds == int(Kind.LANCZOS)) | (kinds == int(Kind.ROUTING_LANCZOS)))
+    tails, heads = problem.batch.tails(), problem.batch.indices
+    cut = which(be, (tails < heads) & (labels[tails] != labels[heads]))
+    out = problem.output
+    source = Source(
+        names=graph.names,
+        first_number=graph._first_number,
+        edges=graph.num_edges,
+        total_weight=graph.total_weight,
+        demands=None if problem.demands is None else out(problem.demands),
+        cut=(out(tails[cut]), out(heads[cut]), graph._csr[2][out(cut)]),
+    )
+    return Decomposition(
+        labels=out(labels),
+        bounds=out(xp.maximum(bounds, phi)),
+        phi=phi,
+        epsilon=problem.cut_share(labels),
+        failure_probability=run.failure_probability if random else 0.0,
+        backend=be.name,
+        stages=run.stages,
+        _kinds=out(kinds),
+        _parts=None if done.parts is None else out(done.parts),
+        _source=source,
+        seconds=time.perf_counter() - began,
+    )

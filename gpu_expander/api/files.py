@@ -1,0 +1,57 @@
+"""Reading a graph, or a saved result, from a file."""
+
+from ..errors import InputError, whole_number
+from ..graphs.graph import Graph
+from ..io import archive
+from ..io.content import PathOrFile, read_content
+from ..io.parsed import Options
+from ..io.read import ALIASES, FORMATS, graph_in
+from .result import Decomposition
+
+
+def read_graph(
+    path: PathOrFile,
+    format: str | None = None,
+    *,
+    source: str | None = None,
+    target: str | None = None,
+    weight: str | None = None,
+    unweighted: bool = False,
+    duplicates: str = "auto",
+    symmetrize: bool | str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    max_bytes: int | None = None,
+) -> Graph:
+    """Read a graph from a path, an open file, or ``"-"`` for standard input. docs/files.md has the formats.
+
+    Args:
+        format: One of metis, mtx, dimacs, edgelist, csv, tsv and npz. By default the content decides.
+        source, target, weight: An edge list's columns, by heading or by number from 1.
+        unweighted: Ignore the weights.
+        duplicates: What repeats of a pair become. ``"auto"`` makes them one edge in an unweighted file; in a
+            weighted one it adds those in one direction and takes the larger direction. ``"sum"``, ``"max"``,
+            ``"min"`` and ``"error"`` treat all of a pair's entries alike.
+        symmetrize: As in :class:`Graph`, for a directed matrix in an ``.npz``.
+        encoding: For text that is neither UTF-8 nor marked.
+        decimal: ``"."`` or ``","``, where the numbers do not show which.
+        max_bytes: The most that the file may unpack to or claim: by default 256 MiB plus 100 times its size.
+
+    >>> import io
+    >>> graph = read_graph(io.StringIO("To;From;Weight\\n007;Q;1,5\\nM;007;2\\n"))
+    >>> graph.names, graph.total_weight
+    (['Q', '007', 'M'], 3.5)
+    """
+    format = ALIASES.get(format or "", format)
+    if format not in (None, *FORMATS):
+        raise InputError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
+    if decimal not in (None, ".", ","):
+        raise InputError(f'decimal must be "." or ",", not {decimal!r}')
+    content = read_content(path, None if max_bytes is None else whole_number("max_bytes", max_bytes))
+    options = Options(source, target, weight, unweighted, decimal)
+    return graph_in(content, format, options, duplicates, symmetrize, encoding)
+
+
+def load(path: PathOrFile, *, max_bytes: int | None = None) -> Decomposition:
+    """Read back what :meth:`Decomposition.save` wrote. ``max_bytes`` is as in :func:`read_graph`."""
+    return archive.read(read_content(path, max_bytes), Decomposition._of_archive)

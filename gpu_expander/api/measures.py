@@ -1,0 +1,173 @@
+"""Cuts as results, their sparsity, and bounds on a whole graph's."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from ..backends.base import Array
+from ..certificates.certify import Claim, certify
+from ..certificates.kinds import Kind
+from ..certificates.small import MAX_ENUMERATED, exact_bounds
+from ..certificates.tree import tree_bounds
+from ..cuts.filtering import smooth
+from ..cuts.one_cut import most_balanced_cuts
+from ..cuts.sweep import Sweep
+from ..engine.batch import Batch
+from ..engine.primitives import count_true, count_up, noise, which
+from ..engine.segments import total
+from ..errors import InputError
+from ..graphs.assembly import first_true
+from ..graphs.problem import Problem, posed, shift
+from .result import KIND_NAMES
+
+BOUND_PASSES = 6
+"""Filter passes for the estimate of the second eigenvalue."""
+BOUND_ATTEMPTS = 10
+"""Spectral tests in the search below that estimate: ever longer steps down, and then bisection."""
+BOUND_CLOSENESS = 0.94
+"""The search ends when the bound is this share of a value that failed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """The side of a cut that has less demand, measured on the input. Its length is its number of vertices."""
+
+    vertices: Array
+    """Numbers from 0, in order. Empty where there is no cut."""
+    weight: float
+    demand: float
+    sparsity: float
+    """The weight over the demand; infinity if the demand is zero."""
+    balance: float
+    """The side's share of all demand, at most a half."""
+
+    def __len__(self) -> int:
+        return len(self.vertices)
+
+
+@dataclass(frozen=True, eq=False)
+class SparsityBounds:
+    lower: float
+    """Proven: no cut is sparser."""
+    upper: float
+    """The sparsity of ``cut``."""
+    cut: Cut
+    certificate: str
+    failure_probability: float
+
+
+def measure(problem: Problem, side: Array, lighter: bool = True) -> Cut:
+    """With ``lighter`` off, the side is reported as given."""
+    be, demands = problem.be, problem.batch.demands
+    inside, outside = total(be, demands * side), total(be, demands * ~side)
+    weight, demand = problem.boundary(side.astype("int32")) / 2, min(inside, outside)
+    return Cut(
+        vertices=problem.output(which(be, ~side if lighter and inside > outside else side)),
+        weight=shift(weight, -problem.weight_shift),
+        demand=shift(demand, -problem.demand_shift),
+        sparsity=problem.unscaled(weight / demand) if demand else math.inf,
+        balance=demand / (inside + outside) if demand else 0.0,
+    )
+
+
+def lift(problem: Problem, batch: Batch, side: Array) -> Array:
+    """A mask of a batch's vertices as a mask of the whole graph's."""
+    whole = problem.be.xp.zeros(problem.batch.n, "bool")
+    whole[batch.rows] = side
+    return whole
+
+
+def heaviest_piece(problem: Problem, anchors: Array) -> Array:
+    """The mask of the piece with the most demand."""
+    batch = problem.batch
+    if not batch.n:
+        return anchors >= 0
+    demands = batch.piece_demands(anchors)
+    return anchors == anchors[batch.clusters.argmin(-demands)]
+
+
+def sparsity(graph: Any, subset: Any, demands: Any = None, *, backend: str = "auto") -> float:
+    """The weight that leaves a subset, over the demand of the lighter side; infinity if that side has none.
+
+    ``subset`` is a :class:`Cut`, a boolean mask, an array of vertex numbers, or a collection of vertex names.
+
+    >>> sparsity([(0, 1, 4.0), (1, 2, 1.0), (2, 3, 2.0)], {0, 1}, demands="unit")
+    0.5
+    """
+    with posed(graph, demands, backend, 0) as problem:
+        return measure(problem, _mask(problem, subset.vertices if isinstance(subset, Cut) else subset)).sparsity
+
+
+def _mask(problem: Problem, subset: Any) -> Array:
+    be, n, names = problem.be, problem.batch.n, problem.graph.names
+    if not hasattr(subset, "dtype") or subset.dtype.kind in "OU":
+        subset = list(subset)
+        if names is not None and not all(isinstance(item, bool) for item in subset):
+            numbers = {name: number for number, name in enumerate(names)}
+            try:
+                subset = [numbers[name] for name in subset]
+            except KeyError as error:
+                raise InputError(f"the graph has no vertex {error}") from None
+    mask = be.xp.zeros(n, "bool")
+    if not len(subset):
+        return mask
+    subset = be.asarray(subset)
+    if subset.dtype.kind == "b" and subset.shape == (n,):
+        return subset
+    if subset.dtype.kind not in "iu" or subset.ndim != 1:
+        raise InputError(f"a subset must be a mask of all {n} vertices, or vertex numbers or names")
+    bad = first_true(be, (subset < 0) | (subset >= n))
+    if bad is not None:
+        raise InputError(f"the graph has no vertex {int(subset[bad])}")
+    mask[subset] = True
+    return mask
+
+
+def sparsity_bounds(graph: Any, demands: Any = None, *, backend: str = "auto", seed: int = 0) -> SparsityBounds:
+    """A proven lower bound on the graph's sparsity, and the sparsest cut found.
+
+    They meet, to within rounding, on trees and on graphs of up to 12 vertices.
+
+    >>> bounds = sparsity_bounds([(v, v + 1) for v in range(99)], demands="unit")
+    >>> round(bounds.lower, 9), bounds.upper, len(bounds.cut), bounds.certificate
+    (0.02, 0.02, 50, 'tree')
+    """
+    with posed(graph, demands, backend, seed) as problem:
+        be, whole = problem.be, problem.batch
+        inner = heaviest_piece(problem, whole.components(whole.cluster))
+        if count_true(be, whole.demands > 0) < 2:
+            return SparsityBounds(math.inf, math.inf, measure(problem, be.xp.zeros(whole.n, "bool")), "trivial", 0.0)
+        if count_true(be, whole.demands * ~inner > 0):
+            return SparsityBounds(0.0, 0.0, measure(problem, inner), "exact", 0.0)
+        batch = whole.regroup(inner.astype("int32") - 1)
+        bound, kind, sides = _bound_connected(problem, batch)
+        cut = min((measure(problem, lift(problem, batch, side)) for side in sides), key=lambda cut: cut.sparsity)
+        risk = problem.run.failure_probability if kind == Kind.LANCZOS else 0.0
+        return SparsityBounds(float(problem.unscaled_bounds(bound)[0]), cut.sparsity, cut, str(KIND_NAMES[kind]), risk)
+
+
+def _bound_connected(problem: Problem, batch: Batch) -> tuple[Array, Kind, list[Array]]:
+    be, xp, run = problem.be, problem.be.xp, problem.run
+    if batch.n <= MAX_ENUMERATED:
+        bound, side = exact_bounds(batch, count_up(be, 1))
+        return bound, Kind.EXACT, [side]
+    bound, side = tree_bounds(batch)
+    if len(batch.indices) == 2 * (batch.n - 1):
+        return bound, Kind.TREE, [side]
+    sides = [side, most_balanced_cuts(batch, xp.zeros(1, "float64"), run)[0]]
+    start = noise(be, batch.n, run.salt()) + 8.0 * sides[1]
+    x, quotients = smooth(batch, start, xp.full(1, BOUND_PASSES))
+    sweep = Sweep(batch, x)
+    sides.append(sweep.prefix_labels(batch.clusters.argmin(sweep.over(sweep.smaller_side()))) >= 0)
+    kind, high = Kind.TREE, float(quotients[0]) / 2
+    for attempt in range(BOUND_ATTEMPTS):
+        low = float(bound[0])
+        if not low < BOUND_CLOSENESS * high:
+            break
+        phi = max(math.sqrt(low) * math.sqrt(high), high * BOUND_CLOSENESS ** (1 + attempt**2))
+        verdict = certify(batch, Claim(phi), run)
+        if bool(verdict.proven[0]):
+            bound, kind = verdict.bounds, Kind(int(verdict.kinds[0]))
+        else:
+            high = phi
+    return bound, kind, sides

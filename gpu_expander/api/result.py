@@ -1,0 +1,157 @@
+"""What :func:`decompose` returns."""
+
+import math
+import os
+from collections.abc import Hashable, Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..backends.base import Array, to_host
+from ..certificates.kinds import Kind
+from ..engine.run import Stage
+from ..graphs.graph import Graph
+from ..io import archive
+
+KIND_NAMES = np.array([kind.name.lower().replace("_", "+") for kind in Kind])
+
+
+@dataclass(frozen=True)
+class Source:
+    """What a result keeps of its input."""
+
+    names: Sequence[Hashable] | None
+    first_number: int
+    edges: int
+    total_weight: float
+    demands: Array | None
+    """None for the weighted degrees."""
+    cut: tuple[Array, Array, Array]
+    """The lower end, the higher end and the weight of each edge between clusters."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Decomposition:
+    """A partition into proven expanders. Its arrays are CuPy's if the graph was on a device, else NumPy's."""
+
+    labels: Array
+    """Each vertex's cluster, from 0, numbered by first vertex."""
+    bounds: Array
+    """Per cluster, a proven lower bound on its sparsity; infinity where it has no cut."""
+    phi: float
+    """A sparsity that every cluster is proven to reach."""
+    epsilon: float
+    """The clusters' summed boundary weight over the total demand."""
+    failure_probability: float
+    """The chance that a randomised certificate is wrong; 0 if none is relied on."""
+    backend: str
+    seconds: float
+    stages: dict[str, Stage]
+    _kinds: Array
+    _parts: Array | None
+    """Each vertex's part in a routing certificate, as the part's lowest vertex."""
+    _source: Source
+
+    @property
+    def num_clusters(self) -> int:
+        return len(self.bounds)
+
+    @cached_property
+    def certificates(self) -> Array:
+        """Each cluster's kind of proof, as a NumPy array of strings. docs/proofs.md describes them."""
+        return KIND_NAMES[to_host(self._kinds)]
+
+    def clusters(self) -> list[list[Hashable]]:
+        """Each cluster's vertices: their names, or their numbers from 0."""
+        members: list[list[Hashable]] = [[] for _ in range(self.num_clusters)]
+        for name, label in zip(self._names, self.labels.tolist(), strict=True):
+            members[label].append(name)
+        return members
+
+    def cut_edges(self) -> list[tuple[Hashable, Hashable, float]]:
+        """The two ends and the weight of each edge between clusters."""
+        names = self._names
+        tails, heads, weights = (array.tolist() for array in self._source.cut)
+        return [(names[u], names[v], weight) for u, v, weight in zip(tails, heads, weights, strict=True)]
+
+    def contracted(self) -> Graph:
+        """The graph with one vertex for each cluster, and the summed weights between them."""
+        tails, heads, weights = self._source.cut
+        return Graph.from_edges(
+            self.labels[tails], self.labels[heads], weights, num_vertices=self.num_clusters, duplicates="sum"
+        )
+
+    def summary(self) -> dict[str, Any]:
+        """The figures that ``--json`` prints. A figure that is infinite is None."""
+        kinds, counts = np.unique(self.certificates, return_counts=True)
+        figures = {
+            "vertices": len(self.labels),
+            "edges": self._source.edges,
+            "total_weight": self._source.total_weight,
+            "clusters": self.num_clusters,
+            "largest_cluster": int(np.bincount(to_host(self.labels)).max(initial=0)),
+            "cut_edges": len(self._source.cut[0]),
+            "phi": self.phi,
+            "epsilon": self.epsilon,
+            "certificates": dict(zip(kinds.tolist(), counts.tolist(), strict=True)),
+            "failure_probability": self.failure_probability,
+            "backend": self.backend,
+            "seconds": self.seconds,
+            "stages": {name: asdict(stage) for name, stage in self.stages.items()},
+        }
+        return {key: None if value == math.inf else value for key, value in figures.items()}
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the whole result as an ``.npz`` archive, atomically. :func:`load` reads it back."""
+        source = self._source
+        about = {
+            "phi": self.phi,
+            "epsilon": self.epsilon,
+            "failure_probability": self.failure_probability,
+            "backend": self.backend,
+            "seconds": self.seconds,
+            "stages": {name: asdict(stage) for name, stage in self.stages.items()},
+            "names": source.names,
+            "first_number": source.first_number,
+            "edges": source.edges,
+            "total_weight": source.total_weight,
+        }
+        arrays = {
+            "labels": self.labels,
+            "bounds": self.bounds,
+            "kinds": self._kinds,
+            "parts": self._parts,
+            "demands": source.demands,
+            **dict(zip(archive.CUT_ARRAYS, source.cut, strict=True)),
+        }
+        archive.write(path, about, arrays)
+
+    @classmethod
+    def _of_archive(cls, about: dict[str, Any], arrays: dict[str, Array]) -> "Decomposition":
+        tails, heads, weights = (arrays[name] for name in archive.CUT_ARRAYS)
+        source = Source(
+            about["names"], int(about["first_number"]), int(about["edges"]), float(about["total_weight"]),
+            arrays.get("demands"), (tails, heads, weights),
+        )  # fmt: skip
+        return cls(
+            labels=arrays["labels"],
+            bounds=arrays["bounds"],
+            phi=float(about["phi"]),
+            epsilon=float(about["epsilon"]),
+            failure_probability=float(about["failure_probability"]),
+            backend=about["backend"],
+            seconds=float(about["seconds"]),
+            stages={name: Stage(**stage) for name, stage in about["stages"].items()},
+            _kinds=arrays["kinds"],
+            _parts=arrays.get("parts"),
+            _source=source,
+        )
+
+    @property
+    def _names(self) -> Sequence[Hashable]:
+        return self._source.names or range(len(self.labels))
+
+    def __repr__(self) -> str:
+        return f"<Decomposition: {self.num_clusters} clusters, phi={self.phi:.4g}, epsilon={self.epsilon:.4g}>"

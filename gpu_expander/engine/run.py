@@ -1,0 +1,92 @@
+"""What the stages of one computation share: the plan, the stream of salts, and the accounts."""
+
+import hashlib
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from ..backends.base import Array, Backend
+from .batch import Batch
+from .primitives import count_true
+
+FAILURE_PROBABILITY = 1e-9
+"""The chance that one randomised test passes a cluster that it should not."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Choices that change the cuts found, never what is proven. The switches are for the benchmark's ablation."""
+
+    depth: int | None = None
+    """The paper's r, or None to recurse by a constant factor a level."""
+    j_trees: bool = True
+    level_sets: bool = True
+    sparsifier: bool = True
+
+
+@dataclass
+class Stage:
+    """What one stage cost and did, summed over all its rounds."""
+
+    seconds: float = 0.0
+    calls: int = 0
+    cuts: int = 0
+    """Pieces that the stage cut off. Merging counts the clusters that it removed, as a negative number."""
+
+
+class Progress:
+    """Tells a callback how many vertices are in proven clusters."""
+
+    def __init__(self, callback: Callable[[int, int], object] | None) -> None:
+        self.callback = callback
+        self.done = self.total = 0
+
+    def start(self, done: int, total: int) -> None:
+        self.done, self.total = 0, total
+        self.advance(done)
+
+    def advance(self, vertices: int) -> None:
+        self.done += vertices
+        if self.callback is not None:
+            self.callback(self.done, self.total)
+
+
+class Run:
+    def __init__(self, be: Backend, seed: int = 0, plan: Plan | None = None) -> None:
+        self.be = be
+        self.seed = seed
+        self.plan = plan or Plan()
+        self.stages: dict[str, Stage] = {}
+        self.random_tests = 0
+        self.progress = Progress(None)
+        self._draws = 0
+        self._timed = 0.0
+
+    @property
+    def failure_probability(self) -> float:
+        """A union bound over every randomised test so far, passed or not."""
+        return min(self.random_tests * FAILURE_PROBABILITY, 1.0)
+
+    def salt(self) -> int:
+        """A fresh 63-bit number, which depends on the seed and on how many came before."""
+        self._draws += 1
+        digest = hashlib.blake2b(f"{self.seed} {self._draws}".encode(), digest_size=8).digest()
+        return int.from_bytes(digest, "little") >> 1
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[Stage]:
+        """Charge time to a stage, less what the stages inside it take."""
+        stage = self.stages.setdefault(name, Stage())
+        start, before = time.perf_counter(), self._timed
+        yield stage
+        self.be.synchronize()
+        elapsed = time.perf_counter() - start
+        stage.seconds += elapsed - (self._timed - before)
+        stage.calls += 1
+        self._timed = before + elapsed
+
+
+def count_cuts(batch: Batch, anchors: Array) -> int:
+    """How many more pieces than clusters there are, given each piece's lowest vertex."""
+    return count_true(batch.be, anchors == batch.be.xp.arange(batch.n, dtype="int32")) - batch.count

@@ -1,0 +1,125 @@
+"""Every constant that trades time against cut weight. None of them affects what is proven."""
+
+# Scheduling
+WHOLE_CLUSTER_WORK = 1 << 16
+"""Vertices plus arcs up to which one team runs a cluster alone: about what fits a core's second-level cache."""
+TILE_WORK = 1 << 13
+"""Vertices plus arcs in a tile of a larger cluster: enough to hide its reduction, few enough to fill a device."""
+STEPS_PER_LOOK = 32
+"""Steps between looks at the convergence flags, each of which stalls a device."""
+WORK_PER_LOOK = 1 << 28
+"""Arcs visited between looks, so that Ctrl-C is seen within a second on a huge graph."""
+
+# Certificates
+CHOLESKY_SIZE = 80
+"""Above this many vertices, Lanczos is cheaper than a factorisation."""
+LANCZOS_PATIENCE = 100.0
+"""The step limit times sqrt(threshold): enough for a cluster whose eigenvalue is 3% above the threshold."""
+LANCZOS_STEPS = (60, 20_000)
+"""The least and the most steps allowed, whatever the threshold."""
+STEPS_PER_VERTEX = 6.0
+"""Exact arithmetic would end in one step a vertex. Far beyond that, only wildly uneven weights are still open."""
+TREE_REACH = 2.6
+"""A spanning tree is tried up to this many mean edge weights of phi * demand; it seldom has more even branches."""
+
+# J-trees
+PICK_JITTER = 0.1
+"""Breaks ties between neighbours, without overruling a clear difference."""
+LENGTHENING = 4.0
+"""The most loaded edge of a j-tree is 1 + this times as long in the next."""
+TREES_PER_LEVEL = 2
+"""J-trees built on each core."""
+SHRINK = (2.0, 20.0)
+"""Without r, a core is between these factors smaller than its graph. Larger steps leave refinement too much to do."""
+COARSEST = 48
+"""The recursion ends at this many vertices in a cluster."""
+RECURSION_SIZES = (2000, 20_000)
+"""Smaller clusters go straight to level sets: in the first round, and later, when few splits are left to make."""
+REPEAT_SHARE = 0.1
+"""The paper's z: j-trees are built again for what is left of a cluster while they remove this share of it."""
+DENSE_CORE = 64
+"""A core with more arcs a vertex than this is sparsified, to half as many."""
+SPLIT_SIZE = 24
+"""A piece of a core is split only while it has this many vertices; fewer cannot trace a good cut."""
+SPLITS_PER_LEVEL = (4, 16, 64)
+"""Rounds of splitting on the graph, its core and deeper ones. Meshes need two; lopsided cuts need many."""
+FOREST_SLACK = 2.0
+"""A subtree is cut off only if it is within this factor of its cluster's best sweep cut."""
+
+# Level sets
+FILTER_GAIN = 3.5
+"""A pass of the Chebyshev filter favours the smoothest vectors by e to this power."""
+FILTER_EDGE = 2.0
+"""The filter damps everything above this multiple of the Rayleigh quotient."""
+FILTER_DEGREE = 400
+"""The most steps in one pass."""
+COLD_PASSES = 3
+"""Filter passes from noise."""
+WARM_PASSES = 1
+"""Filter passes from a vector that has refuted the cluster."""
+LOPSIDED = 0.1
+"""A sweep cut with less than this share of the demand is taken for one whisker of many."""
+PEAK_LEVEL = 0.5
+"""Whiskers are looked for where the vector exceeds this multiple of its root mean square."""
+PATIENCE = 40
+"""After this many rounds of pruning one cluster, the smallest piece allowed doubles each round."""
+
+# Refinement and merging
+REFINE_PASSES = 6
+"""Passes of boundary moves."""
+REFINE_SLACK = 0.5
+"""The share of its inner weight that a vertex may offer to lose, in the hope that its neighbours follow."""
+PRESSURE = 0.25
+"""How hard a piece resists shrinking, as a share of its boundary over its demand."""
+MERGE_ROUNDS = 3
+"""Each round costs about one round of certificates and gains half as much as the one before."""
+MERGE_PATIENCE = 0.5
+"""The share of the usual Lanczos steps that a merge gets: giving up costs little."""
+MERGE_WORTH = 1e-4
+"""A merge is tried only if it saves this share of the union's weight, as the whole union is proven again."""
+
+# The search for epsilon
+FIRST_GUESS = (0.125, 0.7)
+"""Phi over epsilon in the first trial: without hubs, as on roads and meshes, and with them."""
+WARY_CONDUCTANCE = 0.07
+"""With hubs, trials start below this and at most double near it: those that break up the giant are slowest."""
+HUB_SKEW = 1.5
+"""A graph has hubs if its mean squared degree is this many times its squared mean degree. Meshes stay near 1."""
+USUAL_SLOPE = 0.6
+"""Cut weight grows about as phi to this power, until two trials say otherwise."""
+BOLDEST_STEP = 4.0
+"""The largest factor by which the first trials raise phi."""
+GIVE_UP = 3.0
+"""A trial stops at this multiple of the budget. Short of that, its cut weight steers the next trial."""
+SMALL_SEARCH = 20_000
+"""Up to this many arcs, trials cost so little that the search goes on for longer."""
+SEARCH_CLOSENESS = (0.02, 0.12)
+"""For quick and for slow trials: how near phi or the budget must be to its limit for the search to end."""
+
+# Routing
+PART_FACTOR = 2.5
+"""Parts are proven at this multiple of phi, which leaves 60% of an edge's budget to the flows."""
+MOST_PARTS = 40
+"""The time of a routing test grows with the parts, and their number gains little beyond this."""
+ROUTING_PROMISE = 1.4
+"""A union is tried only if its sparsest known cut has this much to spare: flows never fill a cut evenly."""
+ROUTING_WORTH = 0.25
+"""A large cluster whose boundary is below this times phi times its demand is not worth splitting into parts."""
+ROUTING_ROUNDS = 8
+"""The most rounds of routing one cluster."""
+ROUTING_HOPE = (1.5, 3.0)
+"""Rounds go on while this multiple of the last gain would reach phi: after the first round, and after later ones."""
+ROUTING_EASE = 0.75
+"""Edges above this share of their limit lose conductance."""
+ROUTING_STRAIN = 3.0
+"""An edge loses at most the square of this factor in a round."""
+LEAST_CONDUCTANCE = 0.05
+"""An edge with no room for flow starts with this share of its conductance."""
+ROUTING_TOLERANCE = 0.012
+"""The share of an edge's limit that the leftovers of a solve are expected to take."""
+ROUTING_STEPS = 1500
+"""The most steps in one solve."""
+ROUTING_SPARE = 1.01
+"""Routing bounds are lowered by this factor, so that a verifier's own flows reach them too."""
+ROUTING_MERGES = 3
+"""Rounds of merging by routing."""

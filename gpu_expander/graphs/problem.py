@@ -1,0 +1,131 @@
+"""A user's graph and demands on a backend, scaled so that no sum overflows; and the way back."""
+
+import math
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from ..backends import backend_for, backend_holding
+from ..backends.base import Array, Backend, on_device
+from ..engine.batch import Batch
+from ..engine.primitives import LARGEST
+from ..engine.run import Plan, Run
+from ..engine.segments import sum_runs, total
+from ..errors import InputError, whole_number
+from .assembly import check_values
+from .convert import as_floats
+from .graph import Graph
+
+PLAIN_RANGE = 100
+"""Values between 2^-100 and 2^100 are used as they are, which saves a copy."""
+WIDEST_RANGE = 1900
+"""Centred on 1, values that span up to this many powers of two leave room for sums of 2^31 terms."""
+TINY = 1e-300
+"""A lower phi is proven as this, to stay clear of subnormal numbers and their coarser rounding."""
+
+
+def plan_for(r: int | None) -> Plan:
+    return Plan(depth=None if r is None else whole_number("r", r))
+
+
+def read_demands(be: Backend, graph: Graph, demands: Any) -> Array | None:
+    """One float a vertex, or None for the weighted degrees."""
+    n = graph.num_vertices
+    if demands is None or isinstance(demands, str):
+        if demands not in (None, "degree", "unit"):
+            raise InputError(f'demands must be an array, a mapping, "degree" or "unit", not {demands!r}')
+        return be.xp.ones(n, "float64") if demands == "unit" else None
+    if isinstance(demands, Mapping):
+        try:
+            demands = [demands[name] for name in graph.names or range(n)]
+        except KeyError as error:
+            raise InputError(f"there is no demand for vertex {error}") from None
+    values = as_floats(be, demands, "demands")
+    if values.shape not in ((n,), (n, 1)):
+        raise InputError(f"demands must have one entry for each of the {n} vertices, not shape {values.shape}")
+    values = values.reshape(n)
+    check_values(be, values, lambda v: f"the demand of vertex {v if graph.names is None else graph.names[v]!r}")
+    return values + 0.0  # A copy, with no negative zeros.
+
+
+class Problem:
+    """``batch`` is the whole graph as one cluster, its weights and demands scaled by powers of two."""
+
+    def __init__(self, graph: Graph, demands: Any, run: Run) -> None:
+        be = self.be = run.be
+        self.graph, self.run = graph, run
+        indptr, indices, weights = map(be.asarray, graph._csr)
+        weights, self.weight_shift = centre(be, weights, "weights")
+        self.demands = read_demands(be, graph, demands)
+        if self.demands is None:
+            scaled, self.demand_shift = sum_runs(be, indptr, weights), self.weight_shift
+        else:
+            scaled, self.demand_shift = centre(be, self.demands, "demands")
+        self.batch = Batch.whole(be, (indptr, indices, weights), scaled)
+        self.total_demand = total(be, scaled)
+
+    def scaled(self, sparsity: float) -> float:
+        return max(shift(sparsity, self.weight_shift - self.demand_shift), TINY)
+
+    def unscaled(self, sparsity: float) -> float:
+        return shift(sparsity, self.demand_shift - self.weight_shift)
+
+    def unscaled_bounds(self, bounds: Array) -> Array:
+        """Lower bounds stay lower bounds, even where they overflow or underflow."""
+        xp = self.be.xp
+        true = xp.minimum(shift_array(bounds, self.demand_shift - self.weight_shift), LARGEST)
+        return xp.where(bounds == xp.inf, xp.inf, xp.where(true < TINY, 0.0, true))
+
+    def boundary(self, labels: Array) -> float:
+        """The summed boundary weight of all labels, scaled."""
+        return total(self.be, self.batch.boundary_weights(labels))
+
+    def cut_share(self, labels: Array) -> float:
+        """The paper's epsilon."""
+        boundary = self.boundary(labels)
+        return self.unscaled(boundary / self.total_demand) if boundary else 0.0
+
+    def output(self, array: Array) -> Array:
+        """Results live where the graph does."""
+        there = self.graph._csr[0]
+        return array if on_device(array) == on_device(there) else backend_holding(there).asarray(array)
+
+
+@contextmanager
+def posed(graph: Any, demands: Any, backend: str, seed: int, plan: Plan | None = None) -> Iterator[Problem]:
+    seed, began = whole_number("seed", seed, -math.inf), time.perf_counter()
+    graph = Graph(graph)
+    converting = time.perf_counter() - began
+    run = Run(backend_for(backend, graph._csr[1]), seed, plan)
+    with run.be.working():
+        with run.stage("load") as stage:
+            stage.seconds += converting
+            problem = Problem(graph, demands, run)
+        yield problem
+
+
+def shift(value: float, power: int) -> float:
+    try:
+        return math.ldexp(value, power)
+    except OverflowError:
+        return math.inf
+
+
+def shift_array(values: Array, power: int) -> Array:
+    while power:
+        step = max(-1000, min(power, 1000))
+        values, power = values * 2.0**step, power - step
+    return values
+
+
+def centre(be: Backend, values: Array, what: str) -> tuple[Array, int]:
+    highest = float(values.max()) if len(values) else 0.0
+    if not highest:
+        return values, 0
+    lowest = float(values.min()) or float(be.xp.where(values > 0, values, highest).min())
+    low, high = math.frexp(lowest)[1], math.frexp(highest)[1]
+    if high - low > WIDEST_RANGE:
+        raise InputError(f"the {what} run from {lowest} to {highest}, more than sums of floats can span")
+    power = 0 if max(-low, high) <= PLAIN_RANGE else -(low + high) // 2
+    return shift_array(values, power), power

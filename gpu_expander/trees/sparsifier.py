@@ -1,0 +1,62 @@
+"""A deterministic spectral sparsifier: a spanning forest, a hashed sample by leverage, and the old degrees."""
+
+from ..backends.base import Array
+from ..engine.batch import Batch
+from ..engine.primitives import count_up, noise, which
+from ..engine.run import Run
+from .forest import Edges
+from .low_stretch import grow_forest, initial_masses
+
+MATCHING_PASSES = 12
+"""Passes of degree matching. Each about halves the error."""
+MATCHING_LIMIT = 2.0
+"""The most that matching may scale a vertex by, as some degrees cannot be met with the edges that were kept."""
+
+
+def sparsify(graph: Batch, keep: float, run: Run) -> Batch:
+    """A reweighted subgraph with that share of the edges, or a spanning forest if that is more."""
+    be, xp = graph.be, graph.be.xp
+    scores, forest = _leverage(graph, run)
+    tails, reverse = graph.tails(), graph.reverse_arcs()
+    scores[forest.arcs] = xp.inf
+    scores[reverse[forest.arcs]] = xp.inf
+    forward = which(be, tails < graph.indices)
+    budget = max(int(keep * len(forward)), len(forest.arcs))
+    if budget >= len(forward):
+        return graph
+
+    # Priority sampling: an edge stays if draw / score is below a threshold, so with probability score * threshold.
+    draws = xp.empty(len(tails), "float64")
+    draws[forward] = draws[reverse[forward]] = noise(be, len(forward), run.salt())
+    priorities = draws / scores
+    threshold = xp.sort(priorities[forward])[budget]
+    kept = (priorities < threshold) | (scores == xp.inf)
+    chances = xp.minimum(scores * threshold, 1.0)
+    sampled = (chances < 1)[kept]
+    sample = graph.keep_arcs(kept, graph.weights / xp.where(chances < 1, chances, 1.0))
+    return _match_degrees(sample, graph.degrees, sampled)
+
+
+def _leverage(graph: Batch, run: Run) -> tuple[Array, Edges]:
+    """Estimates of weight * effective resistance from every scale of a low-stretch forest, and that forest."""
+    be, xp = graph.be, graph.be.xp
+    scores = xp.zeros(len(graph.indices), "float64")
+    be.run("raise_leverage", graph.n, *graph.csr, count_up(be, graph.n), 1 / graph.degrees, scores)
+    forest = Edges(xp.zeros(0, "int32"), xp.zeros(0, "int32"))
+    for forest, trees, count in grow_forest(graph, initial_masses(graph), run):  # noqa: B007
+        boundaries = graph.label_weights(trees, count, graph.boundary_weights(trees))
+        be.run("raise_leverage", graph.n, *graph.csr, trees, 1 / boundaries, scores)
+    return scores, forest
+
+
+def _match_degrees(sample: Batch, degrees: Array, sampled: Array) -> Batch:
+    """Scale both ends of the sampled edges towards the given degrees. Those sure to stay keep their weight."""
+    xp = sample.be.xp
+    free = sample.reweighted(sample.weights * sampled)
+    wanted = xp.maximum(degrees - sample.reweighted(sample.weights * ~sampled).degrees, 0.0)
+    factors = xp.ones(sample.n, "float64")
+    for _ in range(MATCHING_PASSES):
+        pulled = free.per_row("multiply_adjacency", factors)
+        factors = xp.where(pulled > 0, xp.sqrt(factors * (wanted / pulled)), 1.0)
+        factors = xp.minimum(xp.maximum(factors, 1 / MATCHING_LIMIT), MATCHING_LIMIT)
+    return sample.reweighted(sample.weights * xp.where(sampled, factors[sample.tails()] * factors[sample.indices], 1.0))

@@ -1,0 +1,37 @@
+"""The verdict on one connected cluster: the proofs from cheapest to dearest, and then a search for a cut."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from .cluster import ROUNDING, Cluster, Vector
+from .flows import is_plainly_routable, is_routable
+from .proofs import ENUMERATED, SpectralTest, enumerated_cut_below, is_below, tree_bound
+
+
+def judge(cluster: Cluster, phi: float, test: SpectralTest, parts: Vector | None) -> Vector | bool:
+    """True if a connected cluster is proven, a side of a cut if it is refuted, and False if neither.
+
+    A factorisation that breaks down decides nothing.
+    """
+    if 2 * cluster.matrix.data.min() / cluster.total * (1 - 2 * ROUNDING * (cluster.n + 2)) >= phi:
+        return True
+    if test.passes(cluster, phi):
+        return True
+    if cluster.n <= ENUMERATED:
+        side = enumerated_cut_below(cluster, phi)
+        return True if side is None else side
+    with suppress(RuntimeError, np.linalg.LinAlgError):
+        if parts is not None and is_plainly_routable(cluster, phi, test, parts):
+            return True
+    bound, tree, worst = tree_bound(cluster)
+    if bound >= phi:
+        return True
+    lightest = np.argmin(cluster.degrees / np.minimum(cluster.demands, cluster.total - cluster.demands))
+    for side in (np.arange(cluster.n) == lightest, tree.side_below(worst)):
+        if is_below(cluster, side, phi):
+            return side
+    with suppress(RuntimeError, np.linalg.LinAlgError):
+        side = cluster.best_level_set(cluster.smoothest[1])
+        return side if is_below(cluster, side, phi) else is_routable(cluster, phi, test, parts)
+    return False
