@@ -6,7 +6,7 @@ BIN = $(VENV)/bin
 comma = ,
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: setup demo test lint bench
+.PHONY: setup demo test lint bench wheel
 
 setup: $(VENV)/installed-$(EXTRAS)
 
@@ -35,3 +35,13 @@ lint: setup
 bench: setup
 	$(INSTALL) "pymetis>=2025.1"
 	$(BIN)/python -m bench $(if $(GRAPHS),--graphs "$(GRAPHS)") $(ARGS)
+
+# auditwheel copies the OpenMP runtime into the wheel, and tags it with the oldest glibc that it runs on.
+wheel: setup
+	rm -rf build/wheel
+	$(BIN)/python -m hatchling build --target wheel --directory build/wheel
+	PATH="$(abspath $(BIN)):$$PATH" auditwheel repair --wheel-dir dist build/wheel/*.whl
+
+# The README's picture. GRAPH is any file of the web graph cnr-2000.
+docs/cnr-2000.png: setup
+	$(BIN)/gpu-expander decompose "$(GRAPH)" --phi 0.01 --plot $@

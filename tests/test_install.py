@@ -22,23 +22,31 @@ def build(source, kind, folder, **variables):
 
 
 def run_from(wheel, folder):
-    """-S keeps an editable install of the checkout out of reach."""
+    """-S keeps an editable install of the checkout out of reach, and an empty PATH the compiler."""
     with zipfile.ZipFile(wheel) as archive:
         archive.extractall(folder / "site")
     (folder / "edges.txt").write_text("a b\nb c\nc a\nc x\nx y\ny z\nz x\n")
     path = os.pathsep.join([str(folder / "site"), sysconfig.get_path("platlib")])
     command = [sys.executable, "-S", "-m", "gpu_expander", "decompose", "edges.txt", "--phi", "0.2", "--json"]
-    variables = os.environ | {"PYTHONPATH": path, "CUDA_VISIBLE_DEVICES": ""}
+    variables = os.environ | {"PYTHONPATH": path, "CUDA_VISIBLE_DEVICES": "", "PATH": ""}
     done = subprocess.run(command, cwd=folder, env=variables, check=True, capture_output=True, text=True)
     assert json.loads(done.stdout)["clusters"] == 2
     return json.loads(done.stdout)["backend"], done.stderr
 
 
-def test_from_an_sdist(native, tmp_path):
+def test_a_manylinux_wheel_from_an_sdist(native, tmp_path):
+    pytest.importorskip("auditwheel")
     with tarfile.open(build(ROOT, "sdist", tmp_path)) as archive:
         archive.extractall(tmp_path / "source", filter="data")
     wheel = build(next((tmp_path / "source").iterdir()), "wheel", tmp_path)
+    command = [sys.executable, "-m", "auditwheel", "repair", "--wheel-dir", tmp_path / "dist", wheel]
+    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+    subprocess.run(command, env=os.environ | {"PATH": path}, check=True, capture_output=True)
+    (wheel,) = (tmp_path / "dist").iterdir()
+    assert "manylinux" in wheel.name
     assert run_from(wheel, tmp_path) == ("native", "")
+    assert (tmp_path / "site/gpu_expander/py.typed").exists()
+    assert list((tmp_path / "site").glob("*.libs/libgomp*"))
     assert sorted(os.listdir(tmp_path / "site/gpu_expander/kernels")) == sorted(os.listdir(ROOT / "kernels"))
 
 
