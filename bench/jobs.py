@@ -6,18 +6,20 @@ import re
 import statistics
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
+from unittest import mock
 
 import numpy as np
 import scipy.sparse
 
 import gpu_expander as gx
 from gpu_expander.api.decompose import solve
-from gpu_expander.backends import Backend, get_backend
+from gpu_expander.backends import Backend, NativeBackend, get_backend
 from gpu_expander.engine.run import Plan
 from gpu_expander.graphs.convert import Converted
 from gpu_expander.graphs.problem import posed
@@ -117,10 +119,11 @@ def decomposition(
     if be.device is not None:
         # CuPy compiles each of its own kernels at first use, and only the graph itself meets them all.
         untimed = timed(call, be)[0]
-    first, result = timed(call, be)
+    with _kernel_clock() as in_kernels:
+        first, result = timed(call, be)
     peak = _resident("VmHWM") - idle if be.device is None else be.xp.get_default_memory_pool().total_bytes()
     times = repeated(call, repeats, be, first)
-    row = {
+    row: Row = {
         "seconds": statistics.median(times),
         "runs": len(times),
         "phi": result.phi,
@@ -129,6 +132,8 @@ def decomposition(
         "bytes/edge": peak / max(stored.edges, 1),
         "stages": {name: stage.seconds for name, stage in result.stages.items()},
     }
+    if isinstance(be, NativeBackend):
+        row["outside kernels"] = 1 - sum(in_kernels) / first
     if be.device is not None:
         row |= {
             "compile s": compiling + max(untimed - statistics.median(times), 0),
@@ -136,6 +141,22 @@ def decomposition(
         }
     row["verify s"], checked = timed(lambda: gx.verify(matrix, result))
     return row | {"verified": bool(checked)}
+
+
+@contextmanager
+def _kernel_clock() -> Iterator[list[float]]:
+    """Collects the seconds of each native launch."""
+    seconds, launch = list[float](), NativeBackend.launch
+    with mock.patch.object(
+        NativeBackend, "launch", lambda *arguments: seconds.append(timed(lambda: launch(*arguments))[0])
+    ):
+        yield seconds
+
+
+def device_counts(stored: Stored, phi: float) -> Row:
+    matrix, demands = stored.load()
+    row: Row = importlib.import_module("tests.standin.counts").count(matrix, phi, demands)
+    return row
 
 
 def loading(edges: int, repeats: int) -> Row:

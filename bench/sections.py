@@ -11,7 +11,7 @@ from gpu_expander.engine.run import Plan
 from . import graphs, jobs, kernels, paper
 from .jobs import Row, Stored, apart
 
-PHIS = (0.01, 0.001)
+PHIS = (0.01, 0.001, 0.1, 0.3)
 LARGE_EDGES = 30_000_000
 ABLATION = {
     "both": None,
@@ -81,7 +81,7 @@ def device(bench: Bench) -> Iterator[Row]:
 
 def thorough(bench: Bench) -> Iterator[Row]:
     for graph in bench.graphs:
-        for phi in PHIS:
+        for phi in PHIS[:2]:
             usual, row = bench.run(graph, phi=phi), bench.run(graph, phi=phi, effort="thorough")
             row |= {"default cut": usual["cut"], "x default": row["seconds"] / usual["seconds"]}
             yield bench.against_reference(row, "routing")
@@ -114,18 +114,22 @@ def large(bench: Bench) -> Iterator[Row]:
 
 def bandwidth(bench: Bench) -> Iterator[Row]:
     compiled = ("cuda", "native")
-    measured = {name: apart(kernels.measure, name, 4 * bench.edges) for name in compiled if name in bench.backends}
+    measured = {name: apart(kernels.measure, name, bench.edges) for name in compiled if name in bench.backends}
     for kernel in next(iter(measured.values()), []):
         row: Row = {"kernel": kernel}
         for name in compiled:
-            each, copy = (measured.get(name, {}).get(key) for key in (kernel, "copy"))
+            each = measured.get(name, {}).get(kernel)
             row[f"{name} ms"] = each and 1000 * each["seconds"]
-            if each and copy and kernel not in kernels.COMPUTE_BOUND:
-                row[f"{name} GB/s"] = each["bytes"] / each["seconds"] / 1e9
-                row[f"{name} x copy"] = each["bytes"] / each["seconds"] * copy["seconds"] / copy["bytes"]
+            row[f"{name} ns/item"] = each and 1e9 * each["seconds"] / each["size"]
             if each and "speed-up" in each:
                 row["2 threads over 1"] = each["speed-up"]
         yield row
+
+
+def counts(bench: Bench) -> Iterator[Row]:
+    """What a run would ask of a device, counted through the tests' stand-in."""
+    for graph in bench.graphs if "native" in bench.backends else []:
+        yield {"graph": graph.name, "edges": graph.edges} | apart(jobs.device_counts, graph, PHIS[0])
 
 
 def loading(bench: Bench) -> Iterator[Row]:
@@ -136,5 +140,5 @@ def bounds(bench: Bench) -> Iterator[Row]:
     return paper.figures(bench.graphs)
 
 
-USUAL = (speed, device, thorough, epsilon, ablation, scaling, bandwidth, loading, bounds)
+USUAL = (speed, device, counts, thorough, epsilon, ablation, scaling, bandwidth, loading, bounds)
 SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {section.__name__: section for section in (*USUAL, large)}

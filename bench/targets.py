@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from .jobs import Row
 
-TIMED_EDGES = 150_000
+TIMED_EDGES = 100_000
 """Below this, a run is mostly the interpreter's fixed costs."""
 MEASURED_EDGES = 450_000
 """Below this, the peak memory is mostly the allocator's."""
@@ -27,13 +27,22 @@ def _measured(row: Row) -> bool:
     return bool(row["edges"] > MEASURED_EDGES and row["backend"] != "numpy")
 
 
+def _counted(row: Row) -> bool:
+    """Larger graphs have more levels and rounds, and enough work in each launch to hide it."""
+    return bool(row["edges"] < MEASURED_EDGES)
+
+
 TARGETS = [
-    Target("time over METIS, phi = 0.01", "speed", "x METIS", 10, _timed(0.01)),
-    Target("time over METIS, phi = 0.001", "speed", "x METIS", 25, _timed(0.001)),
+    Target("time over METIS, phi = 0.01", "speed", "x METIS", 4, _timed(0.01)),
+    Target("time over METIS, any phi", "speed", "x METIS", 8, _timed()),
     Target("time over METIS, numpy backend", "speed", "x METIS", 100, _timed(0.01, numpy=True)),
+    Target("share of time outside kernels", "speed", "outside kernels", 0.2, lambda row: row["edges"] > 1_000_000),
+    Target("device operations", "counts", "operations", 7000, _counted),
+    Target("device syncs", "counts", "syncs", 500, _counted),
+    Target("kernels that CuPy compiles", "counts", "CuPy kernels", 60),
     Target("cut over the spectral reference", "speed", "cut/reference", 1.1),
-    Target("peak bytes an edge", "speed", "bytes/edge", 250, _measured),
-    Target("peak bytes an edge, large graphs", "large", "bytes/edge", 250, _measured),
+    Target("peak bytes an edge", "speed", "bytes/edge", 220, _measured),
+    Target("peak bytes an edge, large graphs", "large", "bytes/edge", 220, _measured),
     Target("thorough time over the default", "thorough", "x default", 10, _timed()),
     Target("thorough cut over the routing reference", "thorough", "cut/reference", 1.1),
     Target("epsilon search over one run", "epsilon", "x one run", 4, _timed()),

@@ -1,42 +1,34 @@
-// Connected components by concurrent union-find. `parent` starts as the identity. A link always hangs the
-// higher anchor under the lower, so in any order the anchor of a component ends up as its lowest vertex.
+// Connected pieces, by the union-find of include/union_find.cuh.
 
-FN i32 find_anchor(i32* parent, i32 v) {
-    for (i32 up = peek(parent + v); up != v; up = peek(parent + v)) {
-        const i32 higher = peek(parent + up);
-        if (higher != up) poke(parent + v, higher);
-        v = higher;
-    }
-    return v;
+// anchors[v] = the lowest vertex of v's connected piece of its label, or -1 where the label is negative.
+// pieces[cluster] = how many pieces it has.
+KERNEL(clusters, 3) find_pieces(BATCH, const i32* labels, i32* anchors, f64* pieces, PER_VERTEX(1) i32* parent) {
+    enum { START, LINK, READ };
+    each_cluster(PLAN, [=](Cluster& c) {
+        switch (c.phase) {
+        case START:  // Rows are sorted, so the first arc most often makes a link, and here that needs no atomic.
+            return c.each([=](i32 v) {
+                const i32 u = indptr[v] < indptr[v + 1] ? indices[indptr[v]] : v;
+                parent[v] = (u < v) & (labels[u] == labels[v]) ? u : v;
+            }, LINK);
+        case LINK:
+            return c.arcs([=](i32 v) { return labels[v] >= 0; }, [=](i32 v, i32 e) {
+                const i32 u = indices[e];
+                if ((u < v) & (labels[u] == labels[v]) & (peek(parent + u) != peek(parent + v))) unite(parent, u, v);
+            }, READ);
+        default:
+            return c.sum(0, [=](i32 v) { return (i32)((anchors[v] = labels[v] < 0 ? -1 : find_anchor(parent, v)) == v); },
+                         [&](i32 found) { return pieces[c.index] = found, DONE; });
+        }
+    });
 }
 
-FN void unite(i32* parent, i32 u, i32 v) {
-    for (;;) {
-        u = find_anchor(parent, u);
-        v = find_anchor(parent, v);
-        if (u == v) return;
-        const i32 high = larger(u, v);
-        if (atomic_swap_if(parent + high, high, smaller(u, v)) == high) return;
-    }
+// out[ids[v]] = the id of the first vertex of v's cluster.
+KERNEL(clusters, 1) write_anchors(BATCH, const i32* ids, i32* out) {
+    each_cluster(PLAN, [=](Cluster& c) { c.each([=, anchor = ids[c.begin]](i32 v) { out[ids[v]] = anchor; }, DONE); });
 }
 
-// Unites the ends of every edge whose ends share a label that is not negative.
-KERNEL(items) link_arcs(i64 count, const i32* indptr, const i32* indices, const i32* labels, i32* parent) {
-    each_wanted_row(
-        count, indptr, 0, [=](i32 v) { return labels[v] >= 0; },
-        [=](i32 v, i32 e) {
-            const i32 u = indices[e];
-            if (u < v && labels[u] == labels[v] && peek(parent + u) != peek(parent + v)) unite(parent, u, v);
-            return 0;
-        },
-        [](i32, i32) {});
-}
-
-KERNEL(items) link_pairs(i64 count, const i32* tails, const i32* heads, i32* parent) {
-    each_item(count, [=](i64 i) { unite(parent, tails[i], heads[i]); });
-}
-
-// anchors[v] = the lowest vertex of v's component. Shortens the paths in `parent` on the way.
-KERNEL(items) find_anchors(i64 count, i32* parent, i32* anchors) {
-    each_item(count, [=](i64 v) { anchors[v] = find_anchor(parent, (i32)v); });
+// out[ids[v]] = the value of v's cluster.
+KERNEL(clusters, 1) write_values(BATCH, const i32* ids, const f64* values, f64* out) {
+    each_cluster(PLAN, [=](Cluster& c) { c.each([=, value = values[c.index]](i32 v) { out[ids[v]] = value; }, DONE); });
 }

@@ -1,87 +1,58 @@
 // The routing certificate: electrical flows for COMMODITIES parts of each cluster at a time.
 //
 // The solve is rough and in single precision. Only its potentials are used: the flow is defined from them in double
-// precision, and what that leaves over is routed on a spanning tree. Commodity k is the part whose `slots` entry is
-// base + k, and shares[cluster][k] is that part's share of the cluster's demand. Clusters not `active` are skipped.
+// precision, and what that leaves over is routed on a spanning tree. Commodity k is the part whose `places` entry is
+// base + k, and shares[cluster][k] is that part's share of the cluster's demand.
 
-constexpr int COMMODITIES = 8;
-
-// One float for each commodity. The host spells the arithmetic as vectors, which its compiler does not find alone.
-struct alignas(16) Lanes {
-#if ON_DEVICE
-    f32 of[COMMODITIES];
-#else
-    typedef f32 Vector __attribute__((vector_size(4 * COMMODITIES), aligned(16)));
-    Vector of;
-#endif
-};
-template <> struct Rounds<Lanes> { static constexpr bool value = true; };
-
-template <class Entry> FN Lanes lanes_of(Entry entry) {
-    Lanes lanes{};
-    for (int k = 0; k < COMMODITIES; k++) lanes.of[k] = entry(k);
-    return lanes;
-}
-#if ON_DEVICE
-FN Lanes operator+(Lanes a, Lanes b) { return lanes_of([&](int k) { return a.of[k] + b.of[k]; }); }
-FN Lanes operator-(Lanes a, Lanes b) { return lanes_of([&](int k) { return a.of[k] - b.of[k]; }); }
-FN Lanes operator*(Lanes a, Lanes b) { return lanes_of([&](int k) { return a.of[k] * b.of[k]; }); }
-FN Lanes operator*(f32 a, Lanes b) { return lanes_of([&](int k) { return a * b.of[k]; }); }
-#else
-FN Lanes operator+(const Lanes& a, const Lanes& b) { return Lanes{a.of + b.of}; }
-FN Lanes operator-(const Lanes& a, const Lanes& b) { return Lanes{a.of - b.of}; }
-FN Lanes operator*(const Lanes& a, const Lanes& b) { return Lanes{a.of * b.of}; }
-FN Lanes operator*(f32 a, const Lanes& b) { return Lanes{a * b.of}; }
-#endif
-FN Lanes quotient(Lanes a, Lanes b) { return lanes_of([&](int k) { return b.of[k] > 0 ? a.of[k] / b.of[k] : 0.0f; }); }
+constexpr int COMMODITIES = LANES;
 
 // What a vertex sends out of commodity k: its own demand if it is in the part, less its share of the part's.
-FN f64 supply(f64 demand, i32 slot, int k, const f64* shares) { return demand * ((slot == k) - shares[k]); }
+FN f64 supply(f64 demand, i32 place, int k, const f64* shares) { return demand * ((place == k) - shares[k]); }
 
-// Steps [first, last) of conjugate gradients, scaled by the inverse degrees. Step 0 starts from the potentials given.
-// One team a cluster, with fixed-order sums. It clears `running` once the residual's energy is below the goal.
-KERNEL(wide_teams) relax_potentials(i64 count, const i32* offsets, const i32* indptr, const i32* indices,
-                                    const f32* conductances, const f32* inverses, const f64* demands, const f64* units,
-                                    const i32* slots, i32 base, const f64* shares, const f64* goals, i32 first,
-                                    i32 last, f32* potentials, f32* residuals, f32* directions, f32* images,
-                                    f32* energies, u8* running) {
-    each_team(count, [=](i32 c) {
-        if (!running[c]) return;
-        const i32 begin = offsets[c], end = offsets[c + 1];
+struct Relaxing {
+    Lanes energy, length, kept;
+    i32 steps;
+};
+
+// Conjugate gradients, scaled by the inverse degrees, from the potentials given. A cluster stops once the energy of its
+// residual is below its goal, or after most_steps.
+KERNEL(clusters, 0) relax_potentials(BATCH, const f32* conductances, const f32* inverses, const f64* units, const i32* places,
+                                     i32 base, const f64* shares, const f64* goals, i32 most_steps, f32* potentials,
+                                     PER_VERTEX(8) f32* residuals, PER_VERTEX(8) f32* directions, PER_VERTEX(8) f32* images,
+                                     PER_CLUSTER(28) f32* states) {
+    enum { FIRST_IMAGE, START, TURN, IMAGE, STEP };
+    each_cluster(PLAN, [=](Cluster& c) {
+        Relaxing& state = ((Relaxing*)states)[c.index];
         Lanes *x = (Lanes*)potentials, *r = (Lanes*)residuals, *p = (Lanes*)directions, *image = (Lanes*)images;
-        Lanes energy = ((Lanes*)energies)[c];
-        bool going = true;
-        for (i32 step = first; step < last && going; step++) {
-            const Lanes* from = step ? p : x;
-            team_rows(indptr, begin, end, Lanes{}, Every{},
-                      [=](i32 v, i32 e) { return conductances[e] * (from[v] - from[indices[e]]); },
-                      [=](i32 v, Lanes sum) { image[v] = sum; });
-            if (step) {
-                const Lanes length = quotient(energy, team_sum(begin, end, Lanes{}, [=](i32 v) { return p[v] * image[v]; }));
-                team_each(begin, end, [=](i32 v) {
-                    x[v] = x[v] + length * p[v];
-                    r[v] = r[v] - length * image[v];
-                });
-            } else {
-                const f64* mine = shares + COMMODITIES * c;
-                team_each(begin, end, [=](i32 v) {
-                    const f64 demand = demands[v] * units[c];
-                    r[v] = lanes_of([&](int k) { return (f32)supply(demand, slots[v] - base, k, mine); }) - image[v];
-                    p[v] = Lanes{};
-                });
-            }
-            const Lanes before = energy;
-            energy = team_sum(begin, end, Lanes{}, [=](i32 v) { return inverses[v] * (r[v] * r[v]); });
-            const Lanes kept = step ? quotient(energy, before) : Lanes{};
-            team_each(begin, end, [=](i32 v) { p[v] = inverses[v] * r[v] + kept * p[v]; });
+        auto go_on = [&](Lanes energy) {
+            state.kept = state.steps ? quotient(energy, state.energy) : Lanes{}, state.energy = energy;
             f32 total = 0;
-            for (int k = 0; k < COMMODITIES; k++) total += energy.of[k];
-            going = total > goals[c];
-            team_sync();
+            for (int k = 0; k < LANES; k++) total += energy.of[k];
+            return total > goals[c.index] && ++state.steps < smaller(most_steps, 2 * c.size() + 8) ? TURN : DONE;
+        };
+        switch (c.phase) {
+        case FIRST_IMAGE:
+        case IMAGE: {
+            const Lanes* from = c.phase == IMAGE ? p : x;
+            return c.rows(Every{}, Lanes{}, [=](i32 v, i32 e) { return conductances[e] * (from[v] - from[indices[e]]); },
+                          Lanes{}, [=](i32 v, Lanes sum) { return from[v] * (image[v] = sum); }, [&](Lanes curvature) {
+                if (c.phase == FIRST_IMAGE) return state.steps = 0, START;
+                return state.length = quotient(state.energy, curvature), STEP;
+            });
         }
-        if (team_leader()) {
-            ((Lanes*)energies)[c] = energy;
-            running[c] = going;
+        case START:
+            return c.sum(Lanes{}, [=, mine = shares + COMMODITIES * c.index, per_demand = units[c.index]](i32 v) {
+                r[v] = lanes_of([&](int k) { return (f32)supply(demands[v] * per_demand, places[v] - base, k, mine); }) - image[v];
+                p[v] = Lanes{};
+                return inverses[v] * (r[v] * r[v]);
+            }, go_on);
+        case TURN: return c.each([=, kept = state.kept](i32 v) { p[v] = inverses[v] * r[v] + kept * p[v]; }, IMAGE);
+        default:
+            return c.sum(Lanes{}, [=, length = state.length](i32 v) {
+                x[v] = x[v] + length * p[v];
+                r[v] = r[v] - length * image[v];
+                return inverses[v] * (r[v] * r[v]);
+            }, go_on);
         }
     });
 }
@@ -91,56 +62,91 @@ FN f64 electrical(const f32* potentials, i32 v, i32 u, int k, f64 conductance) {
     return conductance * ((f64)potentials[(i64)COMMODITIES * v + k] - (f64)potentials[(i64)COMMODITIES * u + k]);
 }
 
-// leftovers[k][position of v] = the supply that the electrical flow leaves at v, in fixed point. `excess` is its size
-// over all commodities, for the caller to rule out overflow, and `traffic` bounds the terms that were rounded.
-KERNEL(items) find_leftovers(i64 count, const i32* indptr, const i32* indices, const f32* conductances,
-                             const i32* cluster, const u8* active, const f64* demands, const f64* sizes,
-                             const i32* slots, i32 base, const f64* shares, const f32* potentials, const f64* scales,
-                             const i32* position, i64* leftovers, f64* excess, f64* traffic) {
-    each_wanted_row(
-        count, indptr, Sums<COMMODITIES + 1>{}, [=](i32 v) { return active[cluster[v]] != 0; },
-        [=](i32 v, i32 e) {
-            Sums<COMMODITIES + 1> flows{};
-            for (int k = 0; k < COMMODITIES; k++) {
-                flows.of[k] = electrical(potentials, v, indices[e], k, conductances[e] * sizes[cluster[v]]);
-                flows.of[COMMODITIES] += fabs(flows.of[k]);
-            }
-            return flows;
-        },
-        [=](i32 v, Sums<COMMODITIES + 1> out) {
-            const i32 c = cluster[v];
-            f64 size = 0;
-            for (int k = 0; k < COMMODITIES; k++) {
-                const f64 left = supply(demands[v], slots[v] - base, k, shares + COMMODITIES * c) - out.of[k];
-                leftovers[k * count + position[v]] = fabs(left * scales[c]) < 9e18 ? (i64)(left * scales[c]) : 0;
-                size += fabs(left);
-            }
-            excess[v] = size;
-            traffic[v] = out.of[COMMODITIES] * (indptr[v + 1] - indptr[v] + 8);
-        });
-}
+struct Leftovers {
+    i64 of[COMMODITIES];
+};
 
-// loads[e] += the sizes of the commodities' flows on e. A tree edge also carries the leftovers of the subtree below
-// it, from their prefix sums, and the cluster's rounding margin. `steps` is one unit of the fixed point.
-KERNEL(items) add_flows(i64 count, const i32* indptr, const i32* indices, const f32* conductances, const i32* cluster,
-                        const u8* active, const f64* sizes, const f32* potentials, const i32* parent,
-                        const i32* position, const i32* size, const i64* sums, const f64* steps, const f64* margins,
-                        f64* loads) {
-    each_wanted_row(
-        count, indptr, 0, [=](i32 v) { return active[cluster[v]] != 0; },
-        [=](i32 v, i32 e) {
-            const i32 u = indices[e], c = cluster[v], child = parent[v] == u ? v : parent[u] == v ? u : -1;
-            f64 load = child < 0 ? 0.0 : margins[c];
+// loads[e] += the sizes of the commodities' flows on e. The flows are exact: the electrical ones, and on the spanning
+// tree what they leave over below each edge, from prefix sums in fixed point. A tree edge also carries a margin for all
+// that was rounded. sound[cluster] is cleared if the leftovers could overflow.
+KERNEL(clusters, 10) add_flows(BATCH, const f32* conductances, const f64* sizes, const i32* places, i32 base,
+                               const f64* shares, const f32* potentials, const i32* parent, const i32* position,
+                               const i32* size, f64 rounding, f64* loads, u8* sound, PER_VERTEX(8) i64* leftovers,
+                               PER_CLUSTER(1) f64* margins) {
+    enum { LEAVE, SUM, LOAD = SUM + COMMODITIES / 2 };
+    each_cluster(PLAN, [=](Cluster& c) {
+        Leftovers* left = (Leftovers*)leftovers;
+        const f64 scale = c.figure(DEMAND_SCALE), mean_demand = sizes[c.index];
+        if (c.phase == LEAVE)
+            return c.rows(Every{}, Sums<COMMODITIES + 1>{}, [=](i32 v, i32 e) {
+                Sums<COMMODITIES + 1> flows{};
+                for (int k = 0; k < COMMODITIES; k++) {
+                    flows.of[k] = electrical(potentials, v, indices[e], k, conductances[e] * mean_demand);
+                    flows.of[COMMODITIES] += fabs(flows.of[k]);
+                }
+                return flows;
+            }, Sums<2>{}, [=, mine = shares + COMMODITIES * c.index](i32 v, Sums<COMMODITIES + 1> out) {
+                f64 excess = 0;
+                for (int k = 0; k < COMMODITIES; k++) {
+                    const f64 rest = supply(demands[v], places[v] - base, k, mine) - out.of[k];
+                    left[position[v]].of[k] = fabs(rest * scale) < 9e18 ? (i64)(rest * scale) : 0;
+                    excess += fabs(rest);
+                }
+                return Sums<2>{{excess, out.of[COMMODITIES] * (indptr[v + 1] - indptr[v] + 8)}};
+            }, [&](Sums<2> total) {
+                if (!(total.of[0] <= 4 * c.figure(DEMAND))) sound[c.index] = 0;
+                margins[c.index] = rounding * (total.of[1] + (c.size() + 64.0) * c.figure(DEMAND));
+                return SUM;
+            });
+        if (c.phase < LOAD) {
+            const int k = 2 * (c.phase - SUM);
+            return c.prefixes([=](i32 i) { return Counts{left[i].of[k], left[i].of[k + 1]}; }, [=](i32 i, Counts before, Counts own) {
+                left[i].of[k] = (before + own).first, left[i].of[k + 1] = (before + own).second;
+            }, c.phase + 1);
+        }
+        c.arcs(Every{}, [=, margin = margins[c.index], step = 1 / scale](i32 v, i32 e) {
+            const i32 u = indices[e], child = parent[v] == u ? v : parent[u] == v ? u : -1;
+            f64 load = child < 0 ? 0.0 : margin;
             for (int k = 0; k < COMMODITIES; k++) {
-                f64 flow = electrical(potentials, v, u, k, conductances[e] * sizes[c]);
-                if (child >= 0) {
-                    const i64* below = sums + k * count + position[child];
-                    flow += (f64)(i64)((u64)below[size[child]] - (u64)below[0]) * (child == v ? steps[c] : -steps[c]);
+                f64 flow = electrical(potentials, v, u, k, conductances[e] * mean_demand);
+                if (child >= 0) {  // A child never has its cluster's first position.
+                    const i64 below = wrapping_sub(left[position[child] + size[child] - 1].of[k], left[position[child] - 1].of[k]);
+                    flow += (f64)below * (child == v ? step : -step);
                 }
                 load += fabs(flow);
             }
             loads[e] += load;
-            return 0;
-        },
-        [](i32, i32) {});
+        }, DONE);
+    });
+}
+
+// What the kappa of an edge's own part takes of its limit 1 / (2 phi), if both its ends are in one part.
+FN f64 inner_kappa(const i32* parts, const f64* kappas, i32 v, i32 u) { return kappas[v] * (parts[v] == parts[u]); }
+
+// Sets the conductances for a round of routing, and clears the loads. In the first round they follow the room that each
+// edge has. Later, an edge whose load takes more than the share `ease` of its room loses up to most_strain squared.
+KERNEL(clusters, 1) set_conductances(BATCH, const i32* parts, const f64* kappas, f64 phi, i32 first, f64 least, f64 ease,
+                                     f64 most_strain, f64* loads, f32* conductances, f32* inverses) {
+    each_cluster(PLAN, [=](Cluster& c) {
+        c.rows(Every{}, 0.0, [&, per_weight = c.figure(ARCS) / c.figure(VOLUME)](i32 v, i32 e) {
+            const f64 room = larger(0.0, 1 / (2 * phi) - inner_kappa(parts, kappas, v, indices[e]));
+            f64 conductance = c.weight(e) * per_weight * (2 * phi * room + least);
+            if (!first) {
+                const f64 strain = smaller(most_strain, larger(1.0, loads[e] / (2 * c.weight(e)) / (ease * room)));
+                conductance = conductances[e] / (strain * strain);
+            }
+            loads[e] = 0;
+            return (f64)(conductances[e] = to_single(conductance));
+        }, [=](i32 v, f64 sum) { inverses[v] = to_single(1 / sum); }, DONE);
+    });
+}
+
+// out[cluster] = the highest sum, over its edges, of the own part's kappa and the congestion. A NaN counts as infinity.
+KERNEL(clusters, 1) find_kappas(BATCH, const i32* parts, const f64* kappas, const f64* loads, f64* out) {
+    each_cluster(PLAN, [=](Cluster& c) {
+        c.rows(Every{}, Least{0}, [&](i32 v, i32 e) {
+            const f64 kappa = inner_kappa(parts, kappas, v, indices[e]) + loads[e] / (2 * c.weight(e));
+            return Least{kappa < infinity() ? -kappa : -infinity()};
+        }, Least{0}, [](i32, Least least) { return least; }, [&](Least least) { return out[c.index] = -least.value, DONE; });
+    });
 }

@@ -1,50 +1,35 @@
-// Row passes that check, measure and compact a CSR graph. Each row writes its own outputs only.
+// Makes a batch of the pieces of another: count each row's arcs, give the rows their places, and copy.
 
-// tails[e] = the row that holds entry e.
-KERNEL(items) fill_rows(i64 count, const i32* indptr, i32* tails) {
-    each_arc(count, indptr, [=](i32 v, i32 e) { tails[e] = v; });
-}
-
-// first[0] = the lowest arc that has no reverse arc of the same weight. Rows must be sorted.
-KERNEL(items) find_asymmetry(i64 count, CSR, i64* first) {
-    each_arc(count, indptr, [=](i32 v, i32 e) {
-#if !ON_DEVICE
-        const i32 last = indptr[count] - 1, ahead = indptr[indices[smaller(e + PREFETCH_ARCS / 4, last)]];
-        __builtin_prefetch(indptr + indices[smaller(e + PREFETCH_ARCS / 2, last)]);
-        __builtin_prefetch(indices + ahead);
-        __builtin_prefetch(weights + ahead);
-#endif
-        const i32 u = indices[e], end = indptr[u + 1];
-        i32 low = indptr[u];
-        for (i32 high = end; low < high;) {
-            const i32 middle = low + (high - low) / 2;
-            if (indices[middle] < v) low = middle + 1;
-            else high = middle;
-        }
-        if (low == end || indices[low] != v || weights[low] != weights[e]) atomic_min(first, e);
+// counts[v] = how many of v's arcs stay inside its label, or with `crossing` how many leave it. Negative labels are
+// passed over.
+KERNEL(clusters, 1) count_arcs(BATCH, const i32* labels, i32 crossing, i32* counts) {
+    each_cluster(PLAN, [=](Cluster& c) {
+        c.rows([=](i32 v) { return labels[v] >= 0; }, 0, [=](i32 v, i32 e) { return (i32)(labels[indices[e]] == labels[v]); },
+               [=](i32 v, i32 inner) { counts[v] = crossing ? indptr[v + 1] - indptr[v] - inner : inner; }, DONE);
     });
 }
 
-// out[v] = the weight from v to vertices of another label.
-KERNEL(items) boundary_weights(i64 count, CSR, const i32* labels, f64* out) {
-    each_row(count, indptr, 0.0, [=](i32 v, i32 e) { return weights[e] * (labels[indices[e]] != labels[v]); },
-             [=](i32 v, f64 sum) { out[v] = sum; });
+// Row i of the new batch is row rows[i], which has the label keys[i]. Labels are sorted, and none is skipped.
+KERNEL(scan) place_rows(SCAN, const i32* rows, const i32* keys, const i32* counts, const f64* demands, const i32* ids,
+                        i32* position, i32* new_indptr, i32* new_offsets, f64* new_demands, i32* new_ids) {
+    each_prefix(RUNS, [=](i32 i) { return Counts{counts[rows[i]], 0}; }, [=](i32 i, Counts before, Counts own) {
+        const i32 v = rows[i];
+        position[v] = i, new_demands[i] = demands[v], new_ids[i] = ids[v];
+        new_indptr[i + 1] = (i32)(before.first + own.first);
+        if (i == 0) new_indptr[0] = new_offsets[0] = 0;
+        if (i == length - 1 || keys[i + 1] != keys[i]) new_offsets[keys[i] + 1] = i + 1;
+    });
 }
 
-// out[v] = how many neighbours share v's label; 0 where the label is negative.
-KERNEL(items) count_inner_arcs(i64 count, const i32* indptr, const i32* indices, const i32* labels, i64* out) {
-    each_wanted_row(
-        count, indptr, 0, [=](i32 v) { return labels[v] >= 0; },
-        [=](i32 v, i32 e) { return (i32)(labels[indices[e]] == labels[v]); }, [=](i32 v, i32 sum) { out[v] = sum; });
-}
-
-// Row i of the new graph is row rows[i], less the arcs that leave its label, with vertices renamed by `position`.
-// With `unit`, the weights are all 1 and are not copied.
-KERNEL(items) copy_inner_arcs(i64 count, const i32* rows, CSR, i32 unit, const i32* labels, const i32* position,
-                              const i32* new_indptr, i32* new_indices, f64* new_weights) {
-    each_kept_arc(count, rows, indptr, [=](i32 v, i32 e) { return labels[indices[e]] == labels[v]; },
-                  [=](i32 i, i32 e, i32 rank) {
-                      new_indices[new_indptr[i] + rank] = position[indices[e]];
-                      if (!unit) new_weights[new_indptr[i] + rank] = weights[e];
-                  });
+// Copies the arcs that stay inside a label, with vertices renamed by `position`. Unit weights are not copied.
+KERNEL(clusters, 2) copy_inner_arcs(BATCH, const i32* labels, const i32* position, const i32* new_indptr,
+                                    i32* new_indices, f64* new_weights) {
+    each_cluster(PLAN, [=](Cluster& c) {
+        c.kept_arcs([=](i32 v) { return labels[v] >= 0; }, [=](i32 v, i32 e) { return labels[indices[e]] == labels[v]; },
+                    [=](i32 v, i32 e, i32 rank) {
+                        const i32 to = new_indptr[position[v]] + rank;
+                        new_indices[to] = position[indices[e]];
+                        if (!unit) new_weights[to] = weights[e];
+                    }, DONE);
+    });
 }

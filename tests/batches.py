@@ -6,6 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from gpu_expander.backends.base import to_host as host
+from gpu_expander.engine.regroup import split
 from gpu_expander.graphs.problem import posed
 
 from . import graphs
@@ -29,4 +30,4 @@ def stacked(cases, backend):
     with posed(sp.block_diag(matrices), np.concatenate(demands), backend, 0) as problem:
         assert problem.weight_shift == problem.demand_shift == 0
         whole = problem.batch
-        yield whole.regroup(whole.components(whole.cluster)), problem.run
+        yield split(whole, whole.connected()), problem.run

@@ -6,8 +6,8 @@ import tempfile
 import pytest
 
 import gpu_expander as gx
-from gpu_expander.backends import get_backend
-from gpu_expander.engine import primitives, tuning
+from gpu_expander.backends import base, get_backend
+from gpu_expander.engine import tuning
 
 from .standin import module
 from .standin.arrays import LOG
@@ -24,11 +24,9 @@ def pytest_configure(config):
         config.scratch = tempfile.TemporaryDirectory()
         os.environ["XDG_CACHE_HOME"] = config.scratch.name
         module.install()
-        vars(primitives).update(SCAN_SPAN=1000, SHORT_GATHER=200)
+        vars(base).update(LEAST_SPAN=500)
         # Small graphs then take the paths that large ones do.
-        vars(tuning).update(
-            RECURSION_SIZES=(100, 100), WHOLE_CLUSTER_WORK=1000, TILE_WORK=1024, CHOLESKY_SIZE=40, REFINE_PASSES=3
-        )
+        vars(tuning).update(RECURSION_SIZES=(100, 100), TILE_WORK=1050, CHOLESKY_SIZE=40, REFINE_PASSES=3)
 
 
 def pytest_generate_tests(metafunc):

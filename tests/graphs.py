@@ -45,6 +45,23 @@ def regular(n, degree, seed=0):
     return from_pairs(n, np.concatenate(tours), np.concatenate([np.roll(tour, 1) for tour in tours]))
 
 
+def social(n, seed=0):
+    """A core with skewed degrees, and small cliques and trees that hang on it by one edge or two."""
+    rng = np.random.default_rng(seed)
+    core = 3 * n // 4
+    tails, heads = (core * rng.random((2, 7 * core)) ** 2.5).astype(int)
+    pairs, start = [(tails, heads), (np.arange(1, core), rng.integers(np.arange(1, core)))], core
+    while start < n:
+        size = min(int(2 + rng.pareto(1.5) * 3), 14, n - start)
+        inner = (
+            np.triu_indices(size, 1) if rng.random() < 0.5 else (np.arange(1, size), rng.integers(np.arange(1, size)))
+        )
+        links = rng.integers(1, 3)
+        pairs += [(start + inner[0], start + inner[1]), (np.full(links, start), rng.integers(core, size=links))]
+        start += size
+    return 1.0 * (from_pairs(n, *map(np.concatenate, zip(*pairs, strict=True))) > 0)
+
+
 def chained(blocks, weight=1.0, ring=False, links=1):
     """The blocks side by side, each joined to the next. Also returns each vertex's block."""
     sizes = [block.shape[0] for block in blocks]

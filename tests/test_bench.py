@@ -57,12 +57,20 @@ def test_a_slow_first_run_on_a_device_counts_as_compiling(cupy, tmp_path, monkey
 def test_a_run_on_a_folder(native, tmp_path):
     sp.save_npz(tmp_path / "cliques.npz", graphs.chained([graphs.clique(20)] * 2)[0])
     (tmp_path / "reference.tsv").write_text("graph\tphi\tspectral\ncliques\t0.01\t0.0095\n")
-    arguments = ["--only", "cliques", "--sections", "speed", "device", "bandwidth", "--backends=native", "--edges=5000"]
+    arguments = ["--only", "cliques", "--sections", "speed", "device", "counts", "bandwidth"]
+    arguments += ["--backends=native", "--edges=5000"]
     command = [sys.executable, "-m", "bench", "--graphs", tmp_path, "--output", tmp_path / "out", *arguments]
     text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     results = json.loads((tmp_path / "out" / "results.json").read_text())
-    assert [(row["clusters"], row["verified"]) for row in results["speed"]] == [(2, True), (1, True)]
+    assert [(row["clusters"], row["verified"]) for row in results["speed"]] == [
+        (2, True),
+        (1, True),
+        (2, True),
+        (2, True),
+    ]
     assert results["speed"][0]["cut/reference"] == pytest.approx(100 / 381)
     assert results["device"][0]["cuda s"] is None
+    assert 0 < results["speed"][0]["outside kernels"] < 1
+    assert results["counts"][0]["operations"] > results["counts"][0]["syncs"] > 0
     assert "not run" in text
-    assert {"copy", "lanczos_steps", "relax_potentials"} < {row["kernel"] for row in results["bandwidth"]}
+    assert {"lanczos_test", "relax_potentials"} < {row["kernel"] for row in results["bandwidth"]}

@@ -9,7 +9,6 @@ from gpu_expander.certificates.lanczos import Status, lanczos_test
 from gpu_expander.certificates.small import cholesky_test, exact_bounds
 from gpu_expander.certificates.tree import lightest_edge_bounds, tree_bounds
 from gpu_expander.engine import tuning
-from gpu_expander.engine.primitives import count_up
 
 from . import graphs
 from .batches import connected_cases, host, stacked
@@ -51,7 +50,7 @@ def test_exact_and_tree_bounds(backend, size):
     cases = connected_cases(3, size(500, 25), 2, 13)
     truths = np.array([true_sparsity(*case) for case in cases])
     with stacked(cases, backend) as (batch, _):
-        exact = host(exact_bounds(batch, count_up(batch.be, batch.count))[0])
+        exact = host(exact_bounds(batch, batch.per_vertex()))
         tree, floor = host(tree_bounds(batch)[0]), host(lightest_edge_bounds(batch))
     is_tree = np.array([matrix.nnz == 2 * len(demands) - 2 for matrix, demands in cases])
     assert is_tree.any()
@@ -70,7 +69,7 @@ def at_threshold(cases, factor):
 @pytest.mark.parametrize(("factor", "least", "most"), [(1.001, 0, 0), (0.999, 0.9, 1)])
 def test_cholesky_against_dense_eigenvalues(backend, size, factor, least, most):
     with stacked(at_threshold(connected_cases(4, size(300, 12), 3, 97), factor), backend) as (batch, _):
-        passed = host(cholesky_test(batch, count_up(batch.be, batch.count), 0.5))
+        passed = host(cholesky_test(batch, 0.5))
     assert least <= passed.mean() <= most
 
 
@@ -78,11 +77,12 @@ def test_cholesky_against_dense_eigenvalues(backend, size, factor, least, most):
 @pytest.mark.parametrize(("factor", "least", "most"), [(1.001, 0, 0), (0.9, 0.7, 1)])
 def test_lanczos_against_dense_eigenvalues(backend, size, monkeypatch, tiled, factor, least, most):
     monkeypatch.setattr(tuning, "LANCZOS_STEPS", (60, size(600, 100)))
-    monkeypatch.setattr(tuning, "WHOLE_CLUSTER_WORK", 0 if tiled else 10**6)
-    monkeypatch.setattr(tuning, "TILE_WORK", 100)
+    monkeypatch.setattr(tuning, "SOLO_WORK", 0)
+    monkeypatch.setattr(tuning, "TILE_WORK", 100 if tiled else 10**6)
     cases = at_threshold(connected_cases(5, size(400, 4), 3, size(120, 24)), factor)
     with stacked(cases, backend) as (batch, run):
-        status, witness = map(host, lanczos_test(batch, batch.totals > 0, 0.5, run))
+        witness = batch.be.xp.zeros(batch.n, "float64")
+        status, witness = host(lanczos_test(batch, 0.5, witness, run)), host(witness)
     assert least <= (status == Status.PROVEN).mean() <= most
     assert factor > 1 or not (status == Status.REFUTED).any()
     vectors = np.split(witness, np.cumsum([len(demands) for _, demands in cases]))
@@ -107,5 +107,5 @@ def test_a_cluster_that_runs_out_of_steps_is_split(backend, monkeypatch):
 @pytest.mark.parametrize("phi", [np.nan, np.inf, 1e308])
 def test_nan_and_overflow_prove_nothing(backend, phi):
     with stacked([(graphs.clique(20), np.full(20, 1e10))], backend) as (batch, run):
-        assert not host(cholesky_test(batch, count_up(batch.be, 1), phi)).any()
-        assert host(lanczos_test(batch, batch.totals > 0, phi, run)[0]) != Status.PROVEN
+        assert not host(cholesky_test(batch, phi)).any()
+        assert host(lanczos_test(batch, phi, batch.be.xp.zeros(20, "float64"), run)) != Status.PROVEN

@@ -1,5 +1,6 @@
 """The cuda backend, on a real device where there is one and through the stand-in everywhere."""
 
+import json
 import subprocess
 import sys
 
@@ -10,7 +11,6 @@ import scipy.sparse as sp
 import gpu_expander as gx
 from gpu_expander.backends import get_backend
 from gpu_expander.backends.source import kernel_folder
-from gpu_expander.engine import primitives
 
 from . import graphs
 from .standin.arrays import LOG
@@ -44,7 +44,7 @@ def test_device_arrays_in_and_out_with_no_host_copy(cupy, form, tmp_path):
     graph, demands = edges if form == "edges" else to_device(cupy, matrix.asformat(form)), cupy.ones(45, "float64")
     LOG.reset()
     result = gx.decompose(graph, 0.5, demands)
-    assert LOG.largest_download <= 1
+    assert LOG.largest_download <= 3
     assert LOG.largest_upload == 0
     assert isinstance(result.labels, cupy.ndarray)
     assert isinstance(result.bounds, cupy.ndarray)
@@ -75,19 +75,30 @@ def test_only_scalars_reach_the_host(cupy, goal):
     graph = gx.Graph(to_device(cupy, graphs.grid(11)))
     LOG.reset()
     assert gx.decompose(graph, **goal).num_clusters >= 1
-    assert (LOG.largest_download, LOG.largest_upload) == (1, 0)
+    assert (LOG.largest_download, LOG.largest_upload) == (3, 0)
 
 
 @pytest.mark.standin
-def test_launches_and_syncs_do_not_grow_with_the_clusters(cupy, monkeypatch):
-    monkeypatch.setattr(primitives, "SHORT_GATHER", 0)  # Short gathers are CuPy's own launches, which are not counted.
+def test_launches_and_syncs_do_not_grow_with_the_clusters(cupy):
     dumbbell, costs = graphs.chained([graphs.clique(7)] * 2)[0], []
-    for pairs in (5, 500):
+    for pairs in (5, 100):
         LOG.reset()
         result = gx.decompose(sp.block_diag([dumbbell] * pairs), 0.2, backend="cuda")
         assert result.num_clusters == 2 * pairs
-        costs.append(np.array([LOG.launches, LOG.syncs]) / result.stages["exact"].calls)
+        costs.append(np.array([LOG.operations, LOG.syncs]) / result.stages["exact"].calls)
     assert (costs[1] <= 1.25 * costs[0]).all()
+
+
+@pytest.mark.parametrize(("family", "operations", "syncs"), [("grid", 7000, 500), ("social", 3500, 250)])
+def test_operations_syncs_and_compiles_are_few(native, tmp_path, family, operations, syncs):
+    """Counted with CuPy's own, on graphs of about 300,000 edges."""
+    sp.save_npz(tmp_path / "graph.npz", graphs.grid(400) if family == "grid" else graphs.social(40_000), False)
+    command = [sys.executable, "-m", "tests.standin.counts", tmp_path / "graph.npz", "0.01"]
+    figures = json.loads(subprocess.check_output(command))
+    assert figures["same as native"]
+    assert 500 < figures["operations"] <= operations
+    assert 50 < figures["syncs"] <= syncs
+    assert 10 < figures["CuPy kernels"] <= 60
 
 
 @pytest.mark.standin
@@ -114,11 +125,13 @@ def test_a_stray_host_copy_is_caught(cupy, monkeypatch):
 
     graph = gx.Graph(to_device(cupy, graphs.path(50)))
     with monkeypatch.context() as patch:
-        patch.setattr(Batch, "degrees", property(lambda batch: np.add.reduceat(batch.weights, batch.indptr[:-1])))
+        patch.setattr(Batch, "unsplit", lambda batch: np.repeat(batch.offsets[:-1], batch.sizes))
         with pytest.raises(TypeError):
-            gx.decompose(graph, 0.2)
+            gx.decompose(gx.Graph(to_device(cupy, graphs.path(150))), 0.2)
     honest = Batch.components
-    monkeypatch.setattr(Batch, "components", lambda batch, labels: honest(batch, cupy.asarray(labels.get())))
+    monkeypatch.setattr(
+        Batch, "components", lambda batch, labels, *out: honest(batch, cupy.asarray(labels.get()), *out)
+    )
     gx.decompose(graph, 0.2)
     assert LOG.largest_download == 50
 

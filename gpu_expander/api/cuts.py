@@ -9,14 +9,15 @@ from ..certificates.certify import Claim
 from ..certificates.kinds import Kind
 from ..cuts.one_cut import most_balanced_cuts
 from ..cuts.rooted_tree import rooted_tree_bal_cut
-from ..decomposition.cut_or_prune import Pruning, cut_or_prune
+from ..decomposition.cut_or_prune import Active, Pruning, cut_or_prune
 from ..decomposition.partition import Partition
 from ..engine.batch import Batch
-from ..engine.primitives import count_true, scan, scatter_add, which
-from ..engine.segments import total
+from ..engine.primitives import count_true, count_up, scan, scatter_add, total, which
+from ..engine.regroup import split
 from ..errors import InputError, positive_number, whole_number
 from ..graphs.problem import Problem, plan_for, posed
-from ..trees.forest import Edges, Tour
+from ..trees.forest import Forest
+from ..trees.spanning import heaviest_forest
 from .measures import Cut, heaviest_piece, lift, measure
 from .result import KIND_NAMES
 
@@ -58,23 +59,22 @@ def rooted_tree_cut(
     psi = positive_number("psi", psi)
     with posed(tree, demands, backend, 0) as problem:
         be, batch = problem.be, problem.batch
-        if len(batch.indices) != 2 * (batch.n - 1) or count_true(be, batch.components(batch.cluster) != 0):
+        if len(batch.indices) != 2 * (batch.n - 1) or count_true(be, batch.connected() != 0):
             raise InputError(f"a tree is connected and has one edge fewer than vertices, unlike {problem.graph!r}")
-        tails = batch.tails()
-        arcs = which(be, tails < batch.indices)
-        tour = Tour(batch, Edges(tails[arcs], arcs))
-        if root is None:
-            forest = tour.rooted_at_centroids(batch.fixed_demands)
-        elif whole_number("root", root, 0) >= batch.n:
-            raise InputError(f"the tree has no vertex {root}")
-        else:
-            forest = tour.rooted_at(be.xp.full(1, root, "int32"))
-            below = forest.subtree_sums(batch.fixed_demands)
+        forest = heaviest_forest(batch)
+        if root is not None:
+            if whole_number("root", root, 0) >= batch.n:
+                raise InputError(f"the tree has no vertex {root}")
+            at_root = count_up(be, batch.n) == root
+            forest = Forest.rooted(batch, forest.edges(forest.arc >= 0), at_root.astype("int64"))
+            below = forest.subtree_sums(batch.fixed_demands())
             heavy = which(be, (forest.parent == root) & (forest.arc >= 0) & (2 * (below - forest.size) > below[root]))
             if len(heavy):
                 raise InputError(f"root {root} is no centroid: the subtree of {int(heavy[0])} has over half the demand")
-        tops = rooted_tree_bal_cut(batch, forest, forest.parent_weights(batch.weights), problem.scaled(psi))
-        return measure(problem, tops >= 0, lighter=False)
+        tops = rooted_tree_bal_cut(
+            forest, forest.parent_weights(batch.weights), be.xp.full(batch.n, problem.scaled(psi))
+        )
+        return measure(problem, be.xp.zeros(batch.n, "bool") if tops is None else tops >= 0, lighter=False)
 
 
 def most_balanced_sparse_cut(
@@ -94,12 +94,12 @@ def most_balanced_sparse_cut(
     phi = positive_number("phi", phi)
     with posed(graph, demands, backend, seed, plan_for(r)) as problem:
         xp, whole = problem.be.xp, problem.batch
-        anchors = whole.components(whole.cluster)
+        anchors = whole.connected()
         sides = [xp.zeros(whole.n, "bool"), _balance_pieces(problem, anchors)]
         giant = heaviest_piece(problem, anchors)
         if count_true(problem.be, whole.demands * giant > 0) > 1:
-            batch = whole.regroup(giant.astype("int32") - 1)
-            side = lift(problem, batch, most_balanced_cuts(batch, xp.full(1, problem.scaled(phi)), problem.run)[0])
+            batch = split(whole, xp.where(giant, anchors, -1))
+            side = lift(problem, batch, most_balanced_cuts(batch, problem.scaled(phi), problem.run)[0])
             sides += [side, side | ~giant]
         cuts = [measure(problem, side) for side in sides]
         return max((cut for cut in cuts if cut.sparsity <= phi), key=lambda cut: cut.demand, default=cuts[0])
@@ -161,23 +161,22 @@ def balanced_cut_prune(
 def _prune_giant(problem: Problem, phi: float, stages: int) -> tuple[Array, Partition]:
     """The pieces that one cut-or-prune loop leaves of the heaviest component, beside the other components."""
     be, xp, whole, run = problem.be, problem.be.xp, problem.batch, problem.run
-    anchors, done = whole.components(whole.cluster), Partition.unproven(be, whole.n)
+    anchors, done = whole.connected(), Partition.unproven(be, whole.n)
     giant = heaviest_piece(problem, anchors)
     if 3 * total(be, whole.demands * giant) < 2 * problem.total_demand:
         return anchors, done
 
-    def find(batch: Batch, stage: Array) -> Array:
-        labels = batch.unsplit()
-        if int(stage[0]) < 0:
-            return labels
-        side, sparse = most_balanced_cuts(batch, xp.full(1, phi), run)
-        return batch.components(labels + (side & sparse[batch.cluster]))
+    def find(batch: Batch) -> Array:
+        side, sparse = most_balanced_cuts(batch, phi, run)
+        return batch.unsplit() + (side & batch.spread(sparse))
 
-    batch = whole.regroup(giant.astype("int32") - 1)
+    active = Active.of(split(whole, xp.where(giant, anchors, -1)))
     # z falls geometrically from half the demand to that of an average vertex.
-    schedule = [0.5 * max(batch.n / 2, 1) ** (-(stage + 1) / stages) for stage in range(stages)]
-    pieces = cut_or_prune(batch, batch.rows, Pruning(Claim(phi), find, schedule, done), run)
-    anchors[batch.rows] = xp.where(pieces < 0, done.anchors[batch.rows], batch.rows[xp.maximum(pieces, 0)])
+    schedule = [0.5 * max(active.batch.n / 2, 1) ** (-(stage + 1) / stages) for stage in range(stages)]
+    while active.batch.count:
+        pieces, _ = cut_or_prune(active, Pruning(Claim(phi), find, schedule, done), 0, run)
+        pieces.batch.run("write_anchors", pieces.batch.ids, anchors)
+        active = pieces.without_new()
     return anchors, done
 
 
@@ -186,9 +185,9 @@ def _balance_pieces(problem: Problem, anchors: Array) -> Array:
     be, xp, batch = problem.be, problem.be.xp, problem.batch
     if not batch.n:
         return anchors >= 0
-    demands = scatter_add(be, anchors, batch.fixed_demands, batch.n)
+    demands = scatter_add(be, anchors, batch.fixed_demands(), batch.n)
     order = xp.argsort(-demands, kind="stable")
     sums = scan(be, demands[order])
     taken = xp.zeros(batch.n, "bool")
-    taken[order[: 1 + int(batch.clusters.argmin(xp.abs(2 * sums[1:] - sums[-1]).astype("float64"))[0])]] = True
+    taken[order[: 1 + int(batch.argmin(xp.abs(2 * sums[1:] - sums[-1]).astype("float64"))[0])]] = True
     return taken[anchors]

@@ -11,8 +11,8 @@ from ..decomposition.outer import expander_decomposition
 from ..decomposition.partition import Partition
 from ..decomposition.thorough import enlarge_clusters
 from ..engine import tuning
-from ..engine.primitives import count_true, count_up, number_by_first, which
-from ..engine.run import Progress
+from ..engine.primitives import count_true, number_groups, rows_of, take, which
+from ..engine.regroup import crossing_arcs
 from ..errors import InputError, positive_number
 from ..graphs.problem import Problem, plan_for, posed
 from .result import Decomposition, Source
@@ -66,7 +66,7 @@ def decompose(
         epsilon = positive_number("epsilon", epsilon)
     began = time.perf_counter()
     with posed(graph, demands, backend, seed, plan_for(r)) as problem:
-        problem.run.progress = Progress(progress)
+        problem.run.progress = progress or problem.run.progress
         return solve(problem, phi, epsilon, effort, began)
 
 
@@ -89,14 +89,14 @@ def solve(problem: Problem, phi: float | None, epsilon: float | None, effort: st
 
 def _report(problem: Problem, done: Partition, phi: float | None, began: float) -> Decomposition:
     be, xp, graph, run = problem.be, problem.be.xp, problem.graph, problem.run
-    labels, count = number_by_first(be, done.anchors)
-    firsts = which(be, done.anchors == count_up(be, len(labels)))
-    kinds, bounds = done.kinds[firsts], problem.unscaled_bounds(done.bounds[firsts])
+    labels, firsts, _, _ = number_groups(be, done.anchors)
+    kinds, bounds = take(be, done.kinds, firsts), problem.unscaled_bounds(take(be, done.bounds, firsts))
     if phi is None:
-        phi = float(bounds.min()) if count else math.inf
+        phi = float(bounds.min()) if len(firsts) else math.inf
     random = count_true(be, (kinds == int(Kind.LANCZOS)) | (kinds == int(Kind.ROUTING_LANCZOS)))
-    tails, heads = problem.batch.tails(), problem.batch.indices
-    cut = which(be, (tails < heads) & (labels[tails] != labels[heads]))
+    arcs = crossing_arcs(problem.batch, labels)[0]
+    tails, heads = rows_of(be, problem.batch.indptr, arcs), take(be, problem.batch.indices, arcs)
+    once = which(be, tails < heads)
     out = problem.output
     source = Source(
         names=graph.names,
@@ -104,7 +104,7 @@ def _report(problem: Problem, done: Partition, phi: float | None, began: float) 
         edges=graph.num_edges,
         total_weight=graph.total_weight,
         demands=None if problem.demands is None else out(problem.demands),
-        cut=(out(tails[cut]), out(heads[cut]), graph._csr[2][out(cut)]),
+        cut=(out(take(be, tails, once)), out(take(be, heads, once)), graph._csr[2][out(take(be, arcs, once))]),
     )
     return Decomposition(
         labels=out(labels),

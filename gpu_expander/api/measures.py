@@ -11,10 +11,10 @@ from ..certificates.small import MAX_ENUMERATED, exact_bounds
 from ..certificates.tree import tree_bounds
 from ..cuts.filtering import smooth
 from ..cuts.one_cut import most_balanced_cuts
-from ..cuts.sweep import Sweep
+from ..cuts.sweep import Goal, sweep
 from ..engine.batch import Batch
-from ..engine.primitives import count_true, count_up, noise, which
-from ..engine.segments import total
+from ..engine.primitives import count_true, count_up, noise, number_groups, take, total, which
+from ..engine.regroup import split
 from ..errors import InputError
 from ..graphs.assembly import first_true
 from ..graphs.problem import Problem, posed, shift
@@ -82,8 +82,9 @@ def heaviest_piece(problem: Problem, anchors: Array) -> Array:
     batch = problem.batch
     if not batch.n:
         return anchors >= 0
-    demands = batch.piece_demands(anchors)
-    return anchors == anchors[batch.clusters.argmin(-demands)]
+    pieces = number_groups(problem.be, anchors)
+    demands = take(problem.be, batch.group_sums(pieces, batch.demands, batch.demand_scales), pieces.labels)
+    return anchors == anchors[batch.argmin(-demands)]
 
 
 def sparsity(graph: Any, subset: Any, demands: Any = None, *, backend: str = "auto") -> float:
@@ -134,12 +135,13 @@ def sparsity_bounds(graph: Any, demands: Any = None, *, backend: str = "auto", s
     """
     with posed(graph, demands, backend, seed) as problem:
         be, whole = problem.be, problem.batch
-        inner = heaviest_piece(problem, whole.components(whole.cluster))
+        anchors = whole.connected()
+        inner = heaviest_piece(problem, anchors)
         if count_true(be, whole.demands > 0) < 2:
             return SparsityBounds(math.inf, math.inf, measure(problem, be.xp.zeros(whole.n, "bool")), "trivial", 0.0)
         if count_true(be, whole.demands * ~inner > 0):
             return SparsityBounds(0.0, 0.0, measure(problem, inner), "exact", 0.0)
-        batch = whole.regroup(inner.astype("int32") - 1)
+        batch = split(whole, be.xp.where(inner, anchors, -1))
         bound, kind, sides = _bound_connected(problem, batch)
         cut = min((measure(problem, lift(problem, batch, side)) for side in sides), key=lambda cut: cut.sparsity)
         risk = problem.run.failure_probability if kind == Kind.LANCZOS else 0.0
@@ -149,16 +151,16 @@ def sparsity_bounds(graph: Any, demands: Any = None, *, backend: str = "auto", s
 def _bound_connected(problem: Problem, batch: Batch) -> tuple[Array, Kind, list[Array]]:
     be, xp, run = problem.be, problem.be.xp, problem.run
     if batch.n <= MAX_ENUMERATED:
-        bound, side = exact_bounds(batch, count_up(be, 1))
-        return bound, Kind.EXACT, [side]
-    bound, side = tree_bounds(batch)
+        side = batch.per_vertex()
+        return exact_bounds(batch, side), Kind.EXACT, [side > 0]
+    bound, forest, worst = tree_bounds(batch)
+    side = forest.path_sums((count_up(be, batch.n) == worst).astype("int64")) > 0
     if len(batch.indices) == 2 * (batch.n - 1):
         return bound, Kind.TREE, [side]
-    sides = [side, most_balanced_cuts(batch, xp.zeros(1, "float64"), run)[0]]
+    sides = [side, most_balanced_cuts(batch, 0.0, run)[0]]
     start = noise(be, batch.n, run.salt()) + 8.0 * sides[1]
-    x, quotients = smooth(batch, start, xp.full(1, BOUND_PASSES))
-    sweep = Sweep(batch, x)
-    sides.append(sweep.prefix_labels(batch.clusters.argmin(sweep.over(sweep.smaller_side()))) >= 0)
+    x, quotients = smooth(batch, run, start, xp.full(1, BOUND_PASSES, "int32"))
+    sides.append(sweep(batch, x, Goal.BALANCE, 0.0).sides > 0)
     kind, high = Kind.TREE, float(quotients[0]) / 2
     for attempt in range(BOUND_ATTEMPTS):
         low = float(bound[0])

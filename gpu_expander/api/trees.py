@@ -6,8 +6,8 @@ from typing import Any
 
 from ..backends.base import Array
 from ..engine.batch import Batch
-from ..engine.primitives import count_true, fixed_scale, which
-from ..engine.segments import total
+from ..engine.primitives import count_true, fixed_scale, offsets_of, put, total, which
+from ..engine.regroup import contract
 from ..errors import InputError, whole_number
 from ..graphs.assembly import check_values, first_true, sum_repeats
 from ..graphs.convert import Converted, as_floats
@@ -85,11 +85,10 @@ def low_stretch_tree(
     with posed(graph, demands, backend, seed) as problem:
         be, batch = problem.be, problem.batch
         metric = batch if lengths is None else batch.reweighted(1 / _arc_lengths(problem, lengths))
-        edges, _ = low_stretch_edges(metric, initial_masses(batch), problem.run)
-        tree = jtree.JTree.of(batch, edges)
+        tree = jtree.JTree.of(batch, *low_stretch_edges(metric, initial_masses(batch), problem.run))
         forest = tree.forest
         # Summed over the edges, tree path over length is the same as, over the tree, length times load.
-        crossing = forest.loads(metric)[0] / metric.weight_scales[batch.cluster]
+        crossing = metric.from_fixed(forest.loads(metric)[0], metric.weight_scales)
         stretch = total(be, crossing / forest.parent_weights(metric.weights))
         return SpanningForest(
             parent=_parents(problem, forest),
@@ -119,7 +118,7 @@ def j_trees(graph: Any, t: int, *, demands: Any = None, backend: str = "auto", s
         size = -(-batch.n // (t + CORE_OFFSET))
         trees, mixed = [], problem.be.xp.zeros(len(batch.indices), "float64")
         for tree in jtree.j_trees(batch, t, (size, size), initial_masses(batch), problem.run):
-            congestion = tree.forest.spread(batch, tree.congestion(batch), 1.0)
+            congestion = tree.forest.spread(tree.congestion(), 1.0)
             trees.append(_public_j_tree(problem, tree, float(congestion.max()) if len(congestion) else 1.0))
             mixed += congestion / trees[-1].congestion
         scale = sum(1 / tree.congestion for tree in trees)
@@ -129,15 +128,16 @@ def j_trees(graph: Any, t: int, *, demands: Any = None, backend: str = "auto", s
 
 def _public_j_tree(problem: Problem, tree: jtree.JTree, congestion: float) -> JTree:
     batch, forest, xp = problem.batch, tree.forest, problem.be.xp
-    core = batch.contract(forest.trees, len(forest.roots)) if batch.n else batch
+    core, tops = contract(batch, tree.trees), which(problem.be, forest.arc < 0)
+    roots = put(problem.be, xp.empty(core.n, "int32"), tree.trees.labels[tops], tops)
     tails = core.tails()
     forward = tails < core.indices
-    in_core = (forest.roots[tails[forward]], forest.roots[core.indices[forward]], core.weights[forward])
-    in_forest = _forest_edges(forest, tree.loads / batch.clusters.spread(batch.weight_scales))
+    in_core = (roots[tails[forward]], roots[core.indices[forward]], core.weights[forward])
+    in_forest = _forest_edges(forest, tree.weights())
     return JTree(
         graph=_graph_of(problem, *(xp.concatenate(pair) for pair in zip(in_core, in_forest, strict=True))),
         core=output_graph(problem, core, named=False),
-        core_vertices=problem.output(forest.roots),
+        core_vertices=problem.output(roots),
         core_demands=problem.output(shift_array(core.demands, -problem.demand_shift)),
         parent=_parents(problem, forest),
         loads=_loads(problem, tree),
@@ -156,12 +156,12 @@ def _graph_of(problem: Problem, tails: Array, heads: Array, weights: Array) -> G
     be, xp, batch = problem.be, problem.be.xp, problem.batch
     both = (xp.concatenate(pair) for pair in ([tails, heads], [heads, tails], [weights, weights]))
     tails, heads, weights = sum_repeats(be, *both)
-    indptr = xp.searchsorted(tails, xp.arange(batch.n + 1, dtype="int32")).astype("int32")
+    indptr = offsets_of(be, tails, batch.n)
     return output_graph(problem, Batch.whole(be, (indptr, heads, weights), batch.demands))
 
 
 def _forest_edges(forest: Forest, weights: Array) -> tuple[Array, Array, Array]:
-    children = which(forest.be, forest.arc >= 0)
+    children = which(forest.graph.be, forest.arc >= 0)
     return children, forest.parent[children], weights[children]
 
 
@@ -170,13 +170,12 @@ def _parents(problem: Problem, forest: Forest) -> Array:
 
 
 def _loads(problem: Problem, tree: jtree.JTree) -> Array:
-    batch = problem.batch
-    return problem.output(shift_array(tree.loads / batch.clusters.spread(batch.weight_scales), -problem.weight_shift))
+    return problem.output(shift_array(tree.weights(), -problem.weight_shift))
 
 
 def _subtree_demands(problem: Problem, forest: Forest) -> Array:
     batch = problem.batch
-    below = forest.subtree_sums(batch.fixed_demands) / batch.clusters.spread(batch.demand_scales)
+    below = batch.from_fixed(forest.subtree_sums(batch.fixed_demands()), batch.demand_scales)
     return problem.output(shift_array(below, -problem.demand_shift))
 
 
@@ -188,8 +187,8 @@ def _subtree_sums(problem: Problem, forest: Forest, values: Any) -> Array:
             raise InputError(f"values must have one entry for each of the {batch.n} vertices, not shape {values.shape}")
         check_values(be, be.xp.abs(values), lambda v: f"the value of vertex {v}")
         sizes, power = centre(be, be.xp.abs(values), "values")
-        scales = fixed_scale(be, batch.clusters.sum(sizes))
-        rounded = batch.clusters.to_fixed(sizes, scales)
+        scales = fixed_scale(be, batch.sum(sizes))
+        rounded = batch.to_fixed(sizes, scales)
         return problem.output(
             shift_array(forest.subtree_sums(be.xp.where(values < 0, -rounded, rounded)) / scales, -power)
         )

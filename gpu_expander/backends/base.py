@@ -1,7 +1,7 @@
 """The interface that every algorithm is written against."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeAlias
 
@@ -14,6 +14,9 @@ Array: TypeAlias = Any
 
 MAX_ITEMS = 2**31 - 2**16
 """Kernels index with 32 bits, and their strided loops may run a little past the end."""
+
+LEAST_SPAN = 4096
+"""The fewest values that are worth a team of their own in a scan or a sort."""
 
 _DTYPES = {name: np.dtype(name) for name in ("bool", "int32", "int64", "float32", "float64")}
 _INTEGER_LIMITS = {"int32": 2**31, "int64": 2**63}
@@ -29,31 +32,37 @@ class Backend(ABC):
     name: str
     xp: Any = np
     device: int | None = None
+    width = 1
+    """How many teams work at once. It shapes the launches, and never a result."""
 
     def __init__(self) -> None:
         self.signatures = signatures()
 
-    def run(self, kernel: str, count: int, *arguments: object, stepwise: bool = False) -> None:
-        """Check a launch against the kernel's declaration, and make it unless it is empty.
-
-        With ``stepwise``, each of the steps from the kernel's ``first`` to its ``last`` is a launch of its own.
-        """
+    def run(self, kernel: str, count: int, *arguments: object) -> None:
+        """Run a kernel on so many items, entries or teams, or a scan over so many values."""
         signature = self.signatures[kernel]
-        values: tuple[Any, ...] = (count, *arguments)
-        if len(values) != len(signature.parameters):
-            raise TypeError(f"{kernel} takes {len(signature.parameters)} arguments, not {len(values)}")
-        for parameter, value in zip(signature.parameters, values, strict=True):
-            fault = self._array_fault(parameter, value) if parameter.is_array else _scalar_fault(parameter, value)
-            if fault:
-                raise TypeError(f"argument {parameter.name} of {kernel} {fault}")
         if not 0 <= count <= MAX_ITEMS:
             raise OverflowError(f"{kernel} was launched on {count:,} items; kernels take 0 to {MAX_ITEMS:,}")
-        if count and stepwise:
-            at = [parameter.name for parameter in signature.parameters].index("first")
-            for step in range(values[at], values[at + 1]):
-                self.launch(signature, (*values[:at], step, step + 1, *values[at + 2 :]))
+        self.check(signature, signature.parameters[signature.leading :], arguments)
+        if count and signature.shape == "scan":
+            runs, span = self.runs_over(count)
+            self.execute(signature, (runs, 0, count, span, self.xp.empty(2 * runs, "int64"), *arguments))
         elif count:
-            self.launch(signature, values)
+            self.execute(signature, (count, *arguments))
+
+    def runs_over(self, length: int) -> tuple[int, int]:
+        """The number and the span of the runs that share an array out among the teams."""
+        span = max(LEAST_SPAN, -(-length // (4 * self.width)))
+        return -(-length // span), span
+
+    def check(self, signature: Signature, parameters: Sequence[Parameter], values: Sequence[Any]) -> None:
+        """Neither CuPy nor ctypes looks at what it passes, so this holds arguments to the kernel's declaration."""
+        if len(values) != len(parameters):
+            raise TypeError(f"{signature.name} takes {len(parameters)} arguments of its own, not {len(values)}")
+        for parameter, value in zip(parameters, values, strict=True):
+            fault = self._array_fault(parameter, value) if parameter.is_array else _scalar_fault(parameter, value)
+            if fault:
+                raise TypeError(f"argument {parameter.name} of {signature.name} {fault}")
 
     def _array_fault(self, parameter: Parameter, value: Array) -> str | None:
         if not isinstance(value, self.xp.ndarray):
@@ -67,8 +76,8 @@ class Backend(ABC):
         return None
 
     @abstractmethod
-    def launch(self, signature: Signature, values: tuple[Any, ...]) -> None:
-        """Run a kernel on arguments that have been checked."""
+    def execute(self, signature: Signature, values: tuple[Any, ...]) -> None:
+        """Do a kernel's whole job, on arguments that have been checked."""
 
     def asarray(self, array: Array) -> Array:
         """The array where this backend works, copied only if it is elsewhere."""

@@ -18,7 +18,8 @@ FOLDER = Path(__file__).resolve().parent
 # No fused multiply-adds, so that every build rounds as the device does with --fmad=false.
 FLAGS = [
     "-std=c++17",
-    "-O3",
+    "-O2",
+    "-ftree-vectorize",
     "-shared",
     "-fPIC",
     "-fvisibility=hidden",

@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import BackendError
-from .base import Array, Backend, on_device
+from .base import Array, on_device
+from .compiled import CompiledBackend
 from .cubin import is_whole
 from .nvrtc import INSTALL, OPTIONS, compile_kernels, import_cupy, is_ptx, nvrtc_version, target_for
 from .source import BLOCK, Signature, signatures, source_digest
@@ -26,8 +27,10 @@ class NoDeviceError(BackendError):
     """There is no driver or no device, which is no news on a machine without a GPU."""
 
 
-class CudaBackend(Backend):
+class CudaBackend(CompiledBackend):
     name = "cuda"
+    width = 100
+    """About the multiprocessors of a workstation card."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import BackendError
-from .base import Backend
+from .compiled import CompiledBackend
 from .source import Signature, source_digest
 
 _SCALARS = {"int32": ctypes.c_int32, "int64": ctypes.c_int64, "float32": ctypes.c_float, "float64": ctypes.c_double}
@@ -31,7 +31,7 @@ def load_library() -> ctypes.CDLL:
     return library
 
 
-class NativeBackend(Backend):
+class NativeBackend(CompiledBackend):
     name = "native"
 
     def __init__(self) -> None:
@@ -41,6 +41,7 @@ class NativeBackend(Backend):
             function = getattr(self.library, signature.name)
             function.argtypes = [ctypes.c_void_p if p.is_array else _SCALARS[p.dtype] for p in signature.parameters]
             function.restype = None
+        self.width = max(self.threads, 1)
 
     @property
     def threads(self) -> int:

@@ -4,11 +4,11 @@ from typing import Any
 
 from .base import Backend
 from .source import Signature
-from .twins import TWINS
+from .twins import call_twin
 
 
 class NumpyBackend(Backend):
     name = "numpy"
 
-    def launch(self, signature: Signature, values: tuple[Any, ...]) -> None:
-        TWINS[signature.name](*values)
+    def execute(self, signature: Signature, values: tuple[Any, ...]) -> None:
+        call_twin(signature, values)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ..backends.base import Array
 from ..engine import tuning
 from ..engine.batch import Batch
-from ..engine.primitives import count_true, noise, which
+from ..engine.primitives import count_true
 from ..engine.run import Run
 from .kinds import Kind
 from .lanczos import Status, lanczos_test
@@ -26,82 +26,60 @@ class Claim:
         return 2 * self.phi if self.spectral else self.phi
 
 
-@dataclass
 class Verdict:
-    kinds: Array
-    """Per cluster; Kind.NONE unless it is proven."""
-    bounds: Array
-    witness: Array
-    """Per vertex, where to start looking for a cut."""
-    warm: Array
-    """Per cluster, whether the witness is more than noise."""
-    exact: Array
-    """Per cluster, whether the witness marks its sparsest cut."""
+    """What is known of each cluster of a batch."""
+
+    def __init__(self, batch: Batch) -> None:
+        self.batch, xp = batch, batch.be.xp
+        self.open = batch.wanted.copy()
+        """Whether it is wanted, and not yet proven."""
+        self.kinds, self.bounds = xp.zeros(batch.count, "int32"), xp.zeros(batch.count, "float64")
+        self.witness = xp.zeros(batch.n, "float64")
+        """Per vertex, where to start looking for a cut. It is zero on a cluster of which nothing is known."""
 
     @property
     def proven(self) -> Array:
         return self.kinds != int(Kind.NONE)
 
-    def unproven(self, rows: Array) -> "Verdict":
-        """For the batch of the unproven clusters, whose vertices are ``rows``."""
-        left = ~self.proven
-        return Verdict(self.kinds[left], self.bounds[left], self.witness[rows], self.warm[left], self.exact[left])
+    def left(self, among: Array) -> Batch:
+        """The open clusters among those of a mask."""
+        return self.batch.where(self.open & among)
+
+    def accept(self, among: Array, kind: Kind, bounds: Array, least: float) -> None:
+        """The only way to a proof: the open clusters of a mask whose bounds reach ``least`` are proven."""
+        self.batch.be.run(
+            "accept_bounds", self.batch.count, among, bounds, least, int(kind), self.open, self.kinds, self.bounds
+        )
 
 
 def certify(batch: Batch, claim: Claim, run: Run, patience: float = 1.0) -> Verdict:
-    """Whatever no test passes stays unproven, whether it was refuted or ran out of steps."""
-    be, xp, sizes = batch.be, batch.be.xp, batch.clusters.sizes
-    verdict = Verdict(
-        xp.zeros(batch.count, "int8"),
-        xp.zeros(batch.count, "float64"),
-        noise(be, batch.n, run.salt()) - 0.5,
-        xp.zeros(batch.count, "bool"),
-        xp.zeros(batch.count, "bool"),
-    )
+    """Whatever no test passes stays open, whether it was refuted or ran out of steps."""
+    xp, verdict = batch.be.xp, Verdict(batch)
+    tiny, small = batch.sizes <= MAX_ENUMERATED, batch.sizes <= min(tuning.CHOLESKY_SIZE, MAX_FACTORED)
+    at_phi = xp.full(batch.count, claim.phi)
 
-    def accept(clusters: Array, kind: Kind, bounds: Array | float) -> None:
-        verdict.kinds[clusters] = int(kind)
-        verdict.bounds[clusters] = bounds
-
-    def accept_reaching(chosen: Array, kind: Kind, bounds: Array) -> None:
-        reaching = bounds >= claim.sparsity
-        accept(chosen[reaching], kind, bounds[reaching])
-
-    def try_trees(candidates: Array) -> None:
-        if count_true(be, candidates):
-            accept_reaching(which(be, candidates), Kind.TREE, tree_bounds(batch.select(candidates))[0])
+    def try_trees(among: Array) -> None:
+        chosen = verdict.left(among)
+        if count_true(batch.be, chosen.wanted):
+            verdict.accept(chosen.wanted, Kind.TREE, tree_bounds(chosen)[0], claim.sparsity)
 
     with run.stage("exact"):
-        accept(which(be, batch.clusters.sum(batch.demands > 0) <= 1), Kind.TRIVIAL, xp.inf)
-        verdict.exact = ~verdict.proven & (sizes <= MAX_ENUMERATED)
-        chosen = which(be, verdict.exact)
-        if len(chosen):
-            bounds, side = exact_bounds(batch, chosen)
-            accept_reaching(chosen, Kind.EXACT, bounds)
-            verdict.witness = xp.where(verdict.exact[batch.cluster], side.astype("float64"), verdict.witness)
-        if not count_true(be, ~(verdict.proven | verdict.exact)):
-            return verdict
+        verdict.accept(batch.holders <= 1, Kind.TRIVIAL, xp.full(batch.count, xp.inf), 0.0)
+        verdict.accept(tiny, Kind.EXACT, exact_bounds(verdict.left(tiny), verdict.witness), claim.sparsity)
 
     with run.stage("tree"):
-        is_tree = batch.arc_counts == 2 * (sizes - 1)
-        chosen = which(be, ~(verdict.proven | verdict.exact | is_tree))
-        accept_reaching(chosen, Kind.TREE, lightest_edge_bounds(batch)[chosen])
-        in_reach = claim.sparsity * batch.totals <= tuning.TREE_REACH * batch.volumes / batch.arc_counts
-        try_trees(~(verdict.proven | verdict.exact) & (is_tree | in_reach))
+        is_tree = batch.arc_counts == 2 * (batch.sizes - 1)
+        verdict.accept(~(tiny | is_tree), Kind.TREE, lightest_edge_bounds(batch), claim.sparsity)
+        hopeful = is_tree | (claim.sparsity * batch.totals <= tuning.TREE_REACH * batch.volumes / batch.arc_counts)
+        try_trees(hopeful & ~tiny)
 
-    small = sizes <= min(tuning.CHOLESKY_SIZE, MAX_FACTORED)
     with run.stage("cholesky"):
-        chosen = which(be, ~(verdict.proven | verdict.exact) & small)
-        if len(chosen):
-            accept(chosen[cholesky_test(batch, chosen, claim.phi)], Kind.CHOLESKY, claim.phi)
+        verdict.accept(cholesky_test(verdict.left(small & ~tiny), claim.phi), Kind.CHOLESKY, at_phi, claim.phi)
 
-    large = ~(verdict.proven | small)
-    if count_true(be, large):
-        with run.stage("lanczos"):
-            status, witness = lanczos_test(batch, large, claim.phi, run, patience)
-            accept(which(be, status == int(Status.PROVEN)), Kind.LANCZOS, claim.phi)
-            verdict.warm = large & xp.isfinite(batch.clusters.sum(witness))
-            verdict.witness = xp.where(verdict.warm[batch.cluster], witness, verdict.witness)
-        with run.stage("tree"):
-            try_trees(large & (status == int(Status.UNDECIDED)) & ~(is_tree | in_reach))
+    with run.stage("lanczos"):
+        status = lanczos_test(verdict.left(~small), claim.phi, verdict.witness, run, patience)
+        verdict.accept(status == int(Status.PROVEN), Kind.LANCZOS, at_phi, claim.phi)
+
+    with run.stage("tree"):
+        try_trees((status == int(Status.UNDECIDED)) & ~(small | hopeful))
     return verdict

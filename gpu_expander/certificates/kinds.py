@@ -30,4 +30,4 @@ def operator_error(batch: Batch, threshold: float) -> Array:
 
     The demand term is a difference of two parts, which cancel where one vertex holds most of the demand.
     """
-    return 4 * EPSILON * (3 + threshold * batch.clusters.max(batch.demands / batch.degrees))
+    return 4 * EPSILON * (3 + threshold * batch.highest_load)

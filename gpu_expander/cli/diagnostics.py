@@ -1,4 +1,4 @@
-"""Checks a backend's kernels against their NumPy twins, launch by launch, while the real algorithms run."""
+"""Checks a backend's kernels against their NumPy twins, call by call, while the real algorithms run."""
 
 import copy
 import time
@@ -11,71 +11,78 @@ from ..api.decompose import solve
 from ..api.result import Decomposition
 from ..backends.base import Array, Backend, to_host
 from ..backends.source import Signature
-from ..backends.twins import TWINS
+from ..backends.twins import call_twin
+from ..cuts.many_cuts import many_cuts
+from ..engine.primitives import noise, scatter_add
 from ..engine.run import Run
+from ..graphs.convert import plain_copy
 from ..graphs.graph import Graph
 from ..graphs.problem import Problem
+from ..trees.jtree import j_trees
+from ..trees.low_stretch import initial_masses
 from ..trees.sparsifier import sparsify
 
-LAUNCHES_CHECKED = 12
-"""Of each kernel. Later launches run unchecked."""
+CALLS_CHECKED = 12
+"""Of each kernel. Later calls run unchecked."""
 TOLERANCE = {"float64": 1e-9, "float32": 1e-3}
 """Relative to an array's largest entry: twins add floats in another order. Integers must be equal."""
+STEPS_COMPARED = 3
+"""Lanczos and conjugate gradients amplify rounding, so only their first steps are compared."""
 
 
 class TwinCheck:
-    """``backend`` is a copy of the given one that compares each launch with its twin."""
+    """``backend`` is a copy of the given one that compares the work of each kernel with its twin."""
 
     def __init__(self, real: Backend) -> None:
         self.real = real
         self.checked: Counter[str] = Counter()
         self.faults: dict[str, str] = {}
         self.backend = copy.copy(real)
-        vars(self.backend)["launch"] = self._launch
+        vars(self.backend)["execute"] = self._execute
 
-    def _launch(self, signature: Signature, values: tuple[Any, ...]) -> None:
+    def _execute(self, signature: Signature, values: tuple[Any, ...]) -> None:
         named = dict(zip((parameter.name for parameter in signature.parameters), values, strict=True))
-        if self.checked[signature.name] >= LAUNCHES_CHECKED:
-            self.real.launch(signature, values)
-        elif "last" in named and named["last"] > named["first"] + 2:
-            # Iterations amplify rounding, so only their first steps are compared.
-            self._compare(signature, named | {"last": named["first"] + 2})
-            self.real.launch(signature, tuple((named | {"first": named["first"] + 2}).values()))
-        else:
+        if self.checked[signature.name] < CALLS_CHECKED and ("wanted" not in named or to_host(named["wanted"]).any()):
+            self.checked[signature.name] += 1
+            if "most_steps" in named:
+                named["most_steps"] = STEPS_COMPARED + 1
+            if "limits" in named:
+                named["limits"] = self.real.xp.minimum(named["limits"], STEPS_COMPARED)
             self._compare(signature, named)
+        self.real.execute(signature, values)
 
     def _compare(self, signature: Signature, named: dict[str, Any]) -> None:
-        self.checked[signature.name] += 1
-        expected = {
+        """Both work on copies of the outputs."""
+        outputs = [p.name for p in signature.parameters[signature.leading :] if p.is_written and not p.scratch]
+        theirs = {
             p.name: np.array(to_host(named[p.name])) if p.is_array else named[p.name] for p in signature.parameters
         }
-        TWINS[signature.name](*expected.values())
-        self.real.launch(signature, tuple(named.values()))
-        written = [parameter.name for parameter in signature.parameters if parameter.is_written]
-        ours = _canonical({name: to_host(named[name]) for name in written}, signature.name)
-        for name, theirs in _canonical({name: expected[name] for name in written}, signature.name).items():
-            if not _agree(ours[name], theirs):
+        call_twin(signature, tuple(theirs.values()))
+        named = named | {name: named[name].copy() for name in outputs}
+        self.real.execute(signature, tuple(named.values()))
+        ours = {name: to_host(named[name]) for name in outputs}
+        for name in outputs:
+            if not (
+                _is_preorder(**ours)
+                if (signature.name, name) == ("root_forest", "position")
+                else _agree(ours[name], theirs[name])
+            ):
                 self.faults.setdefault(signature.name, f"its output {name} differs from the twin's")
 
 
-def _canonical(arrays: dict[str, Array], kernel: str) -> dict[str, Array]:
-    """Takes out what may depend on the order of threads or of terms."""
-    if kernel in ("link_arcs", "link_pairs", "find_anchors"):
-        anchors = np.empty_like(arrays["parent"])
-        TWINS["find_anchors"](len(anchors), arrays["parent"], anchors)
-        return arrays | {"parent": anchors}
-    if kernel == "find_leftovers":  # Sums of floats, stored in fixed point.
-        return arrays | {"leftovers": arrays["leftovers"].astype(float)}
-    if kernel == "merge_arcs":
-        order = np.argsort(arrays["keys"], kind="stable")
-        return {name: array[order] for name, array in arrays.items()}
-    return {name: array for name, array in arrays.items() if name != "shares"}
+def _is_preorder(position: Array, parent: Array, size: Array, **others: Array) -> bool:
+    """Children may come in any order, so positions are right if they are distinct and subtrees nest."""
+    spanned = np.flatnonzero(parent >= 0)
+    begins, ends = position[spanned], (position + size)[spanned]
+    nested = (position[parent[spanned]] <= begins) & (ends <= (position + size)[parent[spanned]])
+    return bool(nested.all() and np.array_equal(np.sort(begins), spanned))
 
 
 def _agree(ours: Array, theirs: Array) -> bool:
     if theirs.dtype.kind != "f":
         return bool(np.array_equal(ours, theirs))
-    sizes = np.where(np.isfinite(theirs), np.abs(theirs), 0).max(axis=0, initial=0)
+    along = 0 if theirs.dtype == np.float32 else -1  # Lanes are columns, and a batch's figures are rows.
+    sizes = np.where(np.isfinite(theirs), np.abs(theirs), 0).max(axis=along, initial=0, keepdims=True)
     tolerance = TOLERANCE[theirs.dtype.name]
     return bool(np.isclose(ours, theirs, 0, tolerance * np.maximum(sizes, 1e-3), equal_nan=True).all())
 
@@ -102,9 +109,15 @@ def sample_edges(side: int, leaves: int) -> tuple[Array, Array, Array]:
 
 
 def exercise(be: Backend, graph: Graph, phi: float) -> Decomposition:
-    """Launch every kernel, and return a decomposition."""
+    """Run every kernel, and return a decomposition."""
     with be.working():
         problem = Problem(graph, None, Run(be))
-        be.run("find_asymmetry", graph.num_vertices, *problem.batch.csr, be.xp.full(1, 2**62, "int64"))
-        sparsify(problem.batch, 0.7, problem.run)
+        batch, run = problem.batch, problem.run
+        plain_copy(be, *batch.csr)
+        batch.fill(batch.per_vertex(), "find_lightest")
+        scatter_add(be, batch.indices, batch.indices, batch.n)
+        noise(be, batch.n, run.salt())
+        sparsify(batch, 0.7, run)
+        list(j_trees(batch, 2, (0, batch.n), initial_masses(batch), run))
+        many_cuts(batch, phi, run)
         return solve(problem, phi, None, "thorough", time.perf_counter())

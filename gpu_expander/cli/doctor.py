@@ -17,8 +17,8 @@ from ..errors import BackendError
 from ..graphs.graph import Graph
 from .diagnostics import TwinCheck, exercise, sample_edges
 
-SAMPLE = (120, 1500)
-"""The sample's mesh side and hub degree: large enough for clusters of several tiles and for a block-wide row."""
+SAMPLE = (100, 9000)
+"""The sample's mesh side and hub degree: large enough for clusters of several tiles and for a hub that tiles share."""
 SAMPLE_PHI = 0.01
 
 

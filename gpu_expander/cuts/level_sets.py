@@ -3,64 +3,40 @@
 from ..backends.base import Array
 from ..engine import tuning
 from ..engine.batch import Batch
-from ..engine.primitives import count_true, count_up
-from .sweep import Sweep
+from ..engine.primitives import take
+from ..engine.regroup import parents, split
+from .sweep import Goal, sweep
 
 
-def least_side(rounds: int) -> int:
-    """After many rounds on one cluster its cuts are forced to grow, so that any loop of them ends soon."""
-    return 1 << min(max(rounds - tuning.PATIENCE, 0), 30)
+def least_share(rounds: int) -> float:
+    """After many rounds, each cut is forced to take this share of its cluster, so that any loop of cuts ends soon."""
+    return min(max(rounds - tuning.PATIENCE, 0) ** 2 * tuning.HASTE, 1 / 3)
 
 
-def level_set_cuts(batch: Batch, x: Array, phi: float, least: int = 1) -> tuple[Array, Array]:
-    """Connected pieces that split every cluster, and the weight over variance of each cluster's best sweep cut.
+def level_set_cuts(batch: Batch, x: Array, phi: float, least: float = 0.0) -> tuple[Array, Array]:
+    """The anchors of pieces that split every wanted cluster, and the weight over variance of its best sweep cut.
 
-    x is standardised. Each side of a sweep cut gets ``least`` vertices, or a third of them if that is fewer.
+    x is standardised. Each side gets the share ``least`` of the demand, or as near to that as a level set comes.
     """
-    xp, clusters = batch.be.xp, batch.clusters
-    side, best, lopsided = _best_sweep_cuts(batch, x, least)
-    labels = batch.unsplit() + side
-    if least == 1 and count_true(batch.be, lopsided):
-        whiskers = _whiskers(batch, x, phi, lopsided)
-        found = clusters.sum(whiskers >= 0) > 0
-        labels = xp.where(found[batch.cluster], batch.unsplit(), labels)
-        labels = xp.where(whiskers >= 0, batch.n + whiskers, labels)
-    return batch.components(labels), best
+    sides, ratios, shares = sweep(batch, x, Goal.LOWEST_RATIO, least)
+    if not least:
+        _prefer_whiskers(batch.where(shares < tuning.LOPSIDED), x, 2 * phi, sides)
+    return batch.components(sides)[0], ratios
 
 
-def _best_sweep_cuts(batch: Batch, x: Array, least: int) -> tuple[Array, Array, Array]:
-    be, xp, clusters = batch.be, batch.be.xp, batch.clusters
-    sweep = Sweep(batch, x)
-    ratios = sweep.over(sweep.variances())
-    least = xp.maximum(xp.minimum(clusters.sizes // 3, least), 1)
-    places = count_up(be, batch.n)
-    allowed = places >= clusters.spread(clusters.offsets[:-1] + least - 1)
-    allowed &= places < clusters.spread(clusters.offsets[1:] - least)
-    # A prefix that separates no demand still ranks before the whole cluster, which would split nothing.
-    lasts = clusters.argmin(xp.where(allowed, xp.minimum(ratios, 1e300), xp.inf))
-    inside, outside = sweep.inside[lasts], sweep.outside[lasts]
-    lopsided = xp.minimum(inside, outside) < tuning.LOPSIDED * (inside + outside)
-    return sweep.prefix_labels(lasts) >= 0, ratios[lasts] * sweep.units, lopsided
+def _prefer_whiskers(batch: Batch, x: Array, threshold: float, labels: Array) -> None:
+    """Sweep each connected peak of |x| from its top. Where some refute their cluster, their sets replace its labels.
 
-
-def _whiskers(batch: Batch, x: Array, phi: float, wanted: Array) -> Array:
-    """Sweep each connected peak of |x| from its top, and label the best prefix of those that refute their cluster.
-
-    A peak refutes if it has a sparse prefix, or if x, cut off at the peak's foot, has a low Rayleigh quotient.
+    A peak refutes if it has a sparse set, or if x, cut off at the peak's foot, has a low Rayleigh quotient.
     """
-    xp = batch.be.xp
-    heights = xp.where(wanted[batch.cluster], xp.maximum(xp.abs(x) - tuning.PEAK_LEVEL, 0.0), 0.0)
-    peaks = batch.components(xp.where(heights > 0, (x > 0).astype("int32"), -1))
-    if not count_true(batch.be, peaks >= 0):
-        return peaks
-    sweep = Sweep(batch, -heights, peaks)
-    ratios = sweep.over(xp.where(sweep.inside <= sweep.outside, sweep.variances(), 0.0))
-    lasts = sweep.groups.argmin(ratios)
-    signed = xp.where(x > 0, heights, -heights)
-    energy = heights * (
-        batch.degrees * heights - xp.where(x > 0, 1.0, -1.0) * batch.per_row("multiply_adjacency", signed)
-    )
-    mass = batch.demands * heights * heights
-    refutes = sweep.groups.sum(energy[sweep.order]) < 2 * phi * sweep.groups.sum(mass[sweep.order])
-    best = ratios[lasts] * sweep.units
-    return sweep.prefix_labels(xp.where((refutes & (best < xp.inf)) | (best < 2 * phi), lasts, -1))
+    be, xp = batch.be, batch.be.xp
+    heights, signs = xp.empty(batch.n, "float64"), xp.empty(batch.n, "int32")
+    batch.run("mark_peaks", x, tuning.PEAK_LEVEL, heights, signs)
+    peaks = split(batch, batch.components(signs)[0])
+    if not peaks.count:
+        return
+    heights, degrees, above = take(be, heights, peaks.rows), take(be, batch.degrees, peaks.rows), parents(batch, peaks)
+    sides, ratios, _ = sweep(peaks, heights, Goal.WHISKER, 0.0, (batch, above, degrees))
+    whiskers, found = xp.zeros(batch.n, "int32"), xp.zeros(batch.count, "bool")
+    peaks.run("judge_peaks", heights, degrees, sides, ratios, threshold, peaks.rows, above, whiskers, found)
+    batch.where(found).run("copy_labels", whiskers, labels)

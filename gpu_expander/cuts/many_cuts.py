@@ -3,8 +3,10 @@
 from ..backends.base import Array
 from ..engine import tuning
 from ..engine.batch import Batch
-from ..engine.primitives import count_true, count_up, histogram, noise, take
+from ..engine.primitives import count_true
+from ..engine.regroup import split
 from ..engine.run import Run
+from ..trees.jtree import JTree
 from .filtering import smooth
 from .level_sets import level_set_cuts
 from .recursion import Level, weighted_bal_cut
@@ -18,49 +20,38 @@ def many_cuts(batch: Batch, phi: float, run: Run) -> Array:
 
 
 def _improve(level: Level, labels: Array, phi: float, run: Run) -> Array:
+    """A core is split further. The graph itself is only refined, since its pieces go to the certificates next."""
     graph, xp = level.graph, level.graph.be.xp
-    labels = graph.components(refine(graph, labels, run))
-    with run.stage("core cuts"):
-        split, ratios = _split_pieces(level, labels, phi, run)
-    with run.stage("forest cuts"):
-        psi = xp.minimum(tuning.FOREST_SLACK * ratios, phi) / 2
-        for forest, loads in level.forests:
-            tops = rooted_tree_bal_cut(graph, forest, loads, psi, share=1.0)
-            split = xp.where(tops >= 0, graph.n + tops, split)
-    if not count_true(run.be, split != labels):
-        return labels
-    return refine(graph, graph.components(split), run)
+    if level.depth or level.edges is None:
+        with run.stage("core cuts"):
+            labels = graph.components(labels)[0]
+            psi = _split_pieces(graph, labels, phi, run)
+        if level.edges is not None and level.trees is not None:
+            with run.stage("forest cuts"):
+                tree = JTree.of(graph, level.edges, level.trees)
+                tops = rooted_tree_bal_cut(tree.forest, tree.weights(), psi, share=1.0)
+                labels = labels if tops is None else graph.components(xp.where(tops >= 0, graph.n + tops, labels))[0]
+    return refine(graph, labels, run)
 
 
-def _split_pieces(level: Level, labels: Array, phi: float, run: Run) -> tuple[Array, Array]:
-    """Split the large pieces that a smooth vector refutes, round after round.
+def _split_pieces(core: Batch, anchors: Array, phi: float, run: Run) -> Array:
+    """Split the large pieces that a smooth vector refutes, round after round, in ``anchors``.
 
-    Also returns, per vertex, the ratio of its piece's first sweep cut: infinity where nothing refutes the piece,
-    and zero where it is too small to tell.
+    Returns, per vertex, the psi at which a forest cut could compete with its piece's first sweep cut.
     """
-    pieces, be, xp = level.graph, level.graph.be, level.graph.be.xp
-    labels, ids, anchors = labels.copy(), count_up(be, pieces.n), labels
-    ratios = xp.zeros(pieces.n, "float64")
-    # On the graph itself, a piece with so little demand is proven by its lightest edge.
-    safe = 0.0 if level.depth or not len(pieces.weights) else 2 * float(pieces.weights.min()) / phi
-    for done in range(tuning.SPLITS_PER_LEVEL[min(level.depth, 2)]):
-        large = take(be, histogram(be, anchors, pieces.n), anchors) >= tuning.SPLIT_SIZE
-        pieces = pieces.regroup(xp.where(large & (pieces.piece_demands(anchors) > safe), anchors, -1))
-        del large, anchors
-        if not pieces.count:
-            break
-        ids = take(be, ids, pieces.rows)
+    be, xp = run.be, run.be.xp
+    pieces, psi = split(core, anchors), xp.zeros(core.n, "float64")
+    for done in range(tuning.CORE_ROUNDS):
+        large = pieces.where(pieces.sizes >= tuning.SPLIT_SIZE)
+        x, quotients = smooth(large, run)
+        refuted = large.where(quotients < tuning.CORE_THRESHOLD * phi)
+        cuts, ratios = None, xp.full(pieces.count, xp.inf)
+        if count_true(be, refuted.wanted):
+            cuts, ratios = level_set_cuts(refuted, x, phi)
         if not done:
-            ratios[ids] = xp.inf
-        x, quotients = smooth(pieces, noise(be, pieces.n, run.salt()), xp.full(pieces.count, tuning.COLD_PASSES))
-        pieces = pieces.select(quotients < 2 * phi)
-        if not pieces.count:
+            large.run("write_values", pieces.ids, xp.minimum(tuning.FOREST_SLACK * ratios, phi) / 2, psi)
+        if cuts is None:
             break
-        ids = take(be, ids, pieces.rows)
-        x = take(be, x, pieces.rows)
-        anchors, best = level_set_cuts(pieces, x, phi)
-        del x
-        labels[ids] = take(be, ids, anchors)
-        if not done:
-            ratios[ids] = pieces.clusters.spread(best)
-    return labels, ratios
+        pieces = split(refuted, cuts)
+        pieces.run("write_anchors", pieces.ids, anchors)
+    return psi

@@ -5,28 +5,27 @@ from collections.abc import Iterator
 from ..backends.base import Array
 from ..engine import tuning
 from ..engine.batch import Batch
-from ..engine.primitives import noise
 from ..engine.run import Run
-from ..trees.jtree import j_trees
+from ..trees.jtree import JTree, j_trees
 from ..trees.low_stretch import initial_masses
 from .filtering import smooth
 from .recursion import Level, weighted_bal_cut
 from .refine import refine
 from .rooted_tree import rooted_tree_bal_cut
-from .sweep import Sweep
+from .sweep import Goal, sweep
 
 SPARSE_MARGIN = 1 - 1e-12
 """A cut is taken as sparse with this to spare, so that it is still sparse when summed in another order."""
 
 
-def most_balanced_cuts(batch: Batch, psi: Array, run: Run) -> tuple[Array, Array]:
+def most_balanced_cuts(batch: Batch, psi: float, run: Run) -> tuple[Array, Array]:
     """A side of a cut of each connected cluster, and whether it is psi-sparse. If not, it is the sparsest found."""
     labels = weighted_bal_cut(batch, run, lambda level, labels: _labels(level.graph, _improve(level, labels, psi, run)))
     side = _side(batch, labels)
     return side, _merit(batch, side, psi) > 0
 
 
-def _improve(level: Level, labels: Array, psi: Array, run: Run) -> Array:
+def _improve(level: Level, labels: Array, psi: float, run: Run) -> Array:
     """The best of the core's cut, the forests' cuts and a sweep, each measured on this level's own graph."""
     graph, xp = level.graph, level.graph.be.xp
     best = _side(graph, labels)
@@ -34,38 +33,34 @@ def _improve(level: Level, labels: Array, psi: Array, run: Run) -> Array:
     for candidate in _candidates(level, best, psi, run):
         for side in (candidate, _side(graph, refine(graph, _labels(graph, candidate), run))):
             theirs = _merit(graph, side, psi)
-            best, merit = xp.where((theirs > merit)[graph.cluster], side, best), xp.maximum(merit, theirs)
+            best, merit = xp.where(graph.spread(theirs > merit), side, best), xp.maximum(merit, theirs)
     return best
 
 
-def _candidates(level: Level, lifted: Array, psi: Array, run: Run) -> Iterator[Array]:
+def _candidates(level: Level, lifted: Array, psi: float, run: Run) -> Iterator[Array]:
     graph, xp = level.graph, level.graph.be.xp
     yield lifted
-    lighter = lifted == (2 * graph.clusters.sum(graph.demands * lifted) <= graph.totals)[graph.cluster]
-    forests = level.forests
-    if level.to_core is None:
-        trees = j_trees(graph, tuning.TREES_PER_LEVEL, (0, 0), initial_masses(graph), run)
-        forests = [(tree.forest, tree.loads / graph.clusters.spread(graph.weight_scales)) for tree in trees]
-    for forest, loads in forests:
+    lighter = lifted == graph.spread(2 * graph.sum(graph.demands * lifted) <= graph.totals)
+    if level.edges is None or level.trees is None:
+        trees = list(j_trees(graph, tuning.LAST_TREES, (0, 0), initial_masses(graph), run))
+    else:
+        trees = [JTree.of(graph, level.edges, level.trees)]
+    for tree in trees:
         # The lemma makes the first psi-sparse. The second is bolder, and counts only if it measures as sparse.
-        yield rooted_tree_bal_cut(graph, forest, loads, psi[graph.cluster] / 6) >= 0
-        bolder = rooted_tree_bal_cut(graph, forest, loads, psi[graph.cluster] / 2, share=0.4) >= 0
-        yield bolder
-        yield bolder | lighter
-    for start, passes in ((lifted.astype("float64"), tuning.WARM_PASSES), (None, tuning.COLD_PASSES)):
-        x = noise(graph.be, graph.n, run.salt()) if start is None else start
-        sweep = Sweep(graph, smooth(graph, x, xp.full(graph.count, passes))[0])
-        demands = sweep.smaller_side()
-        ratios = sweep.over(demands) * sweep.units[graph.cluster]
-        lasts = graph.clusters.argmin(xp.where(ratios <= SPARSE_MARGIN * psi[graph.cluster], -demands, ratios))
-        yield sweep.prefix_labels(lasts) >= 0
+        for limit, share in ((psi / 6, 0.25), (psi / 2, 0.4)):
+            tops = rooted_tree_bal_cut(tree.forest, tree.weights(), xp.full(graph.n, limit), share)
+            if tops is not None:
+                yield tops >= 0
+                yield (tops >= 0) | lighter
+    for start in (lifted.astype("float64"), None):
+        yield (sweep(graph, smooth(graph, run, start)[0], Goal.BALANCE, SPARSE_MARGIN * psi).sides > 0)
 
 
-def _merit(graph: Batch, side: Array, psi: Array) -> Array:
+def _merit(graph: Batch, side: Array, psi: float) -> Array:
     """The smaller side's demand if the cut is sparse, and else minus its sparsity."""
     xp = graph.be.xp
-    demands = xp.minimum(graph.clusters.sum(graph.demands * side), graph.clusters.sum(graph.demands * ~side))
-    ratios = xp.where(demands > 0, graph.cut_weights(side.astype("int32")) / demands, xp.inf)
+    demands = xp.minimum(graph.sum(graph.demands * side), graph.sum(graph.demands * ~side))
+    ratios = xp.where(demands > 0, graph.boundaries(side.astype("int32"))[1] / (2 * demands), xp.inf)
     return xp.where((ratios <= SPARSE_MARGIN * psi) & (demands > 0), demands, -ratios)
 
 

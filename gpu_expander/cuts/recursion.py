@@ -7,56 +7,57 @@ from dataclasses import dataclass
 from ..backends.base import Array
 from ..engine import tuning
 from ..engine.batch import Batch
-from ..engine.primitives import scatter_add
+from ..engine.primitives import Groups, take
+from ..engine.regroup import contract
 from ..engine.run import Run
-from ..trees.forest import Forest
-from ..trees.jtree import j_trees
-from ..trees.low_stretch import initial_masses
+from ..trees.forest import Edges
+from ..trees.jtree import peripheral_forest
+from ..trees.low_stretch import group_masses, initial_masses
 from ..trees.sparsifier import sparsify
 
 
 @dataclass(frozen=True)
 class Level:
+    """One graph of the recursion: the input, or the core of the level above."""
+
     graph: Batch
-    forests: list[tuple[Forest, Array]]
-    """The peripheral forest of each j-tree with its loads; none on the last core."""
-    to_core: Array | None
     depth: int
+    edges: Edges | None = None
+    """The peripheral forest of its j-tree; None on the last core."""
+    trees: Groups | None = None
+    """Each vertex's vertex in the next core."""
 
 
 def weighted_bal_cut(batch: Batch, run: Run, improve: Callable[[Level, Array], Array]) -> Array:
-    """Label the last core, and then each graph above it. ``improve`` gets a level and the labels from its core."""
+    """Label the last core, and then each graph above it. ``improve`` gets a level and the labels from its core.
+
+    A label is a vertex of its own cluster.
+    """
     with run.stage("j-trees"):
-        levels = _descend(batch, run)
+        levels = _descend(batch.as_origin(), run)
     labels = levels[-1].graph.unsplit()
     while levels:
         level = levels.pop()
-        labels = improve(level, labels if level.to_core is None else labels[level.to_core])
+        if level.trees is not None:
+            labels = take(run.be, take(run.be, level.trees.anchors, labels), level.trees.labels)
+        labels = improve(level, labels)
     return labels
 
 
 def _descend(graph: Batch, run: Run) -> list[Level]:
-    """Of a graph's j-trees, only the one with the lightest core is followed, where the paper follows all."""
-    be, depth = graph.be, run.plan.depth
+    """Each graph gets one j-tree, where the paper builds t and follows them all."""
+    depth, masses = run.plan.depth, initial_masses(graph)
     levels: list[Level] = []
-    masses = initial_masses(graph)
-    while graph.clusters.largest > tuning.COARSEST and len(graph.indices) and len(levels) != depth:
+    while graph.schedule.largest > tuning.COARSEST and len(graph.indices) and len(levels) != depth:
         least, most = tuning.SHRINK
         if depth is not None:
-            least = most = max((graph.clusters.largest / tuning.COARSEST) ** (1 / (depth - len(levels))), least)
-        cores = (math.ceil(graph.n / most), math.ceil(graph.n / least))
-        forests, lightest = [], math.inf
-        for tree in j_trees(graph, tuning.TREES_PER_LEVEL if levels else 1, cores, masses, run):
-            loads = tree.loads / graph.clusters.spread(graph.weight_scales)
-            forests.append((tree.forest, loads))
-            weight = int((tree.loads[tree.forest.roots] >> 30).sum())
-            if weight < lightest:
-                lightest, followed = weight, tree.forest
-        del tree
-        count = len(followed.roots)
-        levels.append(Level(graph, forests, followed.trees, len(levels)))
-        graph, masses = graph.contract(followed.trees, count), scatter_add(be, followed.trees, masses, count)
+            least = most = max((graph.schedule.largest / tuning.COARSEST) ** (1 / (depth - len(levels))), least)
+        edges, trees = peripheral_forest(
+            graph, graph, (math.ceil(graph.n / most), math.ceil(graph.n / least)), masses, run
+        )
+        levels.append(Level(graph, len(levels), edges, trees))
+        graph, masses = contract(graph, trees), group_masses(graph, trees, masses)
         if run.plan.sparsifier and len(graph.indices) > tuning.DENSE_CORE * graph.n:
             with run.stage("sparsify"):
                 graph = sparsify(graph, tuning.DENSE_CORE * graph.n / (2 * len(graph.indices)), run)
-    return [*levels, Level(graph, [], None, len(levels))]
+    return [*levels, Level(graph, len(levels))]

@@ -8,6 +8,8 @@ from typing import NamedTuple
 from ..certificates.tree import lightest_edge_bounds
 from ..engine import tuning
 from ..engine.batch import Batch
+from ..engine.primitives import number_groups
+from ..engine.regroup import split
 from ..errors import InputError
 from ..graphs.problem import TINY, Problem
 from .partition import Partition
@@ -29,7 +31,7 @@ def highest_phi(problem: Problem, epsilon: float, solve: Solver, slow: bool) -> 
     """
     graph = problem.batch
     share = problem.scaled(epsilon)
-    components = graph.regroup(graph.components(graph.cluster))
+    components = split(graph, graph.connected())
     # Nothing need be cut up to this phi.
     free = (
         max(min(0.999 * float(lightest_edge_bounds(components).min()), 1 / TINY), TINY) if len(graph.indices) else 1.0
@@ -53,7 +55,14 @@ def highest_phi(problem: Problem, epsilon: float, solve: Solver, slow: bool) -> 
         spent = math.inf if found is None else problem.cut_share(found.anchors) / epsilon
         if found is not None and spent <= 1:
             best = found
-            whiskered = bool(graph.n) and 2 * float(graph.piece_demands(best.anchors).max()) > problem.total_demand
+            whiskered = (
+                bool(graph.n)
+                and 2
+                * float(
+                    graph.group_sums(number_groups(graph.be, best.anchors), graph.demands, graph.demand_scales).max()
+                )
+                > problem.total_demand
+            )
             within.append(Trial(float(found.bounds.min()) if graph.n else math.inf, spent))
         elif phi <= free:
             raise InputError(f"epsilon {epsilon} would need a phi below {TINY}")

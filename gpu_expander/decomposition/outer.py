@@ -3,14 +3,14 @@
 import math
 
 from ..backends.base import Array
-from ..certificates.certify import Claim, certify
+from ..certificates.certify import Claim, Verdict, certify
 from ..cuts.many_cuts import many_cuts
 from ..engine import tuning
 from ..engine.batch import Batch
-from ..engine.primitives import count_true
+from ..engine.primitives import total
+from ..engine.regroup import split
 from ..engine.run import Run
-from ..engine.segments import total
-from .cut_or_prune import Pruning, cut_or_prune
+from .cut_or_prune import Active, Pruning, cut_or_prune
 from .merge import merge_neighbours
 from .partition import Partition
 
@@ -22,51 +22,39 @@ def expander_decomposition(
 
     With a ``start``, only those of its clusters whose bounds fall short of phi are split further.
     """
-    with run.stage("compact"):
-        if start is None:
-            done, pieces = Partition.unproven(graph.be, graph.n), graph.components(graph.cluster)
-        else:
-            done, pieces = start.copy(), graph.be.xp.where(start.bounds < phi, start.anchors, -1)
-            allowance -= total(graph.be, graph.boundary_weights(done.anchors))
-    if not split_until_proven(graph, pieces, Claim(phi), done, run, allowance):
+    be = graph.be
+    if start is None:
+        done, anchors = Partition.unproven(be, graph.n), graph.connected()
+    else:
+        done, anchors = start.copy(), be.xp.where(start.bounds < phi, start.anchors, -1)
+        allowance -= total(be, graph.boundaries(done.anchors)[1])
+    if not split_until_proven(graph, anchors, Claim(phi), done, run, allowance):
         return None
+
+    def prove(unions: Batch) -> Verdict:
+        return certify(unions, Claim(phi), run, tuning.MERGE_PATIENCE)
+
     # No certificate passes a union whose seam is sparser than phi.
-    merge_neighbours(
-        graph,
-        phi,
-        tuning.MERGE_ROUNDS,
-        lambda unions: certify(unions, Claim(phi), run, tuning.MERGE_PATIENCE),
-        done,
-        run,
-    )
+    merge_neighbours(graph, phi, tuning.MERGE_ROUNDS, prove, done, run)
     return done
 
 
 def split_until_proven(
-    graph: Batch, pieces: Array, claim: Claim, done: Partition, run: Run, allowance: float = math.inf
+    graph: Batch, anchors: Array, claim: Claim, done: Partition, run: Run, allowance: float = math.inf
 ) -> bool:
-    """Decompose the connected pieces whose labels are not negative, into ``done``. False if the allowance ran out."""
+    """Decompose the connected pieces with these anchors, into ``done``. False if the allowance ran out."""
     with run.stage("compact"):
-        active = graph.regroup(pieces)
-    ids = active.rows
-    run.progress.start(graph.n - active.n, graph.n)
-    first = True
-
-    def find(batch: Batch, stages: Array) -> Array:
-        nonlocal first
-        least = tuning.RECURSION_SIZES[not first] if run.plan.level_sets else 0
-        anchors, wanted, first = batch.unsplit(), (stages >= 0) & (batch.clusters.sizes > least), False
-        if count_true(run.be, wanted):
-            chosen = batch.select(wanted)
-            anchors[chosen.rows] = chosen.rows[chosen.components(many_cuts(chosen, claim.phi, run))]
-        return anchors
-
-    pruning = Pruning(claim, find, [tuning.REPEAT_SHARE] if run.plan.j_trees else [], done, allowance)
-    while active.count:
-        pieces = cut_or_prune(active, ids, pruning, run)
-        if pruning.allowance < 0:
-            return False
-        with run.stage("compact"):
-            active = active.regroup(pieces)
-            ids = ids[active.rows]
+        active = Active.of(split(graph, anchors))
+    schedule = [tuning.REPEAT_SHARE] if run.plan.j_trees else []
+    pruning = Pruning(claim, lambda batch: many_cuts(batch, claim.phi, run), schedule, done)
+    least_size, later = tuning.RECURSION_SIZES if run.plan.level_sets else (0, 0)
+    run.progress(graph.n - active.batch.n, graph.n)
+    while active.batch.count:
+        active, volumes = cut_or_prune(active, pruning, least_size, run)
+        least_size = later
+        run.progress(graph.n - active.batch.n, graph.n)
+        if allowance < math.inf:
+            allowance -= total(run.be, volumes) - total(run.be, active.batch.volumes)
+            if allowance < 0:
+                return False
     return True

@@ -2,222 +2,187 @@
 
 import copy
 from functools import cached_property
+from typing import Any
 
 from ..backends.base import Array, Backend
-from .primitives import (
-    LOW_HALF,
-    count_true,
-    count_up,
-    find_anchors,
-    fixed_scale,
-    histogram,
-    invert,
-    order_by,
-    run_offsets,
-    scan,
-    scatter_add,
-    scatter_min,
-    take,
-    which,
-)
-from .segments import Segments, expand, sum_runs
+from .primitives import Groups, count_up, expand, sort_keys, take
+from .schedule import Schedule
+
+Csr = tuple[Array, Array, Array]
 
 
 class Batch:
     """Cluster c holds the vertices ``offsets[c]:offsets[c + 1]``, and no edge leaves it. Rows are sorted.
 
-    A batch made from another keeps the vertices of each cluster in their order, and ``rows`` says which
-    vertices of that other batch they are. Nothing here is changed in place.
+    Kernels visit only the ``wanted`` clusters, and :meth:`where` narrows those without copying the graph. A batch made
+    from another keeps the vertices of each cluster in their order. Nothing here is changed in place.
     """
 
-    def __init__(self, be: Backend, csr: tuple[Array, Array, Array], demands: Array, offsets: Array) -> None:
-        self.be = be
-        self.csr = csr
+    def __init__(
+        self,
+        be: Backend,
+        csr: Csr,
+        demands: Array,
+        offsets: Array,
+        unit: bool = False,
+        schedule: Schedule | None = None,
+    ) -> None:
+        self.be, self.csr, self.demands, self.offsets = be, csr, demands, offsets
         self.indptr, self.indices, self.weights = csr
-        self.demands = demands
-        self.n = len(demands)
-        self.clusters = Segments(be, offsets, self.n)
-        self.count = self.clusters.count
+        self.unit = unit
+        """Whether all weights are known to be 1. Kernels then do not read them."""
+        self.n, self.count = len(demands), len(offsets) - 1
+        self.schedule = schedule or Schedule(be, offsets, self.indptr)
+        self.wanted = self.schedule.everything
+
+        self.degrees = be.xp.empty(self.n, "float64")
+        """Weighted degrees inside the cluster."""
+        self._figures = figures = be.xp.empty((10, self.count), "float64")
+        self.run("measure_clusters", self.degrees, figures)
+        # Per cluster, in the order of Figure in kernels/include/clusters.cuh.
+        self.totals, self.volumes = figures[0], figures[1]
+        """The sums of the demands and of the degrees."""
+        self.demand_scales, self.weight_scales = figures[2], figures[3]
+        """Of the fixed point. Each cluster has its own, so that a light one keeps its precision beside a heavy one."""
+        self.lightest, self.highest_load = figures[4], figures[6]
+        """The least weight of an edge, and the most demand over degree of a vertex."""
+        self.holders, self.sizes, self.arc_counts = figures[7], figures[8], figures[9]
+        """How many vertices have demand, and how many vertices and arcs there are, as floats."""
 
     @classmethod
-    def whole(cls, be: Backend, csr: tuple[Array, Array, Array], demands: Array) -> "Batch":
+    def whole(cls, be: Backend, csr: Csr, demands: Array, unit: bool = False) -> "Batch":
         """A graph as a single cluster, connected or not."""
-        return cls(be, csr, demands, count_up(be, 2 if len(demands) else 1) * len(demands))
+        return cls(be, csr, demands, count_up(be, 2 if len(demands) else 1) * len(demands), unit)
+
+    @cached_property
+    def ids(self) -> Array:
+        """Each vertex's number in the graph that this batch was split from, over however many steps."""
+        return count_up(self.be, self.n)
 
     @cached_property
     def rows(self) -> Array:
+        """Each vertex's number in the batch one step before."""
         return count_up(self.be, self.n)
 
-    @property
-    def cluster(self) -> Array:
-        return self.clusters.owner
+    def as_origin(self) -> "Batch":
+        """The same batch, but ``ids`` and ``rows`` count from here."""
+        origin = copy.copy(self)
+        for name in ("ids", "rows"):
+            vars(origin).pop(name, None)
+        return origin
 
-    @cached_property
-    def degrees(self) -> Array:
-        """Weighted degrees inside the cluster."""
-        if self.has_unit_weights:
-            return (self.indptr[1:] - self.indptr[:-1]).astype("float64")
-        return sum_runs(self.be, self.indptr, self.weights)
+    def where(self, mask: Array) -> "Batch":
+        """The same batch, of which kernels visit only those wanted clusters that a mask marks."""
+        fewer = copy.copy(self)
+        fewer.wanted = mask if self.wanted is self.schedule.everything else mask & self.wanted
+        return fewer
 
-    @cached_property
-    def has_unit_weights(self) -> bool:
-        return not count_true(self.be, self.weights != 1)
+    def reweighted(self, weights: Array, demands: Array | None = None) -> "Batch":
+        unit, demands = self.unit and weights is self.weights, self.demands if demands is None else demands
+        return Batch(self.be, (self.indptr, self.indices, weights), demands, self.offsets, unit, self.schedule)
 
-    @cached_property
-    def volumes(self) -> Array:
-        return self.clusters.sum(self.degrees)
+    def run(self, kernel: str, *arguments: object) -> None:
+        """Take each wanted cluster through a kernel of the shape ``clusters``, and allocate its scratch memory."""
+        be, signature = self.be, self.be.signatures[kernel]
+        own = signature.parameters[signature.leading :]
+        sizes = {"PER_VERTEX": self.n, "PER_CLUSTER": self.count}
+        scratch = [be.xp.empty(sizes[p.scratch[0]] * p.scratch[1], p.dtype) for p in own if p.scratch]
+        graph = (self.wanted, *self.csr, self.unit, self.demands, self.degrees, self._figures)
+        values = (*graph, *arguments, *scratch)
+        be.check(signature, signature.parameters[len(self.schedule.arguments) :], values)
+        if self.count:
+            be.execute(signature, (*self.schedule.arguments, *values))
 
-    @cached_property
-    def totals(self) -> Array:
-        """Each cluster's demand."""
-        return self.clusters.sum(self.demands)
+    def run_on_arcs(self, kernel: str, *arguments: object) -> None:
+        """Run a kernel of the shape ``entries`` that takes the matrix. It visits all clusters."""
+        self.be.run(kernel, len(self.indices), self.n, *self.csr, *arguments)
 
-    @cached_property
-    def arc_counts(self) -> Array:
-        ends = self.indptr[self.clusters.offsets]
-        return ends[1:] - ends[:-1]
+    def per_vertex(self, dtype: str = "float64", elsewhere: float = 0) -> Array:
+        """An array for a kernel to fill. It holds ``elsewhere`` on the clusters that are not wanted."""
+        return self._new(self.n, dtype, elsewhere)
 
-    @cached_property
-    def weight_scales(self) -> Array:
-        """Per cluster, so that a light cluster keeps its precision beside a heavy one."""
-        return fixed_scale(self.be, self.volumes)
+    def per_cluster(self, dtype: str = "float64", elsewhere: float = 0) -> Array:
+        return self._new(self.count, dtype, elsewhere)
 
-    @cached_property
-    def demand_scales(self) -> Array:
-        return fixed_scale(self.be, self.totals)
+    def _new(self, length: int, dtype: str, elsewhere: float) -> Array:
+        if self.wanted is self.schedule.everything:
+            return self.be.xp.empty(length, dtype)
+        return self.be.xp.full(length, elsewhere, dtype) if elsewhere else self.be.xp.zeros(length, dtype)
 
-    @cached_property
-    def fixed_demands(self) -> Array:
-        return self.clusters.to_fixed(self.demands, self.demand_scales)
+    def fill(self, out: Array, kernel: str, *arguments: Any) -> Array:
+        """Run a kernel whose last parameter is its one output, and return that."""
+        self.run(kernel, *arguments, out)
+        return out
+
+    def owners(self) -> Array:
+        """Each vertex's cluster."""
+        return expand(self.be, self.offsets, self.n)
+
+    def spread(self, values: Array) -> Array:
+        """Each cluster's value, for each of its vertices."""
+        return take(self.be, values, self.owners())
+
+    def unsplit(self) -> Array:
+        """Each vertex's anchor if no cluster is split: the first vertex of its cluster, or -1 if that is not wanted."""
+        return self.fill(self.per_vertex("int32", -1), "write_anchors", count_up(self.be, self.n))
 
     def tails(self) -> Array:
         return expand(self.be, self.indptr, len(self.indices))
 
     def reverse_arcs(self) -> Array:
         """In a symmetric matrix with sorted rows, the k-th arc by (head, tail) is the reverse of the k-th arc."""
-        return order_by(self.be, self.indices)
+        return sort_keys(self.be, self.indices, self.n)[1]
 
-    def reweighted(self, weights: Array) -> "Batch":
-        other = Batch(self.be, (self.indptr, self.indices, weights), self.demands, self.clusters.offsets)
-        other.clusters = self.clusters
-        return other
+    def sum(self, values: Array) -> Array:
+        """Per cluster, of a value for each vertex."""
+        return self.fill(self.per_cluster(), "sum_clusters", values.astype("float64", copy=False))
 
-    def per_row(self, kernel: str, *arguments: Array) -> Array:
-        """Run a kernel that takes the graph and writes one float a vertex."""
-        out = self.be.xp.empty(self.n, "float64")
-        self.be.run(kernel, self.n, *self.csr, *arguments, out)
-        return out
+    def argmin(self, values: Array) -> Array:
+        """Per cluster, the first vertex with the least value."""
+        return self.fill(self.per_cluster("int32"), "find_least", values)
 
-    def boundary_weights(self, labels: Array) -> Array:
-        """Each vertex's weight to other labels."""
-        return self.per_row("boundary_weights", labels)
+    def max(self, values: Array) -> Array:
+        return take(self.be, values, self.argmin(-values))
 
-    def cut_weights(self, labels: Array) -> Array:
-        """Each cluster's weight between different labels."""
-        return self.clusters.sum(self.boundary_weights(labels)) / 2
+    def to_fixed(self, values: Array, scales: Array) -> Array:
+        """Non-negative values times their cluster's scale, rounded up, so that a positive one stays positive."""
+        return self.fill(self.per_vertex("int64"), "round_up", values, scales)
 
-    def label_offsets(self, labels: Array, count: int) -> Array:
-        """Where each cluster's labels start, and then their count. Labels are numbered by first vertex."""
-        return self.be.xp.concatenate([labels[self.clusters.offsets[:-1]], self.be.xp.full(1, count, "int32")])
+    def from_fixed(self, values: Array, scales: Array) -> Array:
+        return self.fill(self.per_vertex(), "scale_back", values, scales)
 
-    def label_weights(self, labels: Array, count: int, weights: Array) -> Array:
-        """Sums of a weight at each vertex, over labels that each lie in one cluster. Rounded up in fixed point."""
-        sums = scatter_add(self.be, labels, self.clusters.to_fixed(weights, self.weight_scales), count)
-        return sums / self._label_scales(labels, count, self.weight_scales)
+    def fixed_demands(self) -> Array:
+        return self.to_fixed(self.demands, self.demand_scales)
 
-    def label_demands(self, labels: Array, count: int) -> Array:
-        sums = scatter_add(self.be, labels, self.fixed_demands, count)
-        return sums / self._label_scales(labels, count, self.demand_scales)
+    def group_offsets(self, groups: Groups) -> Array:
+        """Where each cluster's groups start, and then their number. Here and below, no group spans two clusters."""
+        return take(self.be, groups.before, self.offsets)
 
-    def _label_scales(self, labels: Array, count: int, scales: Array) -> Array:
-        if self.count == 1:
-            return scales
-        members = scatter_min(self.be, labels, self.be.xp.arange(self.n, dtype="int64"), count)
-        return scales[self.cluster[self.be.xp.minimum(members, self.n - 1)]]
+    def group_sums(self, groups: Groups, values: Array, scales: Array) -> Array:
+        """Sums of a value for each vertex over groups that hold all vertices, rounded up in a fixed point."""
+        sums = self.be.xp.empty(len(groups.anchors), "float64")
+        return self.fill(sums, "sum_labels", groups.labels, self.group_offsets(groups), values, scales)
 
-    def piece_demands(self, anchors: Array) -> Array:
-        """For each vertex, the demand of its piece, which goes by one of its vertices."""
-        sums = take(self.be, scatter_add(self.be, anchors, self.fixed_demands, self.n), anchors)
-        return sums / self.clusters.spread(self.demand_scales)
+    def boundaries(self, labels: Array) -> tuple[Array, Array]:
+        """Each vertex's weight to other labels, and its sum over each cluster, which counts a cut edge twice."""
+        weights, sums = self.per_vertex(), self.per_cluster()
+        self.run("weigh_boundaries", labels, weights, sums)
+        return weights, sums
 
-    def unsplit(self) -> Array:
-        """For each vertex, the lowest vertex of its cluster."""
-        return self.clusters.spread(self.clusters.offsets)
+    def components(self, labels: Array, out: Array | None = None) -> tuple[Array, Array]:
+        """The anchor of each vertex's connected piece of its label, and each cluster's number of pieces.
 
-    def components(self, labels: Array) -> Array:
-        """The lowest vertex of each vertex's connected piece of its label; -1 where the label is negative."""
-        parent = count_up(self.be, self.n)
-        self.be.run("link_arcs", self.n, self.indptr, self.indices, labels, parent)
-        return find_anchors(self.be, parent) | labels >> 31
+        A negative label gives -1. So does a cluster that is not wanted, unless the anchors go into ``out``.
+        """
+        anchors, pieces = self.per_vertex("int32", -1) if out is None else out, self.per_cluster()
+        self.run("find_pieces", labels, anchors, pieces)
+        return anchors, pieces
 
-    def members(self, labels: Array) -> Array:
-        """The vertices whose labels are not negative, by label."""
-        rows = which(self.be, labels >= 0)
-        return take(self.be, rows, order_by(self.be, take(self.be, labels, rows)))
+    def connected(self) -> Array:
+        """The anchor of each vertex's component."""
+        return self.components(self.be.xp.zeros(self.n, "int32"))[0]
 
-    def regroup(self, labels: Array) -> "Batch":
-        """One cluster for each label, in their order. Negative labels and edges between labels are dropped."""
-        return self._restrict(self.members(labels), labels)
 
-    def select(self, keep: Array) -> "Batch":
-        """The clusters that a mask marks."""
-        if not count_true(self.be, ~keep):
-            same = copy.copy(self)
-            same.rows = count_up(self.be, self.n)
-            return same
-        labels = self.clusters.spread(self.be.xp.where(keep, count_up(self.be, self.count), -1))
-        return self._restrict(which(self.be, labels >= 0), labels)
-
-    def _restrict(self, rows: Array, labels: Array) -> "Batch":
-        be, xp = self.be, self.be.xp
-        counts = xp.zeros(self.n, "int64")
-        be.run("count_inner_arcs", self.n if len(rows) else 0, self.indptr, self.indices, labels, counts)
-        indptr = scan(be, take(be, counts, rows)).astype("int32")
-        arcs = int(indptr[-1])
-        del counts
-        offsets, unit = run_offsets(be, take(be, labels, rows)), self.has_unit_weights
-        self._set_aside()
-        if (len(rows), arcs) == (self.n, len(self.indices)) and not count_true(self.be, rows[1:] <= rows[:-1]):
-            smaller = Batch(be, self.csr, self.demands, offsets)
-        else:
-            csr = (indptr, xp.empty(arcs, "int32"), self.weights[:arcs] if unit else xp.empty(arcs, "float64"))
-            be.run("copy_inner_arcs", len(rows), rows, *self.csr, unit, labels, invert(be, rows, self.n), *csr)
-            smaller = Batch(be, csr, take(be, self.demands, rows), offsets)
-        smaller.rows = rows
-        if unit:
-            smaller.has_unit_weights = True
-        return smaller
-
-    def _set_aside(self) -> None:
-        """Drop the cached arrays with an entry for each vertex, as the work goes on in a smaller batch."""
-        for name in ("degrees", "fixed_demands"):
-            vars(self).pop(name, None)
-        vars(self.clusters).pop("owner", None)
-
-    def contract(self, groups: Array, count: int) -> "Batch":
-        """Make each group one vertex. Groups are numbered by first vertex. Sums are rounded up in fixed point."""
-        be, xp = self.be, self.be.xp
-        offsets = self.label_offsets(groups, count)
-        scales = self.weight_scales[expand(be, offsets, count)]
-        neighbours = xp.minimum(scatter_add(be, groups, self.indptr[1:] - self.indptr[:-1], count), count)
-        slots = scan(be, neighbours + neighbours // 8 + 1)
-        keys = xp.full(int(slots[-1]), -1, "int64")
-        sums = xp.zeros(len(keys), "int64")
-        be.run("merge_arcs", self.n, *self.csr, groups, scales, slots, keys, sums)
-        used = xp.flatnonzero(keys >= 0)
-        keys = keys[used]
-        sums = sums[used]
-        del used
-        order = xp.argsort(keys)
-        keys = keys[order]
-        sums = sums[order]
-        del order
-        tails = (keys >> 32).astype("int32")
-        indptr = scan(be, histogram(be, tails, count)).astype("int32")
-        csr = (indptr, (keys & LOW_HALF).astype("int32"), sums / take(be, scales, tails))
-        return Batch(be, csr, self.label_demands(groups, count), offsets)
-
-    def keep_arcs(self, keep: Array, weights: Array) -> "Batch":
-        """The same vertices with the arcs of a symmetric mask, under new weights."""
-        indptr = scan(self.be, keep)[self.indptr].astype("int32")
-        return Batch(self.be, (indptr, self.indices[keep], weights[keep]), self.demands, self.clusters.offsets)
+def of_runs(be: Backend, offsets: Array, values: Array) -> Batch:
+    """Runs of values as the rows of a batch that has no real arcs, whose ``degrees`` are then the runs' sums."""
+    return Batch.whole(be, (offsets, offsets, values), be.xp.zeros(len(offsets) - 1, "float64"))

@@ -1,46 +1,76 @@
-"""Scans, scatters, sorts and fixed point: exact building blocks that give the same bits on every backend."""
+"""Scans, gathers, sorts and noise on plain arrays: building blocks that give the same bits on every backend."""
+
+from typing import NamedTuple
 
 from ..backends.base import Array, Backend
 
-SCAN_SPAN = 1 << 14
-"""Values that one team scans: long enough to hide a launch, short enough to stay in cache for the carries."""
-
-SHORT_GATHER = 4096
-"""Below this length, plain indexing costs less than a launch."""
-
-FIXED_BITS = 60
-"""A total is scaled to below 2^60, so that rounding every term up still leaves room to double it."""
-
 LARGEST = 1.7e308
 """A bound that overflows is cut down to this: infinity is kept for clusters with no cut."""
-
 LOW_HALF = 0xFFFFFFFF
 INT64_MAX = 2**63 - 1
+
+DIGIT_BITS = 11
+"""The most that one pass of the radix sort takes, as ``kernels/radix_sort.cu`` has room for."""
+SUM_SPAN = 1 << 14
+"""Floats that one team adds. Unlike other spans it is the same on every backend, since it fixes the order."""
+
+
+def count_up(be: Backend, length: int) -> Array:
+    return be.xp.arange(length, dtype="int32")
 
 
 def scan(be: Backend, values: Array) -> Array:
     """The n + 1 exclusive prefix sums of integers. They may wrap around; their differences stay exact."""
-    xp, length = be.xp, len(values)
-    sums = xp.empty(length + 1, "int64")
-    sums[:1] = 0
-    runs = -(-length // SCAN_SPAN)
-    totals = xp.empty(runs, "int64")
-    be.run("scan_runs", runs, length, SCAN_SPAN, values.astype("int64", copy=False), sums[1:], totals)
-    if runs > 1:
-        be.run("add_carries", runs, length, SCAN_SPAN, scan(be, totals), sums[1:])
+    sums = (be.xp.empty if len(values) else be.xp.zeros)(len(values) + 1, "int64")
+    be.run("scan_values", len(values), values.astype("int64", copy=False), sums)
     return sums
+
+
+def counted(be: Backend, kernel: str, length: int, *arguments: object, figures: int = 1) -> list[int]:
+    """Run a scan whose last parameter takes its totals, and read those back in one transfer."""
+    totals = be.xp.empty(figures, "int64")
+    be.run(kernel, length, *arguments, totals)
+    return totals.tolist() if length else [0] * figures
 
 
 def count_true(be: Backend, mask: Array) -> int:
     """Use this for ``any``, ``all`` and ``sum`` of a mask, for each of which CuPy would compile for seconds."""
-    out = be.xp.zeros(1, "int64")
-    be.run("count_flags", -(-len(mask) // SCAN_SPAN), len(mask), SCAN_SPAN, mask, out)
-    return int(out[0])
+    return counted(be, "count_flags", len(mask), mask)[0]
 
 
-def to_single(be: Backend, values: Array) -> Array:
-    """Non-negative values as float32. CuPy's cast flushes subnormal results to zero, so every backend does."""
-    return be.xp.where(values < 2.0**-126, 0.0, values).astype("float32")
+def which(be: Backend, mask: Array) -> Array:
+    places = be.xp.empty(len(mask), "int32")
+    return places[: counted(be, "list_flags", len(mask), mask, places)[0]]
+
+
+def total(be: Backend, values: Array) -> float:
+    """The sum of floats, added in a fixed order."""
+    while len(values) > 1:
+        sums = be.xp.empty(-(-len(values) // SUM_SPAN), "float64")
+        be.run("sum_runs", len(sums), len(values), SUM_SPAN, values, sums)
+        values = sums
+    return float(values[0]) if len(values) else 0.0
+
+
+def take(be: Backend, values: Array, index: Array) -> Array:
+    """``values[index]``, on every thread. Among 32-bit integers, a negative index gives -1."""
+    if values.dtype.itemsize < 4:
+        return values[index]
+    kernel, word = ("gather_narrow", "int32") if values.dtype.itemsize == 4 else ("gather_wide", "int64")
+    out = be.xp.empty(len(index), word)
+    be.run(kernel, len(index), index, values.view(word), out)
+    return out.view(values.dtype)
+
+
+def put(be: Backend, out: Array, index: Array, values: Array) -> Array:
+    """``out[index] = values``, for 32-bit integers and an index with no repeats. Returns ``out``."""
+    be.run("scatter_narrow", len(index), index, values, out)
+    return out
+
+
+def invert(be: Backend, order: Array, size: int) -> Array:
+    """Where each of ``size`` items stands in ``order``; -1 for those that are missing."""
+    return put(be, be.xp.full(size, -1, "int32"), order, count_up(be, len(order)))
 
 
 def scatter_add(be: Backend, index: Array, values: Array, size: int) -> Array:
@@ -49,48 +79,38 @@ def scatter_add(be: Backend, index: Array, values: Array, size: int) -> Array:
     return out
 
 
-def scatter_min(be: Backend, index: Array, values: Array, size: int) -> Array:
-    out = be.xp.full(size, INT64_MAX, "int64")
-    be.run("scatter_min", len(index), index, values, out)
-    return out
+def sort_keys(be: Backend, keys: Array, limit: int) -> tuple[Array, Array]:
+    """Keys below ``limit`` in order, with those of -1 last, and where each came from. Equal keys keep their order."""
+    xp, length, bits = be.xp, len(keys), max(limit.bit_length(), 1)
+    passes = -(-bits // DIGIT_BITS)
+    digit, (runs, span), order = -(-bits // passes), be.runs_over(length), keys
+    for shift in range(0, bits, digit):
+        counts, moved = xp.empty(runs << digit, "int64"), (xp.empty(length, "int32"), xp.empty(length, "int32"))
+        be.run("count_digits", runs, length, span, shift, 1 << digit, keys, counts)
+        be.run("place_digits", runs, length, span, shift, 1 << digit, keys, order, scan(be, counts), *moved)
+        keys, order = moved
+    return keys, order
 
 
-def take(be: Backend, values: Array, index: Array) -> Array:
-    """``values[index]``, which on the host is several times faster as a kernel."""
-    if len(index) < SHORT_GATHER or values.dtype.itemsize < 4:
-        return values[index]
-    kernel, word = ("gather_narrow", "int32") if values.dtype.itemsize == 4 else ("gather_wide", "int64")
-    out = be.xp.empty(len(index), word)
-    be.run(kernel, len(index), index, values.view(word), out)
-    return out.view(values.dtype)
+def expand(be: Backend, offsets: Array, length: int) -> Array:
+    """The row of each entry of a CSR array."""
+    rows = be.xp.empty(length, "int32")
+    be.run("fill_rows", length, len(offsets) - 1, offsets, rows)
+    return rows
 
 
-def histogram(be: Backend, index: Array, size: int) -> Array:
-    return scatter_add(be, index, be.xp.ones(len(index), "int64"), size)
+def rows_of(be: Backend, offsets: Array, entries: Array) -> Array:
+    """The rows of some entries of a CSR array."""
+    rows = be.xp.empty(len(entries), "int32")
+    be.run("find_rows", len(entries), len(offsets) - 1, offsets, entries, rows)
+    return rows
 
 
-def count_up(be: Backend, length: int) -> Array:
-    return be.xp.arange(length, dtype="int32")
-
-
-def which(be: Backend, mask: Array) -> Array:
-    return be.xp.flatnonzero(mask).astype("int32")
-
-
-def order_by(be: Backend, keys: Array) -> Array:
-    """The stable order of keys that fit 32 bits. Sorting packed keys is several times faster than argsort."""
-    packed = keys.astype("int64")
-    packed <<= 32
-    packed |= be.xp.arange(len(keys), dtype="int64")
-    packed.sort()
-    return packed.astype("int32")
-
-
-def invert(be: Backend, order: Array, size: int) -> Array:
-    """Where each of ``size`` items stands in ``order``; -1 for those that are missing."""
-    position = be.xp.full(size, -1, "int32")
-    position[order] = count_up(be, len(order))
-    return position
+def offsets_of(be: Backend, rows: Array, height: int) -> Array:
+    """The offsets of a CSR array whose entries lie in these sorted rows."""
+    offsets = be.xp.empty(height + 1, "int32")
+    be.run("find_starts", height + 1, len(rows), rows, offsets)
+    return offsets
 
 
 def run_offsets(be: Backend, keys: Array) -> Array:
@@ -108,31 +128,27 @@ def noise(be: Backend, length: int, salt: int) -> Array:
 
 
 def fixed_scale(be: Backend, totals: Array) -> Array:
-    """The power of two that takes each total to just below 2^FIXED_BITS, built from its exponent bits."""
+    """The power of two that takes each total to just below 2^60, as in ``kernels/include/target.cuh``."""
     exponents = totals.view("int64") >> 52
-    return (be.xp.minimum(2 * 1023 + FIXED_BITS - 1 - exponents, 2 * 1023) << 52).view("float64")
+    return (be.xp.minimum(2 * 1023 + 59 - exponents, 2 * 1023) << 52).view("float64")
 
 
-def number_by_first(be: Backend, anchors: Array) -> tuple[Array, int]:
-    """Turn each item's lowest companion into labels 0..k-1, in order of first appearance."""
-    before = scan(be, anchors == count_up(be, len(anchors)))
-    return take(be, before.astype("int32"), anchors), int(before[-1])
+class Groups(NamedTuple):
+    """Sets of vertices, numbered from 0 in the order of their anchors."""
+
+    labels: Array
+    """Each vertex's group, or -1."""
+    anchors: Array
+    """Each group's lowest vertex."""
+    before: Array
+    """For each vertex, and for one past the last, how many groups have a lower anchor."""
+    size: int
+    """How many vertices are in a group."""
 
 
-def renumber(be: Backend, labels: Array, limit: int) -> tuple[Array, int]:
-    """Turn any labels below ``limit`` into 0..k-1, in order of first appearance."""
-    lowest = scatter_min(be, labels, be.xp.arange(len(labels), dtype="int64"), limit)
-    return number_by_first(be, take(be, lowest.astype("int32"), labels))
-
-
-def find_anchors(be: Backend, parent: Array) -> Array:
-    anchors = be.xp.empty(len(parent), "int32")
-    be.run("find_anchors", len(parent), parent, anchors)
-    return anchors
-
-
-def join_pairs(be: Backend, size: int, tails: Array, heads: Array) -> Array:
-    """The lowest vertex of each vertex's component, in the graph with these edges."""
-    parent = count_up(be, size)
-    be.run("link_pairs", len(tails), tails, heads, parent)
-    return find_anchors(be, parent)
+def number_groups(be: Backend, anchors: Array) -> Groups:
+    """``anchors`` gives each vertex the lowest vertex of its group, or -1."""
+    n = len(anchors)
+    before, firsts = (be.xp.empty if n else be.xp.zeros)(n + 1, "int32"), be.xp.empty(n, "int32")
+    count, size = counted(be, "number_anchors", n, anchors, before, firsts, figures=2)
+    return Groups(take(be, before, anchors), firsts[:count], before, size)

@@ -6,9 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from ..backends.base import Array, Backend
-from .batch import Batch
-from .primitives import count_true
+from ..backends.base import Backend
 
 FAILURE_PROBABILITY = 1e-9
 """The chance that one randomised test passes a cluster that it should not."""
@@ -35,23 +33,6 @@ class Stage:
     """Pieces that the stage cut off. Merging counts the clusters that it removed, as a negative number."""
 
 
-class Progress:
-    """Tells a callback how many vertices are in proven clusters."""
-
-    def __init__(self, callback: Callable[[int, int], object] | None) -> None:
-        self.callback = callback
-        self.done = self.total = 0
-
-    def start(self, done: int, total: int) -> None:
-        self.done, self.total = 0, total
-        self.advance(done)
-
-    def advance(self, vertices: int) -> None:
-        self.done += vertices
-        if self.callback is not None:
-            self.callback(self.done, self.total)
-
-
 class Run:
     def __init__(self, be: Backend, seed: int = 0, plan: Plan | None = None) -> None:
         self.be = be
@@ -59,7 +40,8 @@ class Run:
         self.plan = plan or Plan()
         self.stages: dict[str, Stage] = {}
         self.random_tests = 0
-        self.progress = Progress(None)
+        self.progress: Callable[[int, int], object] = lambda done, total: None
+        """Is told how many vertices are in proven clusters, and how many there are."""
         self._draws = 0
         self._timed = 0.0
 
@@ -76,17 +58,14 @@ class Run:
 
     @contextmanager
     def stage(self, name: str) -> Iterator[Stage]:
-        """Charge time to a stage, less what the stages inside it take."""
+        """Charge time to a stage, less what the stages inside it take.
+
+        It does not wait for a device, so work there counts for the stage that next reads a figure back.
+        """
         stage = self.stages.setdefault(name, Stage())
         start, before = time.perf_counter(), self._timed
         yield stage
-        self.be.synchronize()
         elapsed = time.perf_counter() - start
         stage.seconds += elapsed - (self._timed - before)
         stage.calls += 1
         self._timed = before + elapsed
-
-
-def count_cuts(batch: Batch, anchors: Array) -> int:
-    """How many more pieces than clusters there are, given each piece's lowest vertex."""
-    return count_true(batch.be, anchors == batch.be.xp.arange(batch.n, dtype="int32")) - batch.count

@@ -1,14 +1,12 @@
 """Every constant that trades time against cut weight. None of them affects what is proven."""
 
 # Scheduling
-WHOLE_CLUSTER_WORK = 1 << 16
-"""Vertices plus arcs up to which one team runs a cluster alone: about what fits a core's second-level cache."""
 TILE_WORK = 1 << 13
-"""Vertices plus arcs in a tile of a larger cluster: enough to hide its reduction, few enough to fill a device."""
-STEPS_PER_LOOK = 32
-"""Steps between looks at the convergence flags, each of which stalls a device."""
+"""Vertices plus arcs in a tile: enough to hide its reduction, few enough to fill a device. It orders all sums."""
+SOLO_WORK = 1 << 17
+"""Vertices plus arcs up to which one team may run a cluster alone: about what fits a core's second-level cache."""
 WORK_PER_LOOK = 1 << 28
-"""Arcs visited between looks, so that Ctrl-C is seen within a second on a huge graph."""
+"""Vertices plus arcs visited between two returns to Python, so that Ctrl-C is seen within a second on a huge graph."""
 
 # Certificates
 CHOLESKY_SIZE = 80
@@ -27,8 +25,8 @@ PICK_JITTER = 0.1
 """Breaks ties between neighbours, without overruling a clear difference."""
 LENGTHENING = 4.0
 """The most loaded edge of a j-tree is 1 + this times as long in the next."""
-TREES_PER_LEVEL = 2
-"""J-trees built on each core."""
+LAST_TREES = 2
+"""Spanning trees whose cuts are tried on the last core, in the search for one cut."""
 SHRINK = (2.0, 20.0)
 """Without r, a core is between these factors smaller than its graph. Larger steps leave refinement too much to do."""
 COARSEST = 48
@@ -41,8 +39,10 @@ DENSE_CORE = 64
 """A core with more arcs a vertex than this is sparsified, to half as many."""
 SPLIT_SIZE = 24
 """A piece of a core is split only while it has this many vertices; fewer cannot trace a good cut."""
-SPLITS_PER_LEVEL = (4, 16, 64)
-"""Rounds of splitting on the graph, its core and deeper ones. Meshes need two; lopsided cuts need many."""
+CORE_ROUNDS = 8
+"""Rounds of splitting on each core. Meshes need two; lopsided cuts need many."""
+CORE_THRESHOLD = 2.6
+"""A piece of a core is split at a Rayleigh quotient below this times phi: above 2, as contracting raises quotients."""
 FOREST_SLACK = 2.0
 """A subtree is cut off only if it is within this factor of its cluster's best sweep cut."""
 
@@ -53,16 +53,20 @@ FILTER_EDGE = 2.0
 """The filter damps everything above this multiple of the Rayleigh quotient."""
 FILTER_DEGREE = 400
 """The most steps in one pass."""
-COLD_PASSES = 3
-"""Filter passes from noise."""
+FILTER_SETTLED = 0.6
+"""Filtering ends with a pass that leaves this share of the Rayleigh quotient."""
+COLD_PASSES = 5
+"""The most filter passes from noise."""
 WARM_PASSES = 1
 """Filter passes from a vector that has refuted the cluster."""
 LOPSIDED = 0.1
 """A sweep cut with less than this share of the demand is taken for one whisker of many."""
 PEAK_LEVEL = 0.5
 """Whiskers are looked for where the vector exceeds this multiple of its root mean square."""
-PATIENCE = 40
-"""After this many rounds of pruning one cluster, the smallest piece allowed doubles each round."""
+PATIENCE = 50
+"""After this many rounds, cuts are forced to grow. A giant cluster that can be saved by peeling is proven by then."""
+HASTE = 1e-3
+"""The share of a cluster that a forced cut takes, over the square of the rounds past PATIENCE."""
 
 # Refinement and merging
 REFINE_PASSES = 6
@@ -73,6 +77,8 @@ PRESSURE = 0.25
 """How hard a piece resists shrinking, as a share of its boundary over its demand."""
 MERGE_ROUNDS = 3
 """Each round costs about one round of certificates and gains half as much as the one before."""
+MATCHING_PASSES = 3
+"""Passes of mutual choice in a round. Three leave few clusters that could still be paired."""
 MERGE_PATIENCE = 0.5
 """The share of the usual Lanczos steps that a merge gets: giving up costs little."""
 MERGE_WORTH = 1e-4
@@ -103,6 +109,8 @@ MOST_PARTS = 40
 """The time of a routing test grows with the parts, and their number gains little beyond this."""
 ROUTING_PROMISE = 1.4
 """A union is tried only if its sparsest known cut has this much to spare: flows never fill a cut evenly."""
+ROUTING_LARGE = 1 << 16
+"""A cluster with more arcs than this is large."""
 ROUTING_WORTH = 0.25
 """A large cluster whose boundary is below this times phi times its demand is not worth splitting into parts."""
 ROUTING_ROUNDS = 8

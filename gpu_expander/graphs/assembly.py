@@ -4,12 +4,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..backends.base import MAX_ITEMS, Array, Backend
+from ..engine.batch import Csr, of_runs
 from ..engine.primitives import LOW_HALF, count_true, run_offsets
-from ..engine.segments import sum_runs
 from ..errors import InputError
 
 DUPLICATES = ("auto", "sum", "max", "min", "error")
-Csr = tuple[Array, Array, Array]
 Describe = Callable[[int], str]
 """Names the place in the input of the edge with a given index."""
 
@@ -124,9 +123,8 @@ def _combine(be: Backend, keys: Array, weights: Array, rule: str, notes: list[st
         return keys, weights
     _note(notes, repeats, note)
     sign = -1.0 if rule == "max" else 1.0
-    return keys[offsets[:-1]], sign * sum_runs(
-        be, offsets, sign * weights, "segment_sum" if rule == "sum" else "segment_min"
-    )
+    runs = of_runs(be, offsets, sign * weights)
+    return keys[offsets[:-1]], runs.degrees if rule == "sum" else sign * runs.fill(runs.per_vertex(), "find_lightest")
 
 
 def _note(notes: list[str], count: int, text: str) -> None:

@@ -8,10 +8,10 @@ import scipy.sparse
 
 from ..backends import backend_holding
 from ..backends.base import Array, Backend, on_device
-from ..engine.primitives import INT64_MAX, count_true
-from ..engine.segments import expand
+from ..engine.batch import Csr
+from ..engine.primitives import INT64_MAX, count_true, expand, offsets_of
 from ..errors import InputError
-from .assembly import Csr, Describe, EdgeList, assemble, check_size, check_values, first_true, sum_repeats
+from .assembly import Describe, EdgeList, assemble, check_size, check_values, first_true, sum_repeats
 from .columns import find_columns
 
 SYMMETRIZE = ("max", "sum", "mean")
@@ -184,7 +184,11 @@ def _from_sparse(matrix: Any, rule: str | None) -> Converted:
             ends = (int(indptr[0]), int(indptr[-1]), len(weights))
             if len(indptr) != n + 1 or ends != (0, len(heads), len(heads)) or count_true(be, indptr[1:] < indptr[:-1]):
                 raise InputError("the matrix's indptr does not rise from 0 to its number of entries")
-            tails = expand(be, indptr.astype("int32"), len(heads))
+            indptr = indptr.astype("int32")
+            plain = None if rule else plain_copy(be, indptr, heads, weights)
+            if plain is not None:
+                return Converted(plain, [])
+            tails = expand(be, indptr, len(heads))
             tails, heads = (heads, tails) if by_columns else (tails, heads)
         bad = first_true(be, (heads < 0) | (heads >= n) | (tails < 0) | (tails >= n))
         if bad is not None:
@@ -192,9 +196,30 @@ def _from_sparse(matrix: Any, rule: str | None) -> Converted:
         return _from_entries(be, EdgeList(n, tails.astype("int32", copy=False), heads.astype("int32"), weights), rule)
 
 
+def plain_copy(be: Backend, indptr: Array, indices: Array, weights: Array) -> Csr | None:
+    """The usual case in two passes: a symmetric matrix with sorted rows, and nothing to drop, add up or refuse."""
+    if indices.dtype != "int32":
+        if len(indices) and not 0 <= int(indices.min()) <= int(indices.max()) < len(indptr):
+            return None
+        indices = indices.astype("int32")
+    csr, found = (
+        (indptr, be.xp.empty(len(indices), "int32"), be.xp.empty(len(indices), "float64")),
+        be.xp.zeros(1, "int64"),
+    )
+    be.run("copy_plain_matrix", len(indices), len(indptr) - 1, indptr, indices, weights, *csr[1:], found)
+    return csr if not int(found[0]) and _first_asymmetry(be, csr) is None else None
+
+
+def _first_asymmetry(be: Backend, csr: Csr) -> int | None:
+    first = be.xp.full(1, INT64_MAX, "int64")
+    be.run("find_asymmetry", len(csr[1]), len(csr[0]) - 1, *csr, first)
+    arc = int(first[0])
+    return None if arc == INT64_MAX else arc
+
+
 def _from_entries(be: Backend, entries: EdgeList, rule: str | None) -> Converted:
     """Repeated entries add up, as they do in SciPy."""
-    xp, (n, tails, heads, values) = be.xp, entries
+    n, tails, heads, values = entries
     weights: Array = values
 
     def describe(i: int) -> str:
@@ -211,11 +236,9 @@ def _from_entries(be: Backend, entries: EdgeList, rule: str | None) -> Converted
     if count_true(be, ~((tails[1:] > tails[:-1]) | ((tails[1:] == tails[:-1]) & (heads[1:] > heads[:-1])))):
         tails, heads, weights = sum_repeats(be, tails, heads, weights)
         check_values(be, weights, describe)
-    indptr = xp.searchsorted(tails, xp.arange(n + 1, dtype="int32")).astype("int32")
-    first = xp.full(1, INT64_MAX, "int64")
-    be.run("find_asymmetry", n if len(heads) else 0, indptr, heads, weights, first)
-    arc = int(first[0])
-    if arc != INT64_MAX:
+    indptr = offsets_of(be, be.asarray(tails), n)
+    arc = _first_asymmetry(be, (indptr, heads, weights))
+    if arc is not None:
         u, v = int(tails[arc]), int(heads[arc])
         back = first_true(be, (tails == v) & (heads == u))
         raise InputError(

@@ -7,7 +7,7 @@ import scipy.sparse
 
 from ..backends import backend_holding
 from ..backends.base import Array, to_host
-from ..engine.segments import total
+from ..engine.primitives import total
 from .convert import Converted, convert, from_edge_arrays
 
 

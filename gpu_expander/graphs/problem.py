@@ -9,9 +9,8 @@ from typing import Any
 from ..backends import backend_for, backend_holding
 from ..backends.base import Array, Backend, on_device
 from ..engine.batch import Batch
-from ..engine.primitives import LARGEST
+from ..engine.primitives import LARGEST, total
 from ..engine.run import Plan, Run
-from ..engine.segments import sum_runs, total
 from ..errors import InputError, whole_number
 from .assembly import check_values
 from .convert import as_floats
@@ -56,14 +55,17 @@ class Problem:
         be = self.be = run.be
         self.graph, self.run = graph, run
         indptr, indices, weights = map(be.asarray, graph._csr)
-        weights, self.weight_shift = centre(be, weights, "weights")
+        lowest, highest = _extremes(be, weights)
+        weights, self.weight_shift = _centred(weights, lowest, highest, "weights")
         self.demands = read_demands(be, graph, demands)
+        csr, unit = (indptr, indices, weights), lowest == highest == 1
         if self.demands is None:
-            scaled, self.demand_shift = sum_runs(be, indptr, weights), self.weight_shift
+            bare = Batch.whole(be, csr, be.xp.zeros(graph.num_vertices, "float64"), unit)
+            self.batch, self.demand_shift = bare.reweighted(weights, bare.degrees), self.weight_shift
         else:
             scaled, self.demand_shift = centre(be, self.demands, "demands")
-        self.batch = Batch.whole(be, (indptr, indices, weights), scaled)
-        self.total_demand = total(be, scaled)
+            self.batch = Batch.whole(be, csr, scaled, unit)
+        self.total_demand = total(be, self.batch.totals)
 
     def scaled(self, sparsity: float) -> float:
         return max(shift(sparsity, self.weight_shift - self.demand_shift), TINY)
@@ -79,7 +81,7 @@ class Problem:
 
     def boundary(self, labels: Array) -> float:
         """The summed boundary weight of all labels, scaled."""
-        return total(self.be, self.batch.boundary_weights(labels))
+        return total(self.be, self.batch.boundaries(labels)[1])
 
     def cut_share(self, labels: Array) -> float:
         """The paper's epsilon."""
@@ -120,10 +122,17 @@ def shift_array(values: Array, power: int) -> Array:
 
 
 def centre(be: Backend, values: Array, what: str) -> tuple[Array, int]:
+    """Non-negative values times the power of two that puts their range around 1, and that power."""
+    return _centred(values, *_extremes(be, values), what)
+
+
+def _extremes(be: Backend, values: Array) -> tuple[float, float]:
+    """The lowest and the highest of the positive values; zeros if there are none."""
     highest = float(values.max()) if len(values) else 0.0
-    if not highest:
-        return values, 0
-    lowest = float(values.min()) or float(be.xp.where(values > 0, values, highest).min())
+    return highest and (float(values.min()) or float(be.xp.where(values > 0, values, highest).min())), highest
+
+
+def _centred(values: Array, lowest: float, highest: float, what: str) -> tuple[Array, int]:
     low, high = math.frexp(lowest)[1], math.frexp(highest)[1]
     if high - low > WIDEST_RANGE:
         raise InputError(f"the {what} run from {lowest} to {highest}, more than sums of floats can span")

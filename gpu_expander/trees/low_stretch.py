@@ -13,71 +13,71 @@ from ..engine.batch import Batch
 from ..engine.primitives import (
     INT64_MAX,
     LOW_HALF,
+    Groups,
     count_up,
     fixed_scale,
-    join_pairs,
-    number_by_first,
-    scatter_add,
+    number_groups,
+    put,
+    rows_of,
     take,
     which,
 )
+from ..engine.regroup import contract
 from ..engine.run import Run
-from .forest import Edges, Tour
+from .forest import Edges, Forest
 
 
 def initial_masses(graph: Batch) -> Array:
     """How large a vertex counts: by its neighbours, so that hubs do not swallow everything at once."""
-    return (graph.indptr[1:] - graph.indptr[:-1]).astype("int64") + 1
+    return (graph.indptr[1:] - graph.indptr[:-1]).astype("float64") + 1.0
 
 
-def pick_partners(graph: Batch, masses: Array, run: Run) -> Edges:
-    """Each vertex's favourite edge, a mutual one only once. They form a forest."""
-    be, xp = graph.be, graph.be.xp
-    picks = xp.empty(graph.n, "int32")
-    appeal = 1 / xp.sqrt(masses.astype("float64"))
-    be.run("pick_arcs", graph.n, *graph.csr, appeal, tuning.PICK_JITTER, run.salt(), picks)
-    tails = which(be, picks >= 0)
-    arcs = take(be, picks, tails)
-    heads = take(be, graph.indices, arcs)
-    once = which(be, (tails < heads) | (take(be, graph.indices, take(be, picks, heads)) != tails))
-    return Edges(take(be, tails, once), take(be, arcs, once))
+def group_masses(graph: Batch, groups: Groups, masses: Array) -> Array:
+    return graph.group_sums(groups, masses, graph.be.xp.full(graph.count, 1.0))
 
 
-def grow_forest(graph: Batch, masses: Array, run: Run) -> Iterator[tuple[Edges, Array, int]]:
-    """After each round: all edges so far, each vertex's tree, and the number of trees. Ends when the forest spans."""
-    be, xp = graph.be, graph.be.xp
-    core, core_masses, trees = graph, masses, count_up(be, graph.n)
-    edges = Edges(xp.zeros(0, "int32"), xp.zeros(0, "int32"))
-    while len(core.indices):
-        picked = pick_partners(core, core_masses, run)
-        partners = take(be, core.indices, picked.arcs)
-        groups, count = number_by_first(be, join_pairs(be, core.n, picked.tails, partners))
-        if core is not graph:
-            wanted = xp.full(core.n, -1, "int32")
-            wanted[picked.tails] = partners
-            picked = _shortest_crossings(graph, edges, masses, trees, wanted)
-        edges = Edges(xp.concatenate([edges.tails, picked.tails]), xp.concatenate([edges.arcs, picked.arcs]))
-        trees = take(be, groups, trees)
-        yield edges, trees, count
-        core, core_masses = core.contract(groups, count), scatter_add(be, groups, core_masses, count)
+def grow_forest(graph: Batch, masses: Array, run: Run) -> Iterator[tuple[Edges, Groups]]:
+    """After each round, all edges so far and the trees that they make. Ends when the forest spans."""
+    be = graph.be
+    picks, joined = _pick_partners(graph, masses, run)
+    edges, trees, core, core_masses = Edges(count_up(be, graph.n), picks), joined, graph, masses
+    while True:
+        yield edges, trees
+        core, core_masses = contract(core, joined), group_masses(core, joined, core_masses)
+        if not len(core.indices):
+            return
+        picks, joined = _pick_partners(core, core_masses, run)
+        edges = _add_shortest_crossings(graph, edges, masses, trees.labels, take(be, core.indices, picks))
+        trees = number_groups(
+            be, take(be, take(be, trees.anchors, take(be, joined.anchors, joined.labels)), trees.labels)
+        )
 
 
-def low_stretch_edges(graph: Batch, masses: Array, run: Run, most_trees: int = 0) -> tuple[Edges, int]:
-    """A forest with at most ``most_trees`` trees, or else a spanning one, and its number of trees."""
-    edges, count = Edges(graph.be.xp.zeros(0, "int32"), graph.be.xp.zeros(0, "int32")), graph.n
-    for edges, _, count in grow_forest(graph, masses, run):  # noqa: B007
-        if count <= most_trees:
+def low_stretch_edges(graph: Batch, masses: Array, run: Run, most_trees: int = 0) -> tuple[Edges, Groups]:
+    """A forest with at most ``most_trees`` trees, or else a spanning one."""
+    for edges, trees in grow_forest(graph, masses, run):  # noqa: B007
+        if len(trees.anchors) <= most_trees:
             break
-    return edges, count
+    return edges, trees
 
 
-def _shortest_crossings(graph: Batch, edges: Edges, masses: Array, trees: Array, partners: Array) -> Edges:
+def _pick_partners(graph: Batch, masses: Array, run: Run) -> tuple[Array, Groups]:
+    """Each vertex's favourite arc, a mutual one only once, and the trees that they form."""
+    picks, anchors = graph.per_vertex("int32"), graph.per_vertex("int32")
+    graph.run("pick_partners", masses, tuning.PICK_JITTER, run.salt(), picks, anchors)
+    return picks, number_groups(graph.be, anchors)
+
+
+def _add_shortest_crossings(graph: Batch, edges: Edges, masses: Array, trees: Array, partners: Array) -> Edges:
+    """Each tree that has a partner puts the edge to it in its empty slot."""
     be, xp = graph.be, graph.be.xp
-    forest = Tour(graph, edges).rooted_at_centroids(masses)
+    forest = Forest.rooted(graph, edges, masses.astype("int64"))
     lengths = 1 / forest.parent_weights(graph.weights)
-    scales = fixed_scale(be, graph.clusters.sum(lengths))
-    depths = forest.path_sums(count_up(be, graph.n), graph.clusters.to_fixed(lengths, scales)) / scales[graph.cluster]
-    best = xp.full(len(partners), INT64_MAX, "int64")
-    be.run("pick_crossings", graph.n, *graph.csr, trees, partners, depths, best)
-    arcs = (best[partners >= 0] & LOW_HALF).astype("int32")
-    return Edges((xp.searchsorted(graph.indptr, arcs, side="right") - 1).astype("int32"), arcs)
+    scales = fixed_scale(be, graph.sum(lengths))
+    depths = graph.from_fixed(forest.path_sums(graph.to_fixed(lengths, scales)), scales)
+    best = graph.fill(xp.full(len(partners), INT64_MAX, "int64"), "pick_crossings", trees, partners, depths)
+    slots = which(be, (edges.arcs < 0) & (take(be, partners, trees) >= 0))
+    arcs = (take(be, best, take(be, trees, slots)) & LOW_HALF).astype("int32")
+    return Edges(
+        put(be, edges.tails.copy(), slots, rows_of(be, graph.indptr, arcs)), put(be, edges.arcs.copy(), slots, arcs)
+    )

@@ -3,8 +3,8 @@
 from ..backends.base import Array
 from ..engine.batch import Batch
 from ..engine.primitives import count_up, noise, which
+from ..engine.regroup import keep_arcs
 from ..engine.run import Run
-from .forest import Edges
 from .low_stretch import grow_forest, initial_masses
 
 MATCHING_PASSES = 12
@@ -18,10 +18,10 @@ def sparsify(graph: Batch, keep: float, run: Run) -> Batch:
     be, xp = graph.be, graph.be.xp
     scores, forest = _leverage(graph, run)
     tails, reverse = graph.tails(), graph.reverse_arcs()
-    scores[forest.arcs] = xp.inf
-    scores[reverse[forest.arcs]] = xp.inf
+    scores[forest] = xp.inf
+    scores[reverse[forest]] = xp.inf
     forward = which(be, tails < graph.indices)
-    budget = max(int(keep * len(forward)), len(forest.arcs))
+    budget = max(int(keep * len(forward)), len(forest))
     if budget >= len(forward):
         return graph
 
@@ -33,20 +33,19 @@ def sparsify(graph: Batch, keep: float, run: Run) -> Batch:
     kept = (priorities < threshold) | (scores == xp.inf)
     chances = xp.minimum(scores * threshold, 1.0)
     sampled = (chances < 1)[kept]
-    sample = graph.keep_arcs(kept, graph.weights / xp.where(chances < 1, chances, 1.0))
+    sample = keep_arcs(graph, kept, graph.weights / xp.where(chances < 1, chances, 1.0))
     return _match_degrees(sample, graph.degrees, sampled)
 
 
-def _leverage(graph: Batch, run: Run) -> tuple[Array, Edges]:
-    """Estimates of weight * effective resistance from every scale of a low-stretch forest, and that forest."""
+def _leverage(graph: Batch, run: Run) -> tuple[Array, Array]:
+    """Estimates of weight * effective resistance from every scale of a low-stretch forest, and that forest's arcs."""
     be, xp = graph.be, graph.be.xp
     scores = xp.zeros(len(graph.indices), "float64")
-    be.run("raise_leverage", graph.n, *graph.csr, count_up(be, graph.n), 1 / graph.degrees, scores)
-    forest = Edges(xp.zeros(0, "int32"), xp.zeros(0, "int32"))
-    for forest, trees, count in grow_forest(graph, initial_masses(graph), run):  # noqa: B007
-        boundaries = graph.label_weights(trees, count, graph.boundary_weights(trees))
-        be.run("raise_leverage", graph.n, *graph.csr, trees, 1 / boundaries, scores)
-    return scores, forest
+    graph.run_on_arcs("raise_leverage", count_up(be, graph.n), 1 / graph.degrees, scores)
+    for edges, trees in grow_forest(graph, initial_masses(graph), run):  # noqa: B007
+        boundaries = graph.group_sums(trees, graph.boundaries(trees.labels)[0], graph.weight_scales)
+        graph.run_on_arcs("raise_leverage", trees.labels, 1 / boundaries, scores)
+    return scores, edges.arcs[edges.arcs >= 0]
 
 
 def _match_degrees(sample: Batch, degrees: Array, sampled: Array) -> Batch:
@@ -56,7 +55,7 @@ def _match_degrees(sample: Batch, degrees: Array, sampled: Array) -> Batch:
     wanted = xp.maximum(degrees - sample.reweighted(sample.weights * ~sampled).degrees, 0.0)
     factors = xp.ones(sample.n, "float64")
     for _ in range(MATCHING_PASSES):
-        pulled = free.per_row("multiply_adjacency", factors)
+        pulled = free.fill(free.per_vertex(), "multiply_adjacency", factors)
         factors = xp.where(pulled > 0, xp.sqrt(factors * (wanted / pulled)), 1.0)
         factors = xp.minimum(xp.maximum(factors, 1 / MATCHING_LIMIT), MATCHING_LIMIT)
     return sample.reweighted(sample.weights * xp.where(sampled, factors[sample.tails()] * factors[sample.indices], 1.0))

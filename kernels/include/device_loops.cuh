@@ -15,8 +15,15 @@ template <class Body> FN void each_item(i64 count, Body body) {
 
 template <class Body> FN void each_team(i64, Body body) { body((i32)blockIdx.x); }
 
+// body(v, e) for each entry e of a CSR array, and its row v. A long row is shared among blocks like any other entries.
+template <class Body> FN void each_entry(i64 count, i32 rows, const i32* indptr, Body body) {
+    const i64 begin = (i64)blockIdx.x * ENTRY_SPAN, end = smaller(begin + ENTRY_SPAN, count);
+    for (i64 e = begin + threadIdx.x; e < end; e += BLOCK) body(row_of(indptr, rows, (i32)e), (i32)e);
+}
+
 // Item begin + i always goes to thread i % BLOCK, so a thread may read back its own items with no barrier.
 template <class Body> FN void team_each(i32 begin, i32 end, Body body) {
+#pragma unroll 1
     for (i32 i = begin + (i32)threadIdx.x; i < end; i += BLOCK) body(i);
 }
 
@@ -25,6 +32,7 @@ template <class Body> FN void warp_each(i32 begin, i32 end, Body body) {
     for (i32 i = begin + (i32)threadIdx.x / WARP; i < end; i += BLOCK / WARP) body(i);
 }
 template <class Body> FN void lane_each(i32 begin, i32 end, Body body) {
+#pragma unroll 1
     for (i32 i = begin + lane(); i < end; i += WARP) body(i);
 }
 
@@ -42,19 +50,29 @@ template <class T> FN T warp_total(T mine) {
 
 // Folds the threads' values in halves (strides 128, 64, ..., 1). Every thread gets the total.
 template <class T> FN T team_total(T mine) {
-    __shared__ T of[BLOCK];
-    of[threadIdx.x] = mine;
-    __syncthreads();
-    const T* at = of + lane();
-    T folded = ((at[0] + at[128]) + (at[64] + at[192])) + ((at[32] + at[160]) + (at[96] + at[224]));
-    __syncthreads();
-    return warp_total(folded);
+    if constexpr (IsNothing<T>::value) {
+        __syncthreads();
+        return mine;
+    } else {
+        __shared__ T of[BLOCK];
+        of[threadIdx.x] = mine;
+        __syncthreads();
+        const T* at = of + lane();
+        T folded = ((at[0] + at[128]) + (at[64] + at[192])) + ((at[32] + at[160]) + (at[96] + at[224]));
+        __syncthreads();
+        return warp_total(folded);
+    }
 }
 
 template <class T, class Term> FN T team_sum(i32 begin, i32 end, T zero, Term term) {
     T mine = zero;
     team_each(begin, end, [&](i32 i) { mine = mine + term(i); });
     return team_total(mine);
+}
+
+// The same, for terms that depend on no other term's writes. That lets the host use vector instructions.
+template <class T, class Term> FN T team_sum_apart(i32 begin, i32 end, T zero, Term term) {
+    return team_sum(begin, end, zero, term);
 }
 
 // The leader's value, for every thread.
@@ -67,10 +85,38 @@ FN i32 team_share(i32 value) {
     return value;
 }
 
-// For each wanted row v in [begin, end): finish(v, the sum of term(v, e) over its arcs), on v's own thread.
-template <class T, class Want, class Term, class Finish>
-FN void team_rows(const i32* indptr, i32 begin, i32 end, T zero, Want want, Term term, Finish finish) {
-    __shared__ u32 hubs[BLOCK / WARP];
+// Returns the sum over [begin, end) of visit(i, before, term(i)), where `before` is `carry` plus the earlier terms.
+template <class R, class Term, class Visit>
+FN R team_prefixes(i32 begin, i32 end, Counts carry, Term term, R none, Visit visit) {
+    __shared__ Counts warp_sums[BLOCK / WARP];
+    R result = none;
+    for (i32 base = begin; base < end; base += BLOCK) {
+        const i32 i = base + (i32)threadIdx.x;
+        const Counts own = i < end ? term(i) : Counts{0, 0};
+        Counts through = own, before = carry;
+        for (int stride = 1; stride < WARP; stride *= 2) {
+            const i64 first = __shfl_up_sync(ALL_LANES, through.first, stride);
+            const i64 second = __shfl_up_sync(ALL_LANES, through.second, stride);
+            if (lane() >= stride) through = through + Counts{first, second};
+        }
+        if (lane() == WARP - 1) warp_sums[threadIdx.x / WARP] = through;
+        __syncthreads();
+        for (u32 warp = 0; warp < BLOCK / WARP; warp++) {
+            if (warp == threadIdx.x / WARP) before = carry;
+            carry = carry + warp_sums[warp];
+        }
+        __syncthreads();
+        before = before + Counts{wrapping_sub(through.first, own.first), wrapping_sub(through.second, own.second)};
+        if (i < end) result = result + visit(i, before, own);
+    }
+    return team_total(result);
+}
+
+// Returns the sum of finish(v, the sum of term(v, e) over v's arcs) over the wanted rows v in [begin, end).
+template <class T, class R, class Want, class Term, class Finish>
+FN R team_rows(const i32* indptr, i32 begin, i32 end, Want want, T zero, Term term, R none, Finish finish) {
+    __shared__ u32 long_rows[BLOCK / WARP];
+    R result = none;
     for (i32 base = begin; base < end; base += BLOCK) {
         const i32 v = base + (i32)threadIdx.x;
         const bool wanted = v < end && want(v);
@@ -80,48 +126,51 @@ FN void team_rows(const i32* indptr, i32 begin, i32 end, T zero, Want want, Term
             for (i32 e = first; e < first + length; e++) sum = sum + term(v, e);
         for (u32 rows = __ballot_sync(ALL_LANES, length > THREAD_ROW && length <= WARP_ROW); rows; rows &= rows - 1) {
             const i32 owner = __ffs(rows) - 1, row = v - lane() + owner;
-            T part = zero;
-            lane_each(indptr[row], indptr[row + 1], [&](i32 e) { part = part + term(row, e); });
-            part = warp_total(part);
-            if (lane() == owner) sum = part;
+            T share = zero;
+            lane_each(indptr[row], indptr[row + 1], [&](i32 e) { share = share + term(row, e); });
+            if constexpr (!IsNothing<T>::value) share = warp_total(share);
+            if (lane() == owner) sum = share;
         }
         if (__syncthreads_or(length > WARP_ROW)) {
             const u32 flags = __ballot_sync(ALL_LANES, length > WARP_ROW);
-            if (lane() == 0) hubs[threadIdx.x / WARP] = flags;
+            if (lane() == 0) long_rows[threadIdx.x / WARP] = flags;
             __syncthreads();
+#pragma unroll 1
             for (i32 warp = 0; warp < BLOCK / WARP; warp++)
-                for (u32 rows = hubs[warp]; rows; rows &= rows - 1) {
+                for (u32 rows = long_rows[warp]; rows; rows &= rows - 1) {
                     const i32 row = base + warp * WARP + __ffs(rows) - 1;
-                    const T part = team_sum(indptr[row], indptr[row + 1], zero, [&](i32 e) { return term(row, e); });
-                    if (row == v) sum = part;
+                    const T all = team_sum(indptr[row], indptr[row + 1], zero, [&](i32 e) { return term(row, e); });
+                    if (row == v) sum = all;
                 }
         }
-        if (wanted) finish(v, sum);
+        if (wanted) result = result + finish(v, sum);
     }
+    return team_total(result);
 }
 
-template <class T, class Want, class Term, class Finish>
-FN void each_wanted_row(i64 count, const i32* indptr, T zero, Want want, Term term, Finish finish) {
-    const i32 begin = (i32)blockIdx.x * BLOCK;
-    team_rows(indptr, begin, smaller(begin + BLOCK, (i32)count), zero, want, term, finish);
+// team_rows for all rows of the product of the adjacency matrix with x. Unit weights are not read.
+template <class R, class Finish>
+FN R team_products(CSR, bool unit, i32 begin, i32 end, const f64* x, R none, Finish finish) {
+    auto term = [=](i32, i32 e) { return unit ? x[indices[e]] : weights[e] * x[indices[e]]; };
+    return team_rows(indptr, begin, end, Every{}, 0.0, term, none, finish);
 }
 
-// Stable compaction: emit(i, e, rank) for the arcs e of row rows[i] that keep(row, e) accepts.
-template <class Keep, class Emit>
-FN void each_kept_arc(i64 count, const i32* rows, const i32* indptr, Keep keep, Emit emit) {
-    const i32 item = (i32)blockIdx.x * BLOCK + (i32)threadIdx.x;
-    const i32 v = item < count ? rows[item] : 0;
-    const i32 length = item < count ? indptr[v + 1] - indptr[v] : 0;
-    if (length > 0 && length <= THREAD_ROW)
-        for (i32 e = indptr[v], rank = 0; e < indptr[v + 1]; e++)
-            if (keep(v, e)) emit(item, e, rank++);
-    for (u32 waiting = __ballot_sync(ALL_LANES, length > THREAD_ROW); waiting; waiting &= waiting - 1) {
-        const i32 theirs = item - lane() + __ffs(waiting) - 1, row = rows[theirs], end = indptr[row + 1];
-        for (i32 base = indptr[row], rank = 0; base < end; base += WARP) {
-            const bool kept = base + lane() < end && keep(row, base + lane());
-            const u32 flags = __ballot_sync(ALL_LANES, kept);
-            if (kept) emit(theirs, base + lane(), rank + __popc(flags & ((1u << lane()) - 1)));
-            rank += __popc(flags);
+// Stable compaction: emit(v, e, rank) for the arcs e of each wanted row v that keep(v, e) accepts.
+template <class Want, class Keep, class Emit>
+FN void team_kept_arcs(const i32* indptr, i32 begin, i32 end, Want want, Keep keep, Emit emit) {
+    for (i32 rows = begin; rows < end; rows += BLOCK) {
+        const i32 v = rows + (i32)threadIdx.x, length = v < end && want(v) ? indptr[v + 1] - indptr[v] : 0;
+        if (length > 0 && length <= THREAD_ROW)
+            for (i32 e = indptr[v], rank = 0; e < indptr[v + 1]; e++)
+                if (keep(v, e)) emit(v, e, rank++);
+        for (u32 waiting = __ballot_sync(ALL_LANES, length > THREAD_ROW); waiting; waiting &= waiting - 1) {
+            const i32 row = v - lane() + __ffs(waiting) - 1, last = indptr[row + 1];
+            for (i32 base = indptr[row], rank = 0; base < last; base += WARP) {
+                const bool kept = base + lane() < last && keep(row, base + lane());
+                const u32 flags = __ballot_sync(ALL_LANES, kept);
+                if (kept) emit(row, base + lane(), rank + __popc(flags & ((1u << lane()) - 1)));
+                rank += __popc(flags);
+            }
         }
     }
 }

@@ -4,6 +4,14 @@
 // Below this much work, waking the other threads costs more than it saves.
 constexpr i64 PARALLEL_WORK = 8192;
 
+// The iterations of the next loop do not read each other's writes. Only such loops are worth the compiler's vectorising.
+#ifdef __clang__
+#define APART _Pragma("clang loop vectorize(assume_safety)")
+#pragma clang diagnostic ignored "-Wpass-failed"
+#else
+#define APART _Pragma("GCC ivdep")
+#endif
+
 FN bool team_leader() { return true; }
 FN void team_sync() {}
 FN i32 team_share(i32 value) { return value; }
@@ -14,9 +22,17 @@ template <class Body> FN void each_item(i64 count, Body body) {
 }
 
 template <class Body> FN void each_team(i64 count, Body body) {
-    const int chunk = (int)(1 + count / 256);
+    const int chunk = (int)(1 + count / 1024);
 #pragma omp parallel for schedule(dynamic, chunk) firstprivate(body) if (count > 1)
     for (i32 team = 0; team < (i32)count; team++) body(team);
+}
+
+template <class Body> FN void each_entry(i64 count, i32 rows, const i32* indptr, Body body) {
+    each_team((count + ENTRY_SPAN - 1) / ENTRY_SPAN, [=](i32 span) {
+        const i32 end = (i32)smaller((span + 1LL) * ENTRY_SPAN, count);
+        for (i32 e = span * ENTRY_SPAN, v = row_of(indptr, rows, e); e < end; v++)
+            for (const i32 stop = smaller(indptr[v + 1], end); e < stop; e++) body(v, e);
+    });
 }
 
 template <class Body> FN void team_each(i32 begin, i32 end, Body body) {
@@ -28,53 +44,126 @@ template <class Body> FN void lane_each(i32 begin, i32 end, Body body) {
     for (i32 i = begin; i < end; i++) body(i);
 }
 
-// Adds as LANES device threads do: each takes every LANES-th term, and then the lanes fold in halves.
-template <int LANES, class T, class Term> FN T lane_sum(i32 begin, i32 end, T zero, Term term) {
+// Folds the values of so many threads in halves, as team_total does on the device.
+template <class T> __attribute__((noinline)) static T fold(T* of, i32 used) {
+    for (i32 stride = used > WARP ? BLOCK / 2 : WARP / 2; stride > 0; stride /= 2) {
+        APART for (i32 i = 0; i < used - stride; i++) of[i] = of[i] + of[i + stride];
+        used = smaller(used, stride);
+    }
+    return of[0];
+}
+
+// Adds as `width` device threads do: each takes every width-th term, and then the threads fold in halves.
+template <class T, class Term> FN T lane_sum(i32 width, i32 begin, i32 end, T zero, Term term) {
     if constexpr (!Rounds<T>::value) {
         for (i32 i = begin; i < end; i++) zero = zero + term(i);
         return zero;
     } else {
-        T of[LANES];
-        of[0] = zero;
-        i32 used = smaller(LANES, end - begin);
-        for (i32 i = 0; i < used; i++) of[i] = zero + term(begin + i);
-        for (i32 base = begin + LANES; base < end; base += LANES)
-            for (i32 i = 0, stop = smaller(LANES, end - base); i < stop; i++) of[i] = of[i] + term(base + i);
-        for (i32 stride = LANES / 2; stride > 0; stride /= 2) {
-            for (i32 i = 0; i + stride < used; i++) of[i] = of[i] + of[i + stride];
-            used = smaller(used, stride);
-        }
-        return of[0];
+        T of[BLOCK];
+        i32 used = smaller(width, end - begin);
+        for (i32 i = 0; i < larger(used, 1); i++) of[i] = zero;
+        for (i32 i = 0; i < end - begin; i++) of[i & (width - 1)] = of[i & (width - 1)] + term(begin + i);
+        return fold(of, used);
     }
 }
 
 template <class T, class Term> FN T team_sum(i32 begin, i32 end, T zero, Term term) {
-    return lane_sum<BLOCK>(begin, end, zero, term);
+    return lane_sum(BLOCK, begin, end, zero, term);
 }
 
-template <class T, class Want, class Term, class Finish>
-FN void team_rows(const i32* indptr, i32 begin, i32 end, T zero, Want want, Term term, Finish finish) {
-    for (i32 v = begin; v < end; v++) {
-        if (!want(v)) continue;
-        const i32 first = indptr[v], last = indptr[v + 1];
-        auto of_row = [&](i32 e) { return term(v, e); };
-        T sum = zero;
-        if (!Rounds<T>::value || __builtin_expect(last - first <= THREAD_ROW, 1))
-            for (i32 e = first; e < last; e++) sum = sum + term(v, e);
-        else if (last - first <= WARP_ROW)
-            sum = lane_sum<WARP>(first, last, zero, of_row);
-        else
-            sum = lane_sum<BLOCK>(first, last, zero, of_row);
-        finish(v, sum);
+// What the threads of a block would hold. Each of several sums gets an array of its own, for vector instructions.
+template <class T> struct Threads {
+    T of[BLOCK];
+    FN T get(i32 i) const { return of[i]; }
+    FN void set(i32 i, T value) { of[i] = value; }
+    FN T total(i32 used) { return fold(of, used); }
+};
+template <int N> struct Threads<Sums<N>> {
+    f64 of[N][BLOCK];
+    FN Sums<N> get(i32 i) const {
+        Sums<N> value;
+        for (int k = 0; k < N; k++) value.of[k] = of[k][i];
+        return value;
+    }
+    FN void set(i32 i, Sums<N> value) {
+        for (int k = 0; k < N; k++) of[k][i] = value.of[k];
+    }
+    FN Sums<N> total(i32 used) {
+        Sums<N> value;
+        for (int k = 0; k < N; k++) value.of[k] = fold(of[k], used);
+        return value;
+    }
+};
+
+// lane_sum<BLOCK> of term(base, i), a block of items from `base` at a time, each block after prepare(base, its size).
+template <class T, class Prepare, class Term> FN T block_sum(i32 begin, i32 end, T zero, Prepare prepare, Term term) {
+    Threads<T> threads;
+    const i32 used = smaller(BLOCK, end - begin);
+    if constexpr (!IsNothing<T>::value)
+        for (i32 i = 0; i < larger(used, 1); i++) threads.set(i, zero);
+    for (i32 base = begin; base < end; base += BLOCK) {
+        const i32 size = smaller(BLOCK, end - base);
+        prepare(base, size);
+        APART for (i32 i = 0; i < size; i++) {
+            if constexpr (IsNothing<T>::value) term(base, i);
+            else threads.set(i, threads.get(i) + term(base, i));
+        }
+    }
+    if constexpr (IsNothing<T>::value) return zero;
+    else return threads.total(used);
+}
+
+template <class T, class Term> FN T team_sum_apart(i32 begin, i32 end, T zero, Term term) {
+    if constexpr (!Rounds<T>::value) return team_sum(begin, end, zero, term);
+    else return block_sum(begin, end, zero, [](i32, i32) {}, [&](i32 base, i32 i) { return term(base + i); });
+}
+
+template <class R, class Term, class Visit>
+FN R team_prefixes(i32 begin, i32 end, Counts carry, Term term, R none, Visit visit) {
+    static_assert(!Rounds<R>::value, "the order of the device's sum is not followed here");
+    for (i32 i = begin; i < end; i++) {
+        const Counts own = term(i);
+        none = none + visit(i, carry, own);
+        carry = carry + own;
+    }
+    return none;
+}
+
+template <class T, class Term> FN T row_sum(const i32* indptr, i32 v, T zero, Term term) {
+    const i32 first = indptr[v], last = indptr[v + 1];
+    auto of_row = [&](i32 e) { return term(v, e); };
+    if (Rounds<T>::value && __builtin_expect(last - first > THREAD_ROW, 0))
+        return lane_sum(last - first <= WARP_ROW ? WARP : BLOCK, first, last, zero, of_row);
+    for (i32 e = first; e < last; e++) zero = zero + term(v, e);
+    return zero;
+}
+
+// Lists the wanted rows of a block first, without a branch, so that rows that are not wanted cost next to nothing.
+template <class Want, class Body> FN void each_wanted(i32 begin, i32 end, Want want, Body body) {
+    for (i32 base = begin; base < end; base += BLOCK) {
+        i32 rows[BLOCK], listed = 0;
+        for (i32 v = base, stop = smaller(base + BLOCK, end); v < stop; v++) {
+            rows[listed] = v;
+            listed += want(v);
+        }
+        for (i32 i = 0; i < listed; i++) body(rows[i]);
     }
 }
+template <class Body> FN void each_wanted(i32 begin, i32 end, Every, Body body) { team_each(begin, end, body); }
 
-template <class T, class Want, class Term, class Finish>
-FN void each_wanted_row(i64 count, const i32* indptr, T zero, Want want, Term term, Finish finish) {
-    const i64 chunk = 1 + count / 64;
-#pragma omp parallel for schedule(dynamic) firstprivate(want, term, finish) if (indptr[count] > PARALLEL_WORK)
-    for (i64 begin = 0; begin < count; begin += chunk)
-        team_rows(indptr, (i32)begin, (i32)smaller(begin + chunk, count), zero, want, term, finish);
+template <class T, class R, class Want, class Term, class Finish>
+FN R team_rows(const i32* indptr, i32 begin, i32 end, Want want, T zero, Term term, R none, Finish finish) {
+    if constexpr (Rounds<R>::value) {
+        static_assert(__is_same(Want, Every), "floats are summed over all rows");
+        T sums[BLOCK];
+        auto prepare = [&](i32 base, i32 size) {
+            for (i32 i = 0; i < size; i++) sums[i] = row_sum(indptr, base + i, zero, term);
+        };
+        return block_sum(begin, end, none, prepare, [&](i32 base, i32 i) { return finish(base + i, sums[i]); });
+    } else {
+        each_wanted(begin, end, want, [&](i32 v) { none = none + finish(v, row_sum(indptr, v, zero, term)); });
+        return none;
+    }
 }
 
 // Whether a sample of these rows' neighbours lies outside a core's cache. Short rows then stall on each miss, unless
@@ -90,14 +179,80 @@ FN bool reads_far(const i32* indptr, const i32* indices, i32 begin, i32 end) {
     return far >= 3;
 }
 
-template <class Keep, class Emit>
-FN void each_kept_arc(i64 count, const i32* rows, const i32* indptr, Keep keep, Emit emit) {
-#pragma omp parallel for schedule(dynamic, 1024) firstprivate(keep, emit) if (count > 1024)
-    for (i32 item = 0; item < (i32)count; item++) {
-        const i32 v = rows[item];
-        for (i32 e = indptr[v], end = indptr[v + 1], rank = 0; e < end; e++)
-            if (keep(v, e)) emit(item, e, rank++);
+// The sum of term(e) over a row of more than THREAD_ROW arcs. With the width fixed, a warp's lanes stay in registers.
+template <class Term> FN f64 long_row_sum(i32 first, i32 last, Term term) {
+    if (last - first > WARP_ROW) return team_sum(first, last, 0.0, term);
+    f64 of[WARP] = {};
+    for (; first + WARP <= last; first += WARP)
+        APART for (i32 i = 0; i < WARP; i++) of[i] += term(first + i);
+    for (i32 i = 0; first + i < last; i++) of[i] += term(first + i);
+#pragma GCC unroll 5
+    for (i32 stride = WARP / 2; stride > 0; stride /= 2)
+        APART for (i32 i = 0; i < stride; i++) of[i] += of[i + stride];
+    return of[0];
+}
+
+// sums = these rows of the product of the adjacency matrix with x. Most of a run's time is spent here.
+__attribute__((noinline)) static void multiply_rows(CSR, bool unit, i32 begin, i32 end, const f64* x, f64* sums) {
+    auto multiply = [&](auto term) {
+        for (i64 v = begin, first = indptr[begin]; v < end; v++) {
+            const i64 last = indptr[v + 1];
+            f64 sum = 0;
+            if (__builtin_expect(last - first > THREAD_ROW, 0)) {
+                sum = long_row_sum((i32)first, (i32)last, term);
+            } else {
+                for (; first + 2 <= last; first += 2) sum = (sum + term(first)) + term(first + 1);
+                if (first < last) sum += term(first);
+            }
+            sums[v - begin] = sum, first = last;
+        }
+    };
+    const i64 last = indptr[end] - 1;
+    if (reads_far(indptr, indices, begin, end)) {
+        multiply([=](i64 e) {
+            __builtin_prefetch(x + indices[smaller(e + PREFETCH_ARCS, last)]);
+            return unit ? x[indices[e]] : weights[e] * x[indices[e]];
+        });
+    } else if (unit) {
+        multiply([=](i64 e) { return x[indices[e]]; });
+    } else {
+        multiply([=](i64 e) { return weights[e] * x[indices[e]]; });
     }
+}
+
+template <class R, class Finish>
+FN R team_products(CSR, bool unit, i32 begin, i32 end, const f64* x, R none, Finish finish) {
+    f64 sums[BLOCK];
+    auto prepare = [&](i32 base, i32 size) { multiply_rows(indptr, indices, weights, unit, base, base + size, x, sums); };
+    return block_sum(begin, end, none, prepare, [&](i32 base, i32 i) { return finish(base + i, sums[i]); });
+}
+
+// Holds back additions to a few addresses, since two cores that keep adding to one would fight over its cache line.
+class HeldSums {
+    static constexpr int PLACES = 64;
+    u64 used = 0;
+    i64 *addresses[PLACES], sums[PLACES];
+
+public:
+    FN void add(i64* at, i64 value) {
+        const int place = (int)((u64)at * 0x9e3779b97f4a7c15ULL >> 58);
+        if (used >> place & 1) {
+            if (addresses[place] == at) value = wrapping_add(sums[place], value);
+            else atomic_add(addresses[place], sums[place]);
+        }
+        used |= 1ULL << place, addresses[place] = at, sums[place] = value;
+    }
+    FN void flush() {
+        for (; used; used &= used - 1) atomic_add(addresses[__builtin_ctzll(used)], sums[__builtin_ctzll(used)]);
+    }
+};
+
+template <class Want, class Keep, class Emit>
+FN void team_kept_arcs(const i32* indptr, i32 begin, i32 end, Want want, Keep keep, Emit emit) {
+    each_wanted(begin, end, want, [&](i32 v) {
+        for (i32 e = indptr[v], last = indptr[v + 1], rank = 0; e < last; e++)
+            if (keep(v, e)) emit(v, e, rank++);
+    });
 }
 
 #endif

@@ -1,5 +1,18 @@
 // What reductions accumulate. Each type combines with `+`; `Rounds` marks those where the order shows.
 
+// For a loop that accumulates nothing.
+struct Nothing {
+    i32 unused;
+};
+FN Nothing operator+(Nothing a, Nothing) { return a; }
+template <class T> struct IsNothing { static constexpr bool value = false; };
+template <> struct IsNothing<Nothing> { static constexpr bool value = true; };
+
+// For a loop over all rows, where others take a test of which rows are wanted.
+struct Every {
+    FN bool operator()(i32) const { return true; }
+};
+
 template <int N> struct Sums {
     f64 of[N];
 };
@@ -11,7 +24,7 @@ template <int N> FN Sums<N> operator+(Sums<N> a, Sums<N> b) {
 struct Counts {
     i64 first, second;
 };
-FN Counts operator+(Counts a, Counts b) { return Counts{a.first + b.first, a.second + b.second}; }
+FN Counts operator+(Counts a, Counts b) { return Counts{wrapping_add(a.first, b.first), wrapping_add(a.second, b.second)}; }
 
 struct Least {
     f64 value;

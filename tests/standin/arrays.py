@@ -1,7 +1,7 @@
 """Arrays that behave as CuPy's do, only stricter, and a log of what a device would pay for."""
 
 import operator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from types import SimpleNamespace
 
 import numpy as np
@@ -13,8 +13,13 @@ SLOW_COMPILE = "CuPy compiles a CUB kernel for this reduction, for seconds, and 
 
 @dataclass
 class Log:
-    launches: int = 0
+    operations: int = 0
+    """Launches of our kernels and of CuPy's, fills and copies."""
     syncs: int = 0
+    """Times that the host waited for some of them."""
+    compiled: set = field(default_factory=set)
+    """The operations and types for which CuPy would compile a kernel."""
+    busy: bool = False
     largest_download: int = 0
     largest_upload: int = 0
     device: int = 0
@@ -22,6 +27,20 @@ class Log:
 
     def reset(self):
         self.__init__()
+
+    def launch(self, name=None, *operands):
+        self.operations, self.busy = self.operations + 1, True
+        if name:
+            self.compiled.add((name, *(str(each.dtype) for each in operands if hasattr(each, "dtype"))))
+
+    def wait(self):
+        self.syncs, self.busy = self.syncs + self.busy, False
+
+    def select(self):
+        """CuPy serves a mask by a scan, a look at its total, and a gather."""
+        self.launch("scan")
+        self.wait()
+        self.launch("select")
 
 
 LOG = Log()
@@ -41,10 +60,12 @@ def unwrap(value):
     return tuple(map(unwrap, value)) if isinstance(value, tuple) else value
 
 
-def _has_mask(key):
-    return any(
-        isinstance(part, np.ndarray) and part.dtype == bool for part in (key if isinstance(key, tuple) else (key,))
-    )
+def _index_arrays(key):
+    """Logs what the masks among them cost."""
+    arrays = [each for each in (key if isinstance(key, tuple) else (key,)) if isinstance(each, np.ndarray)]
+    if any(each.dtype == bool for each in arrays):
+        LOG.select()
+    return arrays
 
 
 class ndarray:
@@ -75,12 +96,13 @@ class ndarray:
 
     def __getitem__(self, key):
         key = unwrap(key)
-        LOG.syncs += _has_mask(key)
+        if arrays := _index_arrays(key):
+            LOG.launch("take", self, *arrays)
         return ndarray(unwrap(self)[key])
 
     def __setitem__(self, key, value):
         key, value = unwrap(key), unwrap(value)
-        LOG.syncs += _has_mask(key)
+        LOG.launch("put", self, *_index_arrays(key))
         self._data[key] = value
         if isinstance(key, np.ndarray) and not np.array_equal(
             *np.broadcast_arrays(self._data[key], value), equal_nan=True
@@ -88,7 +110,8 @@ class ndarray:
             raise ValueError("different values were written to one index, and a device picks any of them")
 
     def get(self):
-        LOG.syncs += 1
+        LOG.busy = True
+        LOG.wait()
         LOG.largest_download = max(LOG.largest_download, self.size)
         return self._data.copy()
 
@@ -109,6 +132,8 @@ class ndarray:
 
     def astype(self, dtype, *, copy=True):
         cast = unwrap(self).astype(dtype, copy=copy)
+        if cast is not self._data:
+            LOG.launch("copy", self, cast)
         if cast.dtype == "float32" != self.dtype:  # CuPy compiles with -ftz=true.
             cast[np.abs(cast) < np.finfo("float32").tiny] = 0
         return ndarray(cast)
@@ -120,6 +145,7 @@ class ndarray:
         return ndarray(self._data.reshape(*shape))
 
     def sort(self):
+        LOG.launch()
         self._data.sort()
 
     def sum(self):
@@ -127,6 +153,7 @@ class ndarray:
             raise TypeError("a device adds floats in an order of its own")
         if self.dtype != "int64":
             raise TypeError(SLOW_COMPILE)
+        LOG.launch()
         return ndarray(unwrap(self).sum())
 
     def any(self):
@@ -136,7 +163,11 @@ class ndarray:
 
 
 def _method(name):
-    return lambda self, *others: ndarray(getattr(unwrap(self), name)(*map(unwrap, others)))
+    def apply(self, *others):
+        LOG.launch(name if name.startswith("__") else None, self, *others)  # The rest come compiled.
+        return ndarray(getattr(unwrap(self), name)(*map(unwrap, others)))
+
+    return apply
 
 
 def _without_arguments(method):
@@ -145,6 +176,7 @@ def _without_arguments(method):
 
 def _in_place(name):
     def apply(self, other):
+        LOG.launch(name, self, other)
         getattr(unwrap(self), name)(unwrap(other))
         return self
 

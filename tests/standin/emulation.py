@@ -89,5 +89,5 @@ class RawKernel:
         # Like CuPy, this ignores strides and passes each scalar at its own width.
         cells = [np.array(value._data.ctypes.data if isinstance(value, ndarray) else value) for value in args]
         pointers = (ctypes.c_void_p * len(cells))(*(cell.ctypes.data for cell in cells))
-        LOG.launches += 1
+        LOG.launch()
         self.library.emulator_launch(self.function, pointers, grid[0], next(SEEDS))

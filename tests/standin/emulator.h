@@ -167,7 +167,6 @@ UNCHECKED static unsigned __ballot_sync(unsigned mask, bool vote, HERE) {
     for (int lane = 0; lane < 32; lane++) flags |= (unsigned)votes[lane] << lane;
     return flags;
 }
-static bool __all_sync(unsigned mask, bool vote, HERE) { return __ballot_sync(mask, vote, line) == mask; }
 static int __ffs(unsigned flags) { return __builtin_ffs((int)flags); }
 static int __popc(unsigned flags) { return __builtin_popcount(flags); }
 static long long __double_as_longlong(double value) { return __builtin_bit_cast(long long, value); }
@@ -182,5 +181,6 @@ template <class T, class Update> T atomically(T* at, Update update) {
     return old;
 }
 template <class T> T atomicAdd(T* at, T value) { return atomically(at, [=](T old) { return old + value; }); }
+template <class T> T atomicExch(T* at, T value) { return atomically(at, [=](T) { return value; }); }
 template <class T> T atomicMin(T* at, T value) { return atomically(at, [=](T old) { return std::min(old, value); }); }
 template <class T> T atomicCAS(T* at, T seen, T value) { return atomically(at, [=](T old) { return old == seen ? value : old; }); }

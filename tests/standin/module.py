@@ -12,6 +12,11 @@ from .emulation import RawModule, cubin_of
 UFUNCS = ("abs", "ceil", "isfinite", "maximum", "minimum", "sqrt")
 
 
+def _launched(name, result):
+    LOG.launch(name, result)
+    return ndarray(result)
+
+
 def empty(shape, dtype):
     array = np.empty(shape, dtype)
     array.reshape(-1).view(np.uint8)[:] = 1 if array.dtype == bool else POISON
@@ -19,19 +24,20 @@ def empty(shape, dtype):
 
 
 def zeros(shape, dtype):
+    LOG.launch()
     return ndarray(np.zeros(shape, dtype))
 
 
 def ones(shape, dtype):
-    return ndarray(np.ones(shape, dtype))
+    return _launched("ones", np.ones(shape, dtype))
 
 
 def full(shape, fill_value, dtype=None):
-    return ndarray(np.full(shape, unwrap(fill_value), dtype))
+    return _launched("full", np.full(shape, unwrap(fill_value), dtype))
 
 
 def arange(start, *, dtype):
-    return ndarray(np.arange(start, dtype=dtype))
+    return _launched("arange", np.arange(start, dtype=dtype))
 
 
 def asarray(a):
@@ -44,30 +50,30 @@ def ascontiguousarray(a):
 
 
 def where(condition, x, y):
-    return ndarray(np.where(*unwrap((condition, x, y))))
+    return _launched("where", np.where(*unwrap((condition, x, y))))
 
 
 def flatnonzero(a):
-    LOG.syncs += 1
+    LOG.select()
     return ndarray(np.flatnonzero(unwrap(a)))
 
 
 def concatenate(tup):
-    return ndarray(np.concatenate(unwrap(tuple(tup))))
+    return _launched("concatenate", np.concatenate(unwrap(tuple(tup))))
 
 
 def sort(a):
-    return ndarray(np.sort(unwrap(a)))
+    return _launched("sort", np.sort(unwrap(a)))
 
 
 def argsort(a, *, kind=None):
     assert kind in (None, "stable")
-    return ndarray(np.argsort(unwrap(a), kind="stable"))
+    return _launched("argsort", np.argsort(unwrap(a), kind="stable"))
 
 
 def searchsorted(a, v, side="left"):
     assert isinstance(v, ndarray)
-    return ndarray(np.searchsorted(unwrap(a), unwrap(v), side))
+    return _launched("searchsorted", np.searchsorted(unwrap(a), unwrap(v), side))
 
 
 FUNCTIONS = (
@@ -91,7 +97,7 @@ class Device:
 
 class Stream:
     def synchronize(self):
-        LOG.syncs += 1
+        LOG.wait()
 
 
 class SparseMatrix:
@@ -143,18 +149,18 @@ def _cuda():
 
 
 def _on_device(ufunc):
-    return lambda *arrays: ndarray(ufunc(*unwrap(arrays[: ufunc.nin])))
+    return lambda *arrays: _launched(ufunc.__name__, ufunc(*unwrap(arrays[: ufunc.nin])))
 
 
-def make():
+def make(raw_module=RawModule):
     cupy = ModuleType("cupy")
     cupy.__spec__ = importlib.machinery.ModuleSpec("cupy", None)
     vars(cupy).update({function.__name__: function for function in FUNCTIONS})
     for name in UFUNCS:
         setattr(cupy, name, _on_device(getattr(np, name)))
-    vars(cupy).update(__version__="14.2.0", ndarray=ndarray, inf=np.inf, RawModule=RawModule, cuda=_cuda())
+    vars(cupy).update(__version__="14.2.0", ndarray=ndarray, inf=np.inf, RawModule=raw_module, cuda=_cuda())
     return cupy
 
 
-def install():
-    sys.modules["cupy"] = make()
+def install(raw_module=RawModule):
+    sys.modules["cupy"] = make(raw_module)

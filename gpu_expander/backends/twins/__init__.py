@@ -1,10 +1,25 @@
-"""Each kernel again in NumPy and SciPy, under its name and with its parameters. ``kernels/`` documents them.
+"""Each kernel again in NumPy and SciPy, under its name. ``kernels/`` documents them.
+
+A twin does its kernel's whole job in one call, and knows nothing of tiles or phases. It takes the kernel's own
+parameters, less the scratch memory. Before them comes the count, or for a kernel on a batch its ``Clusters``.
 
 The twins are the ``numpy`` backend, and the oracle that the compiled kernels are tested against. They import only the
 rest of ``backends``.
 """
 
-from . import cuts, forests, graphs, routing, segments, small_clusters, spectral
-from .common import TWINS
+from . import arrays, cuts, forests, graphs, measures, routing, small_clusters, spectral, sums
+from .register import TWINS, call_twin
 
-__all__ = ["TWINS", "cuts", "forests", "graphs", "routing", "segments", "small_clusters", "spectral"]
+__all__ = [
+    "TWINS",
+    "arrays",
+    "call_twin",
+    "cuts",
+    "forests",
+    "graphs",
+    "measures",
+    "routing",
+    "small_clusters",
+    "spectral",
+    "sums",
+]

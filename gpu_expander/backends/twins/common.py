@@ -1,20 +1,13 @@
-"""The register of twins, and the NumPy forms of the kernels' helpers."""
+"""The NumPy forms of the kernels' helpers."""
 
-from collections.abc import Callable
-from typing import TypeVar
+from functools import cached_property
+from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import coo_array, csr_array
+from scipy.sparse.csgraph import connected_components
 
 from ..base import Array
-
-TWINS: dict[str, Callable[..., None]] = {}
-_Twin = TypeVar("_Twin", bound=Callable[..., None])
-
-
-def twin(function: _Twin) -> _Twin:
-    TWINS[function.__name__] = function
-    return function
 
 
 def tails_of(indptr: Array) -> Array:
@@ -63,7 +56,90 @@ def fixed(weights: Array, scales: Array) -> Array:
 
 
 def unit_noise(counters: Array, salt: int) -> Array:
-    z = counters.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(salt)
+    z = counters.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(salt % 2**64)
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return ((z ^ (z >> np.uint64(31))) >> np.uint64(11)).astype(np.float64) / 2.0**53
+
+
+def fixed_or_zero(values: Array, scales: Array) -> Array:
+    return fixed(values, scales) * (values > 0)
+
+
+def fixed_scale(totals: Array) -> Array:
+    return np.ldexp(1.0, np.where(totals > 0, np.minimum(60 - np.frexp(totals)[1], 1023), 1023))
+
+
+def pair_keys(tails: Array, heads: Array) -> Array:
+    return np.minimum(tails, heads).astype(np.int64) << 32 | np.maximum(tails, heads)
+
+
+def anchors_of(n: int, tails: Array, heads: Array) -> Array:
+    """The lowest vertex of each vertex's component, in the graph with these edges."""
+    count, labels = connected_components(coo_array((np.ones(len(tails)), (tails, heads)), shape=(n, n)), False)
+    lowest = np.full(count, n)
+    np.minimum.at(lowest, labels, np.arange(n))
+    return lowest[labels]
+
+
+class Clusters:
+    """The wanted clusters of a batch: ``chosen`` lists them, and ``rows`` their vertices.
+
+    The methods take and give one value for each of those. The batch's own arrays are whole.
+    """
+
+    def __init__(self, batch: dict[str, Any], chosen: Array | None = None) -> None:
+        self.batch, self.offsets, self.figures = batch, batch["offsets"], batch["figures"]
+        self.indptr, self.indices, self.weights = batch["indptr"], batch["indices"], batch["weights"]
+        self.demands, self.degrees, self.n = batch["demands"], batch["degrees"], len(batch["demands"])
+        self.chosen = np.flatnonzero(batch["wanted"]) if chosen is None else chosen
+        self.begins = self.offsets[self.chosen]
+        self.rows, self.starts = ranges(self.begins, self.offsets[self.chosen + 1])
+        self.sizes = np.diff(self.starts)
+        self.totals, self.volumes, self.demand_scales, self.weight_scales = self.figures[:4, self.chosen]
+
+    def only(self, keep: Array) -> "Clusters":
+        return self if keep.all() else Clusters(self.batch, self.chosen[keep])
+
+    def each(self, values: Array) -> Array:
+        return np.repeat(values, self.sizes, axis=0)
+
+    def everywhere(self, values: Array) -> Array:
+        """Like ``each``, but with an entry for every vertex of the batch."""
+        out = np.zeros(self.n, values.dtype)
+        out[self.rows] = self.each(values)
+        return out
+
+    def sum(self, values: Array) -> Array:
+        return np.add.reduceat(values, self.starts[:-1])
+
+    def reduce(self, operation: np.ufunc, values: Array) -> Array:
+        return operation.reduceat(values, self.starts[:-1])
+
+    def prefixes(self, values: Array) -> Array:
+        """Inclusive sums of integers within each cluster."""
+        sums = np.cumsum(values, axis=0)
+        return sums - self.each(sums[self.starts[:-1]] - values[self.starts[:-1]])
+
+    def best(self, scores: Array) -> Array:
+        """The first vertex with the highest score, or the cluster's first if no score is above minus infinity."""
+        return np.maximum(best_of_rows(scores, self.rows, self.starts), self.begins)
+
+    def arcs(self, rows: Array | None = None) -> tuple[Array, Array, Array, Array]:
+        """The tails, heads and indices of the arcs of some rows, or of all, and where each row's arcs start."""
+        if rows is None and len(self.rows) == self.n:
+            return tails_of(self.indptr), self.indices, np.arange(len(self.indices)), self.indptr
+        tails, arcs, starts = arcs_of(self.indptr, self.rows if rows is None else rows)
+        return tails, self.indices[arcs], arcs, starts
+
+    def matrix_of(self, weights: Array) -> Array:
+        """The block-diagonal matrix among ``rows``."""
+        if len(self.rows) == self.n:
+            return adjacency(self.indptr, self.indices, weights)
+        _, heads, arcs, starts = self.arcs()
+        shifts = np.repeat(self.begins - self.starts[:-1], np.diff(starts[self.starts]))
+        return adjacency(starts.astype(np.int32), (heads - shifts).astype(np.int32), weights[arcs])
+
+    @cached_property
+    def matrix(self) -> Array:
+        return self.matrix_of(self.weights)

@@ -1,93 +1,104 @@
-"""Twins of low_stretch.cu, euler_tour.cu and loads.cu."""
+"""Twins of low_stretch.cu, spanning.cu and euler_tour.cu."""
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import breadth_first_order
 
 from ..base import Array
-from .common import best_of_rows, fixed, sum_rows, tails_of, twin, unit_noise
+from .common import (
+    Clusters,
+    anchors_of,
+    best_of_rows,
+    pair_keys,
+    unit_noise,
+)
+from .register import twin
 
 
 @twin
-def pick_arcs(
-    count: int, indptr: Array, indices: Array, weights: Array, appeal: Array, jitter: float, salt: int, picks: Array
-) -> None:
-    tails = tails_of(indptr)
-    pairs = np.minimum(tails, indices) << 32 | np.maximum(tails, indices)
-    scores = weights * (appeal[indices] * appeal[tails]) * (1.0 + jitter * unit_noise(pairs, salt))
-    picks[:] = best_of_rows(scores, np.arange(len(indices)), indptr)
+def pick_partners(c: Clusters, masses: Array, jitter: float, salt: int, arcs: Array, anchors: Array) -> None:
+    tails, heads, listed, starts = c.arcs()
+    appeal = 1 / np.sqrt(masses)
+    scores = (
+        c.weights[listed] * (appeal[heads] * appeal[tails]) * (1.0 + jitter * unit_noise(pair_keys(tails, heads), salt))
+    )
+    arcs[c.rows] = best_of_rows(scores, listed, starts)
+    rows, partners = c.rows[arcs[c.rows] >= 0], np.arange(c.n)
+    partners[rows] = c.indices[arcs[rows]]
+    arcs[rows[(partners[rows] < rows) & (partners[partners[rows]] == rows)]] = -1
+    anchors[c.rows] = anchors_of(c.n, rows, partners[rows])[c.rows]
 
 
 @twin
-def pick_crossings(
-    count: int, indptr: Array, indices: Array, weights: Array, trees: Array, partners: Array, depths: Array, best: Array
-) -> None:
-    tails = tails_of(indptr)
-    arcs = np.flatnonzero(trees[indices] == partners[trees][tails])
-    routes = (depths[indices[arcs]] + depths[tails[arcs]]) + 1.0 / weights[arcs]
-    np.minimum.at(best, trees[tails[arcs]], routes.view(np.int64) >> 32 << 32 | arcs)
+def pick_crossings(c: Clusters, trees: Array, partners: Array, depths: Array, best: Array) -> None:
+    tails, heads, arcs, _ = c.arcs()
+    tails, heads, arcs = (each[trees[heads] == partners[trees[tails]]] for each in (tails, heads, arcs))
+    routes = (depths[heads] + depths[tails]) + 1.0 / c.weights[arcs]
+    np.minimum.at(best, trees[tails], routes.view(np.int64) >> 32 << 32 | arcs)
 
 
 @twin
-def link_tour(count: int, ordered: Array, tails: Array, starts: Array, anchors: Array, links: Array) -> None:
-    vertices, following = tails[ordered], np.arange(1, count + 1)
-    wraps = following == starts[vertices + 1]
-    onward = 1 << 32 | ordered[np.where(wraps, starts[vertices], following)].astype(np.int64)
-    links[ordered ^ 1] = np.where(wraps & (anchors[vertices] == vertices), ordered ^ 1, onward)
+def span_heaviest(c: Clusters, tails: Array, arcs: Array) -> None:
+    tails[c.rows] = arcs[c.rows] = -1
+    ours, theirs, listed, _ = c.arcs()
+    keys, trees = pair_keys(ours, theirs), np.arange(c.n)
+    ranked = np.lexsort((keys, -c.weights[listed]))
+    while len(ranked := ranked[trees[ours[ranked]] != trees[theirs[ranked]]]):
+        joining, firsts = np.unique(trees[ours[ranked]], return_index=True)
+        offers, parent = ranked[firsts], np.arange(c.n)
+        parent[joining] = trees[theirs[offers]]
+        stays = (parent[parent[joining]] == joining) & (joining < parent[joining])
+        parent[joining[stays]] = joining[stays]
+        tails[joining[~stays]], arcs[joining[~stays]] = ours[offers[~stays]], listed[offers[~stays]]
+        while (parent[parent] != parent).any():
+            parent = parent[parent]
+        trees = parent[trees]
+
+
+def _hang(n: int, tails: Array, heads: Array, roots: Array) -> Array:
+    """Each vertex's parent, with one more vertex n above all roots and above what no root reaches."""
+    ends = np.append(tails, np.full(len(roots), n)).astype(np.int32), np.append(heads, roots).astype(np.int32)
+    parent = breadth_first_order(coo_array((np.ones(len(ends[0])), ends), shape=(n + 1, n + 1)).tocsr(), n, False)[1]
+    return np.where(parent < 0, n, parent)
+
+
+def _doubled(parent: Array, values: Array, upward: bool) -> Array:
+    """Sums over each subtree if ``upward``, and else over each path from a root, by doubling ``parent``'s reach."""
+    top, sums = len(values), np.append(values, 0).astype(np.int64)
+    while len(below := np.flatnonzero(parent != top)):
+        if upward:
+            np.add.at(sums, parent[below], sums[below])
+        else:
+            sums[below] += sums[parent[below]]
+        parent = parent[parent]
+    return sums[:top]
 
 
 @twin
-def jump_links(count: int, links: Array, longer: Array) -> None:
-    longer[:] = links
-    for _ in range(3):
-        longer[:] = (longer >> 32 << 32) + links[longer & 0xFFFFFFFF]
-
-
-@twin
-def orient_edges(
-    count: int, tails: Array, links: Array, trees: Array, firsts: Array, shifts: Array,
-    parent: Array, edge: Array, size: Array, entry: Array, descents: Array,
+def root_forest(
+    c: Clusters, tails: Array, arcs: Array, masses: Array, anchors: Array, parent: Array, arc: Array, size: Array,
+    position: Array,
 ) -> None:  # fmt: skip
-    tree = trees[tails[::2]]
-    length = 2 * (np.diff(firsts)[tree] - 1)
-    out, back = ((length - 1 - (links[side::2] >> 32) - shifts[tree]) % length for side in (0, 1))
-    children = np.where(out < back, tails[1::2], tails[::2])
-    parent[children] = np.where(out < back, tails[::2], tails[1::2])
-    edge[children] = np.arange(count)
-    size[children] = (np.abs(out - back) + 1) // 2
-    entry[children] = 2 * firsts[tree] + 1 + np.minimum(out, back)
-    descents[entry[children]] = 1
+    slots, vertices = c.rows[arcs[c.rows] >= 0], np.arange(c.n)
+    tails, heads = tails[slots], c.indices[arcs[slots]]
+    lowest = anchors_of(c.n, tails, heads)
+    trees = c.rows[lowest[c.rows] == c.rows]
+    above = _hang(c.n, tails, heads, trees)
+    below, sizes = _doubled(above, masses, True), _doubled(above, np.ones(c.n), True)
+    heavy, centres = c.rows[2 * below[c.rows] > below[lowest[c.rows]]], sizes << 32 | vertices
+    np.minimum.at(centres, lowest[heavy], centres[heavy])
+    roots = centres[trees] & 0xFFFFFFFF
 
+    above = _hang(c.n, tails, heads, roots)
+    sizes = _doubled(above, np.ones(c.n), True)
+    anchors[c.rows], parent[c.rows], size[c.rows] = lowest[c.rows], above[c.rows], sizes[c.rows]
+    parent[roots], arc[roots] = roots, -1
+    arc[np.where(above[tails] == heads, tails, heads)] = arcs[slots]
 
-def _range_minima(minima: Array, low: Array, high: Array) -> Array:
-    least = np.full(len(low), np.iinfo(np.int32).max)
-    open_ = np.arange(len(low))
-    while len(open_):
-        left, right = low & 1, high & 1
-        least[open_] = np.minimum(least[open_], np.where(left, minima[low], least[open_]))
-        least[open_] = np.minimum(least[open_], np.where(right, minima[high - 1], least[open_]))
-        low, high = (low + left) // 2, high // 2
-        open_, low, high = open_[low < high], low[low < high], high[low < high]
-    return least
-
-
-@twin
-def charge_edges(
-    count: int, indptr: Array, indices: Array, weights: Array, cluster: Array, scales: Array, trees: Array,
-    position: Array, minima: Array, width: int, charges: Array, outer: Array,
-) -> None:  # fmt: skip
-    tails = tails_of(indptr)
-    rounded = fixed(weights, scales[cluster][tails])
-    inner = trees[indices] == trees[tails]
-    outer[:] = sum_rows(rounded * ~inner, indptr)
-    charges[position] += sum_rows(rounded, indptr)
-    arcs = np.flatnonzero(inner & (position[indices] < position[tails]))
-    leaves = position.astype(np.int64) + 1 + width
-    np.add.at(charges, _range_minima(minima, leaves[indices[arcs]], leaves[tails[arcs]]), -2 * rounded[arcs])
-
-
-@twin
-def spread_to_arcs(
-    count: int, indptr: Array, indices: Array, parent: Array, trees: Array, values: Array, crossing: float, out: Array
-) -> None:
-    tails = tails_of(indptr)
-    cases = [parent[tails] == indices, parent[indices] == tails, trees[indices] != trees[tails]]
-    out[:] = np.select(cases, [values[tails], values[indices], crossing], 0.0)
+    # A vertex comes after its parent and its earlier siblings' subtrees. Trees come in the order of their anchors.
+    steps, children = np.zeros(c.n, np.int64), c.rows[above[c.rows] < c.n]
+    children = children[np.argsort(above[children], kind="stable")]
+    earlier = np.cumsum(sizes[children]) - sizes[children]
+    steps[children] = 1 + earlier - earlier[np.searchsorted(above[children], above[children])]
+    steps[roots] = c.rows[np.cumsum(sizes[roots]) - sizes[roots]]
+    position[c.rows] = _doubled(above, steps, False)[c.rows]

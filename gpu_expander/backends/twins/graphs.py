@@ -1,93 +1,138 @@
-"""Twins of components.cu, subgraph.cu, contraction.cu and sparsification.cu."""
+"""Twins of components.cu, subgraph.cu, contraction.cu, matching.cu and sparsification.cu."""
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from ..base import Array
-from .common import adjacency, arcs_of, fixed, sum_rows, tails_of, twin
+from .common import (
+    Clusters,
+    anchors_of,
+    best_of_rows,
+    fixed,
+    pair_keys,
+    sum_rows,
+    tails_of,
+    unit_noise,
+)
+from .register import twin
 
 
 @twin
-def link_pairs(count: int, tails: Array, heads: Array, parent: Array) -> None:
-    n = len(parent)
-    pieces, labels = connected_components(coo_array((np.ones(len(tails)), (tails, heads)), shape=(n, n)), False)
-    lowest = np.full(pieces, n)
-    np.minimum.at(lowest, labels, np.arange(n))
-    parent[:] = lowest[labels]
+def find_pieces(c: Clusters, labels: Array, anchors: Array, pieces: Array) -> None:
+    tails, heads, _, _ = c.arcs()
+    linked = (heads < tails) & (labels[heads] == labels[tails])
+    anchors[c.rows] = np.where(labels[c.rows] < 0, -1, anchors_of(c.n, tails[linked], heads[linked])[c.rows])
+    pieces[c.chosen] = c.sum(1.0 * (anchors[c.rows] == c.rows))
 
 
 @twin
-def link_arcs(count: int, indptr: Array, indices: Array, labels: Array, parent: Array) -> None:
-    tails, own = tails_of(indptr), np.repeat(labels, np.diff(indptr))
-    linked = (indices < tails) & (own >= 0) & (own == labels[indices])
-    link_pairs(int(linked.sum()), tails[linked], indices[linked], parent)
+def write_anchors(c: Clusters, ids: Array, out: Array) -> None:
+    out[ids[c.rows]] = c.each(ids[c.begins])
 
 
 @twin
-def find_anchors(count: int, parent: Array, anchors: Array) -> None:
-    anchors[:] = parent
-    while (anchors[anchors] != anchors).any():
-        anchors[:] = anchors[anchors]
+def write_values(c: Clusters, ids: Array, values: Array, out: Array) -> None:
+    out[ids[c.rows]] = c.each(values[c.chosen])
 
 
 @twin
-def fill_rows(count: int, indptr: Array, tails: Array) -> None:
-    tails[:] = tails_of(indptr)
+def count_arcs(c: Clusters, labels: Array, crossing: int, counts: Array) -> None:
+    rows = c.rows[labels[c.rows] >= 0]
+    tails, heads, _, starts = c.arcs(rows)
+    counts[rows] = sum_rows(((labels[heads] == labels[tails]) != crossing).astype(np.int32), starts)
 
 
 @twin
-def find_asymmetry(count: int, indptr: Array, indices: Array, weights: Array, first: Array) -> None:
-    tails = tails_of(indptr)
-    keys, wanted = tails << 32 | indices, indices.astype(np.int64) << 32 | tails
-    found = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
-    first[0] = np.flatnonzero((keys[found] != wanted) | (weights[found] != weights)).min(initial=first[0])
-
-
-@twin
-def boundary_weights(count: int, indptr: Array, indices: Array, weights: Array, labels: Array, out: Array) -> None:
-    out[:] = sum_rows(weights * (labels[indices] != np.repeat(labels, np.diff(indptr))), indptr)
-
-
-@twin
-def count_inner_arcs(count: int, indptr: Array, indices: Array, labels: Array, out: Array) -> None:
-    inner = labels[indices] == np.repeat(labels, np.diff(indptr))
-    out[labels >= 0] = sum_rows(inner.astype(np.int64), indptr)[labels >= 0]
+def place_rows(
+    length: int, rows: Array, keys: Array, counts: Array, demands: Array, ids: Array, position: Array,
+    new_indptr: Array, new_offsets: Array, new_demands: Array, new_ids: Array,
+) -> None:  # fmt: skip
+    position[rows], new_demands[:], new_ids[:] = np.arange(length), demands[rows], ids[rows]
+    new_indptr[:], new_offsets[:] = np.append(0, np.cumsum(counts[rows])), np.append(0, np.cumsum(np.bincount(keys)))
 
 
 @twin
 def copy_inner_arcs(
-    count: int, rows: Array, indptr: Array, indices: Array, weights: Array, unit: int, labels: Array,
-    position: Array, new_indptr: Array, new_indices: Array, new_weights: Array,
-) -> None:  # fmt: skip
-    tails, arcs, _ = arcs_of(indptr, rows)
-    arcs = arcs[labels[indices[arcs]] == labels[tails]]
-    new_indices[:] = position[indices[arcs]]
-    if not unit:
-        new_weights[:] = weights[arcs]
+    c: Clusters, labels: Array, position: Array, new_indptr: Array, new_indices: Array, new_weights: Array
+) -> None:
+    rows = c.rows[labels[c.rows] >= 0]
+    tails, heads, arcs, _ = c.arcs(rows[np.argsort(position[rows])])
+    inner = labels[heads] == labels[tails]
+    new_indices[:] = position[heads[inner]]
+    if not c.batch["unit"]:
+        new_weights[:] = c.weights[arcs[inner]]
+
+
+@twin
+def place_lists(length: int, rows: Array, counts: Array, starts: Array, total: Array) -> None:
+    starts[rows], total[0] = np.cumsum(counts[rows]) - counts[rows], counts.sum()
+
+
+@twin
+def list_crossings(
+    c: Clusters, labels: Array, counts: Array, starts: Array, arcs: Array, left: Array, entered: Array
+) -> None:
+    rows = c.rows[counts[c.rows] > 0]
+    tails, heads, listed, _ = c.arcs(rows[np.argsort(starts[rows])])
+    apart = labels[heads] != labels[tails]
+    arcs[:], left[:], entered[:] = listed[apart], labels[tails[apart]], labels[heads[apart]]
 
 
 @twin
 def merge_arcs(
-    count: int, indptr: Array, indices: Array, weights: Array, groups: Array, scales: Array, slots: Array,
-    keys: Array, sums: Array,
+    length: int, tails: Array, heads: Array, arcs: Array, weights: Array, unit: int, scales: Array, new_tails: Array,
+    new_heads: Array, sums: Array, total: Array,
 ) -> None:  # fmt: skip
-    sources, targets = np.repeat(groups, np.diff(indptr)), groups[indices]
-    apart = sources != targets
-    sources, targets = sources[apart], targets[apart]
-    merged = coo_array((fixed(weights[apart], scales[sources]), (sources, targets)), shape=(len(scales),) * 2).tocsr()
-    keys[: merged.nnz] = tails_of(merged.indptr) << 32 | merged.indices
-    sums[: merged.nnz] = merged.data
+    firsts = np.flatnonzero(np.append(True, (tails[1:] != tails[:-1]) | (heads[1:] != heads[:-1])))
+    total[0] = count = len(firsts)
+    new_tails[:count], new_heads[:count] = tails[firsts], heads[firsts]
+    sums[: count + 1] = np.append(0, np.cumsum(fixed(weights[arcs], scales[tails])))[np.append(firsts, length)]
+
+
+@twin
+def weigh_merged_arcs(count: int, tails: Array, sums: Array, scales: Array, weights: Array) -> None:
+    weights[:] = np.diff(sums[: count + 1]) / scales[tails[:count]]
+
+
+@twin
+def rate_seams(
+    count: int, height: int, indptr: Array, indices: Array, weights: Array, demands: Array, volumes: Array,
+    least_ratio: float, worth: float, scores: Array,
+) -> None:  # fmt: skip
+    tails = tails_of(indptr)
+    ratios = np.minimum(weights / demands[tails] + weights / demands[indices], 1e300)
+    scores[:] = ratios * ((ratios >= least_ratio) & (weights >= worth * (volumes[tails] + volumes[indices])))
+
+
+@twin
+def rule_out_seams(count: int, indptr: Array, indices: Array, tails: Array, heads: Array, scores: Array) -> None:
+    scores[np.isin(tails_of(indptr) << 32 | indices, tails.astype(np.int64) << 32 | heads)] = 0
+
+
+@twin
+def match_pairs(
+    c: Clusters, scores: Array, passes: int, jitter: float, salt: int, partners: Array, lower: Array
+) -> None:
+    partners[c.rows] = lower[c.rows] = -1
+    for done in range(passes):
+        rows, picks = c.rows[partners[c.rows] < 0], np.full(c.n, -1)
+        tails, heads, arcs, starts = c.arcs(rows)
+        jittered = scores[arcs] * (1.0 + jitter * unit_noise(pair_keys(tails, heads), salt + done))
+        picks[rows] = best_of_rows(
+            np.where((scores[arcs] > 0) & (partners[heads] < 0), jittered, -np.inf), heads, starts
+        )
+        rows = rows[(picks[rows] >= 0) & (picks[picks[rows]] == rows)]
+        partners[rows], lower[rows] = picks[rows], np.minimum(rows, picks[rows])
 
 
 @twin
 def raise_leverage(
-    count: int, indptr: Array, indices: Array, weights: Array, groups: Array, inverses: Array, scores: Array
-) -> None:
+    count: int, height: int, indptr: Array, indices: Array, weights: Array, groups: Array, inverses: Array,
+    scores: Array,
+) -> None:  # fmt: skip
     a, b = np.repeat(groups, np.diff(indptr)), groups[indices]
     np.fmax(scores, weights * (inverses[a] + inverses[b]), out=scores, where=a != b)
 
 
 @twin
-def multiply_adjacency(count: int, indptr: Array, indices: Array, weights: Array, x: Array, out: Array) -> None:
-    out[:] = adjacency(indptr, indices, weights) @ x
+def multiply_adjacency(c: Clusters, x: Array, out: Array) -> None:
+    out[c.rows] = c.matrix @ x[c.rows]

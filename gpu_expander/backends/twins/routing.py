@@ -1,90 +1,101 @@
 """Twins of routing.cu."""
 
+import itertools
+
 import numpy as np
-from scipy.sparse import diags_array
+from scipy.sparse import csr_array, diags_array
 
 from ..base import Array
-from .common import adjacency, arcs_of, ranges, sum_rows, twin
+from .common import (
+    Clusters,
+    reduce_rows,
+    sum_rows,
+)
+from .register import twin
 
 COMMODITIES = np.arange(8)
 
 
-def _supplies(demands: Array, slots: Array, shares: Array) -> Array:
-    return demands[:, None] * ((slots[:, None] == COMMODITIES) - shares)
+def _supplies(c: Clusters, places: Array, base: int, shares: Array) -> Array:
+    return c.demands[c.rows, None] * ((places[c.rows, None] - base == COMMODITIES) - c.each(shares[c.chosen]))
 
 
 def _quotient(a: Array, b: Array) -> Array:
     return np.divide(a, b, out=np.zeros_like(a), where=b > 0)
 
 
+def _single(values: Array) -> Array:
+    return np.where(values < 1.2e-38, 0.0, values).astype(np.float32)
+
+
 @twin
 def relax_potentials(
-    count: int, offsets: Array, indptr: Array, indices: Array, conductances: Array, inverses: Array, demands: Array,
-    units: Array, slots: Array, base: int, shares: Array, goals: Array, first: int, last: int,
-    potentials: Array, residuals: Array, directions: Array, images: Array, energies: Array, running: Array,
+    c: Clusters, conductances: Array, inverses: Array, units: Array, places: Array, base: int, shares: Array,
+    goals: Array, most_steps: int, potentials: Array,
 ) -> None:  # fmt: skip
-    clusters = np.flatnonzero(running[:count])
-    if not len(clusters):
-        return
-    rows, starts = ranges(offsets[clusters], offsets[clusters + 1])
-    sizes, owners = np.diff(starts), np.repeat(clusters, np.diff(starts))
-    matrix = adjacency(indptr, indices, conductances)[rows][:, rows]
-    laplacian = (diags_array(matrix.sum(axis=1)) - matrix).tocsr()
-    summing = type(laplacian)((np.ones(len(rows), np.float32), np.arange(len(rows)), starts))
-    x, r, p, image, scales = potentials[rows], residuals[rows], directions[rows], images[rows], inverses[rows, None]
-    energy, going = energies[clusters], running[clusters]
-    for step in range(first, last):
+    matrix = c.matrix_of(conductances)
+    laplacian, x, scales = (
+        (diags_array(matrix.sum(axis=1)) - matrix).tocsr(),
+        potentials[c.rows],
+        inverses[c.rows, None],
+    )
+    summing = csr_array((np.ones(len(c.rows), np.float32), np.arange(len(c.rows)), c.starts))
+    r = (_supplies(c, places, base, shares) * c.each(units[c.chosen])[:, None]).astype(np.float32) - laplacian @ x
+    p, energy, going = np.zeros_like(r), np.zeros((len(c.chosen), 8), np.float32), np.ones(len(c.chosen), bool)
+    for steps in itertools.count(1):
+        before, energy = energy, summing @ (scales * r * r)
+        going &= (energy.sum(axis=1) > goals[c.chosen]) & (steps < np.minimum(most_steps, 2 * c.sizes + 8))
         if not going.any():
             break
-        live = True if going.all() else np.repeat(going, sizes)[:, None]
-        np.copyto(image, laplacian @ (p if step else x), where=live)
-        if step:
-            length = np.repeat(_quotient(energy, summing @ (p * image)) * going[:, None], sizes, axis=0)
-            x += length * p
-            r -= length * image
-        else:
-            r[:] = _supplies(demands[rows] * units[owners], slots[rows] - base, shares[owners]) - image
-            p[:] = energy[:] = 0
-        scaled = scales * r
-        before, energy = energy, summing @ (scaled * r)
-        np.add(scaled, np.repeat(_quotient(energy, before), sizes, axis=0) * p, out=p, where=live)
-        going &= energy.sum(axis=1) > goals[clusters]
-    potentials[rows], residuals[rows], directions[rows], images[rows] = x, r, p, image
-    energies[clusters], running[clusters] = energy, going
-
-
-def _electrical(potentials: Array, tails: Array, heads: Array, conductances: Array) -> Array:
-    return conductances[:, None] * (potentials[tails].astype(np.float64) - potentials[heads])
-
-
-@twin
-def find_leftovers(
-    count: int, indptr: Array, indices: Array, conductances: Array, cluster: Array, active: Array, demands: Array,
-    sizes: Array, slots: Array, base: int, shares: Array, potentials: Array, scales: Array, position: Array,
-    leftovers: Array, excess: Array, traffic: Array,
-) -> None:  # fmt: skip
-    rows = np.flatnonzero(active[cluster[:count]])
-    tails, arcs, offsets = arcs_of(indptr, rows)
-    flows = _electrical(potentials, tails, indices[arcs], conductances[arcs] * sizes[cluster[tails]])
-    sent = np.column_stack([sum_rows(column, offsets) for column in flows.T])
-    left = _supplies(demands[rows], slots[rows] - base, shares[cluster[rows]]) - sent
-    scaled = left * scales[cluster[rows], None]
-    leftovers.reshape(-1, count)[:, position[rows]] = np.where(np.abs(scaled) < 9e18, scaled, 0).T
-    excess[rows] = np.abs(left).sum(axis=1)
-    traffic[rows] = sum_rows(np.abs(flows).sum(axis=1), offsets) * (np.diff(offsets) + 8)
+        p = scales * r + c.each(_quotient(energy, before) * going[:, None]) * p
+        image = laplacian @ p
+        length = c.each(_quotient(energy, summing @ (p * image)) * going[:, None])
+        x += length * p
+        r -= length * image
+    potentials[c.rows] = x
 
 
 @twin
 def add_flows(
-    count: int, indptr: Array, indices: Array, conductances: Array, cluster: Array, active: Array, sizes: Array,
-    potentials: Array, parent: Array, position: Array, size: Array, sums: Array, steps: Array, margins: Array,
-    loads: Array,
+    c: Clusters, conductances: Array, sizes: Array, places: Array, base: int, shares: Array, potentials: Array,
+    parent: Array, position: Array, size: Array, rounding: float, loads: Array, sound: Array,
 ) -> None:  # fmt: skip
-    tails, arcs, _ = arcs_of(indptr, np.flatnonzero(active[cluster[:count]]))
-    heads, owners = indices[arcs], cluster[tails]
-    flows = _electrical(potentials, tails, heads, conductances[arcs] * sizes[owners])
-    signs = 1.0 * (parent[tails] == heads) - (parent[heads] == tails)
+    tails, heads, arcs, starts = c.arcs()
+    scaled = conductances[arcs] * c.everywhere(sizes[c.chosen])[tails]
+    flows = scaled[:, None] * (potentials[tails].astype(np.float64) - potentials[heads])
+    left = _supplies(c, places, base, shares) - np.column_stack([sum_rows(column, starts) for column in flows.T])
+    traffic = c.sum(sum_rows(np.abs(flows).sum(axis=1), starts) * (np.diff(starts) + 8))
+    sound[c.chosen] &= c.sum(np.abs(left).sum(axis=1)) <= 4 * c.totals
+
+    left *= c.each(c.demand_scales)[:, None]
+    sums = np.zeros((c.n + 1, len(COMMODITIES)), np.int64)
+    sums[position[c.rows] + 1] = np.where(np.abs(left) < 9e18, left, 0)
+    sums, signs = np.cumsum(sums, axis=0), 1.0 * (parent[tails] == heads) - (parent[heads] == tails)
     children = np.where(signs > 0, tails, heads)
-    begins = position[children, None] + COMMODITIES * count
-    flows += (sums[begins + size[children, None]] - sums[begins]) * (signs * steps[owners])[:, None]
-    loads[arcs] += np.abs(flows).sum(axis=1) + np.where(signs != 0, margins[owners], 0.0)
+    below = sums[position[children] + size[children]] - sums[position[children]]
+    flows += below * (signs / c.everywhere(c.demand_scales)[tails])[:, None]
+    margins = c.everywhere(rounding * (traffic + (c.sizes + 64.0) * c.totals))
+    loads[arcs] += np.abs(flows).sum(axis=1) + np.where(signs != 0, margins[tails], 0.0)
+
+
+@twin
+def set_conductances(
+    c: Clusters, parts: Array, kappas: Array, phi: float, first: int, least: float, ease: float, most_strain: float,
+    loads: Array, conductances: Array, inverses: Array,
+) -> None:  # fmt: skip
+    tails, heads, arcs, starts = c.arcs()
+    room = np.fmax(0.0, 1 / (2 * phi) - kappas[tails] * (parts[tails] == parts[heads]))
+    if first:
+        per_weight = c.everywhere(np.diff(starts[c.starts]) / c.volumes)[tails]
+        conductances[arcs] = _single(c.weights[arcs] * per_weight * (2 * phi * room + least))
+    else:
+        strain = np.fmin(most_strain, np.fmax(1.0, loads[arcs] / (2 * c.weights[arcs]) / (ease * room)))
+        conductances[arcs] = _single(conductances[arcs] / (strain * strain))
+    loads[arcs], inverses[c.rows] = 0, _single(1 / sum_rows(conductances[arcs].astype(np.float64), starts))
+
+
+@twin
+def find_kappas(c: Clusters, parts: Array, kappas: Array, loads: Array, out: Array) -> None:
+    tails, heads, arcs, starts = c.arcs()
+    each = kappas[tails] * (parts[tails] == parts[heads]) + loads[arcs] / (2 * c.weights[arcs])
+    out[c.chosen] = reduce_rows(np.maximum, np.where(each < np.inf, each, np.inf), starts[c.starts])

@@ -5,21 +5,22 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..base import Array
-from .common import arcs_of, twin
+from .common import arcs_of
+from .register import twin
 
 STACK_ENTRIES = 1 << 20
 """The floats in one stack: a few megabytes, however many clusters there are."""
 
 
 def _stacks(
-    chosen: Array, offsets: Array, indptr: Array, indices: Array, weights: Array, entries: Array
+    wanted: Array, offsets: Array, indptr: Array, indices: Array, weights: Array, entries: Array
 ) -> Iterator[tuple[Array, Array, Array]]:
-    """Places in ``chosen`` of clusters of one size n, their vertices and matrices. Each has entries[n] floats."""
-    sizes = np.diff(offsets)[chosen]
-    for n in np.unique(sizes):
-        alike = np.flatnonzero(sizes == n)
+    """Wanted clusters of one size n, their vertices and matrices. Each has entries[n] floats."""
+    sizes = np.diff(offsets)
+    for n in np.unique(sizes[wanted]):
+        alike = np.flatnonzero(wanted & (sizes == n))
         for places in np.array_split(alike, 1 + len(alike) * int(entries[n]) // STACK_ENTRIES):
-            vertices = offsets[chosen[places], None] + np.arange(n)
+            vertices = offsets[places, None] + np.arange(n)
             _, arcs, starts = arcs_of(indptr, vertices.ravel())
             rows = np.repeat(np.arange(vertices.size), np.diff(starts))
             dense = np.zeros((vertices.size, n))
@@ -29,26 +30,26 @@ def _stacks(
 
 @twin
 def enumerate_cuts(
-    count: int, chosen: Array, offsets: Array, indptr: Array, indices: Array, weights: Array, demands: Array,
-    sparsities: Array, masks: Array,
+    count: int, wanted: Array, offsets: Array, indptr: Array, indices: Array, weights: Array, demands: Array,
+    sparsities: Array, sides: Array,
 ) -> None:  # fmt: skip
-    for places, vertices, dense in _stacks(chosen, offsets, indptr, indices, weights, np.arange(13) << np.arange(13)):
+    for places, vertices, dense in _stacks(wanted, offsets, indptr, indices, weights, np.arange(13) << np.arange(13)):
         n = vertices.shape[1]
         inside = (np.arange(1, 1 << (n - 1)) >> np.arange(n)[:, None] & 1).astype(np.float64)
         weight = (np.einsum("cij,js->cis", dense, 1 - inside) * inside).sum(axis=1)
         demand = np.minimum(*(np.einsum("ci,is->cs", demands[vertices], side) for side in (inside, 1 - inside)))
         ratios = np.where(demand > 0, np.minimum(weight / demand, 1.7e308), np.inf)
         sparsities[places] = ratios.min(axis=1)
-        masks[places] = ratios.argmin(axis=1) + 1
+        sides[vertices] = inside.T[ratios.argmin(axis=1)]
 
 
 @twin
 def factor_clusters(
-    count: int, chosen: Array, offsets: Array, indptr: Array, indices: Array, weights: Array, degrees: Array,
+    count: int, wanted: Array, offsets: Array, indptr: Array, indices: Array, weights: Array, degrees: Array,
     demands: Array, totals: Array, volumes: Array, threshold: float, margins: Array, passed: Array,
 ) -> None:  # fmt: skip
-    for places, vertices, dense in _stacks(chosen, offsets, indptr, indices, weights, np.arange(97) ** 2):
-        clusters, n = chosen[places, None], vertices.shape[1]
+    for places, vertices, dense in _stacks(wanted, offsets, indptr, indices, weights, np.arange(97) ** 2):
+        clusters, n = places[:, None], vertices.shape[1]
         inner, demand = degrees[vertices], demands[vertices]
         scale, null = 1 / np.sqrt(inner), np.sqrt(inner / volumes[clusters])
         mean = np.sqrt(threshold * demand / inner) * np.sqrt(demand / totals[clusters])

@@ -1,115 +1,96 @@
-"""Twins of laplacian.cu and lanczos.cu. They work on whole clusters, however those are tiled."""
+"""Twins of filter.cu and lanczos.cu."""
 
 import numpy as np
 
 from ..base import Array
-from .common import adjacency, ranges, tails_of, twin
-from .common import sum_rows as sum_segments
+from .common import (
+    Clusters,
+    sum_rows,
+    unit_noise,
+)
+from .register import twin
 
-RUNNING, PROVEN, REFUTED, UNDECIDED = range(4)
+UNDECIDED, PROVEN, REFUTED, RUNNING = range(4)
+LOWEST_LOAD = 5
+"""A row of the figures."""
 
 
-@twin
-def edge_energy(count: int, indptr: Array, indices: Array, weights: Array, x: Array, out: Array) -> None:
-    drops = x[tails_of(indptr)] - x[indices]
-    out[:] = sum_segments(weights * drops * drops, indptr)
-
-
-class _Rows:
-    """Some whole clusters of a block-diagonal matrix, for several products with their share of a vector."""
-
-    def __init__(
-        self, begins: Array, ends: Array, indptr: Array, indices: Array, weights: Array, products: int
-    ) -> None:
-        self.matrix = adjacency(indptr, indices, weights)
-        self.rows, self.offsets = ranges(begins, ends)
-        self.spread: Array = None
-        if len(self.rows) == len(indptr) - 1:
-            self.rows = slice(None)
-        elif (products + 3) * (indptr[ends] - indptr[begins]).sum() < products * len(indices):
-            self.matrix = self.matrix[self.rows][:, self.rows]
-        else:
-            self.spread = np.zeros(len(indptr) - 1)
-
-    def multiply(self, x: Array) -> Array:
-        if self.spread is None:
-            return self.matrix @ x
-        self.spread[self.rows] = x
-        return (self.matrix @ self.spread)[self.rows]
+def _standardise(c: Clusters, x: Array) -> Array:
+    """In place. Returns the Rayleigh quotients."""
+    tails, heads, arcs, starts = c.arcs()
+    drops, demands = x[tails] - x[heads], c.demands[c.rows]
+    energies = c.sum(sum_rows(c.weights[arcs] * drops * drops, starts))
+    centred = x[c.rows] - c.each(c.sum(demands * x[c.rows]) / c.totals)
+    variances = c.sum(demands * centred * centred)
+    norms = 1 / np.sqrt(variances / c.totals)
+    varies = (norms > 0) & (norms < np.inf) & (energies > 0)
+    x[c.rows] = np.where(c.each(varies), centred * c.each(norms), 0.0)
+    return np.where(varies, energies / (2 * variances), np.inf)
 
 
 @twin
-def filter_steps(
-    count: int, begins: Array, ends: Array, owners: Array, indptr: Array, indices: Array, weights: Array, unit: int,
-    degrees: Array, own: Array, pull: Array, first: int, last: int, x: Array, y: Array,
+def filter_vectors(
+    c: Clusters, passes: Array, cold_passes: int, salt: int, edge_factor: float, gain: float, most_steps: int,
+    settled: float, x: Array, quotients: Array,
 ) -> None:  # fmt: skip
-    live = degrees[owners] > first
-    if not live.any():
-        return
-    block = _Rows(begins[live], ends[live], indptr, indices, weights, last - first)
-    limits = np.repeat(degrees[owners[live]], np.diff(block.offsets))
-    own, pull, pair = own[block.rows], pull[block.rows], [x[block.rows], y[block.rows]]
-    for step in range(first, min(last, limits.max())):
-        newer, older = pair[step % 2], pair[1 - step % 2]
-        np.subtract(
-            (1.0 if step else 0.5) * (own * newer + pull * block.multiply(newer)), older, out=older, where=step < limits
+    sizes = c.sum(np.abs(x[c.rows]))
+    cold, left = c.only(~((sizes > 0) & (sizes < np.inf))), passes.copy()
+    x[cold.rows], left[cold.chosen], quotients[c.chosen] = unit_noise(cold.rows, salt), cold_passes, np.inf
+    while True:
+        before, quotients[c.chosen] = quotients[c.chosen], _standardise(c, x)
+        c = c.only((quotients[c.chosen] < settled * before) & (left[c.chosen] > 0))
+        if not len(c.chosen):
+            return
+        left[c.chosen] -= 1
+        loads = np.maximum(c.totals / (2 * c.volumes), c.figures[LOWEST_LOAD, c.chosen])
+        edges = np.fmin(edge_factor * quotients[c.chosen] * loads, 0.3)
+        steps = 2 * np.minimum(np.ceil(gain / np.sqrt(8 * edges)), np.minimum(most_steps // 2, c.sizes))
+        pull = c.each(4 / (2 - edges)) / np.maximum(c.demands[c.rows] / c.each(loads), c.degrees[c.rows])
+        own, limits = c.each(2 * (2 + edges) / (2 - edges)) - pull * c.degrees[c.rows], c.each(steps)
+        pair = [x[c.rows], np.zeros(len(c.rows))]
+        for step in range(int(steps.max())):
+            newer, older = pair[step % 2], pair[1 - step % 2]
+            np.subtract(
+                (1.0 if step else 0.5) * (own * newer + pull * (c.matrix @ newer)),
+                older,
+                out=older,
+                where=step < limits,
+            )
+        x[c.rows] = pair[0]
+
+
+@twin
+def lanczos_test(
+    c: Clusters, threshold: float, margins: Array, goal: float, limits: Array, salt: int, status: Array, witness: Array
+) -> None:
+    degrees, demands = c.degrees[c.rows], c.demands[c.rows]
+    r, y, found = (2 * unit_noise(c.rows, salt) - 1) / np.sqrt(degrees), np.zeros(len(c.rows)), witness[c.rows]
+    beta, p, p_before = np.sqrt(c.sum(degrees * r * r)), np.ones(len(c.chosen)), np.zeros(len(c.chosen))
+    goals, running, steps = goal * beta, np.ones(len(c.chosen), bool), 0
+    while running.any():
+        q = r / c.each(beta)
+        pull = c.matrix @ q + threshold * demands * (q - c.each(c.sum(demands * q) / c.totals))
+        y = (
+            c.each(1 - margins[c.chosen]) * q
+            - pull / degrees
+            + c.each(c.sum(degrees * q) / c.volumes)
+            + c.each(beta) * y
         )
-    x[block.rows], y[block.rows] = pair
-
-
-@twin
-def lanczos_steps(
-    count: int, begins: Array, ends: Array, owners: Array, firsts: Array, counts: Array,
-    indptr: Array, indices: Array, weights: Array, unit: int, degrees: Array, inverses: Array, demands: Array,
-    first: int, last: int, scalars: Array, status: Array, current: Array, previous: Array, witness: Array,
-    shares: Array, arrivals: Array,
-) -> None:  # fmt: skip
-    leading = np.flatnonzero((firsts == np.arange(count)) & (status[owners] == RUNNING))
-    if not len(leading):
-        return
-    clusters = owners[leading]
-    block = _Rows(
-        begins[leading], ends[leading + counts[leading] - 1], indptr, indices, weights, (last - first + 1) // 2
-    )
-    sizes, rows = np.diff(block.offsets), block.rows
-    degrees, inverses, demands = degrees[rows], inverses[rows], demands[rows]
-    r, y, found = current[rows], previous[rows], witness[rows]
-    state, fate = scalars[clusters].T.copy(), status[clusters]
-    threshold, margin, demand, volume, goal, steps_left, beta, demand_mean, degree_mean, p, p_before, alpha = state
-
-    def each(values: Array) -> Array:
-        return values if len(sizes) == 1 else np.repeat(values, sizes)
-
-    def summed(values: Array) -> Array:
-        return np.add.reduceat(values, block.offsets[:-1])
-
-    for half in range(first, last):
-        running = fate == RUNNING
-        if not running.any():
-            break
-        live = True if running.all() else each(running)
-        norm = 1.0 / beta
-        if half % 2 == 0:
-            pull = block.multiply(r) + each(threshold) * demands * (r - each(demand_mean))
-            product = each(1.0 - margin) * r - pull * inverses + each(degree_mean)
-            np.add(product * each(norm), each(beta) * y, out=y, where=live)
-            np.copyto(alpha, norm * summed(degrees * r * y), where=running)
-            continue
-        q = r * each(norm)
-        np.subtract(each(alpha) * q, y, out=r, where=live)
-        np.copyto(y, q, where=live)
-        np.add(found, each(p) * q, out=found, where=live)
-        weighted = degrees * r
-        length, growth = np.sqrt(summed(weighted * r)), alpha * p - beta * p_before
-        steps_left -= running
-        cases = [~running, ~((growth < np.inf) & (length < np.inf)), ~(growth > 0), growth >= goal * length]
-        fate = np.select(cases, [fate, UNDECIDED, REFUTED, PROVEN], RUNNING)
-        going = fate == RUNNING
-        np.copyto(p_before, p, where=going)
-        np.copyto(p, growth / length, where=going)
-        np.copyto(beta, length, where=going)
-        np.copyto(demand_mean, summed(demands * r) / demand, where=going)
-        np.copyto(degree_mean, summed(weighted) / volume, where=going)
-        fate[going & (steps_left <= 0)] = UNDECIDED
-    current[rows], previous[rows], witness[rows] = r, y, found
-    scalars[clusters], status[clusters] = state.T, fate
+        alpha = c.sum(degrees * q * y)
+        r, y, found, steps = c.each(alpha) * q - y, q, found + c.each(p) * q, steps + 1
+        growth, beta = alpha * p - beta * p_before, np.sqrt(c.sum(degrees * r * r))
+        cases = [
+            ~((growth < np.inf) & (beta < np.inf)),
+            ~(growth > 0),
+            growth >= goals * beta,
+            ~(steps < limits[c.chosen]),
+        ]
+        fates = np.select(cases, [UNDECIDED, REFUTED, PROVEN, UNDECIDED], RUNNING)
+        p, p_before, ending = growth / beta, p, running & (fates != RUNNING)
+        if ending.any():
+            rows = c.each(ending)
+            status[c.chosen[ending]], witness[c.rows[rows]], running = fates[ending], found[rows], running & ~ending
+        if c.sizes[running].sum() < 0.7 * len(c.rows):  # Clusters that have ended are carried along until then.
+            rows, c = c.each(running), c.only(running)
+            r, y, found, degrees, demands = (each[rows] for each in (r, y, found, degrees, demands))
+            beta, p, p_before, goals, running = (each[running] for each in (beta, p, p_before, goals, running))

@@ -1,0 +1,107 @@
+"""New batches from old: the pieces of a split, a selection of clusters, and the contraction of groups.
+
+This is the one place that keeps track of which vertex is which, in a batch's ``ids`` and ``rows``.
+"""
+
+from ..backends.base import Array
+from .batch import Batch
+from .primitives import (
+    Groups,
+    count_up,
+    counted,
+    expand,
+    number_groups,
+    offsets_of,
+    put,
+    rows_of,
+    scan,
+    sort_keys,
+    take,
+)
+from .schedule import Schedule
+
+
+def split(batch: Batch, anchors: Array) -> Batch:
+    """One cluster for each anchor, in their order. Vertices with -1, and edges between pieces, are dropped.
+
+    No piece spans two clusters, and clusters that are not wanted have only -1.
+    """
+    be, xp = batch.be, batch.be.xp
+    groups = number_groups(be, anchors)
+    count, n, labels = len(groups.anchors), groups.size, groups.labels
+    del groups
+    if (count, n) == (batch.count, batch.n):
+        same = batch.as_origin()
+        same.wanted, same.ids = batch.schedule.everything, batch.ids
+        return same
+    if not count:
+        return Batch.whole(
+            be, (xp.zeros(1, "int32"), batch.indices[:0].copy(), batch.weights[:0].copy()), batch.demands[:0].copy()
+        )
+
+    keys, rows = (each[:n] for each in sort_keys(be, labels, count))
+    lengths = batch.fill(xp.empty(batch.n, "int32"), "count_arcs", labels, False)
+    position, indptr, offsets = (xp.empty(length, "int32") for length in (batch.n, n + 1, count + 1))
+    demands, ids = xp.empty(n, "float64"), xp.empty(n, "int32")
+    be.run("place_rows", n, rows, keys, lengths, batch.demands, batch.ids, position, indptr, offsets, demands, ids)
+    del keys, lengths
+    schedule = Schedule(be, offsets, indptr)
+    indices = xp.empty(schedule.arcs, "int32")
+    weights = batch.weights[: schedule.arcs] if batch.unit else xp.empty(schedule.arcs, "float64")
+    batch.run("copy_inner_arcs", labels, position, indptr, indices, weights)
+    pieces = Batch(be, (indptr, indices, weights), demands, offsets, batch.unit, schedule)
+    pieces.rows, pieces.ids = rows, ids
+    return pieces
+
+
+def select(batch: Batch) -> Batch:
+    """The wanted clusters alone."""
+    return split(batch, batch.unsplit())
+
+
+def parents(batch: Batch, pieces: Batch) -> Array:
+    """For each cluster of a batch's pieces, the cluster that it comes from."""
+    return rows_of(batch.be, batch.offsets, take(batch.be, pieces.rows, pieces.offsets[:-1]))
+
+
+def lift(batch: Batch, pieces: Batch, anchors: Array) -> Array:
+    """Anchors among a batch's pieces as anchors in the batch, with -1 on the vertices that were dropped."""
+    be = batch.be
+    return put(be, be.xp.full(batch.n, -1, "int32"), pieces.rows, take(be, pieces.rows, anchors))
+
+
+def crossing_arcs(batch: Batch, labels: Array, order: Array | None = None) -> tuple[Array, Array, Array]:
+    """The arcs between labels, and the labels that they leave and enter. Their rows come in the given order."""
+    be, xp = batch.be, batch.be.xp
+    lengths, starts = batch.fill(xp.empty(batch.n, "int32"), "count_arcs", labels, True), xp.empty(batch.n, "int32")
+    (length,) = counted(be, "place_lists", batch.n, count_up(be, batch.n) if order is None else order, lengths, starts)
+    arcs, left, entered = (xp.empty(length, "int32") for _ in range(3))
+    batch.run("list_crossings", labels, lengths, starts, arcs, left, entered)
+    return arcs, left, entered
+
+
+def contract(batch: Batch, groups: Groups) -> Batch:
+    """Make each group one vertex. Weights and demands add up, rounded up in fixed point."""
+    be, xp, count = batch.be, batch.be.xp, len(groups.anchors)
+    offsets = batch.group_offsets(groups)
+    scales = take(be, batch.weight_scales, expand(be, offsets, count))
+    arcs, heads, tails = crossing_arcs(batch, groups.labels, sort_keys(be, groups.labels, count)[1])
+    tails, order = sort_keys(be, tails, count)
+    heads = take(be, heads, order)
+    arcs = arcs if batch.unit else take(be, arcs, order)
+    del order
+    rows, indices, sums = xp.empty(len(arcs), "int32"), xp.empty(len(arcs), "int32"), xp.empty(len(arcs) + 1, "int64")
+    (length,) = counted(
+        be, "merge_arcs", len(arcs), tails, heads, arcs, batch.weights, batch.unit, scales, rows, indices, sums
+    )
+    del tails, heads, arcs
+    weights = xp.empty(length, "float64")
+    be.run("weigh_merged_arcs", length, rows, sums, scales, weights)
+    csr = (offsets_of(be, rows[:length], count), indices[:length].copy(), weights)
+    return Batch(be, csr, batch.group_sums(groups, batch.demands, batch.demand_scales), offsets)
+
+
+def keep_arcs(batch: Batch, keep: Array, weights: Array) -> Batch:
+    """The same vertices with the arcs of a symmetric mask, under new weights."""
+    indptr = take(batch.be, scan(batch.be, keep), batch.indptr).astype("int32")
+    return Batch(batch.be, (indptr, batch.indices[keep], weights[keep]), batch.demands, batch.offsets)

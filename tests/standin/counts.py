@@ -1,0 +1,42 @@
+"""What a decomposition asks of a device, counted at the host's speed: ``python -m tests.standin.counts GRAPH PHI``."""
+
+import json
+import os
+import sys
+import tempfile
+
+import gpu_expander as gx
+from gpu_expander.backends import NativeBackend
+
+from . import module
+from .arrays import LOG, ndarray
+
+
+class HostModule:
+    """Serves a device's launches from the native build, which takes the same arguments."""
+
+    def __init__(self, *, path):
+        self.native = NativeBackend()
+
+    def get_function(self, name):
+        def launch(grid, block, args):
+            LOG.launch()
+            values = tuple(value._data if isinstance(value, ndarray) else value.item() for value in args)
+            self.native.launch(self.native.signatures[name], values)
+
+        launch.compile = lambda: None
+        return launch
+
+
+def count(graph, phi, demands=None):
+    """This replaces ``cupy`` for good, so it needs a process of its own."""
+    module.install(HostModule)
+    with tempfile.TemporaryDirectory() as os.environ["XDG_CACHE_HOME"]:
+        result = gx.decompose(graph, phi, demands, "cuda")
+    figures = {"operations": LOG.operations, "syncs": LOG.syncs, "CuPy kernels": len(LOG.compiled)}
+    same = result.labels.tobytes() == gx.decompose(graph, phi, demands, "native").labels.tobytes()
+    return figures | {"rounds": result.stages["exact"].calls, "same as native": same}
+
+
+if __name__ == "__main__":
+    print(json.dumps(count(gx.read_graph(sys.argv[1]), float(sys.argv[2]))))
