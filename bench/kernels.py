@@ -27,7 +27,7 @@ def measure(backend: str, edges: int) -> dict[str, Row]:
     def execute(signature: Signature, values: tuple[Any, ...]) -> None:
         named = dict(zip((p.name for p in signature.parameters), values, strict=True))
         size = named.get("length", named["count"])
-        if "wanted" in named:
+        if signature.shape == "clusters":
             offsets, indptr, wanted = (to_host(named[name]) for name in ("offsets", "indptr", "wanted"))
             size = int(np.diff(offsets + indptr[offsets].astype(np.int64))[wanted].sum())
         if size > 1.5 * rows.get(signature.name, {}).get("size", 0):

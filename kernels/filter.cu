@@ -66,3 +66,17 @@ KERNEL(clusters, 0) filter_vectors(BATCH, const i32* passes, i32 cold_passes, i6
         }
     });
 }
+
+// out[cluster] = the kurtosis of x by demand: 3 for noise, and about 1 / share where x lives on a small share of it.
+KERNEL(clusters, 2) measure_kurtosis(BATCH, const f64* x, f64* out, PER_CLUSTER(1) f64* means) {
+    enum { MEAN, MOMENTS };
+    each_cluster(PLAN, [=](Cluster& c) {
+        const f64 per_demand = 1 / c.figure(DEMAND);
+        if (c.phase == MEAN)
+            return c.sum(0.0, [=](i32 v) { return demands[v] * per_demand * x[v]; }, [&](f64 mean) { return means[c.index] = mean, MOMENTS; });
+        c.sum(Sums<2>{}, [=, mean = means[c.index], volume = c.figure(VOLUME)](i32 v) {
+            const f64 square = (x[v] - mean) * volume * (x[v] - mean), weighted = demands[v] * per_demand * square;
+            return Sums<2>{{weighted, weighted * square}};
+        }, [&](Sums<2> sums) { return out[c.index] = sums.of[0] > 0 ? sums.of[1] / sums.of[0] / sums.of[0] : 0.0, DONE; });
+    });
+}

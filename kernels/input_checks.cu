@@ -25,3 +25,13 @@ KERNEL(entries) find_asymmetry(i64 count, i32 height, CSR, i64* first) {
         if (left == 0 || indices[low] != v || weights[low] != weights[e]) atomic_min(first, (i64)e);
     });
 }
+
+// out[cluster] = two hashes of its arcs, weights and demands. Each is a sum of integers, so any order gives the same.
+KERNEL(clusters, 1) hash_clusters(BATCH, i64* out) {
+    each_cluster(PLAN, [=](Cluster& c) {
+        c.rows(Every{}, 0ULL, [&](i32, i32 e) { return mix(indices[e], bits_of(c.weight(e))); }, Counts{0, 0}, [=](i32 v, u64 row) {
+            const u64 vertex = mix(v, bits_of(demands[v]));
+            return Counts{(i64)mix(row, vertex), (i64)mix(vertex, row)};
+        }, [&](Counts total) { return ((Counts*)out)[c.index] = total, DONE; });
+    });
+}

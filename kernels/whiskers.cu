@@ -11,10 +11,10 @@ KERNEL(clusters, 1) mark_peaks(BATCH, const f64* x, f64 level, f64* heights, i32
 }
 
 // The batch is the peaks, and its vertices are `rows` of the batch that they rise from. A peak refutes its cluster if
-// its best set has a ratio below the threshold, or its heights have such a Rayleigh quotient. That set then gets a
+// its best set has a ratio below sparse[parent], or its heights a Rayleigh quotient below the threshold. The set gets a
 // label of its own in `whiskers`, and the cluster is marked in `found`.
 KERNEL(clusters, 2) judge_peaks(BATCH, const f64* heights, const f64* whole_degrees, const i32* sides, const f64* ratios,
-                                f64 threshold, const i32* rows, const i32* parents, i32* whiskers, u8* found) {
+                                const f64* sparse, f64 threshold, const i32* rows, const i32* parents, i32* whiskers, u8* found) {
     enum { JUDGE, LABEL };
     each_cluster(PLAN, [=](Cluster& c) {
         if (c.phase == LABEL) return c.each([&](i32 v) { whiskers[rows[v]] = sides[v] * (1 + c.index); }, DONE);
@@ -22,7 +22,7 @@ KERNEL(clusters, 2) judge_peaks(BATCH, const f64* heights, const f64* whole_degr
             return Sums<2>{{heights[v] * (whole_degrees[v] * heights[v] - sum), demands[v] * heights[v] * heights[v]}};
         }, [&](Sums<2> total) {
             const f64 ratio = ratios[c.index];
-            if (!(ratio < threshold || (ratio < infinity() && total.of[0] < threshold * total.of[1]))) return DONE;
+            if (!(ratio < sparse[parents[c.index]] || (ratio < infinity() && total.of[0] < threshold * total.of[1]))) return DONE;
             poke(found + parents[c.index], (u8)1);
             return (i32)LABEL;
         });

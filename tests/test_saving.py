@@ -45,8 +45,9 @@ def test_a_result_comes_back_as_it_was(tmp_path, edges, goal):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 2}, "not 2; upgrade"),
+        ({"format_version": 3}, "not 3; upgrade"),
         ({"format_version": None}, "holds no saved decomposition"),
+        ({"flows": np.zeros(3)}, "flows does not fit"),
         ({"bounds": None}, "damaged"),
         ({"labels": np.full(400, 999)}, "labels does not fit"),
         ({"about": np.frombuffer(b"[", np.uint8)}, "damaged"),

@@ -154,14 +154,16 @@ def balanced_cut_prune(
             alpha=alpha,
             bound=max(bound, phi) if outcome == "prune" else None,
             certificate=str(KIND_NAMES[kind]) if outcome == "prune" else None,
-            failure_probability=problem.run.failure_probability if outcome == "prune" and kind == Kind.LANCZOS else 0.0,
+            failure_probability=problem.run.failure_probability
+            if outcome == "prune" and "LANCZOS" in kind.name
+            else 0.0,
         )
 
 
 def _prune_giant(problem: Problem, phi: float, stages: int) -> tuple[Array, Partition]:
     """The pieces that one cut-or-prune loop leaves of the heaviest component, beside the other components."""
     be, xp, whole, run = problem.be, problem.be.xp, problem.batch, problem.run
-    anchors, done = whole.connected(), Partition.unproven(be, whole.n)
+    anchors, done = whole.connected(), Partition.unproven(whole)
     giant = heaviest_piece(problem, anchors)
     if 3 * total(be, whole.demands * giant) < 2 * problem.total_demand:
         return anchors, done
@@ -174,7 +176,7 @@ def _prune_giant(problem: Problem, phi: float, stages: int) -> tuple[Array, Part
     # z falls geometrically from half the demand to that of an average vertex.
     schedule = [0.5 * max(active.batch.n / 2, 1) ** (-(stage + 1) / stages) for stage in range(stages)]
     while active.batch.count:
-        pieces, _ = cut_or_prune(active, Pruning(Claim(phi), find, schedule, done), 0, run)
+        pieces, _ = cut_or_prune(active, Pruning(Claim(phi), find, schedule, done), run)
         pieces.batch.run("write_anchors", pieces.batch.ids, anchors)
         active = pieces.without_new()
     return anchors, done

@@ -5,12 +5,14 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from ..certificates.kinds import Kind
+from ..backends.base import Array
+from ..certificates.kinds import has_step
 from ..decomposition.budget import highest_phi
 from ..decomposition.outer import expander_decomposition
 from ..decomposition.partition import Partition
 from ..decomposition.thorough import enlarge_clusters
 from ..engine import tuning
+from ..engine.batch import Batch
 from ..engine.primitives import count_true, number_groups, rows_of, take, which
 from ..engine.regroup import crossing_arcs
 from ..errors import InputError, positive_number
@@ -45,7 +47,7 @@ def decompose(
         epsilon: A budget for the summed boundary weight over the total demand. It always holds, and phi is
             raised as far as it allows.
         r: The depth of the j-tree recursion. By default it follows the graph's size.
-        effort: ``"thorough"`` adds the routing certificate, which cuts far fewer edges on roads and meshes.
+        effort: ``"thorough"`` spends several times as long on flows, and cuts far fewer edges on roads and meshes.
         progress: Called with the number of vertices proven so far and the number in all. A search for
             ``epsilon`` and a thorough run count up several times.
 
@@ -93,7 +95,7 @@ def _report(problem: Problem, done: Partition, phi: float | None, began: float) 
     kinds, bounds = take(be, done.kinds, firsts), problem.unscaled_bounds(take(be, done.bounds, firsts))
     if phi is None:
         phi = float(bounds.min()) if len(firsts) else math.inf
-    random = count_true(be, (kinds == int(Kind.LANCZOS)) | (kinds == int(Kind.ROUTING_LANCZOS)))
+    random = count_true(be, has_step(kinds, "LANCZOS"))
     arcs = crossing_arcs(problem.batch, labels)[0]
     tails, heads = rows_of(be, problem.batch.indptr, arcs), take(be, problem.batch.indices, arcs)
     once = which(be, tails < heads)
@@ -117,5 +119,11 @@ def _report(problem: Problem, done: Partition, phi: float | None, began: float) 
         _kinds=out(kinds),
         _parts=None if done.parts is None else out(done.parts),
         _source=source,
+        _flows=None if done.flows is None else out(_edge_flows(problem.batch, done.flows)),
         seconds=time.perf_counter() - began,
     )
+
+
+def _edge_flows(graph: Batch, flows: Array) -> Array:
+    """Those on the arcs to higher vertices."""
+    return take(graph.be, flows, which(graph.be, graph.tails() < graph.indices))

@@ -8,16 +8,19 @@ from ..backends.base import Array
 from ..certificates.certify import Claim, certify
 from ..certificates.kinds import Kind
 from ..certificates.small import MAX_ENUMERATED, exact_bounds
+from ..certificates.transport import prove_by_transport
 from ..certificates.tree import tree_bounds
 from ..cuts.filtering import smooth
 from ..cuts.one_cut import most_balanced_cuts
 from ..cuts.sweep import Goal, sweep
+from ..engine import tuning
 from ..engine.batch import Batch
 from ..engine.primitives import count_true, count_up, noise, number_groups, take, total, which
 from ..engine.regroup import split
+from ..engine.run import Run
 from ..errors import InputError
 from ..graphs.assembly import first_true
-from ..graphs.problem import Problem, posed, shift
+from ..graphs.problem import TINY, Problem, posed, shift
 from .result import KIND_NAMES
 
 BOUND_PASSES = 6
@@ -26,6 +29,8 @@ BOUND_ATTEMPTS = 10
 """Spectral tests in the search below that estimate: ever longer steps down, and then bisection."""
 BOUND_CLOSENESS = 0.94
 """The search ends when the bound is this share of a value that failed."""
+TRANSPORT_ATTEMPTS = 5
+"""Bisections between the spectral bound and the sparsest cut, which leave a gap of 8% at most."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,7 +149,8 @@ def sparsity_bounds(graph: Any, demands: Any = None, *, backend: str = "auto", s
         batch = split(whole, be.xp.where(inner, anchors, -1))
         bound, kind, sides = _bound_connected(problem, batch)
         cut = min((measure(problem, lift(problem, batch, side)) for side in sides), key=lambda cut: cut.sparsity)
-        risk = problem.run.failure_probability if kind == Kind.LANCZOS else 0.0
+        bound, kind = _raise_by_transport(batch, bound, kind, problem.scaled(cut.sparsity), problem.run)
+        risk = problem.run.failure_probability if "LANCZOS" in kind.name else 0.0
         return SparsityBounds(float(problem.unscaled_bounds(bound)[0]), cut.sparsity, cut, str(KIND_NAMES[kind]), risk)
 
 
@@ -173,3 +179,18 @@ def _bound_connected(problem: Problem, batch: Batch) -> tuple[Array, Kind, list[
         else:
             high = phi
     return bound, kind, sides
+
+
+def _raise_by_transport(batch: Batch, bound: Array, kind: Kind, sparsest: float, run: Run) -> tuple[Array, Kind]:
+    high = min(sparsest, tuning.TRANSPORT_REACH * float(bound[0]))
+    for _ in range(TRANSPORT_ATTEMPTS):
+        low = float(bound[0])
+        if not TINY < low < BOUND_CLOSENESS * high:
+            break
+        phi = math.sqrt(low) * math.sqrt(high)
+        verdict, _ = prove_by_transport(batch, phi, run)
+        if count_true(run.be, verdict.proven):
+            bound, kind = verdict.bounds, Kind(int(verdict.kinds[0]))
+        else:
+            high = phi
+    return bound, kind

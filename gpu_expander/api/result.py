@@ -53,6 +53,8 @@ class Decomposition:
     _parts: Array | None
     """Each vertex's part in a routing certificate, as the part's lowest vertex."""
     _source: Source
+    _flows: Array | None = None
+    """For each edge (u, v), u < v, in sorted order: the signed share of it that a transport certificate's flow uses."""
 
     @property
     def num_clusters(self) -> int:
@@ -123,6 +125,7 @@ class Decomposition:
             "bounds": self.bounds,
             "kinds": self._kinds,
             "parts": self._parts,
+            "flows": self._flows,
             "demands": source.demands,
             **dict(zip(archive.CUT_ARRAYS, source.cut, strict=True)),
         }
@@ -147,6 +150,7 @@ class Decomposition:
             _kinds=arrays["kinds"],
             _parts=arrays.get("parts"),
             _source=source,
+            _flows=arrays.get("flows"),
         )
 
     @property

@@ -6,17 +6,18 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.sparse
-from scipy.sparse.csgraph import connected_components
 
 from ..backends import NumpyBackend
 from ..backends.base import to_host
+from ..certificates.kinds import has_step
 from ..errors import InputError, positive_number, whole_number
 from ..graphs.graph import Graph
 from ..graphs.problem import read_demands
-from ..verification.cluster import Cluster, Vector
-from ..verification.judge import judge
+from ..verification.cluster import Vector
+from ..verification.partition import Hints, judge_partition
 from ..verification.proofs import SpectralTest
+from ..verification.scaled import Scaled
+from .finder import KernelFinder
 from .result import Decomposition
 
 
@@ -75,72 +76,31 @@ def verify(
     >>> verify(path, [7] * 6, phi=0.3).witnesses
     {7: Witness(vertices=array([0, 1, 2]), sparsity=0.2)}
     """
-    graph, parts = Graph(graph), None
-    if isinstance(labels, Decomposition):
-        phi = min(labels.phi, 1e308) if phi is None else phi
-        demands = labels._source.demands if demands is None else demands
-        parts, labels = to_host(labels._parts), labels.labels
+    graph, result = Graph(graph), labels if isinstance(labels, Decomposition) else None
+    if result is not None:
+        phi = min(result.phi, 1e308) if phi is None else phi
+        demands, labels = result._source.demands if demands is None else demands, result.labels
     phi = positive_number("phi", phi)
     clusters, numbers = np.unique(_label_array(graph, labels), return_inverse=True)
     test = SpectralTest(whole_number("seed", seed, -math.inf))
-    status, witnesses = np.full(len(clusters), "proven", "U9"), {}
     with np.errstate(all="ignore"):
-        matrix, given = graph.to_scipy(), read_demands(NumpyBackend(), graph, demands)
-        matrix.data, weight_power = _normalised(matrix.data)
-        masses, demand_power = (matrix.sum(axis=1), weight_power) if given is None else _normalised(given)
-        unit = demand_power - weight_power
-        scaled_phi = max(float(np.ldexp(phi, -unit)), 1e-300)
-        blocks, order, offsets, boundary = _block_diagonal(matrix, numbers, len(clusters))
-        del matrix
-        pieces, masses = connected_components(blocks, connection="strong")[1], masses[order]
-        for index in np.flatnonzero(np.bincount(numbers[order], masses > 0, len(clusters)) > 1):
-            span = slice(offsets[index], offsets[index + 1])
-            vertices, cluster = order[span], Cluster(_block(blocks, span), masses[span])
-            inner = pieces[span] == pieces[span][cluster.demands.argmax()]
-            if cluster.demands[~inner].any():
-                outcome: Vector | bool = inner
-            else:
-                if not inner.all():
-                    vertices, cluster = vertices[inner], cluster.part(np.flatnonzero(inner))
-                outcome = judge(cluster, scaled_phi, test, None if parts is None else parts[vertices])
-            if isinstance(outcome, bool):
-                status[index] = "proven" if outcome else "undecided"
-            else:
-                side = outcome if 2 * cluster.demands[outcome].sum() <= cluster.total else ~outcome
-                status[index] = "refuted"
-                witnesses[clusters[index : index + 1].tolist()[0]] = Witness(
-                    vertices[side], float(np.ldexp(cluster.sparsity(side), unit))
-                )
-            if progress is not None:
-                progress(int(span.stop), len(order))
-        epsilon = float(np.ldexp(boundary / masses.sum(), unit)) if boundary else 0.0
-    return Verification(phi, clusters, status, witnesses, epsilon, min(test.risk, 1.0))
+        scaled = Scaled(graph.to_scipy(), read_demands(NumpyBackend(), graph, demands), phi)
+        hints = None if result is None else _hints(result, graph, phi)
+        status, cuts = judge_partition(
+            scaled, numbers, test, KernelFinder(), hints, progress or (lambda done, total: None)
+        )
+        witnesses = {clusters[index : index + 1].tolist()[0]: Witness(*cut) for index, cut in sorted(cuts.items())}
+        return Verification(phi, clusters, status, witnesses, scaled.epsilon(numbers), min(test.risk, 1.0))
 
 
-def _normalised(values: Vector) -> tuple[Vector, int]:
-    """Scaled by a power of two to straddle 1, and that power."""
-    exponents = np.frexp(values[values > 0])[1]
-    power = -(int(exponents.min()) + int(exponents.max())) // 2 if len(exponents) else 0
-    return np.ldexp(values, power), power
-
-
-def _block_diagonal(matrix: Any, numbers: Vector, count: int) -> tuple[Any, Vector, Vector, float]:
-    """The inner edges with the vertices in cluster order, that order, its offsets, and the boundary weight."""
-    crossing = np.repeat(numbers, np.diff(matrix.indptr)) != numbers[matrix.indices]
-    boundary = float(matrix.data[crossing].sum())
-    matrix.data[crossing] = 0
-    matrix.eliminate_zeros()
-    order = np.argsort(numbers, kind="stable")
-    blocks = matrix[order]
-    blocks.indices = np.argsort(order).astype(blocks.indices.dtype)[blocks.indices]
-    return blocks, order, np.concatenate([[0], np.cumsum(np.bincount(numbers, minlength=count))]), boundary
-
-
-def _block(blocks: Any, span: slice) -> Any:
-    indptr = blocks.indptr[span.start : span.stop + 1]
-    arcs = slice(indptr[0], indptr[-1])
-    arrays = (blocks.data[arcs], blocks.indices[arcs] - int(span.start), indptr - indptr[0])
-    return scipy.sparse.csr_array(arrays, shape=(len(indptr) - 1,) * 2)
+def _hints(result: Decomposition, graph: Graph, phi: float) -> Hints:
+    labels, kinds, flows, parts = map(to_host, (result.labels, result._kinds, result._flows, result._parts))
+    if flows is not None and len(flows) != graph.num_edges:
+        flows = None
+    is_moved, is_routed = (has_step(kinds.astype(int), step)[labels] for step in ("TRANSPORT", "ROUTING"))
+    # A flow that was found for a higher phi uses a smaller share of each edge at this one.
+    easing = np.minimum(phi / to_host(result.bounds), 1)[labels]
+    return Hints(is_moved & (flows is not None), is_routed & (parts is not None), flows, easing, parts)
 
 
 def _label_array(graph: Graph, labels: Any) -> Vector:

@@ -36,6 +36,10 @@ class Verdict:
         self.kinds, self.bounds = xp.zeros(batch.count, "int32"), xp.zeros(batch.count, "float64")
         self.witness = xp.zeros(batch.n, "float64")
         """Per vertex, where to start looking for a cut. It is zero on a cluster of which nothing is known."""
+        self.flows: Array | None = None
+        """Per arc, the flows of the clusters that are proven by transport."""
+        self.parts: Array | None = None
+        """Per vertex, the anchor of its part, in the clusters that are proven by routing."""
 
     @property
     def proven(self) -> Array:

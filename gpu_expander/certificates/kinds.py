@@ -18,6 +18,16 @@ class Kind(IntEnum):
     LANCZOS = 5
     ROUTING = 6
     ROUTING_LANCZOS = 7
+    TRANSPORT = 8
+    TRANSPORT_LANCZOS = 9
+    TRANSPORT_ROUTING = 10
+    TRANSPORT_ROUTING_LANCZOS = 11
+
+
+def has_step(kinds: Array, step: str) -> Array:
+    """Which of these kinds have a step such as LANCZOS among theirs."""
+    bits = sum(1 << kind for kind in Kind if step in kind.name)
+    return ((bits >> kinds) & 1) == 1
 
 
 def round_down(batch: Batch, ratios: Array, terms: Array | int) -> Array:

@@ -31,5 +31,7 @@ def lanczos_test(batch: Batch, phi: float, witness: Array, run: Run, patience: f
     needed = patience * tuning.LANCZOS_PATIENCE / xp.sqrt(2 * phi * batch.totals / batch.volumes)
     steps = xp.minimum(least + xp.minimum(needed, tuning.STEPS_PER_VERTEX * batch.sizes), most)
     margins = operator_error(batch, 2 * phi) * (batch.sizes + 64.0)
-    batch.run("lanczos_test", 2 * phi, margins, math.sqrt(2) / FAILURE_PROBABILITY, steps, run.salt(), status, witness)
+    batch.run(
+        "lanczos_test", 2 * phi, margins, math.sqrt(2) / FAILURE_PROBABILITY, steps, run.salt(phi), status, witness
+    )
     return status

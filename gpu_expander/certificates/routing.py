@@ -11,16 +11,18 @@ COMMODITIES = 8
 """Parts routed in one launch, as in ``kernels/routing.cu``."""
 
 
-def routing_bounds(batch: Batch, parts: Array, kappas: Array, phi: float) -> Array:
+def routing_bounds(
+    batch: Batch, parts: Array, kappas: Array, phi: float, flows: "Flows | None" = None, patience: int = 1
+) -> Array:
     """A lower bound on each connected cluster's sparsity, improved until it reaches phi or stops promising to.
 
     ``parts`` gives each vertex the anchor of its part, and ``kappas`` an upper bound on that part's kappa. Every
     cluster has two vertices or more, and some demand. Each round lowers the conductance of edges near their limit.
     """
     be, xp = batch.be, batch.be.xp
-    flows, goal = Flows(batch, parts), tuning.ROUTING_SPARE * phi
+    flows, goal = flows or Flows(batch, parts), tuning.ROUTING_SPARE * phi
     bounds, active = xp.zeros(batch.count, "float64"), batch
-    for done in range(tuning.ROUTING_ROUNDS):
+    for done in range(patience * tuning.ROUTING_ROUNDS):
         active.run(
             "set_conductances", parts, kappas, phi, done == 0, tuning.LEAST_CONDUCTANCE, tuning.ROUTING_EASE,
             tuning.ROUTING_STRAIN, flows.loads, flows.conductances, flows.inverses,
@@ -30,7 +32,7 @@ def routing_bounds(batch: Batch, parts: Array, kappas: Array, phi: float) -> Arr
         found = round_down(batch, 0.5 / kappa, flows.counts)
         gains = xp.where(sound & (found > bounds), found - bounds, 0.0)
         bounds = xp.where(gains > 0, found, bounds)
-        active = batch.where((bounds < goal) & (bounds + tuning.ROUTING_HOPE[done > 0] * gains >= goal))
+        active = batch.where((bounds < goal) & (bounds + patience * tuning.ROUTING_HOPE[done > 0] * gains >= goal))
         if not count_true(be, active.wanted):
             break
     return bounds
@@ -50,11 +52,12 @@ class Flows:
         self.conductances, self.inverses = xp.zeros(len(batch.indices), "float32"), xp.zeros(batch.n, "float32")
         self.loads = xp.zeros(len(batch.indices), "float64")
 
-        bundles = -(-int(self.counts.max()) // COMMODITIES)
+        bundles = -(-int(xp.where(batch.wanted, self.counts, 0.0).max()) // COMMODITIES)
         owners, places = expand(be, firsts, len(groups.anchors)), take(be, self.places, groups.anchors)
-        shares = xp.zeros(bundles * batch.count * COMMODITIES, "float64")
         at = (places.astype("int64") // COMMODITIES * batch.count + owners) * COMMODITIES + places % COMMODITIES
-        shares[at] = batch.group_sums(groups, batch.demands, batch.demand_scales) / take(be, batch.totals, owners)
+        demands, used = batch.group_sums(groups, batch.demands, batch.demand_scales), take(be, batch.wanted, owners)
+        shares = xp.zeros(bundles * batch.count * COMMODITIES, "float64")
+        shares[at[used]] = (demands / take(be, batch.totals, owners))[used]
         self.shares = shares.reshape(bundles, batch.count, COMMODITIES)
         self.potentials = [xp.zeros((batch.n, COMMODITIES), "float32") for _ in range(bundles)]
 

@@ -12,8 +12,10 @@ from ..api.result import Decomposition
 from ..backends.base import Array, Backend, to_host
 from ..backends.source import Signature
 from ..backends.twins import call_twin
+from ..certificates.transport import Search, move_demands
 from ..cuts.many_cuts import many_cuts
 from ..engine.primitives import noise, scatter_add
+from ..engine.regroup import split
 from ..engine.run import Run
 from ..graphs.convert import plain_copy
 from ..graphs.graph import Graph
@@ -25,7 +27,7 @@ from ..trees.sparsifier import sparsify
 CALLS_CHECKED = 12
 """Of each kernel. Later calls run unchecked."""
 TOLERANCE = {"float64": 1e-9, "float32": 1e-3}
-"""Relative to an array's largest entry: twins add floats in another order. Integers must be equal."""
+"""By a kernel's precision, relative to an array's largest entry, as twins add in another order. Integers are equal."""
 STEPS_COMPARED = 3
 """Lanczos and conjugate gradients amplify rounding, so only their first steps are compared."""
 
@@ -61,11 +63,12 @@ class TwinCheck:
         named = named | {name: named[name].copy() for name in outputs}
         self.real.execute(signature, tuple(named.values()))
         ours = {name: to_host(named[name]) for name in outputs}
+        tolerance = TOLERANCE["float32" if any(ours[name].dtype == np.float32 for name in outputs) else "float64"]
         for name in outputs:
             if not (
                 _is_preorder(**ours)
                 if (signature.name, name) == ("root_forest", "position")
-                else _agree(ours[name], theirs[name])
+                else _agree(ours[name], theirs[name], tolerance)
             ):
                 self.faults.setdefault(signature.name, f"its output {name} differs from the twin's")
 
@@ -78,12 +81,11 @@ def _is_preorder(position: Array, parent: Array, size: Array, **others: Array) -
     return bool(nested.all() and np.array_equal(np.sort(begins), spanned))
 
 
-def _agree(ours: Array, theirs: Array) -> bool:
+def _agree(ours: Array, theirs: Array, tolerance: float) -> bool:
     if theirs.dtype.kind != "f":
         return bool(np.array_equal(ours, theirs))
     along = 0 if theirs.dtype == np.float32 else -1  # Lanes are columns, and a batch's figures are rows.
     sizes = np.where(np.isfinite(theirs), np.abs(theirs), 0).max(axis=along, initial=0, keepdims=True)
-    tolerance = TOLERANCE[theirs.dtype.name]
     return bool(np.isclose(ours, theirs, 0, tolerance * np.maximum(sizes, 1e-3), equal_nan=True).all())
 
 
@@ -120,4 +122,11 @@ def exercise(be: Backend, graph: Graph, phi: float) -> Decomposition:
         sparsify(batch, 0.7, run)
         list(j_trees(batch, 2, (0, batch.n), initial_masses(batch), run))
         many_cuts(batch, phi, run)
+        connected = split(batch, batch.connected())
+        search = Search(connected, phi / 100)
+        search.probe(connected, 0)
+        search.drain(connected, 0)
+        connected.fill(connected.per_cluster(), "measure_kurtosis", search.potentials)
+        move_demands(connected, search.flows, phi / 100)
+        connected.run("record_flows", connected.ids, search.flows, batch.indptr, batch.indices, search.rest)
         return solve(problem, phi, None, "thorough", time.perf_counter())

@@ -21,3 +21,8 @@ def smooth(batch: Batch, run: Run, start: Array | None = None, passes: Array | N
     settings = (tuning.FILTER_EDGE, tuning.FILTER_GAIN, tuning.FILTER_DEGREE, tuning.FILTER_SETTLED)
     batch.run("filter_vectors", passes, tuning.COLD_PASSES, run.salt(), *settings, x, quotients)
     return x, quotients
+
+
+def standardise(batch: Batch, x: Array, run: Run) -> Array:
+    """:func:`smooth` with no filtering."""
+    return smooth(batch, run, x, batch.be.xp.zeros(batch.count, "int32"))[0]

@@ -20,23 +20,39 @@ def level_set_cuts(batch: Batch, x: Array, phi: float, least: float = 0.0) -> tu
     """
     sides, ratios, shares = sweep(batch, x, Goal.LOWEST_RATIO, least)
     if not least:
-        _prefer_whiskers(batch.where(shares < tuning.LOPSIDED), x, 2 * phi, sides)
+        _prefer_whiskers(
+            batch.where(shares < tuning.LOPSIDED), x, batch.be.xp.full(batch.count, 2 * phi), 2 * phi, sides
+        )
     return batch.components(sides)[0], ratios
 
 
-def _prefer_whiskers(batch: Batch, x: Array, threshold: float, labels: Array) -> None:
+def sparse_cuts(batch: Batch, x: Array, limits: Array) -> tuple[Array, Array, Array]:
+    """Like :func:`level_set_cuts`, but only for cuts with a sparsity below each cluster's limit.
+
+    Returns labels, the clusters that have such cuts, and the share of the demand that they take.
+    """
+    labels, ratios, shares = sweep(batch, x, Goal.LOWEST_RATIO, 0.0)
+    found = _prefer_whiskers(batch.where(shares < tuning.LOPSIDED), x, limits, 0.0, labels)
+    taken = batch.sum(batch.demands * (labels > 0)) / batch.totals
+    return labels, found | (ratios * (1 - shares) < limits), batch.be.xp.minimum(taken, 1 - taken)
+
+
+def _prefer_whiskers(batch: Batch, x: Array, limits: Array, threshold: float, labels: Array) -> Array:
     """Sweep each connected peak of |x| from its top. Where some refute their cluster, their sets replace its labels.
 
-    A peak refutes if it has a sparse set, or if x, cut off at the peak's foot, has a low Rayleigh quotient.
+    A peak refutes if it has a set with a ratio below the limit, or if x, cut off at the peak's foot, has a Rayleigh
+    quotient below the threshold. Returns the clusters where some do.
     """
     be, xp = batch.be, batch.be.xp
     heights, signs = xp.empty(batch.n, "float64"), xp.empty(batch.n, "int32")
     batch.run("mark_peaks", x, tuning.PEAK_LEVEL, heights, signs)
     peaks = split(batch, batch.components(signs)[0])
+    found = xp.zeros(batch.count, "bool")
     if not peaks.count:
-        return
+        return found
     heights, degrees, above = take(be, heights, peaks.rows), take(be, batch.degrees, peaks.rows), parents(batch, peaks)
     sides, ratios, _ = sweep(peaks, heights, Goal.WHISKER, 0.0, (batch, above, degrees))
-    whiskers, found = xp.zeros(batch.n, "int32"), xp.zeros(batch.count, "bool")
-    peaks.run("judge_peaks", heights, degrees, sides, ratios, threshold, peaks.rows, above, whiskers, found)
+    whiskers = xp.zeros(batch.n, "int32")
+    peaks.run("judge_peaks", heights, degrees, sides, ratios, limits, threshold, peaks.rows, above, whiskers, found)
     batch.where(found).run("copy_labels", whiskers, labels)
+    return found

@@ -6,6 +6,7 @@ each cluster of a batch is somewhere in that loop, and each piece that is cut of
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..backends.base import Array
 from ..certificates.certify import Claim, certify
@@ -19,9 +20,10 @@ from ..engine.primitives import count_true, take, total
 from ..engine.regroup import lift, parents, select, split
 from ..engine.run import Run
 from .partition import Partition
+from .rescue import is_localised, rescue
 
 
-@dataclass(frozen=True)
+@dataclass
 class Pruning:
     claim: Claim
     find: Callable[[Batch], Array]
@@ -30,66 +32,92 @@ class Pruning:
     """The paper's z, as shares of a cluster's demand: stage i lasts while ``find`` removes more than schedule[i]."""
     done: Partition
     """Where proven clusters go."""
+    find_sizes: tuple[int, int] = (0, 0)
+    """``find`` is for clusters above this size: until it has been called, and after."""
+
+
+class Loops(NamedTuple):
+    """For each cluster, how far its loop has come. All are floats."""
+
+    first_demands: Array
+    """The demand that the loop began with."""
+    stages: Array
+    iterations: Array
+    rescues: Array
+    """How many of the iterations took it for a giant with whiskers."""
+    failures: Array
+    """How often transport has failed on it, or on the clusters that it comes from."""
 
 
 @dataclass(frozen=True)
 class Active:
-    """The clusters that are not proven yet, and for each, how far its loop has come."""
+    """The clusters that are not proven yet."""
 
     batch: Batch
-    first_demands: Array
-    """The demand that its loop began with."""
-    stages: Array
-    is_new: Array
-    """Whether its loop has just begun."""
+    loops: Loops
     rounds: int = 0
-    """How many iterations the whole batch has had."""
+    """How many iterations the batch as a whole has had."""
 
     @classmethod
     def of(cls, batch: Batch) -> "Active":
-        return cls(batch, batch.totals, batch.be.xp.zeros(batch.count, "float64"), batch.wanted)
+        return cls(batch, Loops(batch.totals, *[batch.be.xp.zeros(batch.count, "float64")] * 4))
 
     def without_new(self) -> "Active":
-        old = ~self.is_new
-        return Active(
-            select(self.batch.where(old)), self.first_demands[old], self.stages[old], self.is_new[old], self.rounds
-        )
+        """Without the pieces that have just been cut off."""
+        old = self.loops.iterations > 0
+        return Active(select(self.batch.where(old)), Loops(*(each[old] for each in self.loops)), self.rounds)
 
 
-def cut_or_prune(active: Active, pruning: Pruning, least_size: int, run: Run) -> tuple[Active, Array]:
+def cut_or_prune(active: Active, pruning: Pruning, run: Run) -> tuple[Active, Array]:
     """Prove each cluster, or else cut it. Returns the pieces, and the volume of each cluster that was cut.
 
-    ``find`` gets the clusters above ``least_size`` that have stages left. Where the paper's cuts run out, level sets
-    cut whatever the certificates do not pass.
+    Where the paper's cuts run out, level sets cut whatever the certificates do not pass.
     """
-    batch, xp = active.batch, run.be.xp
+    batch, loops, phi, xp = active.batch, active.loops, pruning.claim.phi, run.be.xp
     verdict = certify(batch, pruning.claim, run)
     pruning.done.record(verdict)
+    left, anchors = batch.where(verdict.open), xp.full(batch.n, -1, "int32")
 
-    unproven = batch.where(verdict.open)
-    staged = (active.stages < len(pruning.schedule)) & (batch.sizes > least_size)
-    anchors, found = _cut_by_j_trees(unproven.where(staged), pruning.find, run)
-    _cut_by_level_sets(
-        unproven.where(~found), verdict.witness, pruning.claim.phi, least_share(active.rounds), anchors, run
-    )
-    del verdict
+    least = least_share(active.rounds)
+    giants = None if least else _giants_with_whiskers(left, verdict.witness, loops, pruning)
+    if giants is not None:
+        handled, tried = rescue(giants, verdict.witness, loops.failures, phi, anchors, pruning.done, run)
+        left = left.where(~handled)
+        loops = loops._replace(rescues=loops.rescues + (handled | tried), failures=loops.failures + tried)
+
+    staged = left.where((loops.stages < len(pruning.schedule)) & (batch.sizes > pruning.find_sizes[0]))
+    found = _cut_by_j_trees(staged, pruning, anchors, run)
+    _cut_by_level_sets(left.where(~found), verdict.witness, phi, least, anchors, run)
 
     with run.stage("compact"):
-        pieces = split(unproven, anchors)
-        return _carry_on(active, pieces, found, pruning.schedule), xp.where(unproven.wanted, batch.volumes, 0.0)
+        was_cut = take(run.be, anchors, batch.offsets[:-1]) >= 0
+        del verdict
+        pieces = split(batch.where(was_cut), anchors)
+        loops = _carry_on(batch, loops, xp.where(found, batch.totals, 0.0), staged.wanted, pieces, pruning.schedule)
+        return Active(pieces, loops, active.rounds + 1), xp.where(was_cut, batch.volumes, 0.0)
 
 
-def _cut_by_j_trees(batch: Batch, find: Callable[[Batch], Array], run: Run) -> tuple[Array, Array]:
-    """The anchors of the pieces, or -1 on the clusters that are not wanted; and which clusters were cut."""
-    be, xp = run.be, run.be.xp
-    tried = count_true(be, batch.wanted)
+def _giants_with_whiskers(batch: Batch, witness: Array, loops: Loops, pruning: Pruning) -> Batch | None:
+    """The clusters worth a rescue, if any. Transport bounds no kappa, so it cannot prove a spectral claim."""
+    least = min(tuning.TRANSPORT_SIZE, pruning.done.graph.n // 10)
+    if pruning.claim.spectral or batch.schedule.largest < least:
+        return None
+    batch = batch.where((batch.sizes >= least) & (loops.failures < tuning.TRANSPORT_TRIES))
+    batch = batch.where((loops.rescues > 0) | is_localised(batch, witness))
+    return batch if count_true(batch.be, batch.wanted) else None
+
+
+def _cut_by_j_trees(batch: Batch, pruning: Pruning, anchors: Array, run: Run) -> Array:
+    """Split the wanted clusters in ``anchors``, where ``find`` has a cut. Returns those clusters."""
+    tried = count_true(run.be, batch.wanted) if batch.schedule.largest > pruning.find_sizes[0] else 0
     if not tried:
-        return xp.full(batch.n, -1, "int32"), xp.zeros(batch.count, "bool")
+        return run.be.xp.zeros(batch.count, "bool")
+    pruning.find_sizes = (pruning.find_sizes[1],) * 2
     with run.stage("j-trees") as account:
         chosen = select(batch)
-        anchors, pieces = batch.components(lift(batch, chosen, find(chosen)))
-        account.cuts += int(total(be, pieces)) - tried
-        return anchors, pieces > 1
+        _, pieces = batch.components(lift(batch, chosen, pruning.find(chosen)), anchors)
+        account.cuts += int(total(run.be, pieces)) - tried
+        return pieces > 1
 
 
 def _cut_by_level_sets(batch: Batch, witness: Array, phi: float, least: float, anchors: Array, run: Run) -> None:
@@ -106,16 +134,20 @@ def _cut_by_level_sets(batch: Batch, witness: Array, phi: float, least: float, a
         account.cuts += int(total(run.be, pieces)) - tried
 
 
-def _carry_on(active: Active, pieces: Batch, found: Array, schedule: Sequence[float]) -> Active:
-    """A piece with over two thirds of the demand that its cluster's loop began with goes on in that loop."""
-    be, xp, above = pieces.be, pieces.be.xp, parents(active.batch, pieces)
-    before, first_demands, stages, found = (
-        take(be, each, above)
-        for each in (active.batch.totals, active.first_demands, active.stages, found.astype("float64"))
-    )
-    removed, next_stages = found * (before - pieces.totals) / first_demands, stages + 1
+def _carry_on(
+    batch: Batch, loops: Loops, found: Array, staged: Array, pieces: Batch, schedule: Sequence[float]
+) -> Loops:
+    """A piece with over two thirds of the demand that its cluster's loop began with goes on in that loop.
+
+    ``found`` is the demand of each cluster that ``find`` has cut, and zero elsewhere.
+    """
+    be, xp, above = pieces.be, pieces.be.xp, parents(batch, pieces)
+    old, ended = Loops(*(take(be, each, above) for each in loops)), take(be, staged.astype("float64"), above)
+    removed = (take(be, found, above) - pieces.totals) / old.first_demands
     for stage, z in enumerate(schedule):
-        next_stages = xp.where((stages == stage) & (removed > z), stages, next_stages)
-    is_new = 3 * pieces.totals <= 2 * first_demands
-    first_demands, stages = xp.where(is_new, pieces.totals, first_demands), xp.where(is_new, 0.0, next_stages)
-    return Active(pieces, first_demands, stages, is_new, active.rounds + 1)
+        ended = xp.where((old.stages == stage) & (removed > z), 0.0, ended)
+    goes_on = 3 * pieces.totals > 2 * old.first_demands
+    stages, iterations, rescues = (
+        xp.where(goes_on, each, 0.0) for each in (old.stages + ended, old.iterations + 1, old.rescues)
+    )
+    return Loops(xp.where(goes_on, old.first_demands, pieces.totals), stages, iterations, rescues, old.failures)

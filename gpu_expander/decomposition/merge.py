@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 from ..backends.base import Array
-from ..certificates.certify import Verdict
 from ..engine import tuning
 from ..engine.batch import Batch
 from ..engine.primitives import count_true, number_groups, take, total, which
@@ -13,11 +12,12 @@ from .partition import Partition
 
 
 def merge_neighbours(
-    graph: Batch, least_ratio: float, rounds: int, prove: Callable[[Batch], Verdict], done: Partition, run: Run
+    graph: Batch, least_ratio: float, rounds: int, prove: Callable[[Batch], Array], done: Partition, run: Run
 ) -> None:
     """Each round pairs clusters whose seam has at least that weight over variance, and keeps the unions proven.
 
-    Once a pair has failed, its two sides are not tried together again, whatever they grow into.
+    ``prove`` records the unions that pass in ``done``, and says which they are. Once a pair has failed, its two sides
+    are not tried together again, whatever they grow into.
     """
     be = graph.be
     with run.stage("merge") as account:
@@ -33,10 +33,7 @@ def merge_neighbours(
             paired = which(be, partners >= 0)
             if not len(paired):
                 break
-            verdict = prove(split(graph, take(be, take(be, anchors, lower), labels)))
-            done.record(verdict)
-            account.cuts -= count_true(be, verdict.proven)
-            del verdict
+            account.cuts -= count_true(be, prove(split(graph, take(be, take(be, anchors, lower), labels))))
             if left:
                 merged = number_groups(be, take(be, labels, take(be, done.anchors, anchors)))
                 tried.append((paired, take(be, partners, paired)))

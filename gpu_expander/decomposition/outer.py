@@ -3,7 +3,7 @@
 import math
 
 from ..backends.base import Array
-from ..certificates.certify import Claim, Verdict, certify
+from ..certificates.certify import Claim, certify
 from ..cuts.many_cuts import many_cuts
 from ..engine import tuning
 from ..engine.batch import Batch
@@ -24,15 +24,17 @@ def expander_decomposition(
     """
     be = graph.be
     if start is None:
-        done, anchors = Partition.unproven(be, graph.n), graph.connected()
+        done, anchors = Partition.unproven(graph), graph.connected()
     else:
         done, anchors = start.copy(), be.xp.where(start.bounds < phi, start.anchors, -1)
         allowance -= total(be, graph.boundaries(done.anchors)[1])
     if not split_until_proven(graph, anchors, Claim(phi), done, run, allowance):
         return None
 
-    def prove(unions: Batch) -> Verdict:
-        return certify(unions, Claim(phi), run, tuning.MERGE_PATIENCE)
+    def prove(unions: Batch) -> Array:
+        verdict = certify(unions, Claim(phi), run, tuning.MERGE_PATIENCE)
+        done.record(verdict)
+        return verdict.proven
 
     # No certificate passes a union whose seam is sparser than phi.
     merge_neighbours(graph, phi, tuning.MERGE_ROUNDS, prove, done, run)
@@ -46,12 +48,11 @@ def split_until_proven(
     with run.stage("compact"):
         active = Active.of(split(graph, anchors))
     schedule = [tuning.REPEAT_SHARE] if run.plan.j_trees else []
-    pruning = Pruning(claim, lambda batch: many_cuts(batch, claim.phi, run), schedule, done)
-    least_size, later = tuning.RECURSION_SIZES if run.plan.level_sets else (0, 0)
+    sizes = tuning.RECURSION_SIZES if run.plan.level_sets else (0, 0)
+    pruning = Pruning(claim, lambda batch: many_cuts(batch, claim.phi, run), schedule, done, sizes)
     run.progress(graph.n - active.batch.n, graph.n)
     while active.batch.count:
-        active, volumes = cut_or_prune(active, pruning, least_size, run)
-        least_size = later
+        active, volumes = cut_or_prune(active, pruning, run)
         run.progress(graph.n - active.batch.n, graph.n)
         if allowance < math.inf:
             allowance -= total(run.be, volumes) - total(run.be, active.batch.volumes)

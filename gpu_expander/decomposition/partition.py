@@ -2,26 +2,40 @@
 
 from dataclasses import dataclass
 
-from ..backends.base import Array, Backend
+from ..backends.base import Array
 from ..certificates.certify import Verdict
+from ..certificates.kinds import has_step
+from ..engine.batch import Batch
+from ..engine.primitives import count_up, put, take, which
 
 
 @dataclass
 class Partition:
     """All per vertex. A cluster goes by its lowest vertex, and its vertices all carry its proof."""
 
+    graph: Batch
     anchors: Array
     kinds: Array
     bounds: Array
     parts: Array | None = None
-    """The lowest vertex of each vertex's part, if routing certificates were tried."""
+    """The anchor of each vertex's part in a routing certificate, if there are any."""
+    flows: Array | None = None
+    """Per arc of the graph, the flows of the transport certificates, if there are any. Others' entries mean nothing."""
 
     @classmethod
-    def unproven(cls, be: Backend, n: int) -> "Partition":
-        return cls(be.xp.full(n, -1, "int32"), be.xp.zeros(n, "int32"), be.xp.zeros(n, "float64"))
+    def unproven(cls, graph: Batch) -> "Partition":
+        be, n = graph.be, graph.n
+        return cls(graph, be.xp.full(n, -1, "int32"), be.xp.zeros(n, "int32"), be.xp.zeros(n, "float64"))
 
     def copy(self) -> "Partition":
-        return Partition(self.anchors.copy(), self.kinds.copy(), self.bounds.copy())
+        return Partition(
+            self.graph,
+            self.anchors.copy(),
+            self.kinds.copy(),
+            self.bounds.copy(),
+            None,
+            None if self.flows is None else self.flows.copy(),
+        )
 
     def record(self, verdict: Verdict) -> None:
         """Take over the proven clusters of a batch that was split from this partition's graph."""
@@ -29,3 +43,13 @@ class Partition:
         batch.where(verdict.proven).run(
             "record_proofs", batch.ids, verdict.kinds, verdict.bounds, self.anchors, self.kinds, self.bounds
         )
+        if verdict.flows is not None:
+            if self.flows is None:
+                self.flows = batch.be.xp.zeros(len(self.graph.indices), "float32")
+            moved = batch.where(has_step(verdict.kinds, "TRANSPORT"))
+            moved.run("record_flows", batch.ids, verdict.flows, self.graph.indptr, self.graph.indices, self.flows)
+        if verdict.parts is not None:
+            be = batch.be
+            self.parts = count_up(be, self.graph.n) if self.parts is None else self.parts
+            routed = which(be, batch.spread(has_step(verdict.kinds, "ROUTING")))
+            put(be, self.parts, take(be, batch.ids, routed), take(be, batch.ids, take(be, verdict.parts, routed)))

@@ -42,6 +42,8 @@ class Run:
         self.random_tests = 0
         self.progress: Callable[[int, int], object] = lambda done, total: None
         """Is told how many vertices are in proven clusters, and how many there are."""
+        self.fingerprint: list[int] = []
+        """A hash of the graph and the demands, so that no input can be fitted to start vectors known in advance."""
         self._draws = 0
         self._timed = 0.0
 
@@ -50,10 +52,11 @@ class Run:
         """A union bound over every randomised test so far, passed or not."""
         return min(self.random_tests * FAILURE_PROBABILITY, 1.0)
 
-    def salt(self) -> int:
-        """A fresh 63-bit number, which depends on the seed and on how many came before."""
+    def salt(self, purpose: float = 0.0) -> int:
+        """A fresh 63-bit number. It depends on the seed, the input, the purpose, and how many came before."""
         self._draws += 1
-        digest = hashlib.blake2b(f"{self.seed} {self._draws}".encode(), digest_size=8).digest()
+        text = f"{self.seed} {self.fingerprint} {float(purpose).hex()} {self._draws}"
+        digest = hashlib.blake2b(text.encode(), digest_size=8).digest()
         return int.from_bytes(digest, "little") >> 1
 
     @contextmanager

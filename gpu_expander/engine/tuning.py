@@ -103,11 +103,11 @@ SEARCH_CLOSENESS = (0.02, 0.12)
 """For quick and for slow trials: how near phi or the budget must be to its limit for the search to end."""
 
 # Routing
-PART_FACTOR = 2.5
-"""Parts are proven at this multiple of phi, which leaves 60% of an edge's budget to the flows."""
-MOST_PARTS = 40
+PART_FACTOR = 3.5
+"""Parts are proven at this multiple of phi, which leaves 70% of an edge's budget to the flows."""
+MOST_PARTS = 56
 """The time of a routing test grows with the parts, and their number gains little beyond this."""
-ROUTING_PROMISE = 1.4
+ROUTING_PROMISE = 1.2
 """A union is tried only if its sparsest known cut has this much to spare: flows never fill a cut evenly."""
 ROUTING_LARGE = 1 << 16
 """A cluster with more arcs than this is large."""
@@ -131,3 +131,45 @@ ROUTING_SPARE = 1.01
 """Routing bounds are lowered by this factor, so that a verifier's own flows reach them too."""
 ROUTING_MERGES = 3
 """Rounds of merging by routing."""
+
+# Transport
+LOCALISED = 7.0
+"""A witness with a higher kurtosis lives on a small share of its cluster. Those of meshes and roads have 2 to 5."""
+TRANSPORT_SIZE = 1000
+"""By default, transport is for clusters of this many vertices, or of a tenth of a smaller graph. Others gain little."""
+TRANSPORT_TRIES = 8
+"""Failures after which a cluster is left to the other cut finders."""
+SPARSE = 1.1
+"""Sets sparser than this times phi are cut off before transport is tried, since flows never fill a cut."""
+SPARSE_GROWTH = 0.2
+"""What each failure adds to that factor."""
+TRANSPORT_REACH = 12.0
+"""A cluster that misses the spectral test by more than this factor is not tried. Flows gain about half as much."""
+TRANSPORT_ROUNDS = 16
+"""The most rounds of one search."""
+TRANSPORT_STALL = 4
+"""A search ends after this many rounds without a gain."""
+TRANSPORT_GAIN = 0.9
+"""A round gains if it leaves at most this share of the excess over 1."""
+TRANSPORT_HEED = 4.0
+"""The weight of a vector that has refuted the moved cluster, beside the eight that missed its mode."""
+PROBE_GAINS = (6.0, 4.0)
+"""FILTER_GAIN for the eight vectors: from noise, and from the last round's."""
+PROBE_NOISE = 0.5
+"""The noise that each round adds to the vectors, so that they find the modes that the new flow has made."""
+SINK_STEADINESS = (0.1, 1.0)
+"""A sink is divided by this plus its remoteness over the mean: in the first round, and in later ones."""
+SINK_STRENGTH = 6.0
+"""All sinks over all supplies. Weaker sinks draw the demand further, and make the solves longer."""
+DRAIN_TOLERANCE = 0.01
+"""The relative residual of a solve. Whatever it leaves simply stays where it is."""
+DRAIN_STEPS = 30
+"""The most steps in one solve. Each goes on from the last, so longer ones gain nothing."""
+DRAIN_SOLVES = 2
+"""The most solves in a round, while edges are overloaded."""
+DRAIN_LOADS = (0.76, 0.95)
+"""The shares of an edge above which it loses conductance, and at which its flow is capped: fuller ones slow Lanczos."""
+NEAR_MISS = 0.8
+"""Routing is tried again on the moved cluster if it reached this share of phi on its own."""
+NEAR_MISS_PATIENCE = 0.2
+"""The share of the usual rounds that the search for that move gets."""

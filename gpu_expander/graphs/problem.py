@@ -65,6 +65,7 @@ class Problem:
         else:
             scaled, self.demand_shift = centre(be, self.demands, "demands")
             self.batch = Batch.whole(be, csr, scaled, unit)
+        run.fingerprint = self.batch.fill(be.xp.empty(2 * self.batch.count, "int64"), "hash_clusters").tolist()
         self.total_demand = total(be, self.batch.totals)
 
     def scaled(self, sparsity: float) -> float:

@@ -14,7 +14,8 @@ from .atomic import replacing
 from .content import Content
 from .npz import read_arrays
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 1 is the same, without ``flows`` and the kinds that need them."""
 CUT_ARRAYS = ("cut_sources", "cut_targets", "cut_weights")
 T = TypeVar("T")
 
@@ -34,14 +35,14 @@ def read(content: Content, build: Callable[[dict[str, Any], dict[str, Array]], T
     version = arrays.get("format_version", np.array(None)).tolist()
     if version is None:
         raise content.error(None, "the archive holds no saved decomposition")
-    if version != FORMAT_VERSION:
+    if version not in range(1, FORMAT_VERSION + 1):
         raise content.error(
-            None, f"this release reads format version {FORMAT_VERSION}, not {version}; upgrade gpu_expander"
+            None, f"this release reads format versions 1 to {FORMAT_VERSION}, not {version}; upgrade gpu_expander"
         )
     try:
         about = json.loads(arrays["about"].tobytes())
         names = None if about["names"] is None else [_restored(name) for name in about["names"]]
-        _check_arrays(arrays, names)
+        _check_arrays(arrays, names, about["edges"])
         return build(about | {"names": names}, arrays)
     except (AttributeError, KeyError, RecursionError, TypeError, ValueError) as error:
         raise content.error(None, f"the saved decomposition is damaged ({error})") from None
@@ -60,10 +61,12 @@ def _restored(name: Any) -> Hashable:
     return tuple(map(_restored, name)) if isinstance(name, list) else name
 
 
-def _check_arrays(arrays: dict[str, Array], names: list[Hashable] | None) -> None:
+def _check_arrays(arrays: dict[str, Array], names: list[Hashable] | None, edges: int) -> None:
     n, k, cut = len(arrays["labels"]), len(arrays["bounds"]), len(arrays["cut_weights"])
     if names is not None and len(names) != n:
         raise ValueError("it has not one name for each vertex")
+    if "flows" in arrays and (arrays["flows"].shape != (edges,) or arrays["flows"].dtype.kind != "f"):
+        raise ValueError("flows does not fit the rest")
     indices = {
         "labels": (n, k),
         "kinds": (k, len(Kind)),

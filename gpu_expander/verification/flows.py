@@ -1,19 +1,18 @@
-"""The routing certificate again, with exact solves and more rounds than decompose spends."""
+"""The verifier's own search for routing flows, one cluster at a time, with exact solves and many rounds."""
 
 import heapq
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from .cluster import ROUNDING, Cluster, Vector
+from .blocks import Blocks
+from .cluster import Cluster, Vector
 from .proofs import ENUMERATED, SpectralTest, Tree, all_cuts, tree_bound
+from .routing import usage
 
 ROUNDS = 80
 PATIENCE = 15
 """The search ends after this many rounds without a gain of 0.1%."""
-USUAL_SHARE = 0.4
-"""The share of the limit that decompose lets the kappa of a part take."""
-QUICKLY_ENUMERATED = 12
 OWN_PARTS = ((48, 0.25), (160, 0.08))
 """Without a saved result's parts: at most so many, split until their kappas take this share of the limit."""
 
@@ -23,11 +22,6 @@ def is_routable(cluster: Cluster, phi: float, test: SpectralTest, parts: Vector 
     if parts is not None and _routes(cluster, _connected(cluster, parts), limit, test):
         return True
     return any(_routes(cluster, _own_parts(cluster, most, share * limit), limit, test) for most, share in OWN_PARTS)
-
-
-def is_plainly_routable(cluster: Cluster, phi: float, test: SpectralTest, parts: Vector) -> bool:
-    """A quick first try with a saved result's parts, which estimates no eigenvalue."""
-    return parts.min() < parts.max() and _routes(cluster, _connected(cluster, parts), 1 / (2 * phi), test, quick=True)
 
 
 def _connected(cluster: Cluster, labels: Vector) -> list[Vector]:
@@ -50,12 +44,10 @@ def _own_parts(cluster: Cluster, most: int, kappa: float) -> list[Vector]:
     return [entry[2] for entry in heap]
 
 
-def _kappa(part: Cluster, test: SpectralTest, enough: float) -> float:
-    """A proven upper bound on the variance over the weight of any cut: as low as can be shown, or just enough."""
+def _kappa(part: Cluster, test: SpectralTest) -> float:
+    """A proven upper bound on the variance over the weight of any cut, as low as can be shown."""
     if np.count_nonzero(part.demands) < 2:
         return 0.0
-    if enough and part.n > QUICKLY_ENUMERATED and test.passes(part, 1 / (2 * enough)):
-        return enough
     if part.n <= ENUMERATED:
         sides, sparsities = all_cuts(part)
         heavier = np.maximum(sides @ part.demands, ~sides @ part.demands) / part.total
@@ -67,12 +59,12 @@ def _kappa(part: Cluster, test: SpectralTest, enough: float) -> float:
     return 1 / tree if tree else np.inf
 
 
-def _routes(cluster: Cluster, parts: list[Vector], limit: float, test: SpectralTest, quick: bool = False) -> bool:
+def _routes(cluster: Cluster, parts: list[Vector], limit: float, test: SpectralTest) -> bool:
     tails, heads, weights = cluster.edges
     labels = np.empty(cluster.n, int)
     for label, vertices in enumerate(parts):
         labels[vertices] = label
-    kappas = np.array([_kappa(cluster.part(vertices), test, quick * USUAL_SHARE * limit) for vertices in parts])
+    kappas = np.array([_kappa(cluster.part(vertices), test) for vertices in parts])
     room = limit * (1 - 1e-9) - np.where(labels[tails] == labels[heads], kappas[labels[tails]], 0.0)
     if not (room > 0).all():
         return False
@@ -80,19 +72,23 @@ def _routes(cluster: Cluster, parts: list[Vector], limit: float, test: SpectralT
     supplies = cluster.demands[:, None] * ((labels[:, None] == np.arange(len(parts))) - shares)
     capacities, tree = 2 * weights * room, Tree(cluster, weights)
     conductances, mixed, best, stale = capacities.copy(), np.zeros((len(tails), len(parts))), np.inf, 0
+    block = Blocks(cluster.matrix, cluster.demands, np.array([0, cluster.n]))
     for done in range(ROUNDS):
         flows = _exact_flows(cluster, tree, conductances / conductances.max(), supplies)
         # A mixture of such flows is one too, and it evens out what single rounds overdo.
         mixed = mixed + (flows - mixed) * (2 / (done + 2))
-        usage, mixed_usage = (_loads(cluster, tree, each) / capacities for each in (flows, mixed))
-        worst = min(usage.max(), mixed_usage.max())
+        used, mixed_used = (
+            usage(block, labels, kappas[labels], [(np.arange(len(parts)), each)], 1 / (2 * limit))
+            for each in (flows, mixed)
+        )
+        worst = min(used.max(), mixed_used.max())
         if worst <= 1:
             return True
         best, stale = (worst, 0) if worst < 0.999 * best else (best, stale + 1)
         if stale > PATIENCE or not np.isfinite(worst):
             break
         conductances = np.maximum(
-            conductances / np.clip(usage / 0.8, 1, 3) ** 1.5, 1e-9 * capacities * (conductances / capacities).max()
+            conductances / np.clip(used / 0.8, 1, 3) ** 1.5, 1e-9 * capacities * (conductances / capacities).max()
         )
     return False
 
@@ -107,14 +103,3 @@ def _exact_flows(cluster: Cluster, tree: Tree, conductances: Vector, supplies: V
         supplies - sent
     )
     return flows
-
-
-def _loads(cluster: Cluster, tree: Tree, flows: Vector) -> Vector:
-    """Rounding leaves a little unrouted, which a tree edge may have to carry in full."""
-    loads: Vector = np.abs(flows).sum(axis=1)
-    tails, heads, _ = cluster.edges
-    terms = np.diff(cluster.matrix.indptr) + 4 * ROUNDS
-    loads[tree.edges] += ROUNDING * (
-        (loads * (terms[tails] + terms[heads])).sum() + 4 * (cluster.n + 64) * cluster.total
-    )
-    return loads

@@ -1,11 +1,11 @@
-"""The verdict on one connected cluster: the proofs from cheapest to dearest, and then a search for a cut."""
+"""The verdict on a cluster that ``together.py`` has left open: a search for a cut, or for a last proof."""
 
 from contextlib import suppress
 
 import numpy as np
 
-from .cluster import ROUNDING, Cluster, Vector
-from .flows import is_plainly_routable, is_routable
+from .cluster import Cluster, Vector
+from .flows import is_routable
 from .proofs import ENUMERATED, SpectralTest, enumerated_cut_below, is_below, tree_bound
 
 
@@ -14,16 +14,9 @@ def judge(cluster: Cluster, phi: float, test: SpectralTest, parts: Vector | None
 
     A factorisation that breaks down decides nothing.
     """
-    if 2 * cluster.matrix.data.min() / cluster.total * (1 - 2 * ROUNDING * (cluster.n + 2)) >= phi:
-        return True
-    if test.passes(cluster, phi):
-        return True
     if cluster.n <= ENUMERATED:
         side = enumerated_cut_below(cluster, phi)
         return True if side is None else side
-    with suppress(RuntimeError, np.linalg.LinAlgError):
-        if parts is not None and is_plainly_routable(cluster, phi, test, parts):
-            return True
     bound, tree, worst = tree_bound(cluster)
     if bound >= phi:
         return True

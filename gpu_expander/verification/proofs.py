@@ -12,7 +12,8 @@ from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 from .cluster import ROUNDING, Cluster, Vector
 
 ENUMERATED = 16
-FACTORED = 1000
+FACTORED = 600
+"""Above this many vertices, Lanczos is the cheaper test."""
 LANCZOS_RISK = 1e-9
 
 

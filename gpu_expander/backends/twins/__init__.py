@@ -7,7 +7,7 @@ The twins are the ``numpy`` backend, and the oracle that the compiled kernels ar
 rest of ``backends``.
 """
 
-from . import arrays, cuts, forests, graphs, measures, routing, small_clusters, spectral, sums
+from . import arrays, cuts, forests, graphs, measures, routing, small_clusters, spectral, sums, transport
 from .register import TWINS, call_twin
 
 __all__ = [
@@ -22,4 +22,5 @@ __all__ = [
     "small_clusters",
     "spectral",
     "sums",
+    "transport",
 ]

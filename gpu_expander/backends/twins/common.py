@@ -55,11 +55,15 @@ def fixed(weights: Array, scales: Array) -> Array:
     return np.maximum(np.ceil(weights * scales).astype(np.int64), 1)
 
 
-def unit_noise(counters: Array, salt: int) -> Array:
-    z = counters.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(salt % 2**64)
+def mix(counters: Array, salt: Array | int) -> Array:
+    z = counters.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15) + np.asarray(salt, np.uint64)
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return ((z ^ (z >> np.uint64(31))) >> np.uint64(11)).astype(np.float64) / 2.0**53
+    return z ^ (z >> np.uint64(31))
+
+
+def unit_noise(counters: Array, salt: int) -> Array:
+    return (mix(counters, salt) >> np.uint64(11)).astype(np.float64) / 2.0**53
 
 
 def fixed_or_zero(values: Array, scales: Array) -> Array:
@@ -68,6 +72,14 @@ def fixed_or_zero(values: Array, scales: Array) -> Array:
 
 def fixed_scale(totals: Array) -> Array:
     return np.ldexp(1.0, np.where(totals > 0, np.minimum(60 - np.frexp(totals)[1], 1023), 1023))
+
+
+def quotient(a: Array, b: Array) -> Array:
+    return np.divide(a, b, out=np.zeros_like(a), where=b > 0)
+
+
+def to_single(values: Array) -> Array:
+    return np.where(values < 1.2e-38, 0.0, values).astype(np.float32)
 
 
 def pair_keys(tails: Array, heads: Array) -> Array:
@@ -143,3 +155,8 @@ class Clusters:
     @cached_property
     def matrix(self) -> Array:
         return self.matrix_of(self.weights)
+
+    @cached_property
+    def summing(self) -> Array:
+        """``summing @ lanes`` is ``sum(lanes)``, several times faster."""
+        return csr_array((np.ones(len(self.rows), np.float32), np.arange(len(self.rows)), self.starts))

@@ -69,7 +69,8 @@ def mark_peaks(c: Clusters, x: Array, level: float, heights: Array, signs: Array
 
 @twin
 def judge_peaks(
-    c: Clusters, heights: Array, whole_degrees: Array, sides: Array, ratios: Array, threshold: float, rows: Array,
+    c: Clusters, heights: Array, whole_degrees: Array, sides: Array, ratios: Array, sparse: Array,
+    threshold: float, rows: Array,
     parents: Array, whiskers: Array, found: Array,
 ) -> None:  # fmt: skip
     heights, ratios = heights[c.rows], ratios[c.chosen]
@@ -77,7 +78,7 @@ def judge_peaks(
         c.sum(heights * (whole_degrees[c.rows] * heights - c.matrix @ heights)),
         c.sum(c.demands[c.rows] * heights * heights),
     )
-    c = c.only((ratios < threshold) | ((ratios < np.inf) & (energies < threshold * masses)))
+    c = c.only((ratios < sparse[parents[c.chosen]]) | ((ratios < np.inf) & (energies < threshold * masses)))
     whiskers[rows[c.rows]], found[parents[c.chosen]] = sides[c.rows] * c.each(1 + c.chosen), True
 
 

@@ -7,6 +7,7 @@ from .common import (
     Clusters,
     fixed_or_zero,
     fixed_scale,
+    mix,
     reduce_rows,
     sum_rows,
     tails_of,
@@ -96,3 +97,15 @@ def find_asymmetry(count: int, height: int, indptr: Array, indices: Array, weigh
     keys, wanted = tails << 32 | indices, indices.astype(np.int64) << 32 | tails
     found = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
     first[0] = np.flatnonzero((keys[found] != wanted) | (weights[found] != weights)).min(initial=first[0])
+
+
+@twin
+def hash_clusters(c: Clusters, out: Array) -> None:
+    _, heads, arcs, starts = c.arcs()
+    rows, vertices = (
+        sum_rows(mix(heads, c.weights[arcs].view(np.uint64)), starts),
+        mix(c.rows, c.demands[c.rows].view(np.uint64)),
+    )
+    out.reshape(-1, 2)[c.chosen] = np.column_stack([c.sum(mix(rows, vertices)), c.sum(mix(vertices, rows))]).view(
+        np.int64
+    )

@@ -3,13 +3,15 @@
 import itertools
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array
+from scipy.sparse import diags_array
 
 from ..base import Array
 from .common import (
     Clusters,
+    quotient,
     reduce_rows,
     sum_rows,
+    to_single,
 )
 from .register import twin
 
@@ -18,14 +20,6 @@ COMMODITIES = np.arange(8)
 
 def _supplies(c: Clusters, places: Array, base: int, shares: Array) -> Array:
     return c.demands[c.rows, None] * ((places[c.rows, None] - base == COMMODITIES) - c.each(shares[c.chosen]))
-
-
-def _quotient(a: Array, b: Array) -> Array:
-    return np.divide(a, b, out=np.zeros_like(a), where=b > 0)
-
-
-def _single(values: Array) -> Array:
-    return np.where(values < 1.2e-38, 0.0, values).astype(np.float32)
 
 
 @twin
@@ -39,17 +33,16 @@ def relax_potentials(
         potentials[c.rows],
         inverses[c.rows, None],
     )
-    summing = csr_array((np.ones(len(c.rows), np.float32), np.arange(len(c.rows)), c.starts))
     r = (_supplies(c, places, base, shares) * c.each(units[c.chosen])[:, None]).astype(np.float32) - laplacian @ x
     p, energy, going = np.zeros_like(r), np.zeros((len(c.chosen), 8), np.float32), np.ones(len(c.chosen), bool)
     for steps in itertools.count(1):
-        before, energy = energy, summing @ (scales * r * r)
+        before, energy = energy, c.summing @ (scales * r * r)
         going &= (energy.sum(axis=1) > goals[c.chosen]) & (steps < np.minimum(most_steps, 2 * c.sizes + 8))
         if not going.any():
             break
-        p = scales * r + c.each(_quotient(energy, before) * going[:, None]) * p
+        p = scales * r + c.each(quotient(energy, before) * going[:, None]) * p
         image = laplacian @ p
-        length = c.each(_quotient(energy, summing @ (p * image)) * going[:, None])
+        length = c.each(quotient(energy, c.summing @ (p * image)) * going[:, None])
         x += length * p
         r -= length * image
     potentials[c.rows] = x
@@ -87,11 +80,11 @@ def set_conductances(
     room = np.fmax(0.0, 1 / (2 * phi) - kappas[tails] * (parts[tails] == parts[heads]))
     if first:
         per_weight = c.everywhere(np.diff(starts[c.starts]) / c.volumes)[tails]
-        conductances[arcs] = _single(c.weights[arcs] * per_weight * (2 * phi * room + least))
+        conductances[arcs] = to_single(c.weights[arcs] * per_weight * (2 * phi * room + least))
     else:
         strain = np.fmin(most_strain, np.fmax(1.0, loads[arcs] / (2 * c.weights[arcs]) / (ease * room)))
-        conductances[arcs] = _single(conductances[arcs] / (strain * strain))
-    loads[arcs], inverses[c.rows] = 0, _single(1 / sum_rows(conductances[arcs].astype(np.float64), starts))
+        conductances[arcs] = to_single(conductances[arcs] / (strain * strain))
+    loads[arcs], inverses[c.rows] = 0, to_single(1 / sum_rows(conductances[arcs].astype(np.float64), starts))
 
 
 @twin

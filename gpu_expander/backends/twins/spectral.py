@@ -94,3 +94,11 @@ def lanczos_test(
             rows, c = c.each(running), c.only(running)
             r, y, found, degrees, demands = (each[rows] for each in (r, y, found, degrees, demands))
             beta, p, p_before, goals, running = (each[running] for each in (beta, p, p_before, goals, running))
+
+
+@twin
+def measure_kurtosis(c: Clusters, x: Array, out: Array) -> None:
+    shares = c.demands[c.rows] / c.each(c.totals)
+    squares = (x[c.rows] - c.each(c.sum(shares * x[c.rows]))) ** 2 * c.each(c.volumes)
+    variances = c.sum(shares * squares)
+    out[c.chosen] = np.where(variances > 0, c.sum(shares * squares * squares) / variances / variances, 0.0)

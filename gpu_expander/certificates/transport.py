@@ -1,0 +1,122 @@
+"""The transport certificate: move the demand inward by one flow, and prove what is left. docs/proofs.md has the rule.
+
+A small set or a long tail drags the spectral bound far below the truth. A flow that carries the demand off to
+well-connected vertices removes that loss. The search finds one by feedback. Each round it looks for the modes that
+still fail the spectral test, weakens the sinks where those are large, and lets the demand drain into the sinks.
+"""
+
+from collections.abc import Iterator
+
+from ..backends.base import Array
+from ..engine import tuning
+from ..engine.batch import Batch
+from ..engine.primitives import count_true
+from ..engine.run import Run
+from .certify import Claim, Verdict, certify
+from .kinds import EPSILON, Kind, has_step
+
+LANES = 8
+"""Vectors filtered at once, as in ``kernels/include/lanes.cuh``."""
+
+
+def move_demands(batch: Batch, flows: Array, phi: float) -> Batch:
+    """What the flows leave of the wanted clusters. If that is a phi-expander, so is the cluster.
+
+    Where a flow fills an edge or is not finite, the cluster is no longer wanted.
+    """
+    weights, demands, sound = batch.weights.copy(), batch.demands.copy(), batch.per_cluster("bool")
+    batch.run("move_demands", flows, phi, 4 * EPSILON, weights, demands, sound)
+    return batch.reweighted(weights, demands).where(sound)
+
+
+def accept_moved(verdict: Verdict, moved: Verdict, phi: float) -> None:
+    """Prove the clusters whose moved instances are proven at phi. The rule gives them phi and no more."""
+    xp = verdict.batch.be.xp
+    bounds, kinds = xp.minimum(moved.bounds, phi), moved.kinds
+    random, routed = has_step(kinds, "LANCZOS"), has_step(kinds, "ROUTING")
+    verdict.accept(routed & random, Kind.TRANSPORT_ROUTING_LANCZOS, bounds, phi)
+    verdict.accept(routed, Kind.TRANSPORT_ROUTING, bounds, phi)
+    verdict.accept(random, Kind.TRANSPORT_LANCZOS, bounds, phi)
+    verdict.accept(moved.proven, Kind.TRANSPORT, bounds, phi)
+
+
+def prove_by_transport(batch: Batch, phi: float, run: Run, patience: float = 1) -> tuple[Verdict, "Search"]:
+    """A verdict on connected clusters that the spectral test has refuted, with the flows of its proofs."""
+    verdict, search = Verdict(batch), Search(batch, phi)
+    verdict.flows = search.flows
+    for ready in search.rounds(verdict.open, patience):
+        moved = certify(move_demands(ready, search.flows, phi), Claim(phi), run)
+        accept_moved(verdict, moved, phi)
+        search.heed(moved.witness)
+    return verdict, search
+
+
+class Search:
+    """The state of the search on each cluster of a batch. ``kernels/transport_search.cu`` explains the arrays."""
+
+    def __init__(self, batch: Batch, phi: float) -> None:
+        xp, self.batch, self.phi = batch.be.xp, batch, phi
+        self.flows, self.rest, self.conductances = (xp.zeros(len(batch.indices), "float32") for _ in range(3))
+        self.supplies, self.inner = xp.zeros(batch.n, "float32"), xp.zeros(batch.n, "float32")
+        self.sinks, self.potentials, self.remoteness = (xp.zeros(batch.n, "float64") for _ in range(3))
+        self.vectors, self.excesses = xp.zeros((batch.n, LANES), "float32"), xp.zeros(batch.count, "float64")
+        self._edges = xp.minimum(2 * phi * batch.totals / batch.volumes, 0.4)
+        batch.run("start_transport", phi, self.rest, self.conductances, self.supplies, self.inner, self.sinks)
+
+    def rounds(self, still_open: Array, patience: float) -> Iterator[Batch]:
+        """Yields the clusters whose flows look good enough to test.
+
+        The caller clears those that pass in ``still_open``. A cluster is given up when its excess stops falling, and
+        ``patience`` multiplies the rounds that it gets.
+        """
+        be, xp, batch = self.batch.be, self.batch.be.xp, self.batch
+        self.probe(batch, 0)
+        active = batch.where(self.excesses < tuning.TRANSPORT_REACH)
+        best, stalled, tests = (
+            xp.full(batch.count, xp.inf),
+            xp.zeros(batch.count, "float64"),
+            xp.zeros(batch.count, "float64"),
+        )
+        for done in range(int(tuning.TRANSPORT_ROUNDS * patience)):
+            active = active.where(still_open & (stalled < tuning.TRANSPORT_STALL * patience))
+            if not count_true(be, active.wanted):
+                break
+            self.drain(active, done)
+            self.probe(active, done + 1)
+            ready = active.where(self.excesses < 1)
+            if count_true(be, ready.wanted):
+                yield ready
+            # A cut sparser than phi keeps the excess near 2, whatever the flow.
+            doomed = self.excesses > 2 * tuning.DRAIN_LOADS[1]
+            gained = self.excesses - 1 < tuning.TRANSPORT_GAIN * (best - 1)
+            # After a failed test the gains are counted anew, but each such test counts as half a round without one.
+            tests = tests + ready.wanted
+            stalled = xp.where(doomed, stalled + 2, xp.where(gained | ready.wanted, tests / 2, stalled + 1))
+            best = xp.where(ready.wanted, xp.inf, xp.minimum(best, self.excesses))
+
+    def heed(self, witness: Array) -> None:
+        """Take in the vectors by which the spectral test has refuted moved clusters. Elsewhere they are zero."""
+        batch, xp = self.batch, self.batch.be.xp
+        centred = witness - batch.spread(batch.sum(self.supplies * witness) / batch.sum(self.supplies))
+        variances = batch.sum(self.supplies * centred * centred)
+        standard = centred * batch.spread(xp.where(variances > 0, 1 / xp.sqrt(variances), 0.0))
+        self.remoteness += tuning.TRANSPORT_HEED * standard * standard
+        self.vectors[:, 0] = xp.where(standard != 0, standard, self.vectors[:, 0])
+
+    def hints(self) -> tuple[Array, Array]:
+        """Two vectors that are high on the sets that the flow has failed to empty."""
+        return self.batch.be.xp.sqrt(self.remoteness), self.potentials
+
+    def probe(self, batch: Batch, done: int) -> None:
+        gain = tuning.PROBE_GAINS[done > 0]
+        batch.run(
+            "probe_modes", self.rest, self.supplies, self.inner, self._edges, gain, tuning.FILTER_DEGREE,
+            tuning.PROBE_NOISE, done, self.vectors, self.excesses, self.remoteness,
+        )  # fmt: skip
+
+    def drain(self, batch: Batch, done: int) -> None:
+        batch.run(
+            "drain_demands", self.phi, self.remoteness, tuning.SINK_STEADINESS[done > 0], tuning.SINK_STRENGTH,
+            tuning.DRAIN_TOLERANCE, tuning.DRAIN_STEPS, tuning.DRAIN_SOLVES, *tuning.DRAIN_LOADS, self.sinks,
+            self.conductances, self.potentials, self.flows, self.rest, self.supplies, self.inner,
+        )  # fmt: skip

@@ -1,0 +1,92 @@
+"""Proves as many clusters as it can, all together: by the plain tests, and by flows that others have found."""
+
+from collections.abc import Iterable
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from .blocks import STACKED, Blocks, quick_bounds
+from .cluster import Vector
+from .proofs import SpectralTest
+from .routing import usage
+from .transport import moved
+
+PART_SHARES = (1 / 3.5, 1 / 2.5)
+"""The share of the limit 1 / (2 phi) that decompose lets the kappa of a part take, and that release 0.1 did."""
+MOST_PARTS = 64
+"""More than decompose makes. A hint with more is left to the slower search."""
+
+
+class Finder(Protocol):
+    """Searches for flows. Nothing that it returns is trusted."""
+
+    def transport(self, blocks: Blocks, phi: float) -> Vector:
+        """A share for each edge."""
+
+    def routing(self, blocks: Blocks, places: Vector, kappas: Vector, phi: float) -> Iterable[tuple[Vector, Vector]]:
+        """Bundles, as ``routing.usage`` takes them."""
+
+
+class Saved(NamedTuple):
+    """What a saved result says of its proofs. It is not trusted either."""
+
+    is_moved: Vector
+    is_routed: Vector
+    """Per block, whether its proof has transport, and routing."""
+    shares: Vector
+    """Per edge."""
+    parts: Vector
+    """Per vertex."""
+
+
+def prove_together(blocks: Blocks, phi: float, test: SpectralTest, finder: Finder, saved: Saved | None) -> Vector:
+    """Which of these connected blocks are phi-expanders."""
+    proven = np.zeros(blocks.count, bool)
+    if saved is not None and (hinted := saved.is_moved | saved.is_routed).any():
+        rest, sound = (blocks, hinted)
+        if saved.is_moved.any():
+            rest, sound = moved(blocks, saved.shares * saved.is_moved[blocks.owners[blocks.edges[0]]], phi)
+        plain, routed = sound & saved.is_moved & ~saved.is_routed, sound & saved.is_routed
+        proven[plain] = _plainly(rest.only(plain), phi, test)
+        if routed.any():
+            proven[routed] = _by_routing(rest.only(routed), saved.parts[routed[blocks.owners]], phi, test, finder)
+    left = ~proven
+    proven[left] = _plainly(blocks.only(left), phi, test)
+
+    left = ~proven & (blocks.sizes > STACKED)
+    if left.any():
+        hard = blocks.only(left)
+        rest, sound = moved(hard, finder.transport(hard, phi), phi)
+        proven[np.flatnonzero(left)[sound]] = _plainly(rest.only(sound), phi, test)
+    return proven
+
+
+def _plainly(blocks: Blocks, phi: float, test: SpectralTest) -> Vector:
+    proven: Vector = quick_bounds(blocks, phi) >= phi
+    for block in np.flatnonzero(~proven & (blocks.sizes > STACKED)).tolist():
+        proven[block] = test.passes(blocks.cluster(block), phi)
+    return proven
+
+
+def _by_routing(blocks: Blocks, labels: Vector, phi: float, test: SpectralTest, finder: Finder) -> Vector:
+    inner = blocks.matrix.copy()
+    inner.data *= np.repeat(labels, np.diff(inner.indptr)) == labels[inner.indices]
+    inner.eliminate_zeros()
+    pieces = connected_components(inner, directed=False)[1]
+    pieces = np.argsort(np.argsort(np.unique(pieces, return_index=True)[1]))[
+        pieces
+    ]  # In order of their first vertices.
+    places = pieces - pieces[blocks.offsets[:-1]][blocks.owners]
+
+    # Variance is at most the lighter side, so a sparsity s gives a kappa of 1 / s. The spectral test gives 1 / (2 phi).
+    parts = Blocks.of(blocks.matrix, blocks.demands, pieces)[0]
+    kappas = 1 / quick_bounds(parts, 2 * phi / PART_SHARES[0], exactly=True)
+    for part in np.flatnonzero((kappas > PART_SHARES[0] / (2 * phi)) & (parts.holders > 1)).tolist():
+        share = next((share for share in PART_SHARES if test.passes(parts.cluster(part), phi / share)), np.inf)
+        kappas[part] = min(kappas[part], share / (2 * phi))
+    if places.max() >= MOST_PARTS:
+        return np.zeros(blocks.count, bool)
+    used = usage(blocks, places, kappas[pieces], finder.routing(blocks, places, kappas[pieces], phi), phi)
+    fits: Vector = blocks.least_over_edges(-used) >= -1
+    return fits
