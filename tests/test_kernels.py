@@ -29,7 +29,9 @@ def test_twins_are_declared_like_their_kernels():
 def test_every_kernel_agrees_with_its_twin(backend, size, monkeypatch, tile):
     if tile and size(backend == "numpy", True):
         pytest.skip("twins have no tiles, and the stand-in's are small already")
-    monkeypatch.setattr(tuning, "TILE_WORK", tile or tuning.TILE_WORK)
+    if tile:
+        monkeypatch.setattr(tuning, "TILE_WORK", tile)
+        monkeypatch.setattr(tuning, "SOLO_WORK", 1000)
     graph = gx.Graph.from_edges(*diagnostics.sample_edges(size(70, 14), 1100))
     check = diagnostics.TwinCheck(get_backend(backend))
     result = diagnostics.exercise(check.backend, graph, 0.02)
@@ -95,6 +97,7 @@ def test_the_schedule_changes_no_bit(native, monkeypatch):
     monkeypatch.setattr(tuning, "TILE_WORK", 400)
     for width, work_per_look in ((1, 2**28), (7, 10**5), (1000, 2**28)):
         monkeypatch.setattr(get_backend(native), "width", width)
+        monkeypatch.setattr(get_backend(native), "launch_work", 0)
         monkeypatch.setattr(tuning, "WORK_PER_LOOK", work_per_look)
         result = gx.decompose(matrix, 0.01, backend=native, effort="thorough")
         outcomes.add(result.labels.tobytes() + result.bounds.tobytes())

@@ -33,7 +33,9 @@ class Backend(ABC):
     xp: Any = np
     device: int | None = None
     width = 1
-    """How many teams work at once. It shapes the launches, and never a result."""
+    """How many teams work at once."""
+    launch_work = 0
+    """The vertices plus arcs that one team visits in the time of a launch. Both shape the launches, never a result."""
 
     def __init__(self) -> None:
         self.signatures = signatures()

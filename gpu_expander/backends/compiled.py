@@ -17,6 +17,10 @@ class CompiledBackend(Backend):
     def launch(self, signature: Signature, values: tuple[Any, ...]) -> None:
         """Make one launch."""
 
+    def prepared(self, signature: Signature, values: tuple[Any, ...]) -> tuple[Any, ...]:
+        """The arguments in a form that is cheaper to launch many times. The caller keeps the arrays alive."""
+        return values
+
     def execute(self, signature: Signature, values: tuple[Any, ...]) -> None:
         if signature.shape == "clusters":
             self._step_clusters(signature, values)
@@ -30,12 +34,13 @@ class CompiledBackend(Backend):
         """One launch takes the solo clusters many phases on. The shared ones need a launch for each phase."""
         teams, _, stride, _, slots, _, solo_work, _, _, _, progress = values[:11]  # As BATCH has them.
         shared, launches = solo_work != NONE_SHARED, 0
+        rest = self.prepared(signature, values)[3:]
         while True:
             look = signature.phases or min(max(LAUNCHES_PER_LOOK[0], launches // 2), LAUNCHES_PER_LOOK[1], stride)
-            self.launch(signature, (teams, launches, signature.phases or stride, *values[3:]))
+            self.launch(signature, (teams, launches, signature.phases or stride, *rest))
             launches = with_solos = launches + 1
             for _ in range(look - 1 if shared else 0):
-                self.launch(signature, (slots, launches, *values[2:]))
+                self.launch(signature, (slots, launches, 1, *rest))
                 launches += 1
             if signature.phases:
                 return

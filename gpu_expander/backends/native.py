@@ -5,6 +5,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..errors import BackendError
 from .compiled import CompiledBackend
 from .source import Signature, source_digest
@@ -33,6 +35,7 @@ def load_library() -> ctypes.CDLL:
 
 class NativeBackend(CompiledBackend):
     name = "native"
+    launch_work = 24_000
 
     def __init__(self) -> None:
         super().__init__()
@@ -48,9 +51,11 @@ class NativeBackend(CompiledBackend):
         """How many threads a kernel uses; 0 in a build without OpenMP."""
         return int(self.library.gx_threads())
 
+    def prepared(self, signature: Signature, values: tuple[Any, ...]) -> tuple[Any, ...]:
+        return tuple([_address(value) if isinstance(value, np.ndarray) else value for value in values])
+
     def launch(self, signature: Signature, values: tuple[Any, ...]) -> None:
-        pairs = zip(signature.parameters, values, strict=True)
-        getattr(self.library, signature.name)(*[_address(value) if p.is_array else value for p, value in pairs])
+        getattr(self.library, signature.name)(*self.prepared(signature, values))
 
 
 def _address(array: Any) -> int:

@@ -28,7 +28,7 @@ def enlarge_clusters(graph: Batch, phi: float, done: Partition, run: Run) -> Non
     def prove(unions: Batch) -> Array:
         return prove_unions(unions, None, parts, done, run).proven
 
-    merge_neighbours(graph, 2 * phi * tuning.ROUTING_PROMISE, tuning.ROUTING_MERGES, prove, done, run)
+    merge_neighbours(graph, 2 * phi * tuning.ROUTING_SEAM, tuning.ROUTING_MERGES, prove, done, run)
 
 
 def _worth_splitting(graph: Batch, clusters: Groups, boundary: Array, phi: float) -> Array:
@@ -53,8 +53,8 @@ def _keep_unions(graph: Batch, clusters: Groups, parts: Parts, done: Partition, 
             x, _ = smooth(unions, run)
             labels, ratios = level_set_cuts(unions, x, phi, least_share(rounds))
             is_sparse = _prefer_sparse_cuts(unions.where(patient), x, sparsity_limits(phi, failures), labels)
-            few = unions.sum(take(be, part_counts, unions.ids)) <= tuning.MOST_PARTS
-            routable = few & (ratios >= 2 * phi * tuning.ROUTING_PROMISE)
+            counts = unions.sum(take(be, part_counts, unions.ids))
+            routable = (counts <= tuning.MOST_PARTS) & (ratios >= 2 * phi * (1 + tuning.ROUTING_PROMISE * counts))
             batch, tried = _in_graph(unions.where((patient & ~is_sparse) | routable), graph, clusters)
             if batch.count:
                 attempt = prove_unions(batch, routable[tried], parts, done, run)

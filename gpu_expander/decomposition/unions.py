@@ -35,7 +35,8 @@ class Parts:
         """A verdict on unions that were split from the parts' graph, and the bound that each has reached."""
         be, verdict = unions.be, Verdict(unions)
         kappas = take(be, self.kappas, unions.ids)
-        few = unions.sum(take(be, self.is_anchor, unions.ids)) <= tuning.MOST_PARTS
+        most = be.xp.minimum(tuning.ROUTING_EFFORT * be.xp.sqrt(self.phi * unions.totals / unions.volumes), tuning.MOST_PARTS)
+        few = unions.sum(take(be, self.is_anchor, unions.ids)) <= be.xp.maximum(most, tuning.MOST_PARTS / 2)
         hopeful, bounds = (
             unions.where(few & (unions.max(kappas) * (2 * self.phi) < 1)),
             be.xp.zeros(unions.count, "float64"),

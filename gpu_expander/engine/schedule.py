@@ -21,7 +21,7 @@ class Schedule:
         work = len(indptr) - 1 + self.arcs
 
         # A cluster has a team to itself unless that would leave the other teams idle, or overflow the team's cache.
-        solo_work = max(tile, min(work // (2 * be.width), tuning.SOLO_WORK))
+        solo_work = max(tile, min(max(work // (2 * be.width), be.launch_work), tuning.SOLO_WORK))
         slots = 2 * work // tile + 1 if most_work > tile else 0
         tiles, cells = xp.empty(_TILE_FIELDS * slots, "int32"), xp.empty(_CELL_WORDS * slots, "int64")
         progress, self.everything = xp.empty(2 + 2 * count, "int32"), xp.empty(count, "bool")

@@ -103,12 +103,16 @@ SEARCH_CLOSENESS = (0.02, 0.12)
 """For quick and for slow trials: how near phi or the budget must be to its limit for the search to end."""
 
 # Routing
-PART_FACTOR = 3.5
-"""Parts are proven at this multiple of phi, which leaves 70% of an edge's budget to the flows."""
+PART_FACTOR = 3.0
+"""Parts are proven at this multiple of phi, which leaves two thirds of an edge's budget to the flows."""
 MOST_PARTS = 56
 """The time of a routing test grows with the parts, and their number gains little beyond this."""
-ROUTING_PROMISE = 1.2
-"""A union is tried only if its sparsest known cut has this much to spare: flows never fill a cut evenly."""
+ROUTING_EFFORT = 1150.0
+"""The most parts over the root of the conductance to be proven, which the steps of a solve grow with."""
+ROUTING_PROMISE = 0.015
+"""A union is tried if its sparsest known cut has this share to spare for each part: flows never fill a cut evenly."""
+ROUTING_SEAM = 1.3
+"""A merge is tried if its seam has this factor to spare."""
 ROUTING_LARGE = 1 << 16
 """A cluster with more arcs than this is large."""
 ROUTING_WORTH = 0.25
@@ -169,7 +173,7 @@ DRAIN_SOLVES = 2
 """The most solves in a round, while edges are overloaded."""
 DRAIN_LOADS = (0.76, 0.95)
 """The shares of an edge above which it loses conductance, and at which its flow is capped: fuller ones slow Lanczos."""
-NEAR_MISS = 0.8
+NEAR_MISS = 0.85
 """Routing is tried again on the moved cluster if it reached this share of phi on its own."""
 NEAR_MISS_PATIENCE = 0.2
 """The share of the usual rounds that the search for that move gets."""

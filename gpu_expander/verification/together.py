@@ -12,7 +12,7 @@ from .proofs import SpectralTest
 from .routing import usage
 from .transport import moved
 
-PART_SHARES = (1 / 3.5, 1 / 2.5)
+PART_SHARES = (1 / 3, 1 / 2.5)
 """The share of the limit 1 / (2 phi) that decompose lets the kappa of a part take, and that release 0.1 did."""
 MOST_PARTS = 64
 """More than decompose makes. A hint with more is left to the slower search."""
