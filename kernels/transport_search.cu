@@ -10,7 +10,7 @@ struct TwoLanes {
 FN TwoLanes operator+(const TwoLanes& a, const TwoLanes& b) { return TwoLanes{a.first + b.first, a.second + b.second}; }
 template <> struct Rounds<TwoLanes> { static constexpr bool value = true; };
 
-// Begins with no flow.
+// Begins with no flow, and with the sinks mostly at high degrees.
 KERNEL(clusters, 1) start_transport(BATCH, f64 phi, f32* rest, f32* conductances, f32* supplies, f32* inner, f64* sinks) {
     each_cluster(PLAN, [=](Cluster& c) {
         const f64 per_weight = c.figure(ARCS) / c.figure(VOLUME);
@@ -106,9 +106,10 @@ struct Draining {
 
 // Weakens the sinks where the remoteness is high, and lets the demands drain into them as electrical currents:
 // (L + sinks) potentials = supplies, by conjugate gradients in the form of Chronopoulos and Gear. After each of up to
-// `solves` solves, edges that carry over `ease` of their weight lose conductance. No edge's flow exceeds `most_load`.
-KERNEL(clusters, 0) drain_demands(BATCH, f64 phi, const f64* remoteness, f64 steadiness, f64 strength, f64 tolerance,
-                                  i32 most_steps, i32 solves, f64 ease, f64 most_load, f64* sinks, f32* conductances,
+// `solves` solves of at most limits[cluster] steps,
+// edges that carry over `ease` of their weight lose conductance. No edge's flow exceeds `most_load`.
+KERNEL(clusters, 0) drain_demands(BATCH, f64 phi, const f64* remoteness, f64 steadiness, f64 strength, f64 strongest, f64 tolerance,
+                                  const f64* limits, i32 solves, f64 ease, f64 most_load, f64* sinks, f32* conductances,
                                   f64* potentials, f32* flows, f32* rest, f32* supplies, f32* inner,
                                   PER_VERTEX(1) f64* diagonal, PER_VERTEX(1) f64* scaled, PER_VERTEX(1) f64* image,
                                   PER_VERTEX(1) f64* direction, PER_VERTEX(1) f64* turned, PER_CLUSTER(6) f64* states) {
@@ -126,16 +127,17 @@ KERNEL(clusters, 0) drain_demands(BATCH, f64 phi, const f64* remoteness, f64 ste
         case RESIDUAL:
             return c.rows(Every{}, Sums<2>{}, [=](i32, i32 e) { return Sums<2>{{conductances[e], conductances[e] * potentials[indices[e]]}}; },
                           0.0, [=, factor = state.factor](i32 v, Sums<2> row) {
-                const f64 supply = demands[v] * per_demand, own = diagonal[v] = row.of[0] + (sinks[v] *= factor);
+                sinks[v] = smaller(sinks[v] * factor, strongest * degrees[v] * per_weight);
+                const f64 supply = demands[v] * per_demand, own = diagonal[v] = row.of[0] + sinks[v];
                 scaled[v] = (supply + row.of[1]) / own - potentials[v], direction[v] = turned[v] = 0;
                 return supply * supply / own;
             }, [&](f64 energy) { return state.goal = tolerance * tolerance * energy, state.factor = 1, state.step = 0, IMAGE; });
         case IMAGE:
-            return c.rows(Every{}, 0.0, [=](i32, i32 e) { return conductances[e] * scaled[indices[e]]; }, Sums<2>{}, [=](i32 v, f64 sum) {
+            return c.products(conductances, false, scaled, Sums<2>{}, [=](i32 v, f64 sum) {
                 image[v] = diagonal[v] * scaled[v] - sum;
                 return Sums<2>{{diagonal[v] * scaled[v] * scaled[v], scaled[v] * image[v]}};
             }, [&](Sums<2> sums) {
-                if (!(sums.of[0] > state.goal) || state.step >= smaller(most_steps - 1, c.size())) return FLOW;
+                if (!(sums.of[0] > state.goal) || !(state.step < smaller(limits[c.index], (f64)c.size()))) return FLOW;
                 state.kept = state.step ? sums.of[0] / state.energy : 0.0;
                 state.length = sums.of[0] / (sums.of[1] - (state.step ? state.kept * sums.of[0] / state.length : 0.0));
                 return state.energy = sums.of[0], state.step++, STEP;

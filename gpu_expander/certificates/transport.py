@@ -60,6 +60,9 @@ class Search:
         self.supplies, self.inner = xp.zeros(batch.n, "float32"), xp.zeros(batch.n, "float32")
         self.sinks, self.potentials, self.remoteness = (xp.zeros(batch.n, "float64") for _ in range(3))
         self.vectors, self.excesses = xp.zeros((batch.n, LANES), "float32"), xp.zeros(batch.count, "float64")
+        self.efforts = xp.full(batch.count, tuning.TRANSPORT_SETUP)
+        """What the search has cost, in rounds."""
+        self.first_excesses = self.excesses
         self._edges = xp.minimum(2 * phi * batch.totals / batch.volumes, 0.4)
         batch.run("start_transport", phi, self.rest, self.conductances, self.supplies, self.inner, self.sinks)
 
@@ -71,6 +74,7 @@ class Search:
         """
         be, xp, batch = self.batch.be, self.batch.be.xp, self.batch
         self.probe(batch, 0)
+        self.first_excesses = self.excesses.copy()
         active = batch.where(self.excesses < tuning.TRANSPORT_REACH)
         best, stalled, tests = (
             xp.full(batch.count, xp.inf),
@@ -86,13 +90,12 @@ class Search:
             ready = active.where(self.excesses < 1)
             if count_true(be, ready.wanted):
                 yield ready
-            # A cut sparser than phi keeps the excess near 2, whatever the flow.
-            doomed = self.excesses > 2 * tuning.DRAIN_LOADS[1]
             gained = self.excesses - 1 < tuning.TRANSPORT_GAIN * (best - 1)
             # After a failed test the gains are counted anew, but each such test counts as half a round without one.
             tests = tests + ready.wanted
-            stalled = xp.where(doomed, stalled + 2, xp.where(gained | ready.wanted, tests / 2, stalled + 1))
-            best = xp.where(ready.wanted, xp.inf, xp.minimum(best, self.excesses))
+            stalled = xp.where(self.is_blocked(), stalled + 2, xp.where(gained | ready.wanted, tests / 2, stalled + 1))
+            if done:  # The first excess is too low to measure gains by, as the vectors still follow the old modes.
+                best = xp.where(ready.wanted, xp.inf, xp.minimum(best, self.excesses))
 
     def heed(self, witness: Array) -> None:
         """Take in the vectors by which the spectral test has refuted moved clusters. Elsewhere they are zero."""
@@ -103,9 +106,18 @@ class Search:
         self.remoteness += tuning.TRANSPORT_HEED * standard * standard
         self.vectors[:, 0] = xp.where(standard != 0, standard, self.vectors[:, 0])
 
-    def hints(self) -> tuple[Array, Array]:
-        """Two vectors that are high on the sets that the flow has failed to empty."""
-        return self.batch.be.xp.sqrt(self.remoteness), self.potentials
+    def is_blocked(self) -> Array:
+        """Whether the excess is near 2 or above, where a cut sparser than phi keeps it whatever the flow."""
+        return self.excesses > 2 * tuning.DRAIN_LOADS[1]
+
+    def is_futile(self) -> Array:
+        """Whether nothing blocks the flow, and yet it has gained nothing. The failing modes are then not small sets."""
+        return ~self.is_blocked() & (self.excesses > tuning.TRANSPORT_GAIN * self.first_excesses) & (self.excesses > 1)
+
+    def hints(self) -> list[Array]:
+        """Vectors that are high on the sets that the flow has failed to empty, and one that follows the worst mode."""
+        xp = self.batch.be.xp
+        return [xp.sqrt(self.remoteness), self.potentials, self.vectors[:, 0].astype("float64")]
 
     def probe(self, batch: Batch, done: int) -> None:
         gain = tuning.PROBE_GAINS[done > 0]
@@ -115,8 +127,10 @@ class Search:
         )  # fmt: skip
 
     def drain(self, batch: Batch, done: int) -> None:
+        self.efforts += batch.wanted
+        steps = batch.be.xp.minimum(tuning.DRAIN_STEPS / batch.be.xp.sqrt(self._edges), tuning.FILTER_DEGREE)
         batch.run(
             "drain_demands", self.phi, self.remoteness, tuning.SINK_STEADINESS[done > 0], tuning.SINK_STRENGTH,
-            tuning.DRAIN_TOLERANCE, tuning.DRAIN_STEPS, tuning.DRAIN_SOLVES, *tuning.DRAIN_LOADS, self.sinks,
-            self.conductances, self.potentials, self.flows, self.rest, self.supplies, self.inner,
+            tuning.STRONGEST_SINK, tuning.DRAIN_TOLERANCE, steps, tuning.DRAIN_SOLVES, *tuning.DRAIN_LOADS,
+            self.sinks, self.conductances, self.potentials, self.flows, self.rest, self.supplies, self.inner,
         )  # fmt: skip

@@ -1,5 +1,7 @@
 """Cuts along the level sets of a smooth vector: the best sweep cut, and all the whiskers that the vector shows."""
 
+from collections.abc import Iterable
+
 from ..backends.base import Array
 from ..engine import tuning
 from ..engine.batch import Batch
@@ -35,6 +37,22 @@ def sparse_cuts(batch: Batch, x: Array, limits: Array) -> tuple[Array, Array, Ar
     found = _prefer_whiskers(batch.where(shares < tuning.LOPSIDED), x, limits, 0.0, labels)
     taken = batch.sum(batch.demands * (labels > 0)) / batch.totals
     return labels, found | (ratios * (1 - shares) < limits), batch.be.xp.minimum(taken, 1 - taken)
+
+
+def prefer_sparse_cuts(batch: Batch, vectors: Iterable[Array], limits: Array, labels: Array) -> Array:
+    """Where standardised vectors show cuts sparser than the limits, all those cuts together replace the labels.
+
+    Returns the clusters where they do.
+    """
+    xp = batch.be.xp
+    any_found, together = xp.zeros(batch.count, "bool"), xp.zeros(batch.n, "int32")
+    for x in vectors:
+        sparse, found, _ = sparse_cuts(batch, x, limits)
+        # Neighbours stay together if both labellings agree on them. Two pairs seldom mix to the same number.
+        batch.where(found).run("copy_labels", (together * 31 + sparse) & 0xFFFFFF, together)
+        any_found = any_found | found
+    batch.where(any_found).run("copy_labels", together, labels)
+    return any_found
 
 
 def _prefer_whiskers(batch: Batch, x: Array, limits: Array, threshold: float, labels: Array) -> Array:

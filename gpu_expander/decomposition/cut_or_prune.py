@@ -47,6 +47,8 @@ class Loops(NamedTuple):
     """How many of the iterations took it for a giant with whiskers."""
     failures: Array
     """How often transport has failed on it, or on the clusters that it comes from."""
+    efforts: Array
+    """The rounds that those searches have taken."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ class Active:
 
     @classmethod
     def of(cls, batch: Batch) -> "Active":
-        return cls(batch, Loops(batch.totals, *[batch.be.xp.zeros(batch.count, "float64")] * 4))
+        return cls(batch, Loops(batch.totals, *[batch.be.xp.zeros(batch.count, "float64")] * 5))
 
     def without_new(self) -> "Active":
         """Without the pieces that have just been cut off."""
@@ -81,9 +83,11 @@ def cut_or_prune(active: Active, pruning: Pruning, run: Run) -> tuple[Active, Ar
     least = least_share(active.rounds)
     giants = None if least else _giants_with_whiskers(left, verdict.witness, loops, pruning)
     if giants is not None:
-        handled, tried = rescue(giants, verdict.witness, loops.failures, phi, anchors, pruning.done, run)
+        handled, failed, efforts = rescue(giants, verdict.witness, loops.failures, phi, anchors, pruning.done, run)
         left = left.where(~handled)
-        loops = loops._replace(rescues=loops.rescues + (handled | tried), failures=loops.failures + tried)
+        loops = loops._replace(
+            rescues=loops.rescues + handled, failures=loops.failures + failed, efforts=loops.efforts + efforts
+        )
 
     staged = left.where((loops.stages < len(pruning.schedule)) & (batch.sizes > pruning.find_sizes[0]))
     found = _cut_by_j_trees(staged, pruning, anchors, run)
@@ -99,10 +103,12 @@ def cut_or_prune(active: Active, pruning: Pruning, run: Run) -> tuple[Active, Ar
 
 def _giants_with_whiskers(batch: Batch, witness: Array, loops: Loops, pruning: Pruning) -> Batch | None:
     """The clusters worth a rescue, if any. Transport bounds no kappa, so it cannot prove a spectral claim."""
-    least = min(tuning.TRANSPORT_SIZE, pruning.done.graph.n // 10)
+    graph = pruning.done.graph
+    least = min(tuning.TRANSPORT_SIZE, graph.n // 10)
     if pruning.claim.spectral or batch.schedule.largest < least:
         return None
-    batch = batch.where((batch.sizes >= least) & (loops.failures < tuning.TRANSPORT_TRIES))
+    budget = tuning.TRANSPORT_BUDGET[0] + tuning.TRANSPORT_BUDGET[1] / (graph.n + len(graph.indices))
+    batch = batch.where((batch.sizes >= least) & (loops.efforts < budget))
     batch = batch.where((loops.rescues > 0) | is_localised(batch, witness))
     return batch if count_true(batch.be, batch.wanted) else None
 
@@ -150,4 +156,6 @@ def _carry_on(
     stages, iterations, rescues = (
         xp.where(goes_on, each, 0.0) for each in (old.stages + ended, old.iterations + 1, old.rescues)
     )
-    return Loops(xp.where(goes_on, old.first_demands, pieces.totals), stages, iterations, rescues, old.failures)
+    return Loops(
+        xp.where(goes_on, old.first_demands, pieces.totals), stages, iterations, rescues, old.failures, old.efforts
+    )

@@ -4,15 +4,17 @@ Such a cluster first loses its cuts that are sparser than about phi, which no pr
 on it. Each failure shows where the flow is stuck, and raises the sparsity up to which sets are cut off.
 """
 
+from typing import NamedTuple
+
 from ..backends.base import Array
 from ..certificates.transport import prove_by_transport
 from ..cuts.filtering import smooth, standardise
-from ..cuts.level_sets import sparse_cuts
+from ..cuts.level_sets import prefer_sparse_cuts, sparse_cuts
 from ..cuts.refine import refine
 from ..engine import tuning
 from ..engine.batch import Batch
 from ..engine.primitives import count_true, total, which
-from ..engine.regroup import select
+from ..engine.regroup import select, spread_out
 from ..engine.run import Run
 from .partition import Partition
 
@@ -27,36 +29,48 @@ def sparsity_limits(phi: float, failures: Array) -> Array:
     return (tuning.SPARSE + tuning.SPARSE_GROWTH * failures) * phi
 
 
+class Rescue(NamedTuple):
+    """Per cluster."""
+
+    handled: Array
+    """Whether it was cut or proven."""
+    failed: Array
+    """Whether transport failed for another reason than a sparse cut."""
+    efforts: Array
+    """The rounds of transport that it has used up."""
+
+
 def rescue(
     batch: Batch, witness: Array, failures: Array, phi: float, anchors: Array, done: Partition, run: Run
-) -> tuple[Array, Array]:
-    """Cut each wanted cluster in ``anchors``, or prove it into ``done``, or leave it to the other cut finders.
-
-    Returns the clusters that were cut or proven, and those on which transport was tried.
-    """
+) -> Rescue:
+    """Cut each wanted cluster in ``anchors``, or prove it into ``done``, or leave it to the other cut finders."""
     be, xp = run.be, run.be.xp
     x, _ = smooth(batch, run, witness)
-    labels, found, shares = sparse_cuts(batch, x, sparsity_limits(phi, failures))
+    labels, found, shares = sparse_cuts(batch, x, sparsity_limits(phi, xp.maximum(failures - 1, 0.0)))
     # If sparse cuts take a large share, the cluster is no giant with whiskers, and the j-trees cut it better.
     cut, hopeful = batch.wanted & found & (shares < tuning.LOPSIDED), batch.where(~found)
-    tried, proven = which(be, hopeful.wanted), xp.zeros(batch.count, "bool")
+    proven, failed, efforts = (
+        xp.zeros(batch.count, "bool"),
+        xp.zeros(batch.count, "bool"),
+        xp.zeros(batch.count, "float64"),
+    )
+    tried = which(be, hopeful.wanted)
     if len(tried):
         with run.stage("transport"):
             chosen = select(hopeful)
             verdict, search = prove_by_transport(chosen, phi, run)
             done.record(verdict)
-            proven[tried] = verdict.proven
+        proven[tried], failed[tried] = verdict.proven, ~search.is_blocked()
+        efforts[tried] = xp.where(search.is_futile(), xp.inf, search.efforts)
         stuck = hopeful.where(~proven)
         cut = cut | stuck.wanted
-        for hint in search.hints() if count_true(be, stuck.wanted) else ():
-            x = xp.zeros(batch.n, "float64")
-            x[chosen.rows] = hint
-            hinted, found, _ = sparse_cuts(stuck, standardise(stuck, x, run), sparsity_limits(phi, failures + 1))
-            stuck.where(found).run("copy_labels", hinted, labels)
-            stuck = stuck.where(~found)
+        if count_true(be, stuck.wanted):
+            hints = (standardise(stuck, spread_out(chosen, hint, batch.n), run) for hint in search.hints())
+            failed = failed | ~prefer_sparse_cuts(stuck, hints, sparsity_limits(phi, failures + failed), labels)
+        failed = failed & stuck.wanted
     if count_true(be, cut):
         with run.stage("level sets") as account:
             batch = batch.where(cut)
             _, pieces = batch.components(refine(batch, batch.components(labels)[0], run), anchors)
             account.cuts += int(total(be, pieces - cut))
-    return cut | proven, hopeful.wanted
+    return Rescue(cut | proven, failed, efforts)

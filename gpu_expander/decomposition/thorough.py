@@ -2,7 +2,7 @@
 
 from ..backends.base import Array
 from ..cuts.filtering import smooth, standardise
-from ..cuts.level_sets import least_share, level_set_cuts, sparse_cuts
+from ..cuts.level_sets import least_share, level_set_cuts, prefer_sparse_cuts
 from ..cuts.refine import refine
 from ..engine import tuning
 from ..engine.batch import Batch
@@ -49,10 +49,10 @@ def _keep_unions(graph: Batch, clusters: Groups, parts: Parts, done: Partition, 
         unions, rounds = split(quotient, quotient.connected()), 0
         failures = xp.zeros(unions.count, "float64")
         while count_true(be, unions.holders > 1):
-            unions, patient = unions.where(unions.holders > 1), failures < tuning.TRANSPORT_TRIES
+            unions, patient = unions.where(unions.holders > 1), failures < tuning.UNION_TRIES
             x, _ = smooth(unions, run)
             labels, ratios = level_set_cuts(unions, x, phi, least_share(rounds))
-            is_sparse = _prefer_sparse_cuts(unions.where(patient), x, sparsity_limits(phi, failures), labels)
+            is_sparse = prefer_sparse_cuts(unions.where(patient), [x], sparsity_limits(phi, failures), labels)
             counts = unions.sum(take(be, part_counts, unions.ids))
             routable = (counts <= tuning.MOST_PARTS) & (ratios >= 2 * phi * (1 + tuning.ROUTING_PROMISE * counts))
             batch, tried = _in_graph(unions.where((patient & ~is_sparse) | routable), graph, clusters)
@@ -61,12 +61,13 @@ def _keep_unions(graph: Batch, clusters: Groups, parts: Parts, done: Partition, 
                 kept, stuck = xp.zeros(unions.count, "bool"), xp.zeros(unions.count, "bool")
                 kept[tried], stuck[tried] = attempt.proven, attempt.localised & ~attempt.proven
                 failures = failures + stuck
-                for hint in attempt.hints:
-                    x = take(be, _cluster_means(graph, clusters, batch.ids, hint), unions.ids)
-                    left = unions.where(stuck)
-                    stuck = stuck & ~_prefer_sparse_cuts(
-                        left, standardise(left, x, run), sparsity_limits(phi, failures), labels
-                    )
+                means = (
+                    take(be, _cluster_means(graph, clusters, batch.ids, hint), unions.ids) for hint in attempt.hints
+                )
+                left = unions.where(stuck)
+                prefer_sparse_cuts(
+                    left, (standardise(left, x, run) for x in means), sparsity_limits(phi, failures), labels
+                )
                 account.cuts -= int(total(be, xp.where(kept, unions.sizes - 1, 0.0)))
                 unions = unions.where(~kept)
             anchors = unions.components(labels)[0]
@@ -74,13 +75,6 @@ def _keep_unions(graph: Batch, clusters: Groups, parts: Parts, done: Partition, 
                 unions, anchors if least_share(rounds) else unions.components(refine(unions, anchors, run))[0]
             )
             unions, failures, rounds = pieces, take(be, failures, parents(unions, pieces)), rounds + 1
-
-
-def _prefer_sparse_cuts(unions: Batch, x: Array, limits: Array, labels: Array) -> Array:
-    """Where x shows cuts sparser than the limits, those replace the labels. Returns the unions where it does."""
-    sparse, found, _ = sparse_cuts(unions, x, limits)
-    unions.where(found).run("copy_labels", sparse, labels)
-    return found
 
 
 def _in_graph(unions: Batch, graph: Batch, clusters: Groups) -> tuple[Batch, Array]:
@@ -93,9 +87,9 @@ def _in_graph(unions: Batch, graph: Batch, clusters: Groups) -> tuple[Batch, Arr
 
 
 def _cluster_means(graph: Batch, clusters: Groups, ids: Array, values: Array) -> Array:
-    """Each cluster's mean by demand of values that some vertices have. The others count as zero."""
+    """Each cluster's mean by demand of values that some vertices have, up to a constant. The others count as zero."""
     xp, weighted = graph.be.xp, graph.be.xp.zeros(graph.n, "float64")
-    weighted[ids] = xp.where((values > 0) & (values < xp.inf), values, 0.0)
-    weighted *= graph.demands
+    weighted[ids] = xp.where(xp.isfinite(values), values, 0.0)
+    weighted = (weighted - weighted.min()) * graph.demands  # Fixed point takes no negative values.
     sums = graph.group_sums(clusters, weighted, fixed_scale(graph.be, graph.sum(weighted)))
     return xp.where(sums > 0, sums / graph.group_sums(clusters, graph.demands, graph.demand_scales), 0.0)

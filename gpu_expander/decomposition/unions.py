@@ -10,7 +10,7 @@ from ..certificates.transport import accept_moved, move_demands, prove_by_transp
 from ..engine import tuning
 from ..engine.batch import Batch
 from ..engine.primitives import count_true, count_up, invert, take, which
-from ..engine.regroup import select
+from ..engine.regroup import select, spread_out
 from ..engine.run import Run
 from .outer import split_until_proven
 from .partition import Partition
@@ -35,7 +35,9 @@ class Parts:
         """A verdict on unions that were split from the parts' graph, and the bound that each has reached."""
         be, verdict = unions.be, Verdict(unions)
         kappas = take(be, self.kappas, unions.ids)
-        most = be.xp.minimum(tuning.ROUTING_EFFORT * be.xp.sqrt(self.phi * unions.totals / unions.volumes), tuning.MOST_PARTS)
+        most = be.xp.minimum(
+            tuning.ROUTING_EFFORT * be.xp.sqrt(self.phi * unions.totals / unions.volumes), tuning.MOST_PARTS
+        )
         few = unions.sum(take(be, self.is_anchor, unions.ids)) <= be.xp.maximum(most, tuning.MOST_PARTS / 2)
         hopeful, bounds = (
             unions.where(few & (unions.max(kappas) * (2 * self.phi) < 1)),
@@ -90,8 +92,7 @@ def prove_unions(unions: Batch, routable: Array | None, parts: Parts, done: Part
             if again:
                 _route_moved(moved, phi, run)
             else:
-                hints = [xp.zeros(unions.n, "float64"), xp.zeros(unions.n, "float64")]
-                hints[0][batch.rows], hints[1][batch.rows] = search.hints()
+                hints = [spread_out(batch, hint, unions.n) for hint in search.hints()]
             done.record(moved)
             proven[tried] = moved.proven
     return Attempt(proven, localised, hints)

@@ -70,6 +70,13 @@ def lift(batch: Batch, pieces: Batch, anchors: Array) -> Array:
     return put(be, be.xp.full(batch.n, -1, "int32"), pieces.rows, take(be, pieces.rows, anchors))
 
 
+def spread_out(pieces: Batch, values: Array, n: int) -> Array:
+    """Floats on the vertices of pieces, as floats on the n vertices that they were split from; zero on the others."""
+    out = pieces.be.xp.zeros(n, "float64")
+    out[pieces.rows] = values
+    return out
+
+
 def crossing_arcs(batch: Batch, labels: Array, order: Array | None = None) -> tuple[Array, Array, Array]:
     """The arcs between labels, and the labels that they leave and enter. Their rows come in the given order."""
     be, xp = batch.be, batch.be.xp

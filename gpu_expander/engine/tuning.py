@@ -63,9 +63,9 @@ LOPSIDED = 0.1
 """A sweep cut with less than this share of the demand is taken for one whisker of many."""
 PEAK_LEVEL = 0.5
 """Whiskers are looked for where the vector exceeds this multiple of its root mean square."""
-PATIENCE = 50
-"""After this many rounds, cuts are forced to grow. A giant cluster that can be saved by peeling is proven by then."""
-HASTE = 1e-3
+PATIENCE = 40
+"""After this many rounds, cuts are forced to grow. A giant cluster that can be saved is proven by then."""
+HASTE = 2e-3
 """The share of a cluster that a forced cut takes, over the square of the rounds past PATIENCE."""
 
 # Refinement and merging
@@ -113,6 +113,8 @@ ROUTING_PROMISE = 0.015
 """A union is tried if its sparsest known cut has this share to spare for each part: flows never fill a cut evenly."""
 ROUTING_SEAM = 1.3
 """A merge is tried if its seam has this factor to spare."""
+UNION_TRIES = 8
+"""Failures of transport after which a union is cut like any other."""
 ROUTING_LARGE = 1 << 16
 """A cluster with more arcs than this is large."""
 ROUTING_WORTH = 0.25
@@ -141,15 +143,20 @@ LOCALISED = 7.0
 """A witness with a higher kurtosis lives on a small share of its cluster. Those of meshes and roads have 2 to 5."""
 TRANSPORT_SIZE = 1000
 """By default, transport is for clusters of this many vertices, or of a tenth of a smaller graph. Others gain little."""
-TRANSPORT_TRIES = 8
-"""Failures after which a cluster is left to the other cut finders."""
+TRANSPORT_BUDGET = (36.0, 3e6)
+"""The rounds for the searches on a cluster and its forerunners: so many, and those that fit in so much more work.
+
+The second lets a small graph, on which rounds are cheap, go on for longer.
+"""
+TRANSPORT_SETUP = 4.0
+"""What starting a search and cutting after it cost, in rounds."""
 SPARSE = 1.1
 """Sets sparser than this times phi are cut off before transport is tried, since flows never fill a cut."""
 SPARSE_GROWTH = 0.2
 """What each failure adds to that factor."""
 TRANSPORT_REACH = 12.0
 """A cluster that misses the spectral test by more than this factor is not tried. Flows gain about half as much."""
-TRANSPORT_ROUNDS = 16
+TRANSPORT_ROUNDS = 32
 """The most rounds of one search."""
 TRANSPORT_STALL = 4
 """A search ends after this many rounds without a gain."""
@@ -161,19 +168,21 @@ PROBE_GAINS = (6.0, 4.0)
 """FILTER_GAIN for the eight vectors: from noise, and from the last round's."""
 PROBE_NOISE = 0.5
 """The noise that each round adds to the vectors, so that they find the modes that the new flow has made."""
-SINK_STEADINESS = (0.1, 1.0)
+SINK_STEADINESS = (0.1, 0.7)
 """A sink is divided by this plus its remoteness over the mean: in the first round, and in later ones."""
 SINK_STRENGTH = 6.0
 """All sinks over all supplies. Weaker sinks draw the demand further, and make the solves longer."""
+STRONGEST_SINK = 1.0
+"""A sink over its degree. A stronger one would draw more than its edges can carry."""
 DRAIN_TOLERANCE = 0.01
 """The relative residual of a solve. Whatever it leaves simply stays where it is."""
-DRAIN_STEPS = 30
-"""The most steps in one solve. Each goes on from the last, so longer ones gain nothing."""
+DRAIN_STEPS = 6.0
+"""The most steps in one solve, times sqrt(threshold). Each goes on from the last, so longer ones gain little."""
 DRAIN_SOLVES = 2
 """The most solves in a round, while edges are overloaded."""
-DRAIN_LOADS = (0.76, 0.95)
+DRAIN_LOADS = (0.85, 0.95)
 """The shares of an edge above which it loses conductance, and at which its flow is capped: fuller ones slow Lanczos."""
 NEAR_MISS = 0.85
 """Routing is tried again on the moved cluster if it reached this share of phi on its own."""
-NEAR_MISS_PATIENCE = 0.2
+NEAR_MISS_PATIENCE = 0.1
 """The share of the usual rounds that the search for that move gets."""

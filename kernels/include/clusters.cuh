@@ -97,10 +97,14 @@ public:
 
     // `rows` for the product of the adjacency matrix with x. finish may write only its own vertex, and not in x.
     template <class R, class Finish, class Conclude> FN void products(const f64* x, R none, Finish finish, Conclude conclude) {
+        products(plan.weights, plan.unit, x, none, finish, conclude);
+    }
+    template <class W, class R, class Finish, class Conclude>
+    FN void products(const W* weights, bool unit, const f64* x, R none, Finish finish, Conclude conclude) {
         auto whole = [&](i32 from, i32 to) {
-            return team_products(plan.indptr, plan.indices, plan.weights, plan.unit, from, to, x, none, finish);
+            return team_products(plan.indptr, plan.indices, weights, unit, from, to, x, none, finish);
         };
-        auto term = [&](i32, i32 e) { return weight(e) * x[plan.indices[e]]; };
+        auto term = [&](i32, i32 e) { return (unit ? 1.0 : weights[e]) * x[plan.indices[e]]; };
         row_pass(Every{}, 0.0, term, none, finish, whole, [&](R total) { return 2 * conclude(total); });
     }
 

@@ -149,8 +149,9 @@ FN R team_rows(const i32* indptr, i32 begin, i32 end, Want want, T zero, Term te
 }
 
 // team_rows for all rows of the product of the adjacency matrix with x. Unit weights are not read.
-template <class R, class Finish>
-FN R team_products(CSR, bool unit, i32 begin, i32 end, const f64* x, R none, Finish finish) {
+template <class W, class R, class Finish>
+FN R team_products(const i32* indptr, const i32* indices, const W* weights, bool unit, i32 begin, i32 end, const f64* x,
+                   R none, Finish finish) {
     auto term = [=](i32, i32 e) { return unit ? x[indices[e]] : weights[e] * x[indices[e]]; };
     return team_rows(indptr, begin, end, Every{}, 0.0, term, none, finish);
 }

@@ -193,7 +193,9 @@ template <class Term> FN f64 long_row_sum(i32 first, i32 last, Term term) {
 }
 
 // sums = these rows of the product of the adjacency matrix with x. Most of a run's time is spent here.
-__attribute__((noinline)) static void multiply_rows(CSR, bool unit, i32 begin, i32 end, const f64* x, f64* sums) {
+template <class W>
+__attribute__((noinline)) static void multiply_rows(const i32* indptr, const i32* indices, const W* weights, bool unit,
+                                                    i32 begin, i32 end, const f64* x, f64* sums) {
     auto multiply = [&](auto term) {
         for (i64 v = begin, first = indptr[begin]; v < end; v++) {
             const i64 last = indptr[v + 1];
@@ -220,8 +222,9 @@ __attribute__((noinline)) static void multiply_rows(CSR, bool unit, i32 begin, i
     }
 }
 
-template <class R, class Finish>
-FN R team_products(CSR, bool unit, i32 begin, i32 end, const f64* x, R none, Finish finish) {
+template <class W, class R, class Finish>
+FN R team_products(const i32* indptr, const i32* indices, const W* weights, bool unit, i32 begin, i32 end, const f64* x,
+                   R none, Finish finish) {
     f64 sums[BLOCK];
     auto prepare = [&](i32 base, i32 size) { multiply_rows(indptr, indices, weights, unit, base, base + size, x, sums); };
     return block_sum(begin, end, none, prepare, [&](i32 base, i32 i) { return finish(base + i, sums[i]); });

@@ -1,5 +1,7 @@
 """Twins of transport.cu and transport_search.cu."""
 
+import itertools
+
 import numpy as np
 
 from ..base import Array
@@ -102,14 +104,14 @@ def probe_modes(
 
 
 def _solve(
-    c: Clusters, matrix: Array, diagonal: Array, supplies: Array, x: Array, tolerance: float, most_steps: int
+    c: Clusters, matrix: Array, diagonal: Array, supplies: Array, x: Array, tolerance: float, limits: Array
 ) -> Array:
     """Plain conjugate gradients for (diagonal - matrix) x = supplies."""
     r, direction, energy = supplies + matrix @ x - diagonal * x, 0 * x, np.zeros(len(c.chosen))
     goals, going = tolerance**2 * c.sum(supplies * supplies / diagonal), np.ones(len(c.chosen), bool)
-    for step in range(most_steps - 1):
+    for step in itertools.count():
         before, energy = energy, c.sum(r * r / diagonal)
-        going &= (energy > goals) & (step < c.sizes)
+        going &= (energy > goals) & (step < np.minimum(limits[c.chosen], c.sizes))
         if not going.any():
             break
         direction = r / diagonal + c.each(quotient(energy, before) * going) * direction
@@ -121,7 +123,8 @@ def _solve(
 
 @twin
 def drain_demands(
-    c: Clusters, phi: float, remoteness: Array, steadiness: float, strength: float, tolerance: float, most_steps: int,
+    c: Clusters, phi: float, remoteness: Array, steadiness: float, strength: float, strongest: float,
+    tolerance: float, limits: Array,
     solves: int, ease: float, most_load: float, sinks: Array, conductances: Array, potentials: Array, flows: Array,
     rest: Array, supplies: Array, inner: Array,
 ) -> None:  # fmt: skip
@@ -131,10 +134,11 @@ def drain_demands(
         c.sum(supplies[c.rows].astype(float)) / c.sum(supplies[c.rows] * remoteness)
     )
     sinks[c.rows] *= c.each(strength * c.sum(wanted[c.rows]) / c.sum(sinks[c.rows]))
+    sinks[c.rows] = np.minimum(sinks, strongest * c.degrees * per_weight)[c.rows]
     for _ in range(solves):
         matrix, (tails, heads, arcs, starts) = c.matrix_of(conductances).astype(np.float64), c.arcs()
         diagonal = matrix.sum(axis=1) + sinks[c.rows]
-        potentials[c.rows] = _solve(c, matrix, diagonal, wanted[c.rows], potentials[c.rows], tolerance, most_steps)
+        potentials[c.rows] = _solve(c, matrix, diagonal, wanted[c.rows], potentials[c.rows], tolerance, limits)
         weights = c.weights[arcs] * per_weight[tails]
         shares = conductances[arcs] * (potentials[tails] - potentials[heads]) / weights
         strain, clipped = (
