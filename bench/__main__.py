@@ -65,7 +65,12 @@ def _instances(options: argparse.Namespace) -> Iterator[tuple[str, graphs.Instan
             yield name, family(options.edges)
     for path in sorted(options.graphs.iterdir()) if options.graphs else []:
         name = path.name.partition(".")[0]
-        if path.is_file() and name not in ("", "README", "reference") and (not options.only or name in options.only):
+        if (
+            path.is_file()
+            and name not in ("", "README")
+            and path.suffix != ".tsv"
+            and (not options.only or name in options.only)
+        ):
             try:
                 yield name, graphs.Instance(gx.read_graph(path).to_scipy())
             except gx.InputError as error:
@@ -73,10 +78,13 @@ def _instances(options: argparse.Namespace) -> Iterator[tuple[str, graphs.Instan
 
 
 def _reference(folder: Path | None) -> dict[tuple[str, float], dict[str, str]]:
-    if folder is None or not (folder / "reference.tsv").exists():
-        return {}
-    rows = csv.DictReader((folder / "reference.tsv").read_text().splitlines(), delimiter="\t")
-    return {(row["graph"], float(row["phi"])): row for row in rows}
+    """The rows of every table of cuts in the folder, by graph and phi."""
+    known: dict[tuple[str, float], dict[str, str]] = {}
+    for path in sorted(folder.glob("*.tsv")) if folder else []:
+        for row in csv.DictReader(path.read_text().splitlines(), delimiter="\t"):
+            if "phi" in row:
+                known.setdefault((row["graph"], float(row["phi"])), {}).update(row)
+    return known
 
 
 def _processor() -> str:

@@ -6,12 +6,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from gpu_expander.decomposition.budget import has_hubs
 from gpu_expander.engine.run import Plan
 
 from . import graphs, jobs, kernels, paper
 from .jobs import Row, Stored, apart
 
 PHIS = (0.01, 0.001, 0.1, 0.3)
+GRACE = 0.0005
+"""Added to a reference cut, as many of them are zero."""
+SAVED_BY_TRANSPORT = 0.005
+"""Where transport alone cuts less than this of a graph with hubs, the default is held to that."""
 LARGE_EDGES = 30_000_000
 ABLATION = {
     "both": None,
@@ -45,9 +50,8 @@ class Bench:
         return {"graph": graph.name, "edges": graph.edges, "backend": backend, **row}
 
     def against_reference(self, row: Row, column: str) -> Row:
-        """The cut over the reference's, which gets 0.0005 of grace, as many of them are zero."""
         figure = self.reference.get((row["graph"], row["phi"]), {}).get(column)
-        return row | ({"cut/reference": row["cut"] / (float(figure) + 0.0005)} if figure else {})
+        return row | ({"cut/reference": row["cut"] / (float(figure) + GRACE)} if figure else {})
 
     def generated(self, family: str, edges: int) -> Stored:
         return Stored.of(family, graphs.FAMILIES[family](edges), self.scratch)
@@ -85,6 +89,31 @@ def thorough(bench: Bench) -> Iterator[Row]:
             usual, row = bench.run(graph, phi=phi), bench.run(graph, phi=phi, effort="thorough")
             row |= {"default cut": usual["cut"], "x default": row["seconds"] / usual["seconds"]}
             yield bench.against_reference(row, "routing")
+
+
+def cuts(bench: Bench) -> Iterator[Row]:
+    """Both efforts on each row of the reference that has the cut of release 0.1, against the most that they may cut."""
+    stored = {graph.name: graph for graph in bench.graphs}
+    for (name, phi), known in bench.reference.items():
+        if name in stored and known.get("released"):
+            usual, best = bench.run(stored[name], phi=phi), bench.run(stored[name], phi=phi, effort="thorough")
+            transport = float(known.get("transport") or "inf")
+            saved = transport < SAVED_BY_TRANSPORT and has_hubs(stored[name].load().matrix.indptr)
+            usual_goal = 1.5 * transport + GRACE if saved else 1.05 * float(known["released"])
+            best_goal = min(1.15 * transport, 1.05 * float(known["released_thorough"])) + GRACE
+            yield {
+                "graph": name,
+                "phi": phi,
+                "seconds": usual["seconds"],
+                "cut": usual["cut"],
+                "cut/goal": usual["cut"] / usual_goal,
+                "thorough cut": best["cut"],
+                "thorough/goal": best["cut"] / best_goal,
+                "x default": best["seconds"] / usual["seconds"],
+                "verify/run": max(row["verify s"] / row["seconds"] for row in (usual, best)),
+                "thorough bytes/edge": best["bytes/edge"],
+                "verified": usual["verified"] and best["verified"],
+            }
 
 
 def epsilon(bench: Bench) -> Iterator[Row]:
@@ -140,5 +169,5 @@ def bounds(bench: Bench) -> Iterator[Row]:
     return paper.figures(bench.graphs)
 
 
-USUAL = (speed, device, counts, thorough, epsilon, ablation, scaling, bandwidth, loading, bounds)
+USUAL = (speed, device, counts, thorough, cuts, epsilon, ablation, scaling, bandwidth, loading, bounds)
 SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {section.__name__: section for section in (*USUAL, large)}

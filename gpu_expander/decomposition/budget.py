@@ -2,13 +2,11 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
+from ..backends.base import Array
 from ..certificates.tree import lightest_edge_bounds
 from ..engine import tuning
-from ..engine.batch import Batch
-from ..engine.primitives import number_groups
 from ..engine.regroup import split
 from ..errors import InputError
 from ..graphs.problem import TINY, Problem
@@ -42,27 +40,16 @@ def highest_phi(problem: Problem, epsilon: float, solve: Solver, slow: bool) -> 
     best: Partition | None = None
     within: list[Trial] = []
     beyond: list[Trial] = []
-    hubs, plan, whiskered = _has_hubs(graph), problem.run.plan, False
+    hubs = has_hubs(graph.indptr)
     wary = math.inf
     if hubs and problem.total_demand:
         wary = tuning.WARY_CONDUCTANCE * float(graph.volumes[0]) / problem.total_demand
     phi = max(min(share * tuning.FIRST_GUESS[hubs], wary), free)
     while True:
-        # Around one giant cluster, a recursion finds little, and the cut weight jumps too much to steer by.
-        problem.run.plan = replace(plan, j_trees=False) if whiskered else plan
-        patience = 1 if whiskered or (hubs and best is None) else tuning.GIVE_UP
-        found = solve(phi, best, patience * share * problem.total_demand)
+        found = solve(phi, best, tuning.GIVE_UP * share * problem.total_demand)
         spent = math.inf if found is None else problem.cut_share(found.anchors) / epsilon
         if found is not None and spent <= 1:
             best = found
-            whiskered = (
-                bool(graph.n)
-                and 2
-                * float(
-                    graph.group_sums(number_groups(graph.be, best.anchors), graph.demands, graph.demand_scales).max()
-                )
-                > problem.total_demand
-            )
             within.append(Trial(float(found.bounds.min()) if graph.n else math.inf, spent))
         elif phi <= free:
             raise InputError(f"epsilon {epsilon} would need a phi below {TINY}")
@@ -76,14 +63,14 @@ def highest_phi(problem: Problem, epsilon: float, solve: Solver, slow: bool) -> 
             if slow and low.spent >= 1 - closeness:
                 return best
         phi = max(_next_phi(within, beyond, closeness), free)
-        if whiskered and wary / 2 < within[-1].phi < 8 * wary:
+        if within and wary / 2 < within[-1].phi < 8 * wary:
             phi = min(phi, 2 * within[-1].phi)
 
 
-def _has_hubs(graph: Batch) -> bool:
+def has_hubs(indptr: Array) -> bool:
     """Whether the end of a random edge has far more neighbours than a random vertex."""
-    counts = (graph.indptr[1:] - graph.indptr[:-1]).astype("int64")
-    return int((counts * counts).sum()) * graph.n > tuning.HUB_SKEW * len(graph.indices) ** 2
+    counts = (indptr[1:] - indptr[:-1]).astype("int64")
+    return int((counts * counts).sum()) * len(counts) > tuning.HUB_SKEW * int(counts.sum()) ** 2
 
 
 def _next_phi(within: list[Trial], beyond: list[Trial], closeness: float) -> float:

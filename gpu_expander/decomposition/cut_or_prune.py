@@ -20,7 +20,7 @@ from ..engine.primitives import count_true, take, total
 from ..engine.regroup import lift, parents, select, split
 from ..engine.run import Run
 from .partition import Partition
-from .rescue import is_localised, rescue
+from .rescue import effort_budget, is_localised, rescue
 
 
 @dataclass
@@ -107,8 +107,7 @@ def _giants_with_whiskers(batch: Batch, witness: Array, loops: Loops, pruning: P
     least = min(tuning.TRANSPORT_SIZE, graph.n // 10)
     if pruning.claim.spectral or batch.schedule.largest < least:
         return None
-    budget = tuning.TRANSPORT_BUDGET[0] + tuning.TRANSPORT_BUDGET[1] / (graph.n + len(graph.indices))
-    batch = batch.where((batch.sizes >= least) & (loops.efforts < budget))
+    batch = batch.where((batch.sizes >= least) & (loops.efforts < effort_budget(graph)))
     batch = batch.where((loops.rescues > 0) | is_localised(batch, witness))
     return batch if count_true(batch.be, batch.wanted) else None
 

@@ -13,6 +13,7 @@ from ..engine.run import Run
 from .cut_or_prune import Active, Pruning, cut_or_prune
 from .merge import merge_neighbours
 from .partition import Partition
+from .rescue import effort_budget
 
 
 def expander_decomposition(
@@ -56,6 +57,8 @@ def split_until_proven(
         run.progress(graph.n - active.batch.n, graph.n)
         if allowance < math.inf:
             allowance -= total(run.be, volumes) - total(run.be, active.batch.volumes)
-            if allowance < 0:
+            # A giant that transport could not save goes on to crumble, and that is the slowest way to fail.
+            lost = run.be.xp.where(active.loops.efforts >= effort_budget(graph), active.batch.volumes, 0.0)
+            if allowance < tuning.CRUMBLED_SHARE * total(run.be, lost):
                 return False
     return True

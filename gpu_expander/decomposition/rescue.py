@@ -24,6 +24,12 @@ def is_localised(batch: Batch, witness: Array) -> Array:
     return batch.fill(batch.per_cluster(), "measure_kurtosis", witness) > tuning.LOCALISED
 
 
+def effort_budget(graph: Batch) -> float:
+    """The rounds of transport that a cluster of this graph may have, with those of the clusters that it comes from."""
+    rounds, work = tuning.TRANSPORT_BUDGET
+    return rounds + work / (graph.n + len(graph.indices))
+
+
 def sparsity_limits(phi: float, failures: Array) -> Array:
     """The sparsity below which sets are cut off, before transport is tried once more."""
     return (tuning.SPARSE + tuning.SPARSE_GROWTH * failures) * phi

@@ -97,6 +97,8 @@ BOLDEST_STEP = 4.0
 """The largest factor by which the first trials raise phi."""
 GIVE_UP = 3.0
 """A trial stops at this multiple of the budget. Short of that, its cut weight steers the next trial."""
+CRUMBLED_SHARE = 0.35
+"""A giant cluster that crumbles loses about this share of its weight, or more."""
 SMALL_SEARCH = 20_000
 """Up to this many arcs, trials cost so little that the search goes on for longer."""
 SEARCH_CLOSENESS = (0.02, 0.12)
