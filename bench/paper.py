@@ -31,7 +31,12 @@ def figures(stored: list[Stored]) -> Iterator[Row]:
     named = {"clique of 400": scipy.sparse.csr_array(1 - np.eye(400))}
     for name, matrix in (named | {each.name: each.load().matrix for each in stored}).items():
         if matrix.nnz >= DENSE * matrix.shape[0] > 0:
-            yield row("alpha, keep = 0.25", name, gx.sparsifier_alpha(matrix, gx.sparsify(matrix)))
+            sparse = gx.sparsify(matrix)
+            yield row("alpha", name, gx.sparsifier_alpha(matrix, sparse))
+            yield row("  share of the edges kept", name, 2 * sparse.num_edges / matrix.nnz)
+        elif matrix.nnz and matrix.data.min() < matrix.data.max():
+            for t in (1, 4, 16):
+                yield row(f"beta, t = {t}", name, gx.j_trees(matrix, t).beta)
     rng = np.random.default_rng(0)
     worst = np.max([_balance_factors(rng) for _ in range(SMALL_GRAPHS)], axis=0)
     for s, b in zip(SLACKS, worst, strict=True):

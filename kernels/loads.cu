@@ -69,7 +69,7 @@ KERNEL(clusters, 3) charge_edges(BATCH, const i32* anchors, const i32* parent, c
         default:
             return c.rows(Every{}, Counts{0, 0}, [&, scale = c.figure(WEIGHT_SCALE)](i32 v, i32 e) {
                 const i32 u = indices[e];
-                const i64 weight = fixed(c.weight(e), scale);
+                const i64 weight = fixed_or_zero(c.weight(e), scale);
                 if (anchors[u] != anchors[v]) return Counts{weight, weight};
                 if (position[u] < position[v]) c.add(charges + ancestor(u, v), -2 * weight);
                 return Counts{weight, 0};

@@ -12,6 +12,8 @@ import gpu_expander as gx
 from gpu_expander.cli.main import main
 
 DATA = Path(__file__).parent / "data"
+CORRECTED = {("verify", "seed=0 (keyword)"): "seed=None (keyword)", ("sparsify", "keep=0.25"): "keep=None"}
+"""Defaults that gave wrong results: a start vector known in advance, and a share too low to keep the cuts."""
 INTERFACE = json.loads((DATA / "interface-0.1.json").read_text())
 
 
@@ -22,6 +24,7 @@ def test_a_public_name_keeps_its_arguments_or_members(name, members):
     if not inspect.isfunction(value):
         assert {*vars(value), *getattr(value, "__annotations__", {})} >= set(members)
         return
+    members = [CORRECTED.get((name, each), each) for each in members]
     parameters = inspect.signature(value).parameters.values()
     now = [str(p.replace(annotation=p.empty)) + " (keyword)" * (p.kind == p.KEYWORD_ONLY) for p in parameters]
     positional = [each for each in members if not each.endswith("(keyword)")]

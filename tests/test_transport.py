@@ -21,7 +21,7 @@ def at_sparsity(cases, sparsity):
 
 
 def with_tails(core, tails, length):
-    """Paths that hang on a random regular graph. Each has the sparsity 1 / (2 length - 1), and a far lower eigenvalue."""
+    """Paths that hang on a random regular graph. Each has sparsity 1 / (2 length - 1), and a far lower eigenvalue."""
     starts = core + length * np.arange(tails)
     matrix = sp.block_diag([graphs.regular(core, 10), *[graphs.path(length)] * tails])
     return sp.csr_array(matrix) + graphs.from_pairs(core + tails * length, np.arange(tails), starts)

@@ -133,7 +133,7 @@ def balanced_cut_prune(
             if max_alpha is None
             else positive_number("max_alpha", max_alpha)
         )
-        anchors, done = _prune_giant(problem, problem.scaled(phi), r or STAGES)
+        anchors, done = _prune_giant(problem, problem.to_prove(phi), r or STAGES)
         a = heaviest_piece(problem, anchors)
         kind = Kind(int(done.kinds[a][0])) if whole.n else Kind.TRIVIAL
         pruned = kind != Kind.NONE and total(be, whole.demands * a) >= total(be, whole.demands * ~a)
@@ -145,14 +145,14 @@ def balanced_cut_prune(
         outcome = (
             "undecided" if alpha > limit else "prune" if pruned else "cut" if cut.balance >= 1 / 3 else "undecided"
         )
-        bound = float(problem.unscaled_bounds(done.bounds[a][:1])[0]) if whole.n else math.inf
+        bound = float(problem.bounds_reaching(done.bounds[a][:1], phi)[0]) if pruned and whole.n else math.inf
         return CutOrPrune(
             outcome=outcome,
             a=problem.output(which(be, a)),
             b=problem.output(which(be, ~a)),
             weight=cut.weight,
             alpha=alpha,
-            bound=max(bound, phi) if outcome == "prune" else None,
+            bound=bound if outcome == "prune" else None,
             certificate=str(KIND_NAMES[kind]) if outcome == "prune" else None,
             failure_probability=problem.run.failure_probability
             if outcome == "prune" and "LANCZOS" in kind.name

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..backends.base import Array
+from ..certificates.factorisation import MEMORY_LIMIT
 from ..certificates.kinds import has_step
 from ..decomposition.budget import highest_phi
 from ..decomposition.outer import expander_decomposition
@@ -15,7 +16,7 @@ from ..engine import tuning
 from ..engine.batch import Batch
 from ..engine.primitives import count_true, number_groups, rows_of, take, which
 from ..engine.regroup import crossing_arcs
-from ..errors import InputError, positive_number
+from ..errors import InputError, positive_number, whole_number
 from ..graphs.problem import Problem, plan_for, posed
 from .result import Decomposition, Source
 
@@ -34,6 +35,8 @@ def decompose(
     r: int | None = None,
     effort: str = "default",
     progress: Callable[[int, int], object] | None = None,
+    deterministic: bool = False,
+    memory_limit: int = MEMORY_LIMIT,
 ) -> Decomposition:
     """Split a graph into connected clusters, each proven to have no cut of sparsity below phi.
 
@@ -50,6 +53,10 @@ def decompose(
         effort: ``"thorough"`` spends several times as long on flows, and cuts far fewer edges on roads and meshes.
         progress: Called with the number of vertices proven so far and the number in all. A search for
             ``epsilon`` and a thorough run count up several times.
+        deterministic: Confirm every randomised test by a factorisation on the host, so that ``failure_probability``
+            is 0. That is slow for a large cluster with a dense core.
+        memory_limit: The bytes that one such factorisation may take, 4 GiB by default. A cluster that needs more is a
+            :class:`BackendError`.
 
     >>> triangles = [(0, 1), (1, 2), (0, 2), (3, 4), (4, 5), (3, 5), (2, 3)]
     >>> result = decompose(triangles, phi=0.2)
@@ -66,9 +73,11 @@ def decompose(
         phi = positive_number("phi", DEFAULT_PHI if phi is None else phi)
     else:
         epsilon = positive_number("epsilon", epsilon)
+    memory_limit = whole_number("memory_limit", memory_limit)
     began = time.perf_counter()
     with posed(graph, demands, backend, seed, plan_for(r)) as problem:
         problem.run.progress = progress or problem.run.progress
+        problem.run.memory_limit = memory_limit if deterministic else None
         return solve(problem, phi, epsilon, effort, began)
 
 
@@ -84,16 +93,19 @@ def solve(problem: Problem, phi: float | None, epsilon: float | None, effort: st
     if epsilon is not None:
         return _report(problem, highest_phi(problem, epsilon, solver, effort != "default"), None, began)
     assert phi is not None
-    done = solver(problem.scaled(phi), None, math.inf)
+    done = solver(problem.to_prove(phi), None, math.inf)
     assert done is not None
     return _report(problem, done, phi, began)
 
 
 def _report(problem: Problem, done: Partition, phi: float | None, began: float) -> Decomposition:
-    be, xp, graph, run = problem.be, problem.be.xp, problem.graph, problem.run
+    be, graph, run = problem.be, problem.graph, problem.run
     labels, firsts, _, _ = number_groups(be, done.anchors)
-    kinds, bounds = take(be, done.kinds, firsts), problem.unscaled_bounds(take(be, done.bounds, firsts))
-    if phi is None:
+    kinds, bounds = take(be, done.kinds, firsts), take(be, done.bounds, firsts)
+    if phi is not None:
+        bounds = problem.bounds_reaching(bounds, phi)
+    else:
+        bounds = problem.unscaled_bounds(bounds)
         phi = float(bounds.min()) if len(firsts) else math.inf
     random = count_true(be, has_step(kinds, "LANCZOS"))
     arcs = crossing_arcs(problem.batch, labels)[0]
@@ -110,7 +122,7 @@ def _report(problem: Problem, done: Partition, phi: float | None, began: float) 
     )
     return Decomposition(
         labels=out(labels),
-        bounds=out(xp.maximum(bounds, phi)),
+        bounds=out(bounds),
         phi=phi,
         epsilon=problem.cut_share(labels),
         failure_probability=run.failure_probability if random else 0.0,

@@ -6,31 +6,35 @@ from typing import Any
 import numpy as np
 import scipy.linalg
 import scipy.sparse
-from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import LinearOperator, eigsh
+from scipy.sparse.csgraph import connected_components, shortest_path
+from scipy.sparse.linalg import LinearOperator, aslinearoperator, cg, eigsh
 
 from ..errors import InputError, positive_number
 from ..graphs.graph import Graph
 from ..graphs.problem import posed
 from ..trees import sparsifier
 from ..verification.cluster import Cluster
+from ..verification.proofs import Tree
 from .trees import output_graph
 
 DENSE_SIZE = 1000
 """Up to this many vertices, all eigenvalues of a component are computed."""
+WIDE_RANGE = 1e-8
+"""With a weight below this share of the heaviest, a Laplacian's diagonal loses too much of it to rounding."""
 
 
-def sparsify(graph: Any, keep: float = 0.25, *, backend: str = "auto", seed: int = 0) -> Graph:
+def sparsify(graph: Any, keep: float | None = None, *, backend: str = "auto", seed: int = 0) -> Graph:
     """A reweighted subgraph with the same components and nearly the same cuts.
 
-    It has the share ``keep`` of the edges, or a spanning forest if that is more. Bridges keep their weights.
+    By default it keeps what an alpha of about 2 needs, which on a sparse graph is nearly every edge. Otherwise it has
+    the share ``keep`` of the edges, or a spanning forest if that is more. Bridges keep their weights.
 
     >>> clique = [(u, v) for u in range(80) for v in range(u)]
     >>> sparse = sparsify(clique, keep=0.25)
     >>> sparse.num_edges, sparsifier_alpha(clique, sparse) < 2
     (790, True)
     """
-    if positive_number("keep", keep) > 1:
+    if keep is not None and positive_number("keep", keep) > 1:
         raise InputError(f"keep is a share of the edges, so at most 1, not {keep!r}")
     with posed(graph, None, backend, seed) as problem:
         return output_graph(problem, sparsifier.sparsify(problem.batch, keep, problem.run))
@@ -58,8 +62,12 @@ def sparsifier_alpha(graph: Any, sparse: Any) -> float:
         for begin, end in zip([0, *ends[:-1]], ends, strict=True):
             if end - begin > 1:
                 one, other = (matrix[begin:end, begin:end] for matrix in (ours, theirs))
-                one, other = one / one.data.max(), other / one.data.max()
-                alpha = max(alpha, _largest_ratio(one, other), _largest_ratio(other, one))
+                for top, bottom in ((one, other), (other, one)):
+                    heaviest = bottom.data.max()
+                    if bottom.data.min() < WIDE_RANGE * heaviest:
+                        alpha = max(alpha, _largest_ratio_along_tree(top, bottom))
+                    else:
+                        alpha = max(alpha, _largest_ratio(top / heaviest, bottom / heaviest))
     return alpha
 
 
@@ -80,3 +88,42 @@ def _largest_ratio(top: Any, bottom: Any) -> float:
 
     operator = LinearOperator(lower.shape, inverse, dtype=float)
     return float(eigsh(upper, 1, lower, Minv=operator, which="LA", v0=np.cos(np.arange(n - 1) ** 2.0), tol=1e-3)[0][0])
+
+
+def _largest_ratio_along_tree(top: Any, bottom: Any) -> float:
+    """The same, with x given by its drops along the heaviest spanning tree of ``bottom``, each times sqrt(weight).
+
+    No edge outweighs those on its tree path, so in these terms the lower form is well conditioned whatever the weights.
+    """
+    n = top.shape[0]
+    upper_edges, cluster = Cluster(top, np.ones(n)).edges, Cluster(bottom, np.ones(n))
+    tree = Tree(cluster, cluster.edges[2])
+    columns, scales = np.zeros(n, int), 1 / np.sqrt(cluster.edges[2][tree.edges])
+    columns[tree.children] = np.arange(n - 1)
+    links = scipy.sparse.csr_array(
+        (np.ones(n - 1), np.array([tree.parent[tree.children], tree.children], np.int32)), shape=(n, n)
+    )
+    depths = shortest_path(links, unweighted=True, indices=tree.order[0])
+
+    def paths(tails: Any, heads: Any, weights: Any) -> Any:
+        """A row for each edge, whose square is its energy. The deeper end climbs until the two meet."""
+        ends, edges, entries = np.array([tails, heads]), np.arange(len(tails)), []
+        while len(edges):
+            side = (depths[ends[1, edges]] > depths[ends[0, edges]]).astype(int)
+            climbing = ends[side, edges]
+            entries.append(
+                ((1 - 2 * side) * np.sqrt(weights[edges]) * scales[columns[climbing]], edges, columns[climbing])
+            )
+            ends[side, edges] = tree.parent[climbing]
+            edges = edges[ends[0, edges] != ends[1, edges]]
+        values, *places = map(np.concatenate, zip(*entries, strict=True))
+        return scipy.sparse.csr_array((values, tuple(places)), shape=(len(tails), n - 1))
+
+    upper, lower = paths(*upper_edges), paths(*cluster.edges)
+    if not np.isfinite(upper.data @ upper.data):
+        return math.inf
+    if n <= DENSE_SIZE:
+        return float(scipy.linalg.eigvalsh((upper.T @ upper).toarray(), (lower.T @ lower).toarray())[-1])
+    upper, lower = (aslinearoperator(each.T) @ aslinearoperator(each) for each in (upper, lower))
+    inverse = LinearOperator(lower.shape, lambda y: cg(lower, y, rtol=1e-7)[0], dtype=float)
+    return float(eigsh(upper, 1, lower, Minv=inverse, which="LA", v0=np.cos(np.arange(n - 1) ** 2.0), tol=1e-3)[0][0])

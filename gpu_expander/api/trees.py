@@ -6,8 +6,8 @@ from typing import Any
 
 from ..backends.base import Array
 from ..engine.batch import Batch
-from ..engine.primitives import count_true, fixed_scale, offsets_of, put, total, which
-from ..engine.regroup import contract
+from ..engine.primitives import count_true, offsets_of, put, total, which
+from ..engine.regroup import crossing_arcs
 from ..errors import InputError, whole_number
 from ..graphs.assembly import check_values, first_true, sum_repeats
 from ..graphs.convert import Converted, as_floats
@@ -37,7 +37,7 @@ class SpanningForest:
     _sums: Callable[[Any], Array] = field(repr=False)
 
     def subtree_sums(self, values: Any) -> Array:
-        """The sum of the values over each vertex's subtree, to within 2^-59 of their total a term."""
+        """The sum of the values over each vertex's subtree, to within a billionth of their sizes."""
         return self._sums(values)
 
 
@@ -88,7 +88,7 @@ def low_stretch_tree(
         tree = jtree.JTree.of(batch, *low_stretch_edges(metric, initial_masses(batch), problem.run))
         forest = tree.forest
         # Summed over the edges, tree path over length is the same as, over the tree, length times load.
-        crossing = metric.from_fixed(forest.loads(metric)[0], metric.weight_scales)
+        crossing = forest.loads(metric)[0]
         stretch = total(be, crossing / forest.parent_weights(metric.weights))
         return SpanningForest(
             parent=_parents(problem, forest),
@@ -101,7 +101,7 @@ def low_stretch_tree(
 
 
 def j_trees(graph: Any, t: int, *, demands: Any = None, backend: str = "auto", seed: int = 0) -> JTreeMixture:
-    """Madry's mixture of t j-trees, with about n / (t + 7) core vertices each.
+    """Madry's mixture of t j-trees, with about n / (t + 7) core vertices each, and one for each further component.
 
     Every cut weighs at least as much in each j-tree as in the graph, and at most beta times as much in the mixture.
 
@@ -115,9 +115,9 @@ def j_trees(graph: Any, t: int, *, demands: Any = None, backend: str = "auto", s
     t = whole_number("t", t)
     with posed(graph, demands, backend, seed) as problem:
         batch = problem.batch
-        size = -(-batch.n // (t + CORE_OFFSET))
+        size = max(-(-batch.n // (t + CORE_OFFSET)) - 1, 0)
         trees, mixed = [], problem.be.xp.zeros(len(batch.indices), "float64")
-        for tree in jtree.j_trees(batch, t, (size, size), initial_masses(batch), problem.run):
+        for tree in jtree.j_trees(batch, t, size, initial_masses(batch), problem.run):
             congestion = tree.forest.spread(tree.congestion(), 1.0)
             trees.append(_public_j_tree(problem, tree, float(congestion.max()) if len(congestion) else 1.0))
             mixed += congestion / trees[-1].congestion
@@ -128,17 +128,18 @@ def j_trees(graph: Any, t: int, *, demands: Any = None, backend: str = "auto", s
 
 def _public_j_tree(problem: Problem, tree: jtree.JTree, congestion: float) -> JTree:
     batch, forest, xp = problem.batch, tree.forest, problem.be.xp
-    core, tops = contract(batch, tree.trees), which(problem.be, forest.arc < 0)
-    roots = put(problem.be, xp.empty(core.n, "int32"), tree.trees.labels[tops], tops)
-    tails = core.tails()
-    forward = tails < core.indices
-    in_core = (roots[tails[forward]], roots[core.indices[forward]], core.weights[forward])
-    in_forest = _forest_edges(forest, tree.weights())
+    be, (arcs, left, entered) = problem.be, crossing_arcs(batch, tree.trees.labels)
+    tops, once = which(be, forest.arc < 0), left < entered
+    roots = put(be, xp.empty(len(tops), "int32"), tree.trees.labels[tops], tops)
+    # The core's weights are added as floats, since fixed point would lose a very light one.
+    tails, heads, weights = sum_repeats(be, left[once], entered[once], batch.weights[arcs[once]])
+    in_core = (roots[tails], roots[heads], weights)
+    in_forest = _forest_edges(forest, tree.loads)
     return JTree(
         graph=_graph_of(problem, *(xp.concatenate(pair) for pair in zip(in_core, in_forest, strict=True))),
-        core=output_graph(problem, core, named=False),
+        core=_graph_of(problem, tails, heads, weights, len(roots)),
         core_vertices=problem.output(roots),
-        core_demands=problem.output(shift_array(core.demands, -problem.demand_shift)),
+        core_demands=_subtree_demands(problem, forest)[problem.output(roots)],
         parent=_parents(problem, forest),
         loads=_loads(problem, tree),
         congestion=congestion,
@@ -152,12 +153,13 @@ def output_graph(problem: Problem, batch: Batch, named: bool = True) -> Graph:
     return Graph._of(Converted(csr, [], problem.graph.names if named else None))
 
 
-def _graph_of(problem: Problem, tails: Array, heads: Array, weights: Array) -> Graph:
-    be, xp, batch = problem.be, problem.be.xp, problem.batch
+def _graph_of(problem: Problem, tails: Array, heads: Array, weights: Array, n: int | None = None) -> Graph:
+    """On the input's vertices, or else on n unnamed ones."""
+    be, xp, size = problem.be, problem.be.xp, problem.batch.n if n is None else n
     both = (xp.concatenate(pair) for pair in ([tails, heads], [heads, tails], [weights, weights]))
     tails, heads, weights = sum_repeats(be, *both)
-    indptr = offsets_of(be, tails, batch.n)
-    return output_graph(problem, Batch.whole(be, (indptr, heads, weights), batch.demands))
+    indptr = offsets_of(be, tails, size)
+    return output_graph(problem, Batch.whole(be, (indptr, heads, weights), xp.zeros(size, "float64")), n is None)
 
 
 def _forest_edges(forest: Forest, weights: Array) -> tuple[Array, Array, Array]:
@@ -170,13 +172,11 @@ def _parents(problem: Problem, forest: Forest) -> Array:
 
 
 def _loads(problem: Problem, tree: jtree.JTree) -> Array:
-    return problem.output(shift_array(tree.weights(), -problem.weight_shift))
+    return problem.output(shift_array(tree.loads, -problem.weight_shift))
 
 
 def _subtree_demands(problem: Problem, forest: Forest) -> Array:
-    batch = problem.batch
-    below = batch.from_fixed(forest.subtree_sums(batch.fixed_demands()), batch.demand_scales)
-    return problem.output(shift_array(below, -problem.demand_shift))
+    return problem.output(shift_array(forest.float_sums(problem.batch.demands), -problem.demand_shift))
 
 
 def _subtree_sums(problem: Problem, forest: Forest, values: Any) -> Array:
@@ -187,11 +187,8 @@ def _subtree_sums(problem: Problem, forest: Forest, values: Any) -> Array:
             raise InputError(f"values must have one entry for each of the {batch.n} vertices, not shape {values.shape}")
         check_values(be, be.xp.abs(values), lambda v: f"the value of vertex {v}")
         sizes, power = centre(be, be.xp.abs(values), "values")
-        scales = fixed_scale(be, batch.sum(sizes))
-        rounded = batch.to_fixed(sizes, scales)
-        return problem.output(
-            shift_array(forest.subtree_sums(be.xp.where(values < 0, -rounded, rounded)) / scales, -power)
-        )
+        above, below = (forest.float_sums(be.xp.where(side, sizes, 0.0)) for side in (values > 0, values < 0))
+        return problem.output(shift_array(above - below, -power))
 
 
 def _arc_lengths(problem: Problem, lengths: Any) -> Array:

@@ -1,6 +1,7 @@
 """The public :func:`verify`."""
 
 import math
+import secrets
 from collections.abc import Callable, Collection, Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -9,11 +10,13 @@ import numpy as np
 
 from ..backends import NumpyBackend
 from ..backends.base import to_host
+from ..certificates.factorisation import MEMORY_LIMIT, too_large
 from ..certificates.kinds import has_step
 from ..errors import InputError, positive_number, whole_number
 from ..graphs.graph import Graph
-from ..graphs.problem import read_demands
+from ..graphs.problem import centre, read_demands
 from ..verification.cluster import Vector
+from ..verification.inertia import TooLargeError
 from ..verification.partition import Hints, judge_partition
 from ..verification.proofs import SpectralTest
 from ..verification.scaled import Scaled
@@ -41,6 +44,8 @@ class Verification:
     """By the label of each refuted cluster."""
     epsilon: float
     failure_probability: float
+    seed: int = 0
+    """The one that was used. Passing it repeats the check exactly."""
 
     def __bool__(self) -> bool:
         return bool((self.status == "proven").all())
@@ -62,13 +67,18 @@ def verify(
     phi: float | None = None,
     demands: Any = None,
     *,
-    seed: int = 0,
+    seed: int | None = None,
     progress: Callable[[int, int], object] | None = None,
+    deterministic: bool = False,
+    memory_limit: int = MEMORY_LIMIT,
 ) -> Verification:
     """Check that each cluster of a partition has sparsity at least phi.
 
     ``labels`` is one label a vertex, a mapping from names to labels, a list of clusters of names, or a
     :class:`Decomposition`, which also supplies its phi and its demands unless you give others.
+
+    Without a ``seed``, one is drawn afresh, so that no graph can have been made to fool this check. ``deterministic``
+    and ``memory_limit`` are as in :func:`decompose`.
 
     >>> path = [(0, 1), (1, 2), (2, 3), (3, 4), (4, 5)]
     >>> bool(verify(path, [0, 0, 0, 1, 1, 1], phi=0.3))
@@ -82,15 +92,21 @@ def verify(
         demands, labels = result._source.demands if demands is None else demands, result.labels
     phi = positive_number("phi", phi)
     clusters, numbers = np.unique(_label_array(graph, labels), return_inverse=True)
-    test = SpectralTest(whole_number("seed", seed, -math.inf))
+    seed = secrets.randbits(48) if seed is None else whole_number("seed", seed, -math.inf)
+    memory_limit = whole_number("memory_limit", memory_limit)
     with np.errstate(all="ignore"):
-        scaled = Scaled(graph.to_scipy(), read_demands(NumpyBackend(), graph, demands), phi)
-        hints = None if result is None else _hints(result, graph, phi)
-        status, cuts = judge_partition(
-            scaled, numbers, test, KernelFinder(), hints, progress or (lambda done, total: None)
-        )
+        matrix, demands = graph.to_scipy(), read_demands(NumpyBackend(), graph, demands)
+        for values, what in ((matrix.data, "weights"), (demands, "demands")):
+            if values is not None:
+                centre(NumpyBackend(), values, what)  # It refuses a range that sums of floats cannot span.
+        scaled, hints = Scaled(matrix, demands, phi), None if result is None else _hints(result, graph, phi)
+        test = SpectralTest(seed, scaled.fingerprint(numbers), memory_limit if deterministic else None)
+        try:
+            status, cuts = judge_partition(scaled, numbers, test, KernelFinder(), hints, progress or (lambda *_: None))
+        except TooLargeError as error:
+            raise too_large(error.args[0], error.args[1], memory_limit) from None
         witnesses = {clusters[index : index + 1].tolist()[0]: Witness(*cut) for index, cut in sorted(cuts.items())}
-        return Verification(phi, clusters, status, witnesses, scaled.epsilon(numbers), min(test.risk, 1.0))
+        return Verification(phi, clusters, status, witnesses, scaled.epsilon(numbers), min(test.risk, 1.0), seed)
 
 
 def _hints(result: Decomposition, graph: Graph, phi: float) -> Hints:

@@ -67,7 +67,7 @@ class CudaBackend(CompiledBackend):
         except (cuda.memory.OutOfMemoryError, cuda.runtime.CUDARuntimeError, cuda.driver.CUDADriverError) as error:
             if isinstance(error, MemoryError) or "out of memory" in str(error).lower():
                 raise BackendError(
-                    f"the device ran out of memory ({error}). A run needs up to about 250 bytes an edge. "
+                    f"the device ran out of memory ({error}). A run needs up to about 240 bytes an edge. "
                     f"Free the device, choose a larger one, or use {_USE_CPU}."
                 ) from error
             raise BackendError(

@@ -7,6 +7,7 @@ from ..engine import tuning
 from ..engine.batch import Batch
 from ..engine.primitives import count_true
 from ..engine.run import Run
+from .factorisation import confirm
 from .kinds import Kind
 from .lanczos import Status, lanczos_test
 from .small import MAX_ENUMERATED, MAX_FACTORED, cholesky_test, exact_bounds
@@ -82,7 +83,14 @@ def certify(batch: Batch, claim: Claim, run: Run, patience: float = 1.0) -> Verd
 
     with run.stage("lanczos"):
         status = lanczos_test(verdict.left(~small), claim.phi, verdict.witness, run, patience)
-        verdict.accept(status == int(Status.PROVEN), Kind.LANCZOS, at_phi, claim.phi)
+        passed = status == int(Status.PROVEN)
+        if run.memory_limit is None:
+            verdict.accept(passed, Kind.LANCZOS, at_phi, claim.phi)
+        elif count_true(batch.be, passed):
+            with run.stage("factorisation"):
+                verdict.accept(
+                    confirm(batch.where(passed), claim.phi, run.memory_limit), Kind.CHOLESKY, at_phi, claim.phi
+                )
 
     with run.stage("tree"):
         try_trees((status == int(Status.UNDECIDED)) & ~(small | hopeful))

@@ -31,8 +31,9 @@ def has_step(kinds: Array, step: str) -> Array:
 
 
 def round_down(batch: Batch, ratios: Array, terms: Array | int) -> Array:
-    """A quotient of two sums of so many positive terms, less what rounding can have added."""
-    return batch.be.xp.minimum(ratios, LARGEST) * (1 - 4 * EPSILON * (terms + 8))
+    """A quotient of two sums of so many positive terms, less what rounding can have added, even to a subnormal one."""
+    xp = batch.be.xp
+    return xp.maximum(xp.minimum(ratios, LARGEST) * (1 - 4 * EPSILON * (terms + 8)) - 2e-323, 0.0)
 
 
 def operator_error(batch: Batch, threshold: float) -> Array:

@@ -19,7 +19,10 @@ def tree_bounds(batch: Batch) -> tuple[Array, Forest, Array]:
     The bound is the exact sparsity of a cluster that is a tree. Demands are rounded up, which can only lower it.
     """
     forest = heaviest_forest(batch)
-    below = batch.from_fixed(forest.subtree_sums(batch.fixed_demands()), batch.demand_scales)
+    if batch.unit:
+        below = batch.from_fixed(forest.subtree_sums(batch.fixed_demands()), batch.demand_scales)
+    else:  # The little demand below a very light edge has to be known as well as the rest.
+        below = forest.float_sums(batch.demands)
     ratios, worst = batch.per_cluster(), batch.per_cluster("int32")
     batch.run("find_worst_edges", forest.arc, below, ratios, worst)
     return round_down(batch, ratios, batch.sizes), forest, worst

@@ -81,8 +81,9 @@ def _solve(
 ) -> Decomposition:
     with progress_bar("proving" if phi is None else f"proving phi = {phi:g}", options.quiet) as progress:
         return decompose(
-            graph, phi, demands, options.backend, options.seed,
+            graph, phi, demands, options.backend, options.seed or 0,
             epsilon=epsilon, r=options.r, effort=options.effort, progress=progress,
+            deterministic=options.deterministic, memory_limit=options.memory_limit,
         )  # fmt: skip
 
 
@@ -112,7 +113,10 @@ def verify_file(options: Namespace) -> int:
     if options.phi is None and not isinstance(partition, Decomposition):
         raise InputError(f"{options.labels} does not say which sparsity to check; give --phi")
     with progress_bar("verifying", options.quiet) as progress:
-        checked = verify(graph, partition, options.phi, demands, seed=options.seed, progress=progress)
+        checked = verify(
+            graph, partition, options.phi, demands, seed=options.seed, progress=progress,
+            deterministic=options.deterministic, memory_limit=options.memory_limit,
+        )  # fmt: skip
     names = _names(graph)
     witnesses = [
         {"cluster": label, "sparsity": witness.sparsity, "vertices": [names[v] for v in witness.vertices.tolist()]}
@@ -120,10 +124,17 @@ def verify_file(options: Namespace) -> int:
     ]
     figures, undecided = checked.summary(), checked.clusters[checked.status == "undecided"].tolist()
     if options.json:
-        print(json.dumps(figures | {"phi": checked.phi, "witnesses": witnesses, "undecided_clusters": undecided}))
+        print(
+            json.dumps(
+                figures
+                | {"phi": checked.phi, "seed": checked.seed, "witnesses": witnesses, "undecided_clusters": undecided}
+            )
+        )
     elif not options.quiet:
         counts = ", ".join(f"{figures[word]:,} {word}" for word in ("proven", "refuted", "undecided"))
         print(f"{figures['clusters']:,} clusters at phi = {checked.phi:.6g}: {counts}; epsilon {checked.epsilon:.4g}")
+        if checked.failure_probability:
+            print(f"failure probability at most {checked.failure_probability:.0e}, with seed {checked.seed}")
         for each in witnesses[:WITNESSES_SHOWN]:
             print(f"cluster {each['cluster']} has a cut of sparsity {each['sparsity']:.6g}: {_some(each['vertices'])}")
         if undecided:

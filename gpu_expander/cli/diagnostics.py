@@ -120,7 +120,7 @@ def exercise(be: Backend, graph: Graph, phi: float) -> Decomposition:
         scatter_add(be, batch.indices, batch.indices, batch.n)
         noise(be, batch.n, run.salt())
         sparsify(batch, 0.7, run)
-        list(j_trees(batch, 2, (0, batch.n), initial_masses(batch), run))
+        list(j_trees(batch, 2, batch.n // 9, initial_masses(batch), run))
         many_cuts(batch, phi, run)
         connected = split(batch, batch.connected())
         search = Search(connected, phi / 100)

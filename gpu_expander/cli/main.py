@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from .. import __version__
 from ..api.decompose import EFFORTS
 from ..backends import NAMES
+from ..certificates.factorisation import MEMORY_LIMIT
 from ..errors import BackendError, InputError
 from ..graphs.assembly import DUPLICATES
 from ..graphs.convert import SYMMETRIZE
@@ -41,7 +42,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BackendError as error:
         return _fail(str(error), CANNOT_RUN)
     except MemoryError:
-        return _fail("out of memory. A run needs up to about 250 bytes an edge.", CANNOT_RUN)
+        return _fail("out of memory. A run needs up to about 240 bytes an edge.", CANNOT_RUN)
     except KeyboardInterrupt:
         return _fail("interrupted", INTERRUPTED)
 
@@ -91,7 +92,13 @@ def _parser() -> argparse.ArgumentParser:
 def _add_shared(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("graph", metavar="GRAPH", help="a graph file, which may be compressed, or - for standard input")
     sub.add_argument("--demands", metavar="degree|unit|metis|FILE", help="metis takes the graph file's vertex weights")
-    sub.add_argument("--seed", type=int, default=0, help="one seed always gives the same result")
+    sub.add_argument(
+        "--seed", type=int, help="one seed always gives the same result (default: 0; for verify, a new one)"
+    )
+    sub.add_argument("--deterministic", action="store_true", help="confirm each randomised test by a factorisation")
+    sub.add_argument(
+        "--memory-limit", type=_size, default=MEMORY_LIMIT, metavar="SIZE", help="for one factorisation (default: 4G)"
+    )
     sub.add_argument("--json", action="store_true", help="print the summary as JSON")
     sub.add_argument("-q", "--quiet", action="store_true", help="no notes, progress bar or readable summary")
     group = sub.add_argument_group("reading")

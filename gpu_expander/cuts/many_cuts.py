@@ -29,7 +29,7 @@ def _improve(level: Level, labels: Array, phi: float, run: Run) -> Array:
         if level.edges is not None and level.trees is not None:
             with run.stage("forest cuts"):
                 tree = JTree.of(graph, level.edges, level.trees)
-                tops = rooted_tree_bal_cut(tree.forest, tree.weights(), psi, share=1.0)
+                tops = rooted_tree_bal_cut(tree.forest, tree.loads, psi, share=1.0)
                 labels = labels if tops is None else graph.components(xp.where(tops >= 0, graph.n + tops, labels))[0]
     return refine(graph, labels, run)
 

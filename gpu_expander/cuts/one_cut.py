@@ -42,13 +42,13 @@ def _candidates(level: Level, lifted: Array, psi: float, run: Run) -> Iterator[A
     yield lifted
     lighter = lifted == graph.spread(2 * graph.sum(graph.demands * lifted) <= graph.totals)
     if level.edges is None or level.trees is None:
-        trees = list(j_trees(graph, tuning.LAST_TREES, (0, 0), initial_masses(graph), run))
+        trees = list(j_trees(graph, tuning.LAST_TREES, 0, initial_masses(graph), run))
     else:
         trees = [JTree.of(graph, level.edges, level.trees)]
     for tree in trees:
         # The lemma makes the first psi-sparse. The second is bolder, and counts only if it measures as sparse.
         for limit, share in ((psi / 6, 0.25), (psi / 2, 0.4)):
-            tops = rooted_tree_bal_cut(tree.forest, tree.weights(), xp.full(graph.n, limit), share)
+            tops = rooted_tree_bal_cut(tree.forest, tree.loads, xp.full(graph.n, limit), share)
             if tops is not None:
                 yield tops >= 0
                 yield (tops >= 0) | lighter

@@ -52,9 +52,7 @@ def _descend(graph: Batch, run: Run) -> list[Level]:
         least, most = tuning.SHRINK
         if depth is not None:
             least = most = max((graph.schedule.largest / tuning.COARSEST) ** (1 / (depth - len(levels))), least)
-        edges, trees = peripheral_forest(
-            graph, graph, (math.ceil(graph.n / most), math.ceil(graph.n / least)), masses, run
-        )
+        edges, trees = peripheral_forest(graph, (math.ceil(graph.n / most), math.ceil(graph.n / least)), masses, run)
         levels.append(Level(graph, len(levels), edges, trees))
         graph, masses = contract(graph, trees), group_masses(graph, trees, masses)
         if run.plan.sparsifier and len(graph.indices) > tuning.DENSE_CORE * graph.n:

@@ -40,6 +40,8 @@ class Run:
         self.plan = plan or Plan()
         self.stages: dict[str, Stage] = {}
         self.random_tests = 0
+        self.memory_limit: int | None = None
+        """If set, each randomised test is confirmed by a factorisation in at most so many bytes."""
         self.progress: Callable[[int, int], object] = lambda done, total: None
         """Is told how many vertices are in proven clusters, and how many there are."""
         self.fingerprint: list[int] = []

@@ -24,7 +24,9 @@ TREE_REACH = 2.6
 PICK_JITTER = 0.1
 """Breaks ties between neighbours, without overruling a clear difference."""
 LENGTHENING = 4.0
-"""The most loaded edge of a j-tree is 1 + this times as long in the next."""
+"""An edge's length in the next j-tree is the square of 1 + this times the congestion that it has carried."""
+DROP_ROUNDS = 4
+"""A j-tree loses its most congested edges in so many steps, since each loss moves the congestion of the others."""
 LAST_TREES = 2
 """Spanning trees whose cuts are tried on the last core, in the search for one cut."""
 SHRINK = (2.0, 20.0)

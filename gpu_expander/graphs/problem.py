@@ -9,9 +9,9 @@ from typing import Any
 from ..backends import backend_for, backend_holding
 from ..backends.base import Array, Backend, on_device
 from ..engine.batch import Batch
-from ..engine.primitives import LARGEST, total
+from ..engine.primitives import LARGEST, count_true, total
 from ..engine.run import Plan, Run
-from ..errors import InputError, whole_number
+from ..errors import BackendError, InputError, whole_number
 from .assembly import check_values
 from .convert import as_floats
 from .graph import Graph
@@ -65,11 +65,26 @@ class Problem:
         else:
             scaled, self.demand_shift = centre(be, self.demands, "demands")
             self.batch = Batch.whole(be, csr, scaled, unit)
+        longest = int((indptr[1:] - indptr[:-1]).max()) if self.demands is None and len(indices) and not unit else 0
+        self._demand_error = longest * 2.0**-52
+        """A bound on the relative error of the demands, where they are rounded sums of weights."""
         run.fingerprint = self.batch.fill(be.xp.empty(2 * self.batch.count, "int64"), "hash_clusters").tolist()
         self.total_demand = total(be, self.batch.totals)
 
     def scaled(self, sparsity: float) -> float:
         return max(shift(sparsity, self.weight_shift - self.demand_shift), TINY)
+
+    def to_prove(self, phi: float) -> float:
+        """The scaled sparsity that implies phi for the exact demands."""
+        return self.scaled(phi) * (1 + 4 * self._demand_error)
+
+    def bounds_reaching(self, bounds: Array, phi: float) -> Array:
+        """Scaled bounds in the user's units, once it is checked that each of them proves phi."""
+        if count_true(self.be, ~(bounds >= self.to_prove(phi))):
+            raise BackendError(f"a cluster's bound falls short of phi = {phi}. This is a bug: please report it.")
+        # The way back rounds down, which may end a hair off phi, or at zero for a subnormal one.
+        bounds = self.unscaled_bounds(bounds)
+        return self.be.xp.where(bounds <= phi * (1 + 4 * self._demand_error), phi, bounds)
 
     def unscaled(self, sparsity: float) -> float:
         return shift(sparsity, self.demand_shift - self.weight_shift)
@@ -77,7 +92,9 @@ class Problem:
     def unscaled_bounds(self, bounds: Array) -> Array:
         """Lower bounds stay lower bounds, even where they overflow or underflow."""
         xp = self.be.xp
-        true = xp.minimum(shift_array(bounds, self.demand_shift - self.weight_shift), LARGEST)
+        true = xp.minimum(
+            shift_array(bounds * (1 - 2 * self._demand_error), self.demand_shift - self.weight_shift), LARGEST
+        )
         return xp.where(bounds == xp.inf, xp.inf, xp.where(true < TINY, 0.0, true))
 
     def boundary(self, labels: Array) -> float:

@@ -3,9 +3,12 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..backends.base import Array
+from ..backends.base import Array, Backend
 from ..engine.batch import Batch
-from ..engine.primitives import count_up, take
+from ..engine.primitives import count_true, count_up, fixed_scale, take
+
+LEAST_UNITS = 2.0**30
+"""A value of at least so many units of a fixed point loses less than a billionth by rounding."""
 
 
 class Edges(NamedTuple):
@@ -61,14 +64,43 @@ class Forest:
         """For each vertex, the sum of the integers at and above it."""
         return self.graph.fill(self.graph.per_vertex("int64"), "sum_paths", self.position, self.size, values)
 
+    def float_sums(self, values: Array) -> Array:
+        """Subtree sums of non-negative floats, rounded up, each to nine digits however widely the values range."""
+        graph, be, sums = self.graph, self.graph.be, self.graph.be.xp.zeros(self.graph.n, "float64")
+        while count_true(be, values > 0):
+            scales = fixed_scale(be, graph.sum(values))
+            band, values = _take_band(be, values, graph.spread(scales))
+            sums += graph.from_fixed(self.subtree_sums(graph.to_fixed(band, scales)), scales)
+        return sums
+
     def loads(self, graph: Batch) -> tuple[Array, Array]:
-        """The weight that leaves each subtree, and each vertex's weight to other trees, in the graph's fixed point."""
+        """The weight that leaves each subtree, and the part of it that goes to other trees, as in ``float_sums``."""
+        be = graph.be
+        if not count_true(be, graph.lightest * graph.weight_scales < LEAST_UNITS):
+            return self._band_loads(graph)
+        loads, outer, weights = be.xp.zeros(graph.n, "float64"), be.xp.zeros(graph.n, "float64"), graph.weights
+        while count_true(be, weights > 0):
+            band, weights = _take_band(
+                be, weights, take(be, graph.spread(graph.reweighted(weights).weight_scales), graph.indices)
+            )
+            more_loads, more_outer = self._band_loads(graph.reweighted(band))
+            loads, outer = loads + more_loads, outer + more_outer
+        return loads, outer
+
+    def _band_loads(self, graph: Batch) -> tuple[Array, Array]:
         charges, outer = graph.per_vertex("int64"), graph.per_vertex("int64")
         graph.run("charge_edges", self.anchors, self.parent, self.position, charges, outer)
-        return self.subtree_sums(charges), outer
+        charges, outer = (graph.from_fixed(self.subtree_sums(each), graph.weight_scales) for each in (charges, outer))
+        return charges, outer
 
     def spread(self, values: Array, crossing: float) -> Array:
         """Per arc: the child's value on a forest edge, ``crossing`` between trees, and zero elsewhere."""
         out = self.graph.be.xp.empty(len(self.graph.indices), "float64")
         self.graph.run_on_arcs("spread_to_arcs", self.parent, self.anchors, values, crossing, out)
         return out
+
+
+def _take_band(be: Backend, values: Array, scales: Array) -> tuple[Array, Array]:
+    """The values that this fixed point holds well, and the others, which wait for a finer one if there is any."""
+    waits = (values * scales < LEAST_UNITS) & (scales < 2.0**1023)
+    return be.xp.where(waits, 0.0, values), be.xp.where(waits, values, 0.0)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from ..backends.base import Array
 from ..engine import tuning
 from ..engine.batch import Batch
-from ..engine.primitives import Groups, number_groups
+from ..engine.primitives import Groups, count_true, count_up, number_groups
 from ..engine.run import Run
 from .forest import Edges, Forest
 from .low_stretch import low_stretch_edges
@@ -18,57 +18,62 @@ from .low_stretch import low_stretch_edges
 
 @dataclass(frozen=True)
 class JTree:
-    """Loads are in the graph's fixed point. Each tree is rooted at its centroid by demand."""
-
     forest: Forest
     trees: Groups
     """Each vertex's tree, which is its vertex in the core."""
     loads: Array
-    """The weight that leaves each subtree; at a root, the degree in the core."""
+    """The weight that leaves each subtree: that of the edge above it, or at a root the degree in the core."""
     outer: Array
-    """Each vertex's weight to other trees."""
+    """The part of that which goes to other trees."""
 
     @classmethod
-    def of(cls, graph: Batch, edges: Edges, trees: Groups) -> "JTree":
-        forest = Forest.rooted(graph, edges, graph.fixed_demands())
+    def of(cls, graph: Batch, edges: Edges, trees: Groups, masses: Array | None = None) -> "JTree":
+        """Each tree is rooted at its centroid by the integer masses, or else by demand."""
+        forest = Forest.rooted(graph, edges, graph.fixed_demands() if masses is None else masses)
         return cls(forest, trees, *forest.loads(graph))
 
-    def weights(self) -> Array:
-        """The loads as floats: the weights of the j-tree's own edges."""
-        return self.forest.graph.from_fixed(self.loads, self.forest.graph.weight_scales)
+    @classmethod
+    def rooted_at_core_edges(cls, graph: Batch, edges: Edges, trees: Groups) -> "JTree":
+        """Core edges are routed to the roots, so this keeps the heaviest off the light edges of the forest."""
+        return cls.of(graph, edges, trees, graph.to_fixed(graph.boundaries(trees.labels)[0], graph.weight_scales))
 
     def congestion(self) -> Array:
         """Per vertex, the flow over the weight of the edge above it, when the j-tree is routed back in the graph.
 
         The edge carries its own load, and every core edge that starts below it.
         """
-        graph = self.forest.graph
-        flow = graph.from_fixed(self.loads + self.forest.subtree_sums(self.outer), graph.weight_scales)
-        return flow / self.forest.parent_weights(graph.weights)
+        return (self.loads + self.outer) / self.forest.parent_weights(self.forest.graph.weights)
+
+    def without_most_congested(self, count: int) -> tuple[Edges, Groups]:
+        graph, xp = self.forest.graph, self.forest.graph.be.xp
+        # Leading bits of the congestion above the vertex, so that keys are distinct and every sort agrees.
+        keys = self.congestion().view("int64") >> 32 << 32 | xp.arange(graph.n, dtype="int64")
+        edges = self.forest.edges(keys < xp.sort(keys)[graph.n - count])
+        return edges, number_groups(graph.be, Forest.rooted(graph, edges, xp.zeros(graph.n, "int64")).anchors)
 
 
-def j_trees(graph: Batch, t: int, cores: tuple[int, int], masses: Array, run: Run) -> Iterator[JTree]:
-    """t j-trees with between ``cores[0]`` and ``cores[1]`` core vertices, each avoiding what the others congest."""
-    metric = graph
+def peripheral_forest(graph: Batch, cores: tuple[int, int], masses: Array, run: Run) -> tuple[Edges, Groups]:
+    """Quickly, a forest of ``cores[0]`` to ``cores[1]`` trees. If it grows too few, its most congested edges go."""
+    edges, trees = low_stretch_edges(graph, masses, run, cores[1])
+    missing = cores[0] - len(trees.anchors)
+    return JTree.of(graph, edges, trees).without_most_congested(missing) if missing > 0 else (edges, trees)
+
+
+def j_trees(graph: Batch, t: int, core: int, masses: Array, run: Run) -> Iterator[JTree]:
+    """t j-trees with so many core vertices beyond the one that each component needs.
+
+    Each is a low-stretch forest less its most congested edges, and avoids what the trees before it congest.
+    """
+    metric, carried = graph, graph.be.xp.zeros(len(graph.indices), "float64")
     for index in range(t):
-        tree = JTree.of(graph, *peripheral_forest(graph, metric, cores, masses, run))
+        tree = JTree.rooted_at_core_edges(graph, *low_stretch_edges(metric, masses, run, core))
+        wanted = min(core + count_true(graph.be, graph.connected() == count_up(graph.be, graph.n)), graph.n)
+        for left in reversed(range(tuning.DROP_ROUNDS)):
+            missing = -((len(tree.trees.anchors) - wanted) // (left + 1))
+            if missing > 0:
+                tree = JTree.rooted_at_core_edges(graph, *tree.without_most_congested(missing))
         yield tree
-        if index + 1 < t:
-            congestion = tree.congestion()
-            shares = congestion / graph.spread(graph.be.xp.maximum(graph.max(congestion), 1.0))
-            metric = graph.reweighted(metric.weights / (1 + tuning.LENGTHENING * tree.forest.spread(shares, 0.0)))
-
-
-def peripheral_forest(
-    graph: Batch, metric: Batch, cores: tuple[int, int], masses: Array, run: Run
-) -> tuple[Edges, Groups]:
-    """A low-stretch forest under the metric's weights, less its most congested edges if it has too few trees."""
-    edges, trees = low_stretch_edges(metric, masses, run, cores[1])
-    missing, xp = cores[0] - len(trees.anchors), graph.be.xp
-    if missing <= 0:
-        return edges, trees
-    tree = JTree.of(graph, edges, trees)
-    # Leading bits of the congestion above the vertex, so that keys are distinct and every sort agrees.
-    keys = tree.congestion().view("int64") >> 32 << 32 | xp.arange(graph.n, dtype="int64")
-    edges = tree.forest.edges(keys < xp.sort(keys)[graph.n - missing])
-    return edges, number_groups(graph.be, Forest.rooted(graph, edges, tree.loads * 0).anchors)
+        if index + 1 < t and len(carried):
+            congestion = tree.forest.spread(tree.congestion(), 0.0)
+            carried += congestion / max(float(congestion.max()), 1.0)
+            metric = graph.reweighted(graph.weights / (1 + tuning.LENGTHENING * carried) ** 2)

@@ -69,9 +69,14 @@ def _pick_partners(graph: Batch, masses: Array, run: Run) -> tuple[Array, Groups
 
 
 def _add_shortest_crossings(graph: Batch, edges: Edges, masses: Array, trees: Array, partners: Array) -> Edges:
-    """Each tree that has a partner puts the edge to it in its empty slot."""
+    """Each tree that has a partner puts the edge to it in its empty slot.
+
+    With weights, a tree's centre is where its heavy edges are. A centre behind a light edge would hide them.
+    """
     be, xp = graph.be, graph.be.xp
-    forest = Forest.rooted(graph, edges, masses.astype("int64"))
+    forest = Forest.rooted(
+        graph, edges, masses.astype("int64") if graph.unit else graph.to_fixed(graph.degrees, graph.weight_scales)
+    )
     lengths = 1 / forest.parent_weights(graph.weights)
     scales = fixed_scale(be, graph.sum(lengths))
     depths = graph.from_fixed(forest.path_sums(graph.to_fixed(lengths, scales)), scales)

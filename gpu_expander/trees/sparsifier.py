@@ -7,21 +7,26 @@ from ..engine.regroup import keep_arcs
 from ..engine.run import Run
 from .low_stretch import grow_forest, initial_masses
 
+OVERSAMPLING = 12.0
+"""By default an edge stays with this times its leverage as its probability, which leaves so many edges a vertex."""
 MATCHING_PASSES = 12
 """Passes of degree matching. Each about halves the error."""
 MATCHING_LIMIT = 2.0
 """The most that matching may scale a vertex by, as some degrees cannot be met with the edges that were kept."""
 
 
-def sparsify(graph: Batch, keep: float, run: Run) -> Batch:
-    """A reweighted subgraph with that share of the edges, or a spanning forest if that is more."""
+def sparsify(graph: Batch, keep: float | None, run: Run) -> Batch:
+    """A reweighted subgraph with that share of the edges, or a spanning forest if that is more.
+
+    With no share, each edge stays with a probability that follows its leverage, so a sparse graph keeps nearly all.
+    """
     be, xp = graph.be, graph.be.xp
     scores, forest = _leverage(graph, run)
     tails, reverse = graph.tails(), graph.reverse_arcs()
     scores[forest] = xp.inf
     scores[reverse[forest]] = xp.inf
     forward = which(be, tails < graph.indices)
-    budget = max(int(keep * len(forward)), len(forest))
+    budget = max(int((keep or 0) * len(forward)), len(forest))
     if budget >= len(forward):
         return graph
 
@@ -29,7 +34,7 @@ def sparsify(graph: Batch, keep: float, run: Run) -> Batch:
     draws = xp.empty(len(tails), "float64")
     draws[forward] = draws[reverse[forward]] = noise(be, len(forward), run.salt())
     priorities = draws / scores
-    threshold = xp.sort(priorities[forward])[budget]
+    threshold = OVERSAMPLING if keep is None else xp.sort(priorities[forward])[budget]
     kept = (priorities < threshold) | (scores == xp.inf)
     chances = xp.minimum(scores * threshold, 1.0)
     sampled = (chances < 1)[kept]

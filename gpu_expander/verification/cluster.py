@@ -46,10 +46,15 @@ class Cluster:
         upper = self.rows < self.matrix.indices
         return self.rows[upper], self.matrix.indices[upper], self.matrix.data[upper]
 
-    def sparsity(self, side: Vector) -> float:
+    def cut(self, side: Vector) -> tuple[float, float]:
+        """The weight of a cut, and the demand of its lighter side."""
         tails, heads, weights = self.edges
         demand = min(math.fsum(self.demands[side]), math.fsum(self.demands[~side]))
-        return math.fsum(weights[side[tails] != side[heads]]) / demand if demand else math.inf
+        return math.fsum(weights[side[tails] != side[heads]]), demand
+
+    def sparsity(self, side: Vector) -> float:
+        weight, demand = self.cut(side)
+        return weight / demand if demand else math.inf
 
     @cached_property
     def is_narrow(self) -> bool:

@@ -71,11 +71,11 @@ def judge_partition(
             anchors, edges = vertices[chunk.offsets[:-1]], slice(*blocks.matrix.indptr[[span.start, span.stop]] // 2)
             parts = vertices if hints.parts is None else hints.parts[vertices]
             saved = Saved(hints.is_moved[anchors], hints.is_routed[anchors], shares[edges], parts)
-        for block in np.flatnonzero(~prove_together(chunk, scaled.phi, test, finder, saved)).tolist():
+        for block in np.flatnonzero(~prove_together(chunk, scaled.phi.proof, test, finder, saved)).tolist():
             cluster, rows = chunk.cluster(block), slice(*chunk.offsets[block : block + 2])
             outcome = judge(cluster, scaled.phi, test, saved.parts[rows] if saved and saved.is_routed[block] else None)
             if not isinstance(outcome, bool):
-                refute(int(indices[first + block]), vertices[rows], outcome, scaled.unscaled(cluster.sparsity(outcome)))
+                refute(int(indices[first + block]), vertices[rows], outcome, scaled.quotient(*cluster.cut(outcome)))
             elif not outcome:
                 status[indices[first + block]] = "undecided"
         progress(len(labels) - blocks.n + int(span.stop), len(labels))

@@ -10,6 +10,7 @@ from scipy.linalg.lapack import dpotrf
 from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
 from .cluster import ROUNDING, Cluster, Vector
+from .inertia import has_one_negative
 
 ENUMERATED = 16
 FACTORED = 600
@@ -31,19 +32,19 @@ def all_cuts(cluster: Cluster) -> tuple[Vector, Vector]:
     return sides > 0, np.where(demands > 0, weights / demands, np.inf)
 
 
-def is_below(cluster: Cluster, side: Vector, phi: float) -> bool:
+def is_below(cluster: Cluster, side: Vector, phi: Fraction) -> bool:
     """Whether a cut's sparsity is below phi, in exact arithmetic where floats cannot tell."""
     sparsity = cluster.sparsity(side)
-    if not math.isfinite(sparsity * phi) or abs(sparsity - phi) > 16 * ROUNDING * phi:
-        return sparsity < phi
+    if 1e-300 < sparsity < math.inf and abs(Fraction(sparsity) / phi - 1) > 16 * ROUNDING:
+        return Fraction(sparsity) < phi
     tails, heads, weights = cluster.edges
     demand = min(sum(map(Fraction, cluster.demands[each].tolist())) for each in (side, ~side))
-    return bool(sum(map(Fraction, weights[side[tails] != side[heads]].tolist())) < Fraction(phi) * demand)
+    return bool(sum(map(Fraction, weights[side[tails] != side[heads]].tolist())) < phi * demand)
 
 
-def enumerated_cut_below(cluster: Cluster, phi: float) -> Vector | None:
+def enumerated_cut_below(cluster: Cluster, phi: Fraction) -> Vector | None:
     sides, sparsities = all_cuts(cluster)
-    close = np.flatnonzero(sparsities <= phi * (1 + 1e-12))
+    close = np.flatnonzero(sparsities <= (max(float(phi), 1e-300) * (1 + 1e-12) if phi < 1e308 else np.inf))
     return next(
         (sides[cut] for cut in close[np.argsort(sparsities[close])] if is_below(cluster, sides[cut], phi)), None
     )
@@ -88,7 +89,7 @@ def tree_bound(cluster: Cluster) -> tuple[float, Tree, int]:
     slack = cluster.n * ROUNDING * cluster.total
     demands = np.minimum(below * (1 + cluster.n * ROUNDING), _above(cluster, tree, below, slack))
     ratios = np.where(demands > 0, cluster.edges[2][tree.edges] / demands, np.inf)
-    return float(ratios.min()) * (1 - 4 * ROUNDING), tree, int(ratios.argmin())
+    return min(float(ratios.min()), 1e308) * (1 - 4 * ROUNDING), tree, int(ratios.argmin())
 
 
 def _above(cluster: Cluster, tree: Tree, below: Vector, slack: float) -> Vector:
@@ -107,8 +108,9 @@ def _above(cluster: Cluster, tree: Tree, below: Vector, slack: float) -> Vector:
 class SpectralTest:
     """Whether L - 2 phi (D - dd'/d(V)) is positive definite away from the constants."""
 
-    def __init__(self, seed: int) -> None:
-        self.random = np.random.default_rng(abs(seed))
+    def __init__(self, seed: int, fingerprint: int = 0, memory_limit: int | None = None) -> None:
+        """With a ``memory_limit``, no test is left to chance: a factorisation confirms what Lanczos passes."""
+        self.random, self.memory_limit = np.random.default_rng([abs(seed), fingerprint]), memory_limit
         self.risk = 0.0
 
     def passes(self, cluster: Cluster, phi: float) -> bool:
@@ -124,7 +126,12 @@ class SpectralTest:
         if cluster.n > FACTORED:
             adjacency = scipy.sparse.csr_array((scaled, matrix.indices, matrix.indptr), shape=matrix.shape)
             steps = int(min(240 + 400 / np.sqrt(2 * phi * cluster.total / cluster.degrees.sum()), 80_000))
-            return self._lanczos(1 - loads - 2 * error * (cluster.n + 64), adjacency, rank_two, steps)
+            passed = self._lanczos(1 - loads - 2 * error * (cluster.n + 64), adjacency, rank_two, steps)
+            if self.memory_limit is None:
+                self.risk += LANCZOS_RISK
+                return passed
+            diagonal = 1 - loads - 2 * error * (np.diff(matrix.indptr).max() + 8)
+            return passed and has_one_negative(diagonal, adjacency, rank_two[1], self.memory_limit)
         dense = np.einsum("ki,kj->ij", rank_two, rank_two)
         dense[cluster.rows, matrix.indices] -= scaled
         dense.flat[:: cluster.n + 1] += 1 - loads - 2 * error * (cluster.n + 8) ** 2
@@ -132,7 +139,6 @@ class SpectralTest:
         return not failed and bool(np.isfinite(factor.diagonal()).all())
 
     def _lanczos(self, diagonal: Vector, adjacency: "scipy.sparse.csr_array", rank_two: Vector, steps: int) -> bool:
-        self.risk += LANCZOS_RISK
         q = self.random.standard_normal(len(diagonal))
         length = math.sqrt(np.einsum("i,i", q, q))
         q, before, beta, p, p_before = q / length, 0 * q, 0.0, 1.0, 0.0

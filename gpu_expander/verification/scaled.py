@@ -1,33 +1,65 @@
 """The input, scaled by powers of two so that no sum overflows; and the way back."""
 
-from typing import Any
+import hashlib
+from fractions import Fraction
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .cluster import Vector
+from .cluster import ROUNDING, Vector
+
+
+class Threshold(NamedTuple):
+    """phi in the scaled units, where it may be too large or too small for a float, and demands may be rounded sums."""
+
+    proof: float
+    """A proof at this value settles the claim. It is infinite if no float is large enough."""
+    low: Fraction
+    high: Fraction
+    """A cut below ``low`` refutes the claim, and it is true if there is none below ``high``."""
 
 
 class Scaled:
     def __init__(self, matrix: Any, demands: Vector | None, phi: float) -> None:
-        """Takes the matrix over. Without demands, they are the weighted degrees."""
+        """Takes the matrix over. Without demands, they are the weighted degrees. Neither spans more than 2^1900."""
         self.matrix = matrix
         matrix.data, weight_power = _normalised(matrix.data)
         self.demands: Vector
         self.demands, demand_power = (matrix.sum(axis=1), weight_power) if demands is None else _normalised(demands)
         self.power = demand_power - weight_power
-        self.phi = max(float(np.ldexp(phi, -self.power)), 1e-300)
+        error = _summing_error(matrix, self.demands) if demands is None else 0.0
+        exact = Fraction(phi) / Fraction(2) ** self.power
+        proof = max(float(np.ldexp(phi, -self.power)), 1e-300) * (1 + error)
+        self.phi = Threshold(proof, exact * Fraction(1 - error), exact * Fraction(1 + error))
 
-    def unscaled(self, sparsity: float) -> float:
-        return float(np.ldexp(sparsity, self.power))
+    def fingerprint(self, labels: Vector) -> int:
+        digest = hashlib.sha1(repr(self.phi.proof).encode())
+        for array in (self.matrix.indptr, self.matrix.indices, self.matrix.data, self.demands, labels):
+            digest.update(np.ascontiguousarray(array).data)
+        return int.from_bytes(digest.digest(), "little")
+
+    def quotient(self, weight: float, demand: float) -> float:
+        """In the user's units. The powers go first, as the quotient may be out of range in the scaled ones."""
+        mantissas, powers = np.frexp([weight, demand])
+        return float(np.ldexp(mantissas[0] / mantissas[1], int(powers[0] - powers[1]) + self.power))
 
     def epsilon(self, labels: Vector) -> float:
         matrix = self.matrix
         boundary = float(matrix.data[np.repeat(labels, np.diff(matrix.indptr)) != labels[matrix.indices]].sum())
-        return self.unscaled(boundary / self.demands.sum()) if boundary else 0.0
+        return self.quotient(boundary, self.demands.sum()) if boundary else 0.0
 
 
 def _normalised(values: Vector) -> tuple[Vector, int]:
-    """Scaled by a power of two to straddle 1, and that power."""
-    exponents = np.frexp([values.min(where=values > 0, initial=np.inf), values.max(initial=0)])[1]
+    """Scaled by a power of two to straddle 1, unless they are near it already; and that power."""
+    highest = values.max(initial=0)
+    exponents = np.frexp([values.min(initial=highest) or values.min(where=values > 0, initial=highest), highest])[1]
+    if np.abs(exponents).max() <= 100:
+        return values, 0
     power = -int(exponents.sum()) // 2
     return np.ldexp(values, power), power
+
+
+def _summing_error(matrix: Any, degrees: Vector) -> float:
+    """A bound on the degrees' relative error. There is none if all weights are whole multiples of one small unit."""
+    units = matrix.data / np.spacing(2 * degrees.max(initial=0))
+    return 0.0 if (units == np.ceil(units)).all() and units.all() else ROUNDING * int(np.diff(matrix.indptr).max())

@@ -5,7 +5,6 @@ import numpy as np
 from ..base import Array
 from .common import (
     Clusters,
-    fixed,
     fixed_or_zero,
     sum_rows,
     tails_of,
@@ -41,7 +40,10 @@ def _range_minima(values: Array, low: Array, high: Array) -> Array:
 @twin
 def charge_edges(c: Clusters, anchors: Array, parent: Array, position: Array, charges: Array, outer: Array) -> None:
     tails, heads, arcs, starts = c.arcs()
-    weights, inner = fixed(c.weights[arcs], c.everywhere(c.weight_scales)[tails]), anchors[heads] == anchors[tails]
+    weights, inner = (
+        fixed_or_zero(c.weights[arcs], c.everywhere(c.weight_scales)[tails]),
+        anchors[heads] == anchors[tails],
+    )
     outer[c.rows], charges[c.rows] = sum_rows(weights * ~inner, starts), sum_rows(weights, starts)
     order, once = np.arange(c.n), inner & (position[heads] < position[tails])
     order[position[c.rows]] = c.rows
