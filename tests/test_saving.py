@@ -12,7 +12,8 @@ from gpu_expander.io.atomic import replacing
 from . import graphs
 
 VERSION_1 = Path(__file__).parent / "data" / "result-v1.npz"
-"""Never rewritten: it stands for what users have stored."""
+VERSION_2 = VERSION_1.with_name("result-v2.npz")
+"""Never rewritten: they stand for what users have stored."""
 
 
 def named_grid():
@@ -28,6 +29,14 @@ def test_format_version_1_opens_whole():
     assert "routing" in result.certificates
     assert result.stages["routing"].calls > 0
     assert gx.verify(graph, result)
+
+
+def test_format_version_2_opens_whole():
+    result, matrix = gx.load(VERSION_2), graphs.chained([graphs.regular(300, 8), graphs.path(12)])[0]
+    assert (result.phi, result.certificates.tolist()) == (0.03, ["transport+lanczos"])
+    assert len(result._flows) == matrix.nnz // 2
+    assert result._flows.any()
+    assert gx.verify(matrix, result)
 
 
 @pytest.mark.parametrize("edges", [[], [(0, 1), (1, 2), (5, 6)], [("=1", (2, "b")), ((2, "b"), 3), (3, "Zoë")]])
