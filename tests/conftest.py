@@ -42,7 +42,8 @@ def pytest_collection_modifyitems(config, items):
         on_device = {"backend", "cupy"} & set(getattr(item, "fixturenames", ())) or item.get_closest_marker("standin")
         return on_device and not item.get_closest_marker("large")
 
-    items[:] = filter(wanted, items)
+    # The run through the stand-in takes longest, so it starts first.
+    items[:] = sorted(filter(wanted, items), key=lambda item: item.path.name != "test_sanitized.py")
 
 
 def require(name):

@@ -21,6 +21,14 @@ def build(source, kind, folder, **variables):
     return next((folder / kind).iterdir())
 
 
+def quick_compiler(folder, refused="--no-such-flag"):
+    """These tests are about packaging, and optimising would take most of their time."""
+    compiler = folder / "c++"
+    compiler.write_text(f'#!/bin/sh\ncase "$*" in *{refused}*) exit 1;; esac\nexec c++ "$@" -O0\n')
+    compiler.chmod(0o755)
+    return str(compiler)
+
+
 def run_from(wheel, folder):
     """-S keeps an editable install of the checkout out of reach, and an empty PATH the compiler."""
     with zipfile.ZipFile(wheel) as archive:
@@ -38,7 +46,7 @@ def test_a_manylinux_wheel_from_an_sdist(native, tmp_path):
     pytest.importorskip("auditwheel")
     with tarfile.open(build(ROOT, "sdist", tmp_path)) as archive:
         archive.extractall(tmp_path / "source", filter="data")
-    wheel = build(next((tmp_path / "source").iterdir()), "wheel", tmp_path)
+    wheel = build(next((tmp_path / "source").iterdir()), "wheel", tmp_path, CXX=quick_compiler(tmp_path))
     command = [sys.executable, "-m", "auditwheel", "repair", "--wheel-dir", tmp_path / "dist", wheel]
     path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
     subprocess.run(command, env=os.environ | {"PATH": path}, check=True, capture_output=True)
@@ -58,8 +66,5 @@ def test_with_no_compiler(tmp_path):
 
 
 def test_with_no_openmp(native, tmp_path):
-    compiler = tmp_path / "c++"
-    compiler.write_text('#!/bin/sh\ncase "$*" in *-fopenmp*) exit 1;; esac\nexec c++ "$@" -O0\n')
-    compiler.chmod(0o755)
-    backend, said = run_from(build(ROOT, "wheel", tmp_path, CXX=str(compiler)), tmp_path)
+    backend, said = run_from(build(ROOT, "wheel", tmp_path, CXX=quick_compiler(tmp_path, "-fopenmp")), tmp_path)
     assert (backend, said.count("no OpenMP")) == ("native", 1)
