@@ -66,12 +66,14 @@ KERNEL(clusters, 0) probe_modes(BATCH, const f32* rest, const f32* supplies, con
                 return moments(v, x[v] = norm * x[v] + size / sqrtf(inner[v]) * noise);
             }, go_on);
         case STEP: {  // A Chebyshev step that damps [edge, 2]. Each vector is scaled by its norm, so that none overflows.
-            const Lanes *newer = state.step % 2 ? y : x, mean = state.mean, norm = state.norm, norm_before = state.norm_before;
+            const Lanes* newer = state.step % 2 ? y : x;
+            const Probing* last = &state;  // A copy of it would not fit in a device's registers.
             Lanes* older = state.step % 2 ? x : y;
             const f32 own = (f32)((state.step ? 2 : 1) * edge / (2 - edge)), pull = (f32)((state.step ? 4 : 2) / (2 - edge));
             return c.rows(Every{}, Lanes{}, [=](i32, i32 e) { return rest[e] * newer[indices[e]]; }, TwoLanes{}, [=](i32 v, Lanes sum) {
-                const Lanes pulled = pull / inner[v] * (sum + 2 * supplies[v] * (newer[v] - mean));
-                return moments(v, older[v] = coarsened(norm * (own * newer[v] + pulled - norm_before * older[v])));
+                const Lanes pulled = pull / inner[v] * (sum + 2 * supplies[v] * (newer[v] - last->mean));
+                const Lanes next = own * newer[v] + pulled - last->norm_before * older[v];
+                return moments(v, older[v] = coarsened(last->norm * next));
             }, go_on);
         }
         case MEASURE:

@@ -76,4 +76,5 @@ def j_trees(graph: Batch, t: int, core: int, masses: Array, run: Run) -> Iterato
         if index + 1 < t and len(carried):
             congestion = tree.forest.spread(tree.congestion(), 0.0)
             carried += congestion / max(float(congestion.max()), 1.0)
-            metric = graph.reweighted(graph.weights / (1 + tuning.LENGTHENING * carried) ** 2)
+            strain = 1 + tuning.LENGTHENING * carried
+            metric = graph.reweighted(graph.weights / (strain * strain))
