@@ -3,9 +3,15 @@
 import subprocess
 import sys
 
+import igraph
+import networkx as nx
 import numpy as np
+import pandas
+import polars
+import pyarrow
 import pytest
 import scipy.sparse as sp
+from sklearn.metrics.pairwise import rbf_kernel
 
 import gpu_expander as gx
 
@@ -26,6 +32,7 @@ TRIANGLES = [("a", "b"), ("b", "c"), ("a", "c"), ("x", "y"), ("y", "z"), ("x", "
         EDGES,
         np.array(EDGES),
         tuple(map(np.array, zip(*EDGES, strict=True))),
+        (np.array(EDGES)[:, :2].T.astype(int), np.array(EDGES)[:, 2]),
         gx.Graph(MATRIX),
     ],
 )
@@ -36,7 +43,6 @@ def test_every_form_gives_the_same_graph(data):
 
 
 def test_networkx():
-    nx = pytest.importorskip("networkx")
     graph = nx.Graph(TRIANGLES)
     graph.add_node((1, 2))
     graph["c"]["x"].update(weight=0.25, length=8)
@@ -52,20 +58,86 @@ def test_networkx():
 
 
 def test_igraph():
-    igraph = pytest.importorskip("igraph")
     graph = igraph.Graph.TupleList([(*edge, 3.0) for edge in TRIANGLES], weights=True)
     assert gx.decompose(graph, 0.2).cut_edges() == [("c", "x", 3.0)]
     assert gx.Graph(igraph.Graph(5, [(0, 1)], directed=True), symmetrize=True).num_vertices == 5
 
 
 def test_data_frames():
-    pandas = pytest.importorskip("pandas")
     frame = pandas.DataFrame({"WEIGHT": [1.5, 2], "year": [1999, 2000], "To": [2**63 + 1, 7], "From": [7, 9]})
     graph = gx.Graph(frame)
     assert (graph.names, graph.total_weight) == ([7, 2**63 + 1, 9], 3.5)
     assert gx.Graph(frame, weight="year").total_weight == 3999
     with pytest.raises(gx.InputError, match="edge 1 has a missing end"):
         gx.Graph(pandas.DataFrame({"source": ["a", None], "target": ["b", "c"]}))
+
+
+FRAME = pandas.DataFrame(EDGES, columns=["u", "v", "weight"])
+LABELLED = pandas.DataFrame(MATRIX.toarray())
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        FRAME.reset_index(),
+        FRAME.set_axis(["one", "other", "weight"], axis=1).reset_index(names="Unnamed: 0"),
+        FRAME.assign(key=0, lanes=2).set_index(["u", "v", "key"]),
+        FRAME.set_index("u"),
+        FRAME.set_index(["u", "v"])["weight"],
+        LABELLED,
+        LABELLED[[2, 0, 3, 1]],
+        LABELLED.iloc[[3, 1, 0, 2]].reset_index(),
+        polars.from_pandas(FRAME),
+        polars.from_pandas(FRAME).lazy().with_row_index(),
+        pyarrow.Table.from_pandas(FRAME[["weight", "v", "u"]]),
+    ],
+)
+def test_frames_in_every_layout(data):
+    graph = gx.Graph(data)
+    order = np.argsort(graph.names)
+    assert np.array_equal(graph.to_scipy().toarray()[order][:, order], MATRIX.toarray())
+
+
+def test_an_edge_index():
+    assert (gx.Graph(np.array(MATRIX.nonzero())).to_scipy() != (MATRIX > 0)).nnz == 0
+
+
+def test_torch_tensors():
+    torch = pytest.importorskip("torch")
+    dense, index = torch.tensor(MATRIX.toarray(), requires_grad=True), torch.tensor(np.array(MATRIX.nonzero()))
+    weights = torch.tensor(MATRIX.data)
+    for data in (dense, dense.bfloat16(), dense.to_sparse(), (index, weights), (index[0], index[1], weights)):
+        assert np.array_equal(gx.Graph(data).to_scipy().toarray(), MATRIX.toarray())
+    assert [gx.Graph(index[:, :count]).num_edges for count in (2, 3, 8)] == [2, 2, 4]
+    assert gx.verify(index, torch.tensor([0, 0, 1, 1]), 0.1, torch.ones(4)).epsilon == 1
+
+
+@pytest.mark.parametrize("dtype", ["float64", "float32"])
+def test_a_matrix_that_is_symmetric_up_to_rounding(backend, dtype):
+    kernel = rbf_kernel(np.random.default_rng(0).normal(size=(20, 3)).astype(dtype))
+    kernel[3, 5] = np.nextafter(kernel[5, 3], 2)
+    xp = gx.backends.get_backend(backend).xp
+    graph = gx.Graph(xp.asarray(kernel))
+    assert "up to rounding" in graph.notes[-1]
+    assert np.array_equal(graph.to_scipy().toarray(), np.maximum(kernel, kernel.T) * (1 - np.eye(20)))
+    kernel[3, 5] *= 1.001
+    with pytest.raises(gx.InputError, match="not symmetric"):
+        gx.Graph(xp.asarray(kernel))
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        nx.Graph([(0, 1, {"km": 3})]),
+        igraph.Graph([(0, 1)], edge_attrs={"km": [3]}),
+        pandas.DataFrame({"source": [0], "target": [1], "km": [3]}),
+    ],
+)
+def test_unused_and_misnamed_weights(data):
+    assert gx.Graph(data).notes == ["read as unweighted; weight= can name one of 'km'"]
+    assert gx.Graph(data, weight="km").total_weight == 3
+    with pytest.raises(gx.InputError, match=r"'miles'.*'km'"):
+        gx.Graph(data, weight="miles")
 
 
 @pytest.mark.parametrize(("rule", "weights"), [(True, [3, 1]), ("max", [3, 1]), ("sum", [5, 1]), ("mean", [2.5, 0.5])])
@@ -86,6 +158,10 @@ def test_symmetrize(rule, weights):
         (sp.coo_array((2**31, 2**31)), "32 bits"),
         ([(0, 1), (1, -2)], "edge 1 has the end -2"),
         ([(0, 1), (1, 2, 3)], "edge 1 is"),
+        ([([0], [1])], "list cannot be read"),
+        (polars.LazyFrame({"u": [0]}).select("v"), "LazyFrame cannot be read"),
+        (pyarrow.table({"u": [0, None], "v": [1, 2]}), "edge 1 has a missing end"),
+        (pandas.DataFrame(MATRIX.toarray(), list("abcd"), list("wxyz")), "different names"),
         ([(0, 1, 1e308), (0, 1, 1e308)], "more than a float can hold"),
     ],
 )
@@ -97,6 +173,6 @@ def test_bad_graphs_name_an_entry(data, message):
 def test_no_optional_library_is_imported():
     script = (
         "import sys, gpu_expander.cli.main, gpu_expander as gx; gx.decompose([(0, 1)], backend='numpy');"
-        "print(*{'networkx', 'igraph', 'pandas', 'matplotlib', 'cupy'} & set(sys.modules))"
+        "print(*{'networkx', 'igraph', 'pandas', 'pyarrow', 'matplotlib', 'cupy'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "\n"

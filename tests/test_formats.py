@@ -161,7 +161,8 @@ TABLE = "source,target,weight\nZoë,b,1.5\nb,c,1200.25\n"
     ("data", "options"),
     [
         *((TABLE.encode(encoding), {}) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")),
-        (TABLE.encode("cp1252"), {"encoding": "cp1252"}),
+        (TABLE.encode("cp1252"), {}),
+        (TABLE.encode("mac_roman"), {"encoding": "mac_roman"}),
         *((TABLE.replace("\n", end), {}) for end in ("\r\n", "\r", "\n\n", "\n,,\n", ",\n")),
         *((TABLE.replace(",", separator), {}) for separator in (";", "\t", "|", " ", " , ")),
         (TABLE.replace(",", ";").replace(".", ","), {}),
@@ -218,7 +219,7 @@ def npy_claiming(shape):
         ("1 2 1\n2 3 1\n3 4\n", {}, "line 3: expected 3 columns and found 2"),
         ("a b\nb a\n", {"duplicates": "error"}, "line 2 repeats the pair of the input, line 1"),
         ("a;b;1,250\n", {}, "line 1: '1,250' is ambiguous.*--decimal"),
-        (TABLE.encode("cp1252"), {}, "line 2.*not UTF-8.*--encoding"),
+        (TABLE.replace("Zoë", "Зоя").encode("cp1251"), {}, "line 2.*not UTF-8.*--encoding"),
         (TABLE, {"weight": "cost"}, "no column 'cost'"),
         (TABLE + '"d,e,1\n', {}, "line 4: a quote is opened"),
         ("2 1 1\n2 5\n1 6\n", {"format": "metis"}, "weighs 5.0 here but 6.0 on line 3"),

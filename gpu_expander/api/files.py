@@ -4,8 +4,9 @@ from ..errors import InputError, whole_number
 from ..graphs.graph import Graph
 from ..io import archive
 from ..io.content import PathOrFile, read_content
-from ..io.parsed import Options
-from ..io.read import ALIASES, FORMATS, graph_in
+from ..io.formats import ALIASES, BY_NAME
+from ..io.parsed import IDS, Options
+from ..io.read import graph_in
 from .result import Decomposition
 
 
@@ -22,20 +23,27 @@ def read_graph(
     encoding: str | None = None,
     decimal: str | None = None,
     max_bytes: int | None = None,
+    header: bool | None = None,
+    ids: str | None = None,
+    member: str | None = None,
 ) -> Graph:
     """Read a graph from a path, an open file, or ``"-"`` for standard input. docs/files.md has the formats.
 
     Args:
-        format: One of metis, mtx, dimacs, edgelist, csv, tsv and npz. By default the content decides.
-        source, target, weight: An edge list's columns, by heading or by number from 1.
+        format: A name from the table there. By default the content decides.
+        source, target, weight: An edge list's columns, by heading or by number from 1. ``weight`` also names
+            an attribute.
         unweighted: Ignore the weights.
         duplicates: What repeats of a pair become. ``"auto"`` makes them one edge in an unweighted file; in a
             weighted one it adds those in one direction and takes the larger direction. ``"sum"``, ``"max"``,
             ``"min"`` and ``"error"`` treat all of a pair's entries alike.
-        symmetrize: As in :class:`Graph`, for a directed matrix in an ``.npz``.
-        encoding: For text that is neither UTF-8 nor marked.
+        symmetrize: As in :class:`Graph`, for a matrix or a file that is marked as directed.
+        encoding: For text that is neither UTF-8, cp1252 nor marked.
         decimal: ``"."`` or ``","``, where the numbers do not show which.
         max_bytes: The most that the file may unpack to or claim: by default 256 MiB plus 100 times its size.
+        header: Whether an edge list's first line is a header or counts, and no edge.
+        ids: ``"number"`` makes 1 and 1.0 one vertex, and ``"text"`` keeps them apart.
+        member: The file in an archive, or the array in a ``.mat`` or ``.npz``, that holds the graph.
 
     >>> import io
     >>> graph = read_graph(io.StringIO("To;From;Weight\\n007;Q;1,5\\nM;007;2\\n"))
@@ -43,13 +51,17 @@ def read_graph(
     (['Q', '007', 'M'], 3.5)
     """
     format = ALIASES.get(format or "", format)
-    if format not in (None, *FORMATS):
-        raise InputError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
+    if format not in (None, *BY_NAME):
+        raise InputError(f"format must be one of {', '.join(BY_NAME)}, not {format!r}")
     if decimal not in (None, ".", ","):
         raise InputError(f'decimal must be "." or ",", not {decimal!r}')
+    if ids not in (None, *IDS):
+        raise InputError(f'ids must be "text" or "number", not {ids!r}')
     content = read_content(path, None if max_bytes is None else whole_number("max_bytes", max_bytes))
-    options = Options(source, target, weight, unweighted, decimal)
-    return graph_in(content, format, options, duplicates, symmetrize, encoding)
+    options = Options(
+        source, target, weight, unweighted, format, header, ids, member, duplicates, symmetrize, encoding, decimal
+    )
+    return graph_in(content, options)
 
 
 def load(path: PathOrFile, *, max_bytes: int | None = None) -> Decomposition:

@@ -20,7 +20,9 @@ from ..engine.regroup import split
 from ..engine.run import Run
 from ..errors import InputError
 from ..graphs.assembly import first_true
+from ..graphs.edges import without_torch
 from ..graphs.problem import TINY, Problem, posed, shift
+from ..graphs.vertex_data import in_vertex_order
 from .result import KIND_NAMES
 
 BOUND_PASSES = 6
@@ -106,7 +108,10 @@ def sparsity(graph: Any, subset: Any, demands: Any = None, *, backend: str = "au
 
 def _mask(problem: Problem, subset: Any) -> Array:
     be, n, names = problem.be, problem.batch.n, problem.graph.names
-    if not hasattr(subset, "dtype") or subset.dtype.kind in "OU":
+    if hasattr(subset, "iloc") and subset.dtype.kind == "b":
+        subset = in_vertex_order(problem.graph, subset, "entry")
+    subset = without_torch(subset)
+    if not hasattr(getattr(subset, "dtype", None), "kind") or subset.dtype.kind in "OU":
         subset = list(subset)
         if names is not None and not all(isinstance(item, bool) for item in subset):
             numbers = {name: number for number, name in enumerate(names)}

@@ -10,7 +10,7 @@ from ..engine.primitives import count_true, offsets_of, put, total, which
 from ..engine.regroup import crossing_arcs
 from ..errors import InputError, whole_number
 from ..graphs.assembly import check_values, first_true, sum_repeats
-from ..graphs.convert import Converted, as_floats
+from ..graphs.edges import Converted, as_floats
 from ..graphs.graph import Graph
 from ..graphs.problem import Problem, centre, posed, shift_array
 from ..trees import jtree

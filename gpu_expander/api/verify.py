@@ -2,7 +2,7 @@
 
 import math
 import secrets
-from collections.abc import Callable, Collection, Hashable, Mapping
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -12,14 +12,16 @@ from ..backends import NumpyBackend
 from ..backends.base import to_host
 from ..certificates.factorisation import MEMORY_LIMIT, too_large
 from ..certificates.kinds import has_step
-from ..errors import InputError, positive_number, whole_number
+from ..errors import positive_number, whole_number
 from ..graphs.graph import Graph
 from ..graphs.problem import centre, read_demands
+from ..graphs.vertex_data import label_array
 from ..verification.cluster import Vector
 from ..verification.inertia import TooLargeError
 from ..verification.partition import Hints, judge_partition
 from ..verification.proofs import SpectralTest
 from ..verification.scaled import Scaled
+from .alignment import aligned
 from .finder import KernelFinder
 from .result import Decomposition
 
@@ -74,8 +76,8 @@ def verify(
 ) -> Verification:
     """Check that each cluster of a partition has sparsity at least phi.
 
-    ``labels`` is one label a vertex, a mapping from names to labels, a list of clusters of names, or a
-    :class:`Decomposition`, which also supplies its phi and its demands unless you give others.
+    ``labels`` is one label a vertex, a mapping or a pandas Series by name, any iterable of clusters of names, igraph's
+    ``VertexClustering``, or a :class:`Decomposition`, whose phi and demands serve unless you give others.
 
     Without a ``seed``, one is drawn afresh, so that no graph can have been made to fool this check. ``deterministic``
     and ``memory_limit`` are as in :func:`decompose`.
@@ -86,12 +88,13 @@ def verify(
     >>> verify(path, [7] * 6, phi=0.3).witnesses
     {7: Witness(vertices=array([0, 1, 2]), sparsity=0.2)}
     """
-    graph, result = Graph(graph), labels if isinstance(labels, Decomposition) else None
+    graph = Graph(graph)
+    result = aligned(labels, graph) if isinstance(labels, Decomposition) else None
     if result is not None:
         phi = min(result.phi, 1e308) if phi is None else phi
         demands, labels = result._source.demands if demands is None else demands, result.labels
     phi = positive_number("phi", phi)
-    clusters, numbers = np.unique(_label_array(graph, labels), return_inverse=True)
+    clusters, numbers = np.unique(label_array(graph, labels), return_inverse=True)
     seed = secrets.randbits(48) if seed is None else whole_number("seed", seed, -math.inf)
     memory_limit = whole_number("memory_limit", memory_limit)
     with np.errstate(all="ignore"):
@@ -117,27 +120,3 @@ def _hints(result: Decomposition, graph: Graph, phi: float) -> Hints:
     # A flow that was found for a higher phi uses a smaller share of each edge at this one.
     easing = np.minimum(phi / to_host(result.bounds), 1)[labels]
     return Hints(is_moved & (flows is not None), is_routed & (parts is not None), flows, easing, parts)
-
-
-def _label_array(graph: Graph, labels: Any) -> Vector:
-    n, names = graph.num_vertices, graph.names or range(graph.num_vertices)
-    if (
-        isinstance(labels, list | tuple)
-        and labels
-        and isinstance(labels[0], Collection)
-        and not isinstance(labels[0], str)
-    ):
-        members, labels = sum(map(len, labels)), {name: label for label, group in enumerate(labels) for name in group}
-        if members > n:
-            raise InputError(f"the clusters list {members} vertices, and the graph has {n}")
-    if isinstance(labels, Mapping):
-        try:
-            labels = [labels[name] for name in names]
-        except KeyError as error:
-            raise InputError(f"there is no label for vertex {error}") from None
-    array = np.asarray(to_host(labels))
-    if array.shape != (n,):
-        raise InputError(f"labels must have one entry for each of the {n} vertices, not shape {array.shape}")
-    if array.dtype.kind == "f" and np.isnan(array).any():
-        raise InputError(f"the label of vertex {names[int(np.isnan(array).argmax())]!r} is NaN")
-    return array

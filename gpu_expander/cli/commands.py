@@ -18,7 +18,7 @@ from ..graphs.problem import posed
 from ..io import labels
 from ..io.atomic import replacing
 from . import plots
-from .inputs import check_paths, read_partition, read_problem
+from .inputs import check_paths, read_inputs
 from .terminal import progress_bar, say
 
 LADDER = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2)
@@ -33,16 +33,17 @@ def decompose_file(options: Namespace) -> int:
     if output == "-" and options.json:
         raise InputError("--json and -o - cannot share standard output")
     _check_before_work(options, [options.phi], output)
-    graph, demands = read_problem(options)
+    inputs = read_inputs(options)
+    graph, demands = inputs.graph, inputs.demands
     result = _solve(options, graph, demands, options.phi, options.epsilon)
     if output is not None:
         _write(graph, result, output)
     if options.plot:
         plots.draw_decomposition(graph, result, options.plot)
     if options.json:
-        print(json.dumps(result.summary() | {"notes": graph.notes}))
+        print(json.dumps(result.summary() | inputs.figures()))
     elif not options.quiet:
-        (say if output == "-" else print)(_readable(result))
+        (say if output == "-" else print)(inputs.lines() + _readable(result))
     return 0
 
 
@@ -108,8 +109,8 @@ def _readable(result: Decomposition) -> str:
 
 def verify_file(options: Namespace) -> int:
     check_paths(options)
-    graph, demands = read_problem(options)
-    partition = read_partition(options, graph)
+    inputs = read_inputs(options)
+    graph, demands, partition = inputs.graph, inputs.demands, inputs.labels
     if options.phi is None and not isinstance(partition, Decomposition):
         raise InputError(f"{options.labels} does not say which sparsity to check; give --phi")
     with progress_bar("verifying", options.quiet) as progress:
@@ -128,10 +129,12 @@ def verify_file(options: Namespace) -> int:
             json.dumps(
                 figures
                 | {"phi": checked.phi, "seed": checked.seed, "witnesses": witnesses, "undecided_clusters": undecided}
+                | inputs.figures()
             )
         )
     elif not options.quiet:
         counts = ", ".join(f"{figures[word]:,} {word}" for word in ("proven", "refuted", "undecided"))
+        print(inputs.lines(), end="")
         print(f"{figures['clusters']:,} clusters at phi = {checked.phi:.6g}: {counts}; epsilon {checked.epsilon:.4g}")
         if checked.failure_probability:
             print(f"failure probability at most {checked.failure_probability:.0e}, with seed {checked.seed}")
@@ -150,8 +153,11 @@ def _some(items: Any) -> str:
 
 def sweep_file(options: Namespace) -> int:
     _check_before_work(options, options.phi or [])
-    graph, demands = read_problem(options)
+    inputs = read_inputs(options)
+    graph, demands = inputs.graph, inputs.demands
     rows = []
+    if not options.quiet:
+        say(inputs.lines().rstrip())
     if not options.json:
         print(
             f"{'phi':>10} {'clusters':>10} {'largest':>10} {'cut weight':>12} "

@@ -17,8 +17,8 @@ from ..cuts.many_cuts import many_cuts
 from ..engine.primitives import noise, scatter_add
 from ..engine.regroup import split
 from ..engine.run import Run
-from ..graphs.convert import plain_copy
 from ..graphs.graph import Graph
+from ..graphs.matrices import plain_copy
 from ..graphs.problem import Problem
 from ..trees.jtree import j_trees
 from ..trees.low_stretch import initial_masses

@@ -4,6 +4,7 @@ import os
 import sys
 from argparse import Namespace
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +15,15 @@ from ..graphs.graph import Graph
 from ..io import archive, vertex_values
 from ..io.atomic import check_writable
 from ..io.content import read_content
+from ..io.value_columns import Asked
 from .terminal import say
 
 DEMAND_WORDS = (None, "degree", "unit", "metis")
+READING = (
+    "source", "target", "weight", "unweighted", "duplicates", "symmetrize", "encoding", "decimal", "max_bytes",
+    "header", "ids", "member",
+)  # fmt: skip
+"""The flags that are keywords of read_graph."""
 
 
 def check_paths(options: Namespace, *outputs: str | None) -> None:
@@ -41,43 +48,56 @@ def check_paths(options: Namespace, *outputs: str | None) -> None:
         check_writable(path)
 
 
-def read_problem(options: Namespace) -> tuple[Graph, Any]:
-    """The graph and its demands. What reading changed or left unused is said on the way."""
-    keywords = (
-        "source",
-        "target",
-        "weight",
-        "unweighted",
-        "duplicates",
-        "symmetrize",
-        "encoding",
-        "decimal",
-        "max_bytes",
-    )
-    graph = read_graph(options.graph, options.format, **{name: getattr(options, name) for name in keywords})
-    demands, given = options.demands, graph.vertex_weights
-    if demands == "metis":
+@dataclass
+class Inputs:
+    graph: Graph
+    demands: Any
+    labels: Any
+    """A partition, if the command was given one."""
+    readings: dict[str, str]
+    """How each file was read, in one line."""
+
+    def figures(self) -> dict[str, Any]:
+        return {"read": self.readings, "notes": self.graph.notes}
+
+    def lines(self) -> str:
+        return "".join(f"{'read' if what == 'graph' else what:<10}{how}\n" for what, how in self.readings.items())
+
+
+def read_inputs(options: Namespace) -> Inputs:
+    """The graph, its demands and any labels. What reading assumed, changed or left unused is said on the way."""
+    graph = read_graph(options.graph, options.format, **{name: getattr(options, name) for name in READING})
+    inputs = Inputs(graph, options.demands, None, {"graph": graph._reading})
+    given = graph.vertex_weights
+    if options.demands == "metis":
         if given is None:
             raise InputError(f"{options.graph}: --demands metis needs a METIS file with vertex weights")
-        demands = given[:, 0]
+        inputs.demands = given[:, 0]
         if given.shape[1] > 1:
             graph.notes.append(f"took the first of {given.shape[1]} weights of each vertex as its demand")
     elif given is not None:
         graph.notes.append("the file's vertex weights are unused; --demands metis makes them the demands")
     if options.demands not in DEMAND_WORDS:
         content = read_content(options.demands, options.max_bytes).as_text(options.encoding)
-        demands = vertex_values.read_demands(content, graph, options.decimal)
+        asked = Asked("demand", options.demand_vertex_column, options.demand_column)
+        inputs.demands, column = vertex_values.read_demands(content, graph, asked, options.decimal)
+        inputs.readings["demands"] = column.how
+        graph.notes += column.notes
+    elif options.demand_column or options.demand_vertex_column:
+        raise InputError("--demand-column and --demand-vertex-column need a file of demands")
+    if getattr(options, "labels", None) is not None:
+        _read_labels(options, inputs)
     for note in [] if options.quiet else graph.notes:
         say(f"note: {note}")
-    return graph, demands
+    return inputs
 
 
-def read_partition(options: Namespace, graph: Graph) -> Any:
+def _read_labels(options: Namespace, inputs: Inputs) -> None:
     content = read_content(options.labels, options.max_bytes)
-    if not content.is_zip:
-        return vertex_values.read_labels(content.as_text(options.encoding), graph)
-    result = archive.read(content, Decomposition._of_archive)
-    names = result._source.names
-    if names is None or graph.names is None or list(map(str, names)) == graph.names:
-        return result
-    raise content.error(None, "its vertices are not those of the graph, in the same order")
+    if content.is_zip:
+        inputs.labels, inputs.readings["labels"] = archive.read(content, Decomposition._of_archive), "a saved result"
+        return
+    asked = Asked("label", options.label_vertex_column, options.label_column)
+    inputs.labels, column = vertex_values.read_labels(content.as_text(options.encoding), inputs.graph, asked)
+    inputs.readings["labels"] = column.how
+    inputs.graph.notes += column.notes

@@ -13,8 +13,9 @@ from ..backends import NAMES
 from ..certificates.factorisation import MEMORY_LIMIT
 from ..errors import BackendError, InputError
 from ..graphs.assembly import DUPLICATES
-from ..graphs.convert import SYMMETRIZE
-from ..io.read import ALIASES, FORMATS
+from ..graphs.edges import SYMMETRIZE
+from ..io.formats import ALIASES, BY_NAME
+from ..io.parsed import IDS
 from . import commands
 from .doctor import doctor
 from .terminal import say, showing_log
@@ -79,6 +80,7 @@ def _parser() -> argparse.ArgumentParser:
     sub = command("verify", commands.verify_file, "prove or refute each cluster of any tool's partition")
     sub.add_argument("labels", metavar="LABELS", help="one label a line, vertices with labels, or a saved .npz result")
     sub.add_argument("--phi", type=float, help="the sparsity to check (default: a saved result's own)")
+    _add_value_columns(sub, "label")
 
     sub = command("sweep", commands.sweep_file, "tabulate the cut weight against phi")
     sub.add_argument("--phi", type=float, nargs="+", help="the values to try (default: a ladder from 0.001 to 0.2)")
@@ -102,17 +104,31 @@ def _add_shared(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("--json", action="store_true", help="print the summary as JSON")
     sub.add_argument("-q", "--quiet", action="store_true", help="no notes, progress bar or readable summary")
     group = sub.add_argument_group("reading")
-    group.add_argument("--format", choices=[*FORMATS, *ALIASES], metavar="|".join(FORMATS), help="default: by content")
+    group.add_argument(
+        "--format",
+        choices=[*BY_NAME, *ALIASES],
+        metavar="NAME",
+        help=f"{', '.join(sorted(BY_NAME))} (default: by content)",
+    )
     for role in ("source", "target", "weight"):
         group.add_argument(f"--{role}", metavar="COLUMN", help=f"an edge list's {role}, by heading or number from 1")
+    group.add_argument("--header", action=argparse.BooleanOptionalAction, help="whether the first line is no edge")
+    group.add_argument("--ids", choices=IDS, help="whether 1 and 1.0 are two vertices or one")
+    group.add_argument("--member", metavar="NAME", help="the file or matrix in an archive that holds the graph")
+    _add_value_columns(group, "demand")
     group.add_argument("--unweighted", action="store_true", help="ignore the weights")
     group.add_argument("--duplicates", choices=DUPLICATES, default="auto", help="what repeats of a pair become")
-    group.add_argument("--symmetrize", choices=SYMMETRIZE, help="take a directed .npz matrix")
-    group.add_argument("--encoding", help="of text that is neither UTF-8 nor marked, such as cp1252")
+    group.add_argument("--symmetrize", choices=SYMMETRIZE, help="how the two directions of a directed matrix combine")
+    group.add_argument("--encoding", help="of text that is neither UTF-8 nor marked, such as cp1251")
     group.add_argument("--decimal", choices=[".", ","], metavar=".|,", help="where the numbers do not show it")
     group.add_argument(
         "--max-bytes", type=_size, metavar="SIZE", help="the most a file may unpack to or claim, such as 8G"
     )
+
+
+def _add_value_columns(group: argparse._ActionsContainer, what: str) -> None:
+    group.add_argument(f"--{what}-column", metavar="COLUMN", help=f"of the {what}s, by heading or number from 1")
+    group.add_argument(f"--{what}-vertex-column", metavar="COLUMN", help=f"of the vertices in the file of {what}s")
 
 
 def _add_solving(sub: argparse.ArgumentParser, picture: str) -> None:

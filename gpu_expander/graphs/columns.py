@@ -1,67 +1,216 @@
-"""Finds the source, target and weight columns of a table by their headings."""
+"""Chooses the source, target and weight among a table's columns, in a file or a data frame alike.
+
+A column that the user names comes first, then one that its heading names. Position decides only where the values do
+not speak against it, and a choice that could have gone another way leaves a note.
+"""
 
 import re
-from collections.abc import Sequence
+import shlex
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import combinations
 
+import numpy as np
+
+from ..backends.base import Array
 from ..errors import InputError
+from . import headings as said
+from .headings import says, title, titles
 
-_VERTEX = "(node|vertex)?(id|name)?"
-_END = "(node|vertex|id|user|name|protein|gene|author|person|character|item|city|page|account|n|v)(id)?"
-_ROLES = {
-    "source": re.compile(rf"(source|src|from|start|origin|sender){_VERTEX}|u|{_END}(1|a|from)"),
-    "target": re.compile(rf"(target|tgt|dst|dest|destination|to|end|receiver|recipient){_VERTEX}|v|{_END}(2|b|to)"),
-    "weight": re.compile(r"(edge)?weights?|w|wt|wgt"),
-}
-_LIKE_WEIGHT = re.compile(r"value|capacity|count|strength|score|cost|amount|similarity|frequency")
+GLANCE = 10_000
+"""Rows that are enough to tell what kind of values a column holds."""
+UNIX_TIMES = (631_152_000, 2_524_608_000)
+"""The seconds from 1970 to 1990 and to 2050."""
+_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{2,4}")
 
-
-def normalise(heading: str) -> str:
-    return re.sub(r"[\W_]", "", heading.casefold())
+Cells = Callable[[int], Array]
+"""A column's values: numbers if all of them are, else strings. A long table may give only its first rows."""
 
 
-def matching(headings: Sequence[str], pattern: re.Pattern[str]) -> list[int]:
-    return [place for place, heading in enumerate(headings) if pattern.fullmatch(normalise(heading))]
+@dataclass(frozen=True)
+class Wanted:
+    source: str | None = None
+    target: str | None = None
+    weight: str | None = None
+    unweighted: bool = False
 
 
-def names_both_ends(headings: Sequence[str]) -> bool:
-    return bool(matching(headings, _ROLES["source"]) and matching(headings, _ROLES["target"]))
+@dataclass(frozen=True)
+class Columns:
+    source: int
+    target: int
+    weight: int | None
+    notes: list[str]
+
+    def describe(self, headings: Sequence[str]) -> str:
+        weight = "no weights" if self.weight is None else f"weight {title(headings, self.weight)}"
+        return f"source {title(headings, self.source)}, target {title(headings, self.target)}, {weight}"
 
 
-def named_column(headings: Sequence[str], wanted: str) -> int:
-    """A column by its heading in any letter case, or by its number from 1."""
-    for same in (str, str.casefold, normalise):
-        places = [place for place, heading in enumerate(headings) if heading and same(heading) == same(wanted)]
-        if places:
-            return places[0]
-    if wanted.isdecimal() and 1 <= int(wanted) <= len(headings):
-        return int(wanted) - 1
-    known = ", ".join(map(repr, headings)) if any(headings) else f"numbered 1 to {len(headings)}"
-    raise InputError(f"there is no column {wanted!r}; the columns are {known}")
-
-
-def find_columns(
-    headings: Sequence[str], source: str | None = None, target: str | None = None, weight: str | None = None
-) -> tuple[int, int, int | None]:
-    """What is neither named nor known by its heading goes by position. Headings are empty where there is no header."""
-    found: dict[str, int] = {}
-    for role, wanted in (("source", source), ("target", target), ("weight", weight)):
-        if wanted is not None:
-            found[role] = named_column(headings, wanted)
+def choose_columns(headings: Sequence[str], cells: Cells, wanted: Wanted) -> Columns:
+    """Headings are empty where there is no header."""
+    cells = cache(cells)
+    named = {"source": wanted.source, "target": wanted.target, "weight": None if wanted.unweighted else wanted.weight}
+    found = {role: said.named_column(headings, name) for role, name in named.items() if name is not None}
     if len(set(found.values())) < len(found):
         raise InputError("the source, the target and the weight must be different columns")
-    for role, pattern in [*_ROLES.items(), ("weight", _LIKE_WEIGHT)]:
-        places = [place for place in matching(headings, pattern) if place not in found.values()]
-        if role not in found and len(places) > 1:
-            raise InputError(
-                f"both {headings[places[0]]!r} and {headings[places[1]]!r} could be the {role}; name one with --{role}"
-            )
-        if role not in found and places:
-            found[role] = places[0]
-    free = [place for place in range(len(headings)) if place not in found.values()]
+    notes: list[str] = []
+
+    def free() -> list[int]:
+        return [place for place in range(len(headings)) if place not in found.values()]
+
+    for role, pattern in (("source", said.SOURCE), ("target", said.TARGET)):
+        if role not in found and (place := said.only_match(headings, free(), pattern, role)) is not None:
+            found[role] = place
+    if "weight" not in found and (place := said.weight_by_heading(headings, free())) is not None:
+        found["weight"] = place
     missing = [role for role in ("source", "target") if role not in found]
-    if len(free) < len(missing):
+    if missing:
+        found.update(zip(missing, _ends(headings, cells, free(), len(missing), notes), strict=True))
+    if wanted.unweighted:
+        return Columns(found["source"], found["target"], None, notes)
+
+    has_index = min(found["source"], found["target"]) > 0 and _is_index(headings[0], cells, 0)
+    rest = [place for place in free() if place > 0 or not has_index]
+    after = [place for place in rest if place > max(found["source"], found["target"])] or rest
+    if "weight" not in found and rest and all(says(heading, said.AUTOMATIC) for heading in headings):
+        rest.remove(after[0])
+        if _are_times(cells(after[0])):
+            notes.append(
+                f"{title(headings, after[0])} looks like times, so the graph is unweighted; "
+                f"--weight {_as_flag(headings, after[0])} makes them weights"
+            )
+        else:
+            found["weight"] = after[0]
+            if _are_years(cells(after[0])):
+                notes.append(f"the weights in {title(headings, after[0])} may be times; --unweighted ignores them")
+    unused = [place for place in rest if _holds_numbers(cells(place))]
+    if unused and "weight" not in found:
+        notes.append(f"read as unweighted; --weight can name one of {titles(headings, unused)}")
+    elif unused and wanted.weight is None and not says(headings[found["weight"]], said.WEIGHT):
+        taken = title(headings, found["weight"])
+        notes.append(f"took {taken} as the weight; --weight can name one of {titles(headings, unused)}")
+    return Columns(found["source"], found["target"], found.get("weight"), notes)
+
+
+def _ends(headings: Sequence[str], cells: Cells, free: list[int], count: int, notes: list[str]) -> list[int]:
+    """The ends that neither the user nor a known heading names."""
+    if len(free) < count:
         raise InputError("an edge needs two columns, its source and its target")
-    found.update(zip(missing, free, strict=False))
-    if "weight" not in found and len(free) > len(missing) and all(h in ("", str(i)) for i, h in enumerate(headings)):
-        found["weight"] = free[len(missing)]
-    return found["source"], found["target"], found.get("weight")
+    is_bare = all(says(heading, said.AUTOMATIC) for heading in headings)
+    has_index = len(free) > count and free[0] == 0 and any(headings) and says(headings[0], said.INDEX)
+    if has_index and headings[1] and _is_index(headings[0], cells, 0):
+        free = free[1:]
+    elif len(free) > count == 2 and (is_bare or says(headings[free[0]], said.ROW_ID)):
+        free = _without_unmarked_index(headings, cells, free, is_bare, notes)
+    if is_bare:
+        return free[:count]
+    ends = free[:count]
+    pairs = [pair for pair in said.paired(headings) if set(pair) <= set(free)] if count == 2 else []
+    if len(pairs) == 1 and are_ends(*map(cells, pairs[0])) and not are_ends(*map(cells, ends)):
+        ends = list(pairs[0])
+    elif len(free) > count and (count == 1 or not are_ends(*map(cells, ends))):
+        _refuse_if_doubtful(headings, cells, free, count)
+    taken = " and ".join(title(headings, place) for place in ends)
+    notes.append(f"the header does not say which columns are the ends: took {taken}; --source and --target name others")
+    return ends
+
+
+def _refuse_if_doubtful(headings: Sequence[str], cells: Cells, free: list[int], count: int) -> None:
+    """The first columns share no vertex, as in a bipartite graph. Is there a sign that they are not the ends?"""
+    texts = [place for place in free[:12] if not _holds_numbers(cells(place))]
+    if (
+        (count == 2 and any(are_ends(cells(one), cells(other)) for one, other in combinations(texts, 2)))
+        or any(_holds_numbers(cells(place)) and not are_whole(cells(place)) for place in free[:count])
+        or any(_are_times(cells(place)) for place in free[:count])
+        or (says(headings[free[0]], said.ROW_ID) and len(cells(free[0])) > 2 and are_distinct(cells(free[0])))
+        or (count == 2 and any(free[0] not in pair for pair in said.paired(headings)))
+    ):
+        among = titles(headings, free)
+        raise InputError(f"it is not clear which columns are the ends; name two of {among} with --source and --target")
+
+
+def _without_unmarked_index(
+    headings: Sequence[str], cells: Cells, free: list[int], is_bare: bool, notes: list[str]
+) -> list[int]:
+    """A first column without repeats is an index, or the sources of a path, a tree or a matching."""
+    first, second, third = map(cells, free[:3])
+    if len(first) < 3 or not are_distinct(first) or not are_ends(second, third):
+        return free
+    is_likely = True
+    if are_whole(first) and are_whole(second):
+        steps = second - first
+        usual = steps[len(steps) // 2]
+        if usual and (steps == usual).sum() >= len(steps) - 1:
+            return free
+        counts_up = bool((np.diff(first) == 1).all())
+        is_tree = bool((steps < 0).all() or (steps > 0).all())
+        is_likely = (counts_up and (len(free) > 3 or not is_bare)) or (not is_tree and _is_simple_graph(second, third))
+        if not (is_likely or counts_up):
+            return free
+    one, two, three = (_as_flag(headings, place) for place in free[:3])
+    if is_likely:
+        notes.append(f"took {title(headings, free[0])} for an index; --source {one} --target {two} makes it an end")
+    else:
+        notes.append(f"{title(headings, free[0])} may be an index; if so, pass --source {two} --target {three}")
+    return free[is_likely:]
+
+
+def _as_flag(headings: Sequence[str], place: int) -> str:
+    return shlex.quote(headings[place] or str(place + 1))
+
+
+def _is_simple_graph(tails: Array, heads: Array) -> bool:
+    """Whether two columns make a graph with cycles, and few loops or repeats, as a column of weights would not."""
+    left, right = np.unique(tails), np.unique(heads)
+    shared = len(np.intersect1d(left, right, assume_unique=True))
+    pairs = len(np.unique((tails + 1j * heads)[tails != heads]))
+    return pairs >= max(0.9 * len(tails), len(left) + len(right) - shared) and 3 * shared >= max(len(left), len(right))
+
+
+def _is_index(heading: str, cells: Cells, place: int) -> bool:
+    """An index may repeat after a concatenation, so a heading that says so is enough, beside numbers."""
+    if says(heading, said.ROW_ID) and are_distinct(cells(place)):
+        return True
+    return says(heading, said.INDEX) and (are_whole(cells(place)) or are_distinct(cells(place)))
+
+
+def are_ends(one: Array, other: Array) -> bool:
+    """Whether two columns hold ids of one kind, some of them in both."""
+    one, other = one[:GLANCE], other[:GLANCE]
+    if _holds_numbers(one) != _holds_numbers(other) or (_holds_numbers(one) and not are_whole(one) & are_whole(other)):
+        return False
+    return bool(np.isin(one, other).any()) and not np.array_equal(one, other)
+
+
+def are_distinct(values: Array) -> bool:
+    return all(len(np.unique(part)) == len(part) for part in (values[:GLANCE], values))
+
+
+def are_whole(values: Array) -> bool:
+    return _holds_numbers(values) and bool((values[:GLANCE] == np.floor(values[:GLANCE])).all())
+
+
+def _holds_numbers(values: Array) -> bool:
+    return values.dtype.kind in "iuf"
+
+
+def _are_times(values: Array) -> bool:
+    """Dates, or Unix times in seconds or any finer unit. Round numbers are likelier amounts."""
+    values = values[:GLANCE]
+    if not _holds_numbers(values):
+        return bool(len(values)) and all(_DATE.match(cell) for cell in values.tolist())
+    low, high = UNIX_TIMES
+    return any(
+        bool(((values >= low * unit) & (values < high * unit)).all() and (values % (10_000 * unit) != 0).any())
+        for unit in (1.0, 1e3, 1e6, 1e9)
+    )
+
+
+def _are_years(values: Array) -> bool:
+    """Years, alone or as 20261220."""
+    values = values[:GLANCE]
+    return are_whole(values) and any(
+        bool(((values >= 1900 * unit) & (values < 2050 * unit)).all()) for unit in (1, 10_000)
+    )

@@ -8,14 +8,16 @@ import scipy.sparse
 from ..backends import backend_holding
 from ..backends.base import Array, to_host
 from ..engine.primitives import total
-from .convert import Converted, convert, from_edge_arrays
+from .convert import check_no_attribute, convert, foreign_errors
+from .edges import Converted, from_edge_arrays
 
 
 class Graph:
     """An undirected graph with positive weights and no self-loops, held on the host or on a device.
 
-    ``data`` is a SciPy or CuPy sparse matrix, a square array, a NetworkX or igraph graph, a data frame of edges, a
-    list or an (m, 2) or (m, 3) array of edges, or a tuple of arrays (sources, targets[, weights]). It is copied.
+    ``data`` is a SciPy or CuPy sparse matrix, a square array or tensor, a NetworkX or igraph graph, a pandas, polars
+    or pyarrow table, a list or an (m, 2), (m, 3) or (2, m) array of edges, or a tuple of arrays: (sources, targets[,
+    weights]) or (edge_index, weights). It is copied.
 
     ``symmetrize`` takes a directed graph: of the two directions it keeps the ``"max"`` (or ``True``), the ``"sum"``
     or the ``"mean"``. ``weight`` names the edge attribute or column with the weights; ``None`` ignores it.
@@ -33,9 +35,12 @@ class Graph:
     """What was dropped, merged or left unused on the way in."""
     vertex_weights: Array | None
     """Those of a METIS file, one row a vertex. They are demands only if you pass them as such."""
+    _reading = ""
+    """How the graph's file was read, in one line."""
 
     def __init__(self, data: Any, *, symmetrize: bool | str | None = None, weight: str | None = "weight") -> None:
         if isinstance(data, Graph):
+            check_no_attribute(data, weight)
             vars(self).update(vars(data))
         else:
             self._fill(convert(data, symmetrize, weight))
@@ -68,7 +73,8 @@ class Graph:
         >>> Graph.from_edges([0, 1, 1], [1, 0, 2], num_vertices=4)
         <Graph: 4 vertices, 2 edges>
         """
-        return cls._of(from_edge_arrays(sources, targets, weights, num_vertices, duplicates))
+        with foreign_errors("the edges"):
+            return cls._of(from_edge_arrays(sources, targets, weights, num_vertices, duplicates))
 
     @property
     def num_vertices(self) -> int:

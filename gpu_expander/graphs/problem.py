@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -13,8 +13,9 @@ from ..engine.primitives import LARGEST, count_true, total
 from ..engine.run import Plan, Run
 from ..errors import BackendError, InputError, whole_number
 from .assembly import check_values
-from .convert import as_floats
+from .edges import as_floats
 from .graph import Graph
+from .vertex_data import in_vertex_order
 
 PLAIN_RANGE = 100
 """Values between 2^-100 and 2^100 are used as they are, which saves a copy."""
@@ -35,12 +36,7 @@ def read_demands(be: Backend, graph: Graph, demands: Any) -> Array | None:
         if demands not in (None, "degree", "unit"):
             raise InputError(f'demands must be an array, a mapping, "degree" or "unit", not {demands!r}')
         return be.xp.ones(n, "float64") if demands == "unit" else None
-    if isinstance(demands, Mapping):
-        try:
-            demands = [demands[name] for name in graph.names or range(n)]
-        except KeyError as error:
-            raise InputError(f"there is no demand for vertex {error}") from None
-    values = as_floats(be, demands, "demands")
+    values = as_floats(be, in_vertex_order(graph, demands, "demand"), "demands")
     if values.shape not in ((n,), (n, 1)):
         raise InputError(f"demands must have one entry for each of the {n} vertices, not shape {values.shape}")
     values = values.reshape(n)

@@ -6,9 +6,11 @@ import gzip
 import io
 import lzma
 import os
+import re
 import sys
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, Any
@@ -38,6 +40,8 @@ class Content:
     name: str
     data: bytes
     limit: int
+    notes: tuple[str, ...] = ()
+    """What unpacking and decoding had to assume."""
 
     def error(self, line: int | None, cause: str) -> InputError:
         return InputError(f"{self.place(line)}: {cause}")
@@ -68,7 +72,11 @@ class Content:
 
     def as_text(self, encoding: str | None) -> "Content":
         data = self.data
-        encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding or _unmarked_utf16(data))
+        encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding or _shown_encoding(data))
+        notes = self.notes
+        if encoding is None and (word := _code_page_word(data)):
+            encoding = "cp1252"
+            notes += (f"the text is not UTF-8: read it as cp1252, which gives {word!r}; --encoding names another",)
         if encoding is not None and not data.startswith(codecs.BOM_UTF8):
             try:
                 data = data.decode(encoding).encode()
@@ -84,10 +92,30 @@ class Content:
         if b"\0" in data:
             line = data.count(b"\n", 0, data.index(b"\0")) + 1
             raise self.error(line, "this is binary data, not a graph in a known format")
-        return replace(self, data=data if data.endswith(b"\n") or not data else data + b"\n")
+        return replace(self, data=data if data.endswith(b"\n") or not data else data + b"\n", notes=notes)
 
 
-def _unmarked_utf16(data: bytes) -> str | None:
+def _code_page_word(data: bytes) -> str | None:
+    """A word that shows the text to be in Windows' Western code page, as Excel saves it. None if it is not."""
+    if data.isascii() or b"\0" in data or data.startswith(codecs.BOM_UTF8):
+        return None
+    with suppress(UnicodeError):
+        data.decode()
+        return None
+    runs = re.findall(rb"[\x80-\xff]+", data)
+    # Mostly valid UTF-8 is damaged UTF-8. Whole words of high bytes are another script, such as Cyrillic.
+    doubts = sum(len(run) > 2 or "\ufffd" not in run.decode(errors="replace") for run in runs)
+    if 2 * doubts >= len(runs) or re.search(rb"[\x81\x8d\x8f\x90\x9d]", data):
+        return None
+    first = data.index(runs[0])
+    return re.findall(r"\w*[^\0-\x7f]\w*", data[max(first - 20, 0) : first + 20].decode("cp1252"))[0] or None
+
+
+def _shown_encoding(data: bytes) -> str | None:
+    """What XML declares, or the zeros of unmarked UTF-16."""
+    declared = re.match(rb"""<\?xml[^>]*encoding=["'](?![Uu][Tt][Ff])([\w.-]+)""", data)
+    if declared:
+        return declared[1].decode()
     even, odd = data[0:64:2], data[1:64:2]
     if 2 * odd.count(0) > len(odd) and 0 not in even:
         return "utf-16-le"
@@ -104,6 +132,11 @@ def read_content(source: PathOrFile, max_bytes: int | None = None) -> Content:
         data = data.encode() if isinstance(data, str) else data
     content = Content(name, data, FREE_BYTES + EXPANSION * len(data) if max_bytes is None else max_bytes)
     content.check_size(len(data), "the file takes")
+    return decompressed(content)
+
+
+def decompressed(content: Content) -> Content:
+    data = content.data
     opener = next((opener for magic, opener in _PACKERS.items() if data.startswith(magic)), None)
     if opener is None:
         return content

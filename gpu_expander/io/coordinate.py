@@ -7,7 +7,8 @@ import numpy as np
 from ..graphs.assembly import EdgeList
 from .content import Content
 from .numbers import Numbers, require_numbers
-from .parsed import Options, Parsed, header_counts, vertex_numbers
+from .parsed import Options, Parsed, header_counts, vertex_numbers, weighting
+from .sample import Evidence, Sample
 
 PROBLEM_LINE = re.compile(r"\s*p\s+[A-Za-z]\S*\s+([0-9]+)\s+([0-9]+)(\s.*)?")
 _BANNER = re.compile(
@@ -15,7 +16,8 @@ _BANNER = re.compile(
 )
 
 
-def read_matrix_market(content: Content, options: Options) -> Parsed:
+def read_matrix_market(sample: Sample) -> Parsed:
+    content, options = sample.text, sample.options
     lines = (each for each in content.lines() if each[2].strip())
     line, _, text = next(lines, (1, 0, ""))
     banner = _BANNER.fullmatch(text.lower())
@@ -27,9 +29,17 @@ def read_matrix_market(content: Content, options: Options) -> Parsed:
     line, offset, text = next((each for each in lines if each[2].lstrip()[0] != "%"), (line + 1, 0, ""))
     words, dense = text.split(), layout == "array"
     expected = "rows columns" if dense else "rows columns entries"
-    n, columns, *entries = header_counts(content, line, words if len(words) == 3 - dense else [], expected)
+    if len(words) != 3 - dense:
+        raise content.error(
+            line, f"expected the header `{expected}`. Without one, --format edgelist reads the entries."
+        )
+    n, columns, *entries = header_counts(content, line, words, expected)
     if n != columns:
-        raise content.error(line, f"an adjacency matrix must be square, and this one is {n} by {columns}")
+        raise content.error(
+            line,
+            f"an adjacency matrix must be square, and this one is {n} by {columns}. "
+            "If this line is an edge, pass --format edgelist.",
+        )
     numbers = require_numbers(content, content.data.index(b"\n", offset) + 1, line + 1)
     if not dense:
         return _entries(content, numbers, n, entries[0], 2 if kind == "pattern" else 3, options)
@@ -38,11 +48,17 @@ def read_matrix_market(content: Content, options: Options) -> Parsed:
     heads, tails = np.divmod(np.arange(n * n), n) if symmetry == "general" else np.triu_indices(n)
     used = np.flatnonzero(values)
     edges = EdgeList(n, tails[used], heads[used], None if options.unweighted else values[used])
-    return Parsed(edges, lambda edge: numbers.line_of_row(int(used[edge])))
+    return Parsed(edges, lambda edge: numbers.line_of_row(int(used[edge])), how=f"dense, {weighting(edges.weights)}")
 
 
-def read_dimacs(content: Content, options: Options) -> Parsed:
+def dimacs_evidence(sample: Sample) -> Evidence:
+    first = next((text for _, _, text in sample.text.lines() if text.split()[:1] not in ([], ["c"])), "")
+    return Evidence.SURE if PROBLEM_LINE.fullmatch(first) else Evidence.NONE
+
+
+def read_dimacs(sample: Sample) -> Parsed:
     """``p sp`` with ``a`` lines, ``p edge`` with ``e`` lines, or PACE's bare pairs."""
+    content, options = sample.text, sample.options
     line, offset, text = next((each for each in content.lines() if each[2].strip()[:1] not in ("", "c")), (1, 0, ""))
     problem = PROBLEM_LINE.fullmatch(text)
     n, m = header_counts(content, line, [problem[1], problem[2]] if problem else [], "p kind vertices edges")
@@ -56,7 +72,7 @@ def _entries(content: Content, numbers: Numbers, n: int, count: int, width: int,
     _check_count(content, numbers, len(table), count)
     tails, heads = (vertex_numbers(content, table[:, end], n, numbers.line_of_row) for end in (0, 1))
     weights = table[:, 2] if width == 3 and not options.unweighted else None
-    return Parsed(EdgeList(n, tails, heads, weights), numbers.line_of_row)
+    return Parsed(EdgeList(n, tails, heads, weights), numbers.line_of_row, how=weighting(weights))
 
 
 def _check_count(content: Content, numbers: Numbers, found: int, promised: int) -> None:

@@ -1,9 +1,8 @@
 """Edge lists: plain, SNAP, KONECT, CSV and TSV. Ids are names."""
 
 import re
-import unicodedata
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import cache
 from itertools import islice
 
 import numpy as np
@@ -11,51 +10,35 @@ import numpy as np
 from ..backends.base import Array
 from ..errors import InputError
 from ..graphs.assembly import EdgeList
-from ..graphs.columns import find_columns, names_both_ends, normalise
+from ..graphs.columns import GLANCE, Cells, Columns, choose_columns
+from . import first_rows
 from .content import Content
-from .numbers import PLAIN, scan_numbers
-from .parsed import Options, Parsed
-from .tables import (
-    COMMENTS,
-    SAMPLE,
-    Row,
-    check_decoded,
-    find_separator,
-    is_number,
-    parse_floats,
-    read_rows,
-    usual_width,
-)
+from .layout import Layout, find_layout, is_hashtag, layout_below
+from .names import Namer, rank
+from .numbers import NUMBER, Numbers
+from .parsed import NO_EDGES, Options, Parsed
+from .sample import Evidence, Sample
+from .tables import COMMENTS, Row, is_number, parse_floats, read_rows
 
-KONECT = re.compile(rb"\s*%\s*(sym|asym|bip)[ \t]+(\w+)[ \t]*\n(?:%[ \t]*([0-9]{1,18})(?:[ \t]+[0-9]+){2}[ \t]*\n)?")
-TITLE_LINES = 20
-"""A header is looked for this far down."""
+_KONECT = re.compile(rb"\s*%\s*(sym|asym|bip)[ \t]+(\w+)[ \t]*\n(?:%[ \t]*([0-9]{1,18})(?:[ \t]+[0-9]+){2}[ \t]*\n)?")
+_SEPARATORS = {" ": "blanks", "\t": "tabs", ",": "commas", ";": "semicolons", "|": "bars"}
 
 
-@dataclass(frozen=True)
-class Layout:
-    separator: str
-    first_line: int
-    width: int
-    has_header: bool
-    numeric_ids: bool
-    source: int
-    target: int
-    weight: int | None
-    notes: list[str]
+def konect_header(sample: Sample) -> re.Match[bytes] | None:
+    return _KONECT.match(sample.text.data)
 
 
-def read_edge_list(content: Content, options: Options, separator: str | None = None) -> Parsed:
-    konect = KONECT.match(content.data)
-    if konect and konect[2] == b"unweighted" and options.weight is None:
-        options = replace(options, unweighted=True)
-    layout = _find_layout(content, options, separator or find_separator(content, 2))
-    if layout is None:
-        return Parsed(EdgeList(0, np.zeros(0, np.int32), np.zeros(0, np.int32), None), lambda edge: 1, [])
-    two_sides = bool(konect and konect[1] == b"bip")
-    parsed = None if two_sides or options.decimal == "," else _read_numeric(content, layout)
-    parsed = parsed or _read_named(content, layout, options, two_sides)
-    if konect and konect[3]:
+def read_konect(sample: Sample) -> Parsed:
+    """Its columns are fixed: source, target, weight and time."""
+    content, options, konect = sample.text, sample.options, konect_header(sample)
+    assert konect is not None
+    weight = options.weight or ("3" if sample.width > 2 else None)
+    unweighted = options.unweighted or (konect[2] == b"unweighted" and options.weight is None)
+    options = replace(
+        options, source=options.source or "1", target=options.target or "2", weight=weight, unweighted=unweighted
+    )
+    parsed = _read_table(sample, find_layout(sample), options, konect[1] == b"bip") if sample.rows else _no_edges()
+    if konect[3]:
         # KONECT counts a pair's repeats whether they are listed or given as a weight.
         promised, (_, tails, _, weights) = int(konect[3]), parsed.edges
         if len(tails) < promised and (weights is None or weights.sum() != promised):
@@ -64,160 +47,141 @@ def read_edge_list(content: Content, options: Options, separator: str | None = N
     return parsed
 
 
-def _find_layout(content: Content, options: Options, separator: str) -> Layout | None:
-    comments, rows = [], []
-    for row in read_rows(content, separator):
-        if not row.commented:
-            rows.append(row)
-        elif not rows:
-            comments = [row]
-        if len(rows) == SAMPLE:
-            break
-    if not rows:
-        return None
-    start, headings = _find_header(rows, options)
-    body, notes = rows[start:], []
-    if start > bool(headings):
-        notes.append(f"skipped {start - bool(headings)} title line(s) above the table")
-    width = len(headings) or usual_width(body)
-    if not headings and comments:
-        cells = [comments[0].cells[0].lstrip(COMMENTS + " "), *comments[0].cells[1:]]
-        cells = cells if cells[0] else cells[1:]
-        headings = cells if len(cells) == width and (names_both_ends(cells) or _has_named(cells, options)) else []
-    try:
-        wanted = None if options.unweighted else options.weight
-        source, target, weight = find_columns(headings or [""] * width, options.source, options.target, wanted)
-    except InputError as error:
-        raise content.error(rows[max(start - 1, 0)].line, str(error)) from None
-    unused = [repr(heading) for place, heading in enumerate(headings) if heading and place not in (source, target)]
-    if weight is None and unused and not options.unweighted:
-        notes.append(f"read as unweighted; --weight can name one of {', '.join(unused)}")
-    numeric = all(
-        is_number(cell) for row in body for cell in row.cells[source : source + 1] + row.cells[target : target + 1]
-    )
-    first_line = rows[start - 1].line + 1 if start else rows[0].line
-    if not numeric and not start and comments and _is_hashtag(comments[0], width):
-        raise content.error(
-            comments[0].line, "this may be a comment or an edge; add a header, or a space after the mark"
+def read_edge_list(sample: Sample) -> Parsed:
+    if konect_header(sample):
+        return read_konect(sample)
+    if not sample.rows:
+        return _no_edges()
+    above = first_rows.count_rows(sample) if sample.options.header is not False else []
+    counted = _below_counts(sample, above, []) if above else None
+    if counted is not None:
+        return counted
+    if above and not sample.options.header and not (sample.options.unweighted and len(above[0].cells) > 1):
+        raise sample.text.error(
+            above[0].line,
+            f"expected {sample.width} columns and found {len(above[0].cells)}. If these are counts, they do not fit "
+            "the edges, and the file may be cut short; --header skips the line.",
         )
-    weight = None if options.unweighted else weight
-    return Layout(separator, first_line, width, bool(headings), numeric, source, target, weight, notes)
+    layout = find_layout(sample)
+    parsed = _read_table(sample, layout, sample.options)
+    if sample.options.header is not None or any(layout.headings) or layout.rows[0] is not sample.rows[0]:
+        return parsed
+    return _reconsider_first_row(sample, layout, parsed)
 
 
-def _has_named(cells: list[str], options: Options) -> bool:
-    named = {
-        normalise(name) for name in (options.source, options.target, options.weight) if name and not name.isdecimal()
-    }
-    return bool(named) and named <= set(map(normalise, cells))
+def _no_edges() -> Parsed:
+    return Parsed(NO_EDGES, names=[], how="no edges")
 
 
-def _is_hashtag(row: Row, width: int) -> bool:
-    return len(row.cells) == width and re.fullmatch(r"[#%]\w\S*", row.cells[0]) is not None
+def _below_counts(sample: Sample, above: list[Row], notes: list[str]) -> Parsed | None:
+    layout = layout_below(sample, len(above), [], f"counts above line {above[-1].line + 1}", notes)
+    return first_rows.with_counts(sample, first_rows.counts_in(above), _read_table(sample, layout, sample.options))
 
 
-def _find_header(rows: list[Row], options: Options) -> tuple[int, list[str]]:
-    """The index of the first row of data, and the headings, if any."""
-    width = usual_width(rows)
-    for place, row in enumerate(rows[:TITLE_LINES]):
-        later = {cell for other in rows[place + 1 :] if other.cells != row.cells for cell in other.cells}
-        is_first = not any(len(above.cells) == width and is_number(above.cells[-1]) for above in rows[:place])
-        known = is_first and names_both_ends(row.cells) and later.isdisjoint(row.cells[:2])
-        if (known or _has_named(row.cells, options)) and (
-            len(row.cells) >= width or not any(names_both_ends(other.cells) for other in rows[place + 1 : TITLE_LINES])
-        ):
-            return place + 1, row.cells
-    # Otherwise a header is words above columns of numbers.
-    start = next((place for place, row in enumerate(rows[:TITLE_LINES]) if _has_values(row, width)), 0)
-    body = rows[start:]
-    if start and any(all(len(row.cells) > c and is_number(row.cells[c]) for row in body) for c in range(width)):
-        header = rows[start - 1].cells
-        later = {cell for row in body for cell in row.cells}
-        if later.isdisjoint(header[:2]):
-            return start, header if len(header) == width else []
-    return 0, []
+def _reconsider_first_row(sample: Sample, layout: Layout, parsed: Parsed) -> Parsed:
+    row = layout.rows[0]
+    shown = f"line {row.line} ({' '.join(row.cells)})"
+    as_counts, as_header = first_rows.count_evidence(layout, parsed), first_rows.header_evidence(sample, layout, parsed)
+    if as_counts is Evidence.LIKELY:
+        note = f"took {shown} for the counts of vertices and edges; --no-header reads it as an edge"
+        if counted := _below_counts(sample, [row], [note]):
+            return counted
+    if as_header is Evidence.LIKELY:
+        note = f"took {shown} for a header; --no-header reads it as an edge"
+        return _read_table(
+            sample, layout_below(sample, 1, row.cells, f"header on line {row.line}", [note]), sample.options
+        )
+    if as_counts or as_header:
+        other = "the counts of vertices and edges" if as_counts else "a header"
+        parsed.notes.append(f"read {shown} as an edge; if it is {other}, pass --header")
+    return parsed
 
 
-def _has_values(row: Row, width: int) -> bool:
-    return any(map(is_number, row.cells)) and (len(row.cells) == width or is_number(row.cells[0]))
+def _read_table(sample: Sample, layout: Layout, options: Options, two_sides: bool = False) -> Parsed:
+    numbers = None if two_sides or options.decimal == "," else _table_of_numbers(sample, layout)
+    table = None if numbers is None else numbers.values.reshape(-1, layout.width)
+    try:
+        columns = choose_columns(layout.headings, _cells(sample, layout, table), options)
+    except InputError as error:
+        raise sample.text.error(max(layout.first_line - any(layout.headings), 1), str(error)) from None
+    parsed = None if numbers is None else _read_numeric(numbers, layout, columns)
+    parsed = parsed or _read_named(sample, layout, columns, options, two_sides)
+    how = f"{_SEPARATORS[sample.separator]}, {layout.above}; {columns.describe(layout.headings)}"
+    return replace(parsed, notes=layout.notes + columns.notes + parsed.notes, how=how)
 
 
-def _read_numeric(content: Content, layout: Layout) -> Parsed | None:
+def _table_of_numbers(sample: Sample, layout: Layout) -> Numbers | None:
+    if not layout.rows or not all(map(NUMBER.fullmatch, layout.rows[0].cells)):
+        return None
+    numbers = sample.numbers_from(layout.first_line)
+    return None if numbers is None or ((numbers.counts > 0) & (numbers.counts != layout.width)).any() else numbers
+
+
+def _cells(sample: Sample, layout: Layout, table: Array | None) -> Cells:
+    @cache
+    def rows() -> list[Row]:
+        below = (row for row in read_rows(sample.text, sample.separator) if row.line >= layout.first_line)
+        return list(islice((row for row in below if not row.commented), GLANCE))
+
+    def column(place: int) -> Array:
+        if table is not None:
+            return table[:, place]
+        cells = ["".join(row.cells[place : place + 1]) for row in rows()]
+        if all(map(NUMBER.fullmatch, cells)):
+            return np.array(cells, float)
+        # Numbers with gaps or decimal commas count as measurements, whose values do not matter here.
+        is_measure = any(cells) and all(is_number(cell) for cell in cells if cell not in ("", "NA"))
+        return np.full(len(cells), 0.5) if is_measure else np.array(cells, str)
+
+    return column
+
+
+def _read_numeric(numbers: Numbers, layout: Layout, columns: Columns) -> Parsed | None:
     """The fast path, for a table of numbers whose ids are plain integers. Vertices are in numeric order."""
-    offset = next(islice(content.lines(), layout.first_line - 1, None), (0, len(content.data)))[1]
-    separator = layout.separator.replace("\t", " ")
-    numbers = scan_numbers(content, offset, layout.first_line, separator, COMMENTS) if layout.numeric_ids else 0
-    if isinstance(numbers, int) or ((numbers.counts > 0) & (numbers.counts != layout.width)).any():
-        return None
     table, plain = numbers.values.reshape(-1, layout.width), numbers.plain.reshape(-1, layout.width)
-    if not (plain[:, layout.source].all() and plain[:, layout.target].all()):
+    if not (plain[:, columns.source].all() and plain[:, columns.target].all()):
         return None
-    ids, tails, heads = _rank(table[:, layout.source], table[:, layout.target])
-    edges = EdgeList(len(ids), tails, heads, None if layout.weight is None else table[:, layout.weight].copy())
-    return Parsed(edges, replace(numbers, values=None).line_of_row, list(map(str, ids.tolist())), layout.notes)
+    ids, tails, heads = rank(table[:, columns.source], table[:, columns.target])
+    edges = EdgeList(len(ids), tails, heads, None if columns.weight is None else table[:, columns.weight].copy())
+    return Parsed(edges, replace(numbers, values=None, plain=None).line_of_row, list(map(str, ids.tolist())))
 
 
-def _rank(tails: Array, heads: Array) -> tuple[Array, Array, Array]:
-    """The distinct ids in order, and the ends as indices into them."""
-    limit = int(max(tails.max(initial=0), heads.max(initial=0))) + 1
-    if limit > min(8 * len(tails), 2**31):
-        ids, ranks = np.unique(np.concatenate([tails, heads]).astype(np.int64), return_inverse=True)
-        return ids, ranks[: len(tails)].astype(np.int32), ranks[len(tails) :].astype(np.int32)
-    used, tails, heads = np.zeros(limit, bool), tails.astype(np.int32), heads.astype(np.int32)
-    used[tails] = used[heads] = True
-    if used.all():
-        return np.arange(limit), tails, heads
-    places = np.cumsum(used, dtype=np.int32) - 1
-    return np.flatnonzero(used), places[tails], places[heads]
-
-
-def _read_named(content: Content, layout: Layout, options: Options, two_sides: bool) -> Parsed:
-    numbers: dict[str, int] = {}
-    ends: list[int] = []
-    weights, lines = [], []
-    sides = [(layout.source, "left:" * two_sides), (layout.target, "right:" * two_sides)]
-    for row in read_rows(content, layout.separator):
+def _read_named(sample: Sample, layout: Layout, columns: Columns, options: Options, two_sides: bool) -> Parsed:
+    content, namer, width, weight = sample.text, Namer(sample.text), layout.width, columns.weight
+    known, ends, weights, lines = namer.numbers, [], [], []
+    sides = [(columns.source, "left:" * two_sides), (columns.target, "right:" * two_sides)]
+    numeric_ids = all(
+        is_number(cell) for row in layout.rows for place, _ in sides for cell in row.cells[place : place + 1]
+    )
+    for row in read_rows(content, sample.separator):
         line, cells, commented = row
-        if line < layout.first_line or (commented and (layout.numeric_ids or not _is_hashtag(row, layout.width))):
+        if line < layout.first_line or (commented and (numeric_ids or not is_hashtag(row, width))):
             continue
-        if len(cells) != layout.width:
-            cells = _fit(content, row, layout, options)
+        if len(cells) != width:
+            cells = _fit(content, row, layout, columns, options, sample.separator)
         for column, prefix in sides:
             name = prefix + cells[column]
-            if name not in numbers:
-                if not cells[column]:
-                    raise content.error(line, "an end of the edge is missing")
-                check_decoded(content, line, name)
-                numbers[name] = len(numbers)
-            ends.append(numbers[name])
-        if layout.weight is not None:
-            weights.append(cells[layout.weight])
+            ends.append(known[name] if name in known else namer(name, line))
+        if weight is not None:
+            weights.append(cells[weight])
         lines.append(line)
-    names, pairs = list(numbers), np.array(ends, np.int32)
-    if all(map(PLAIN.fullmatch, names)):
-        ids, ranks = np.unique(np.array(names, np.int64), return_inverse=True)
-        names, pairs = list(map(str, ids.tolist())), ranks.astype(np.int32)[pairs]
-    values = None if layout.weight is None else parse_floats(content, weights, lines, "weight", options.decimal)
-    line_of: Callable[[int], int] = lines.__getitem__
-    return Parsed(
-        EdgeList(len(names), pairs[::2], pairs[1::2], values), line_of, names, layout.notes + _lookalikes(names)
-    )
+    if weights and not any(layout.headings) and options.weight is None and not any(map(is_number, weights)):
+        raise content.error(
+            lines[0],
+            f"the weight {weights[0][:40]!r} is not a finite number. Name the columns with --source, --target and "
+            "--weight, or pass --unweighted or --format.",
+        )
+    values = None if weight is None else parse_floats(content, weights, lines, "weight", options.decimal)
+    return namer.parsed(ends, values, lines, options.ids)
 
 
-def _lookalikes(names: list[str]) -> list[str]:
-    """A note if names differ only in letter case or Unicode form. They stay apart, as ids are kept as typed."""
-    seen: dict[str, str] = {}
-    pairs = [(seen.setdefault(unicodedata.normalize("NFKC", name).casefold(), name), name) for name in names]
-    alike = [f"{one!a} and {other!a}" for one, other in pairs if one != other]
-    return [f"kept apart {len(alike)} name(s) that look like another, such as {alike[0]}"] if alike else []
-
-
-def _fit(content: Content, row: Row, layout: Layout, options: Options) -> list[str]:
+def _fit(content: Content, row: Row, layout: Layout, columns: Columns, options: Options, separator: str) -> list[str]:
     """A row may leave out unused cells at its end, or end in a comment. Anything else is refused."""
     cells, extra = row.cells, row.cells[layout.width :]
-    if extra and (extra[0][:1] in tuple(COMMENTS) or (options.unweighted and layout.separator == " ")):
+    if extra and (extra[0][:1] in tuple(COMMENTS) or (options.unweighted and separator == " ")):
         return cells
-    if not extra and layout.has_header and layout.separator != " ":
+    if not extra and any(layout.headings) and separator != " ":
         return cells + [""] * (layout.width - len(cells))
-    if not extra and len(cells) > max(layout.source, layout.target, layout.weight or 0):
+    if not extra and len(cells) > max(columns.source, columns.target, columns.weight or 0):
         return cells
     raise content.error(row.line, f"expected {layout.width} columns and found {len(cells)}")

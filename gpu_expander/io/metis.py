@@ -2,20 +2,48 @@
 
 import re
 from collections.abc import Callable
+from itertools import islice
 
 import numpy as np
 
 from ..backends.base import Array
 from ..graphs.assembly import EdgeList
 from .content import Content
-from .numbers import require_numbers
-from .parsed import Options, Parsed, header_counts, vertex_numbers
+from .numbers import NUMBER, require_numbers
+from .parsed import Parsed, header_counts, vertex_numbers, weighting
+from .sample import Evidence, Sample
+from .tables import SAMPLE
 
 HEADER = re.compile(r"\s*([0-9]{1,99})\s+[0-9]+(\s+0*[01]{1,3}(\s+[0-9]+)?)?\s*")
 _EXPECTED = "vertices edges [fmt [ncon]]"
 
 
-def read_metis(content: Content, options: Options) -> Parsed:
+def metis_evidence(sample: Sample) -> Evidence:
+    """METIS has no mark. A valid METIS file is one; an invalid one is, unless its lines look like an edge list."""
+    content = sample.text
+    texts = (text for _, _, text in content.lines() if not text.lstrip().startswith("%"))
+    first = next((text for text in texts if text.strip()), "")
+    header = HEADER.fullmatch(first)
+    rows = [text.split() for text in islice(texts, SAMPLE) if text.strip()] if header else []
+    if header is None or not all(NUMBER.fullmatch(word) for row in rows[:1] for word in row):
+        return Evidence.NONE
+    n, m, width = int(header[1]), int(first.split()[1]), len(first.split())
+    odd = sum(len(row) != width for row in rows if not row[0].startswith("#"))
+    in_range = all(row[0].isdecimal() and 1 <= float(row[0]) <= n for row in rows)
+    named = sample.suffix in ("graph", "mgraph", "metis")
+    lines, tail = content.data.count(b"\n"), content.data[-(1 << 16) :]
+    is_ragged = odd > max(1, len(rows) // 10) and len({len(row) for row in rows}) > 1
+    if (is_ragged and (named or n >= len(rows))) or (named and m and (in_range or n == lines - 1)):
+        return Evidence.LIKELY
+    if n < len(rows) or n > max(2 * m, lines):
+        return Evidence.NONE
+    if lines - tail[len(tail.rstrip()) :].count(b"\n") > 2 * n + SAMPLE and b"%" not in content.data:
+        return Evidence.NONE
+    return Evidence.IF_VALID if odd or 2 * m <= width * n else Evidence.NONE
+
+
+def read_metis(sample: Sample) -> Parsed:
+    content, options = sample.text, sample.options
     lines = content.lines()
     line, offset, text = next((each for each in lines if each[2].strip()[:1] not in ("", "%")), (1, 0, ""))
     n, m, *rest = header_counts(content, line, text.split() if HEADER.fullmatch(text) else [], _EXPECTED)
@@ -53,7 +81,9 @@ def read_metis(content: Content, options: Options) -> Parsed:
     if 2 * m not in (len(heads), len(heads) - loops, len(heads) + loops):
         raise content.error(line, f"the header promises {m} edges, but the lines hold {len(heads) / 2:.15g}")
     vertex_weights = numbers.values[leading[:, has_sizes:]] if masses else None
-    return Parsed(edges, line_of, vertex_weights=vertex_weights, mirrored=True)
+    return Parsed(
+        edges, line_of, how=f"header on line {line}, {weighting(weights)}", vertex_weights=vertex_weights, mirrored=True
+    )
 
 
 def _check_both_directions(content: Content, edges: EdgeList, line_of: Callable[[int], int]) -> None:

@@ -5,7 +5,7 @@ import math
 import tokenize
 import zipfile
 import zlib
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 import scipy.sparse
@@ -30,34 +30,37 @@ def read_arrays(content: Content) -> dict[str, Array]:
                 None, "this is a zip archive or a spreadsheet, not an .npz; unpack it, or save it as CSV"
             )
         try:
-            arrays[member.filename.removesuffix(".npy")] = _read_member(archive, member)
+            with archive.open(member) as stream:
+                arrays[member.filename.removesuffix(".npy")] = read_array(stream, member.file_size)
         except (*_DAMAGE, ValueError) as error:
             raise content.error(None, f"{member.filename} cannot be read ({error})") from None
     return arrays
 
 
-def _read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Array:
+def read_array(stream: IO[bytes], size: int) -> Array:
+    """An ``.npy`` array from a stream of so many bytes."""
     npy: Any = np.lib.format
-    with archive.open(member) as stream:
-        header = npy.read_array_header_1_0 if npy.read_magic(stream) == (1, 0) else npy.read_array_header_2_0
-        shape, _, dtype = header(stream)
-        if dtype.hasobject:
-            raise ValueError("it holds pickled objects, which are never loaded")
-        if math.prod(shape) * max(dtype.itemsize, 1) > member.file_size:
-            raise ValueError(f"its header claims the shape {shape}, which is more than it holds")
-        stream.seek(0)
-        return npy.read_array(stream, allow_pickle=False)
+    header = npy.read_array_header_1_0 if npy.read_magic(stream) == (1, 0) else npy.read_array_header_2_0
+    shape, _, dtype = header(stream)
+    if dtype.hasobject:
+        raise ValueError("it holds pickled objects, which are never loaded")
+    if math.prod(shape) * max(dtype.itemsize, 1) > size:
+        raise ValueError(f"its header claims the shape {shape}, which is more than it holds")
+    stream.seek(0)
+    return npy.read_array(stream, allow_pickle=False)
 
 
-def read_matrix(content: Content) -> Any:
+def sparse_matrix(content: Content, arrays: dict[str, Array]) -> Any:
     """What ``scipy.sparse.save_npz`` writes."""
-    arrays = read_arrays(content)
     try:
         layout, shape = arrays["format"].item(), tuple(int(size) for size in arrays["shape"])
         layout, data = layout.decode() if isinstance(layout, bytes) else layout, arrays["data"]
         vertices = max(shape)
     except (KeyError, TypeError, ValueError):
-        raise content.error(None, "the archive holds no matrix from scipy.sparse.save_npz") from None
+        raise content.error(
+            None,
+            f"the archive holds no matrix from scipy.sparse.save_npz; --member can name one of {', '.join(arrays)}",
+        ) from None
     content.check_vertices(vertices, None)
     try:
         if layout == "coo":

@@ -1,114 +1,100 @@
-"""Finds a file's format, and makes a graph of its edges."""
+"""Weighs the evidence for each format, reads the file in the likeliest, and makes a graph of its edges."""
 
-import re
-from itertools import islice
-from typing import Any
+from dataclasses import replace
 
 from ..backends import backend_holding
 from ..errors import InputError
-from ..graphs.assembly import EdgeList, assemble, check_values
-from ..graphs.convert import Converted
+from ..graphs.assembly import EdgeList, check_values
+from ..graphs.edges import Converted, from_edge_list, symmetrize_rule
 from ..graphs.graph import Graph
+from .bundles import graph_member
 from .content import Content
-from .coordinate import PROBLEM_LINE, read_dimacs, read_matrix_market
-from .edge_list import KONECT, read_edge_list
-from .metis import HEADER, read_metis
-from .npz import read_matrix
-from .numbers import NUMBER
-from .parsed import Options, Parsed
-from .tables import SAMPLE
+from .formats import BY_NAME, EDGE_LIST, TABLE, Format
+from .parsed import USE_UNWEIGHTED, Options, Parsed
+from .sample import Evidence, Sample
 
-FORMATS = ("metis", "mtx", "dimacs", "edgelist", "csv", "tsv", "npz")
-ALIASES = {"matrixmarket": "mtx", "gr": "dimacs", "pace": "dimacs", "snap": "edgelist", "konect": "edgelist"}
-_USE_UNWEIGHTED = "; --unweighted (unweighted=True) ignores the weights"
+_CHOICES = ("source", "target", "weight", "header", "member")
+_EDGE_WIDTH = 4
+"""A table of more columns than this, or of uneven ones, is no rival to another reading."""
 
 
-def graph_in(
-    content: Content,
-    format: str | None,
-    options: Options,
-    duplicates: str,
-    symmetrize: bool | str | None,
-    encoding: str | None,
-) -> Graph:
-    """The graph that a file holds. Without a ``format``, the content decides."""
-    if format == "npz" or (format is None and content.is_zip):
-        return _matrix_graph(content, read_matrix(content), options.unweighted, symmetrize)
-    content = content.as_text(encoding)
-    parsed = _parse(content, format, options)
-    edges = parsed.edges
-    be = backend_holding(edges.tails)
-    if edges.weights is not None:
-        check_values(be, edges.weights, lambda i: f"{content.place(parsed.line_of(i))}: the weight", _USE_UNWEIGHTED)
-    kept = (edges.tails <= edges.heads).nonzero()[0] if parsed.mirrored else None
-    if kept is not None:
-        edges = EdgeList(
-            edges.n, edges.tails[kept], edges.heads[kept], None if edges.weights is None else edges.weights[kept]
-        )
-    with be.working():
-        csr, notes = assemble(
-            be, edges, duplicates, lambda i: content.place(parsed.line_of(i if kept is None else kept[i]))
-        )
-    graph = Graph._of(Converted(csr, parsed.notes + notes, parsed.names))
-    graph.vertex_weights, graph._first_number = parsed.vertex_weights, 1
+def graph_in(content: Content, options: Options) -> Graph:
+    """The graph that a file holds. Without a format among the options, the content decides."""
+    member = graph_member(content, options.member)
+    if member is not None:
+        content, options = member, replace(options, member=None)
+    sample = Sample(content, options)
+    format, parsed = (BY_NAME[options.format], None) if options.format else _likeliest(sample)
+    parsed = parsed or _read(sample, format)
+    notes = [*vars(sample).get("text", content).notes, *parsed.notes]
+    del sample  # It holds the scanned numbers, which are larger than the graph.
+    graph = Graph._of((parsed.finished or _assembled(content, parsed, options)).noting(*notes))
+    graph.vertex_weights, graph._first_number = parsed.vertex_weights, parsed.first_number
+    graph._reading = f"{format.title}: {parsed.how}"
     return graph
 
 
-def _matrix_graph(content: Content, matrix: Any, unweighted: bool, symmetrize: bool | str | None) -> Graph:
-    if unweighted:
-        matrix.sum_duplicates()
-        matrix.data = matrix.data != 0
-    try:
-        return Graph(matrix, symmetrize=symmetrize)
-    except InputError as error:
-        hint = _USE_UNWEIGHTED if "negative" in str(error) else " (--symmetrize)" * ("symmetrize=" in str(error))
-        raise content.error(None, f"{error}{hint}") from None
+def _read(sample: Sample, format: Format) -> Parsed:
+    if format.read is None:
+        raise sample.content.error(None, f"this is {format.title}, which cannot be read. {format.advice}")
+    for choice in _unmet(sample, format):
+        raise sample.content.error(None, f"this is {format.title}, which has no {choice} to choose with --{choice}")
+    return format.read(sample)
 
 
-def _parse(content: Content, format: str | None, options: Options) -> Parsed:
-    if not content.data or content.data.isspace():
-        raise content.error(1, "the file is empty")
-    by_columns = any((options.source, options.target, options.weight))
-    format = format or _marked_format(content)
-    if format in ("metis", "mtx", "dimacs"):
-        if by_columns:
-            raise content.error(None, f"only an edge list has columns to name, and this is a {format} file")
-        return {"metis": read_metis, "mtx": read_matrix_market, "dimacs": read_dimacs}[format](content, options)
-    as_metis = None if format or by_columns else _as_metis(content, options)
-    return as_metis or read_edge_list(content, options, "\t" if format == "tsv" else None)
+def _unmet(sample: Sample, format: Format) -> list[str]:
+    return [
+        choice for choice in _CHOICES if getattr(sample.options, choice) is not None and choice not in format.chooses
+    ]
 
 
-def _marked_format(content: Content) -> str | None:
-    if re.match(rb"\s*%+MatrixMarket", content.data, re.IGNORECASE):
-        return "mtx"
-    if KONECT.match(content.data):
-        return "edgelist"
-    first = next((text for _, _, text in content.lines() if text.split()[:1] not in ([], ["c"])), "")
-    return "dimacs" if PROBLEM_LINE.fullmatch(first) else None
+def _likeliest(sample: Sample) -> tuple[Format, Parsed]:
+    """The best reading that works. Any other that the bytes allow is named in a note."""
+    found: dict[Format, Evidence] = {}
+    for format in TABLE:
+        # A user who names columns or a header says that an unmarked table is an edge list.
+        if format.is_shape and _unmet(sample, format):
+            continue
+        found[format] = format.evidence(sample)
+        if found[format] is Evidence.SURE:
+            return format, _read(sample, format)
+    candidates = sorted(filter(found.__getitem__, found), key=lambda format: -found[format])
+    failure: InputError | None = None
+    while True:
+        format = candidates.pop(0)
+        if failure is not None and found[format] < Evidence.IF_VALID:
+            raise failure
+        try:
+            parsed = _read(sample, format)
+            break
+        except InputError as error:
+            if format is EDGE_LIST:
+                raise
+            if found[format] is Evidence.LIKELY and failure is None:
+                failure = InputError(f"{error}. The file was taken for {format.title}; --format names another.")
+    is_table = sample.width <= _EDGE_WIDTH and all(len(row.cells) == sample.width for row in sample.rows)
+    for other in candidates:
+        if found[other] is Evidence.POSSIBLE or (other is EDGE_LIST and is_table):
+            parsed.notes.append(f"read as {format.title}; if it is {other.title}, pass --format {other.name}")
+    return format, parsed
 
 
-def _as_metis(content: Content, options: Options) -> Parsed | None:
-    """METIS has no mark. A valid METIS file is one; an invalid one is, unless its lines look like an edge list."""
-    texts = (text for _, _, text in content.lines() if not text.lstrip().startswith("%"))
-    first = next((text for text in texts if text.strip()), "")
-    header = HEADER.fullmatch(first)
-    if header is None:
-        return None
-    rows = [text.split() for text in islice(texts, SAMPLE) if text.strip()]
-    if not all(NUMBER.fullmatch(word) for row in rows[:1] for word in row):
-        return None
-    n, m, width = int(header[1]), int(first.split()[1]), len(first.split())
-    odd = sum(len(row) != width for row in rows if not row[0].startswith("#"))
-    in_range = all(row[0].isdecimal() and 1 <= float(row[0]) <= n for row in rows)
-    named = re.search(r"\.(m?graph|metis)(\.\w+)?$", content.name) is not None
-    if (odd > max(1, len(rows) // 10) and (named or n >= len(rows))) or (named and in_range and m):
-        return read_metis(content, options)
-    lines, tail = content.data.count(b"\n"), content.data[-(1 << 16) :]
-    if n < len(rows) or n > max(2 * m, lines):
-        return None
-    if lines - tail[len(tail.rstrip()) :].count(b"\n") > 2 * n + SAMPLE and b"%" not in content.data:
-        return None
-    try:
-        return read_metis(content, options) if odd or 2 * m <= width * n else None
-    except InputError:
-        return None
+def _assembled(content: Content, parsed: Parsed, options: Options) -> Converted:
+    edges, be = parsed.edges, backend_holding(parsed.edges.tails)
+
+    def place(edge: int) -> str:
+        line = parsed.line_of(edge)
+        if line is not None:
+            return content.place(line)
+        ends = (int(edges.tails[edge]), int(edges.heads[edge]))
+        u, v = (parsed.names[end] if parsed.names else end + parsed.first_number for end in ends)
+        return f"{content.name}, edge {u}-{v}"
+
+    if edges.weights is not None:
+        check_values(be, edges.weights, lambda edge: f"{place(edge)}: the weight", USE_UNWEIGHTED)
+    kept = (edges.tails <= edges.heads).nonzero()[0] if parsed.mirrored else None
+    once = edges if kept is None else EdgeList(edges.n, *(None if each is None else each[kept] for each in edges[1:]))
+    rule = symmetrize_rule(options.symmetrize) if parsed.is_directed else None
+    with be.working():
+        converted = from_edge_list(be, once, options.duplicates, rule, lambda i: place(i if kept is None else kept[i]))
+    return converted._replace(names=parsed.names)

@@ -98,7 +98,7 @@ def usual_width(rows: Sequence[Row]) -> int:
     return max(widths, key=lambda width: (widths[width], width), default=0)
 
 
-def check_decoded(content: Content, line: int, name: str) -> None:
+def check_decoded(content: Content, line: int | None, name: str) -> None:
     if not name.isascii() and _UNDECODED.search(name):
         shown = name.encode(errors="surrogateescape").decode(errors="replace")
         raise content.error(line, f"{shown!r} is not UTF-8. Name the file's encoding, such as --encoding cp1252.")
@@ -134,3 +134,9 @@ def _decimal_mark(content: Content, cells: Sequence[str], lines: Sequence[int]) 
         lines[commas[0]],
         f"{cells[commas[0]]!r} is ambiguous: its comma may mark decimals or thousands. Pass --decimal , or --decimal .",
     )
+
+
+def with_index_heading(content: Content, header: Row, separator: str) -> list[str]:
+    """The headings of a table that has one more column. R's write.table leaves out that of its row names."""
+    text = next(islice(content.lines(), header.line - 1, None))[2]
+    return [*header.cells, ""] if separator != " " and text.endswith(separator) else ["", *header.cells]

@@ -1,0 +1,126 @@
+"""Makes a graph of arrays of ends and weights."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse
+
+from ..backends import backend_holding
+from ..backends.base import Array, Backend, on_device
+from ..engine.batch import Csr
+from ..errors import InputError
+from .assembly import Describe, EdgeList, assemble, check_values, first_true
+
+SYMMETRIZE = ("max", "sum", "mean")
+DIRECTED = 'Pass symmetrize="max", "sum" or "mean" to take a directed graph.'
+
+
+class Converted(NamedTuple):
+    csr: Csr
+    notes: list[str]
+    names: Sequence[Hashable] | None = None
+
+    def noting(self, *notes: str) -> "Converted":
+        return self._replace(notes=[*notes, *self.notes])
+
+
+def symmetrize_rule(symmetrize: bool | str | None) -> str | None:
+    rule = "max" if symmetrize is True else symmetrize or None
+    if rule is not None and rule not in SYMMETRIZE:
+        raise InputError(f"symmetrize must be True or one of {', '.join(SYMMETRIZE)}, not {symmetrize!r}")
+    return rule
+
+
+def is_tensor(value: Any) -> bool:
+    return any(kind.__module__ == "torch" and kind.__name__ == "Tensor" for kind in type(value).__mro__)
+
+
+def without_torch(value: Any) -> Any:
+    """A PyTorch tensor as NumPy's or SciPy's, on the host. Anything else as it is."""
+    if not is_tensor(value):
+        return value
+    value = value.detach().cpu()
+    if str(value.layout) == "torch.strided":
+        return (value.double() if value.is_floating_point() else value).numpy()
+    if value.dim() != 2 or value.dense_dim():
+        raise InputError(f"a sparse tensor must be a matrix of numbers, and this one has shape {tuple(value.shape)}")
+    entries = value.to_sparse_coo().coalesce()
+    return scipy.sparse.coo_array(
+        (without_torch(entries.values()), tuple(entries.indices().numpy())), tuple(value.shape)
+    )
+
+
+def is_missing(value: Any) -> bool:
+    return value is None or type(value).__name__ == "NAType" or bool(value != value)
+
+
+def as_floats(be: Backend, values: Any, what: str) -> Array:
+    try:
+        values = without_torch(values)
+        values = values if on_device(values) else np.asarray(values)
+        if values.dtype.kind not in "biufO":
+            raise ValueError(f"they are of type {values.dtype}")
+        return be.asarray(values.astype("float64", copy=False)).reshape(values.shape)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{what} must be real numbers: {error}") from error
+
+
+def from_edge_arrays(
+    tails: Any, heads: Any, weights: Any, n: int | None, duplicates: str, rule: str | None = None
+) -> Converted:
+    """Integers are vertex numbers; anything else is a name."""
+    be = backend_holding(tails)
+    tails, heads = (
+        without_torch(ends) if hasattr(ends, "__array__") or on_device(ends) else _as_ends(ends)
+        for ends in (tails, heads)
+    )
+    tails, heads = be.asarray(tails), be.asarray(heads)
+    weights = None if weights is None else as_floats(be, weights, "weights")
+    if tails.ndim != 1 or any(other is not None and other.shape != tails.shape for other in (heads, weights)):
+        raise InputError("sources, targets and weights must be one-dimensional and of one length")
+    if not {tails.dtype.kind, heads.dtype.kind} <= set("iuf"):
+        return from_names(tails.tolist(), heads.tolist(), weights, duplicates, rule)
+    with be.working():
+        limit = 2**31 if n is None else n
+        for ends in (tails, heads):
+            whole = ends == be.xp.ceil(ends) if ends.dtype.kind == "f" else True
+            bad = first_true(be, ~((ends >= 0) & (ends.astype("float64") < limit) & whole))
+            if bad is not None:
+                raise InputError(
+                    f"edge {bad} has the end {ends[bad].item()}, which is no vertex number from 0 to {limit - 1}"
+                )
+        if n is None:
+            n = 1 + max(int(tails.max()), int(heads.max())) if len(tails) else 0
+        edges = EdgeList(n, tails.astype("int32"), heads.astype("int32"), weights)
+        return from_edge_list(be, edges, duplicates, rule, lambda i: f"edge {i} ({int(tails[i])}, {int(heads[i])})")
+
+
+def _as_ends(items: Sequence[Any]) -> Array:
+    numeric = all(isinstance(item, int | float | np.number) for item in items)
+    return np.array(items) if numeric else np.fromiter(items, object, len(items))
+
+
+def from_edge_list(be: Backend, edges: EdgeList, duplicates: str, rule: str | None, describe: Describe) -> Converted:
+    if edges.weights is not None:
+        check_values(be, edges.weights, lambda i: f"the weight of {describe(i)}")
+    (indptr, indices, weights), notes = assemble(be, edges, "sum" if rule in ("sum", "mean") else duplicates, describe)
+    return Converted((indptr, indices, be.xp.maximum(weights / 2, 5e-324) if rule == "mean" else weights), notes)
+
+
+def from_names(
+    tails: list[Any], heads: list[Any], weights: Any, duplicates: str, rule: str | None, known: Sequence[Any] = ()
+) -> Converted:
+    numbers = {name: number for number, name in enumerate(known)}
+    ends = np.array(
+        [numbers.setdefault(name, len(numbers)) for pair in zip(tails, heads, strict=True) for name in pair], "int32"
+    )
+    for name, number in numbers.items():
+        if is_missing(name):
+            raise InputError(f"edge {int(np.argmax(ends == number)) // 2} has a missing end")
+    be = backend_holding(ends)
+    edges = EdgeList(
+        len(numbers), ends[::2], ends[1::2], None if weights is None else as_floats(be, weights, "weights")
+    )
+    converted = from_edge_list(be, edges, duplicates, rule, lambda i: f"edge ({tails[i]!r}, {heads[i]!r})")
+    return converted._replace(names=list(numbers))

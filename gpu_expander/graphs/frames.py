@@ -1,0 +1,132 @@
+"""Makes a graph of a pandas or polars data frame, or a pyarrow table: one of edges, or an adjacency matrix."""
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..backends.base import Array
+from ..errors import InputError
+from . import headings as said
+from .columns import GLANCE, Columns, Wanted, are_ends, choose_columns
+from .edges import Converted, from_names
+from .matrices import from_dense
+
+EDGE_WIDTH = 3
+"""A square table of up to this many columns is as likely a short list of edges as a matrix."""
+
+
+class Table(NamedTuple):
+    labels: list[Hashable]
+    columns: list[Array]
+
+    @property
+    def headings(self) -> list[str]:
+        return [str(label) for label in self.labels]
+
+    def cells(self, place: int) -> Array:
+        column = self.columns[place]
+        if column.dtype.kind in "iuf":
+            return column
+        first = column[:GLANCE].tolist()
+        is_numeric = all(type(cell) in (int, float) for cell in first)
+        return np.array(first, float) if is_numeric else np.array([str(cell) for cell in first], str)
+
+    def choose(self, wanted: Wanted) -> Columns:
+        return choose_columns(self.headings, self.cells, wanted)
+
+
+def is_frame(data: Any) -> bool:
+    return hasattr(data, "column_names") or hasattr(data, "columns")
+
+
+def table_of(frame: Any) -> Table:
+    if hasattr(frame, "column_names"):
+        return Table(list(frame.column_names), [np.asarray(column) for column in frame.columns])
+    if hasattr(frame, "iloc"):
+        return Table(list(frame.columns), [np.asarray(column) for _, column in frame.items()])
+    return Table(list(frame.columns), [np.asarray(frame[label]) for label in frame.columns])
+
+
+def from_frame(frame: Any, rule: str | None, weight: str | None) -> Converted:
+    table, index = table_of(frame), getattr(frame, "index", None)
+    matrix = adjacency(table, index) if weight in (None, "weight") else None
+    if matrix is not None:
+        values, names = matrix
+        return from_dense(values, rule)._replace(names=names)
+    table = table if index is None else _with_index(table, index)
+    try:
+        chosen = table.choose(
+            Wanted(weight=None if weight in (None, "weight") else str(weight), unweighted=weight is None)
+        )
+    except InputError as error:
+        raise InputError(_for_python(str(error))) from None
+    weights = None if chosen.weight is None else table.columns[chosen.weight]
+    tails, heads = (table.columns[end].tolist() for end in (chosen.source, chosen.target))
+    return from_names(tails, heads, weights, "auto", rule).noting(*map(_for_python, chosen.notes))
+
+
+def _for_python(message: str) -> str:
+    """A frame has no flags: its columns are chosen by their names."""
+    for flags, words in [
+        ("with --source and --target", "'source' and 'target'"),
+        ("--source and --target name others", "name others 'source' and 'target' to take them"),
+        ("name one with --source", "drop or rename one"),
+        ("name one with --target", "drop or rename one"),
+        ("--weight ", "weight="),
+        ("--weight", "weight="),
+        ("--unweighted", "weight=None"),
+        ("--source ", "the name 'source' for column "),
+        ("--target ", "and 'target' for column "),
+    ]:
+        message = message.replace(flags, words)
+    return message.replace("weight=can", "weight= can")
+
+
+def adjacency(table: Table, index: Any = None) -> tuple[Array, list[Hashable]] | None:
+    """The matrix and its vertices, if the table is one. Its rows are named by the index, the first column, or not."""
+    rows = len(table.columns[0]) if table.columns else 0
+    own = None if index is None else list(index)
+    if rows == len(table.columns) - 1:
+        own, table = table.columns[0].tolist(), Table(table.labels[1:], table.columns[1:])
+    elif rows != len(table.columns):
+        return None
+    if not rows or not all(column.dtype.kind in "biufO" for column in table.columns):
+        return None
+    try:
+        values = np.column_stack(table.columns).astype(float)
+    except (TypeError, ValueError):
+        return None
+    places = {heading: place for place, heading in enumerate(table.headings)}
+    if own is not None and len(places) == rows and set(map(str, own)) == places.keys():
+        values, names = values[:, [places[str(name)] for name in own]], own
+        if rows > EDGE_WIDTH or set(places) != set(map(str, range(rows))):
+            return values, names
+    elif said.names_both_ends(table.headings) and not all(said.says(each, said.AUTOMATIC) for each in table.headings):
+        return None
+    else:
+        names = table.labels
+    is_symmetric, is_hollow = np.allclose(values, values.T, atol=0), not values.diagonal().any()
+    is_matrix = (is_symmetric or is_hollow) if rows > EDGE_WIDTH else (is_symmetric and is_hollow and rows > 2)
+    if is_matrix and own is not None and names is not own and own not in (list(range(rows)), list(range(1, rows + 1))):
+        if not all(said.says(each, said.AUTOMATIC) for each in table.headings):
+            raise InputError("the frame looks like an adjacency matrix, but its rows and columns have different names")
+        names = own
+    return (values, names) if is_matrix else None
+
+
+def _with_index(table: Table, index: Any) -> Table:
+    """The index as columns, if it holds an end of the edges."""
+    if said.names_both_ends(table.headings) or not hasattr(index, "nlevels"):
+        return table
+    levels = [np.asarray(index.get_level_values(level)) for level in range(index.nlevels)]
+    names = ["" if name is None else name for name in index.names]
+    whole = Table([*names, *table.labels], [*levels, *table.columns])
+    others = [heading for heading in table.headings if not said.says(heading, said.WEIGHT)]
+    if said.names_both_ends(whole.headings) or (len(others) < 2 and (len(levels) > 1 or any(names))):
+        return whole
+    if len(levels) > 1 and not are_ends(table.cells(0), table.cells(1)):
+        raise InputError(
+            "it is not clear whether the frame's index or its columns hold the ends; name them 'source' and 'target'"
+        )
+    return table

@@ -1,0 +1,57 @@
+"""Makes a graph of a NetworkX or igraph graph, without importing either."""
+
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from .edges import DIRECTED, Converted, from_edge_arrays, from_names
+
+
+def is_graph_object(data: Any) -> bool:
+    return hasattr(data, "is_multigraph") or hasattr(data, "get_edgelist")
+
+
+def edge_attributes(records: list[dict[Any, Any]]) -> dict[Any, list[Any]]:
+    """One dictionary an edge, as one list an attribute. An edge that lacks an attribute has None."""
+    keys = dict.fromkeys(key for record in records for key in record)
+    return {key: [record.get(key) for record in records] for key in keys}
+
+
+def holds_numbers(values: list[Any]) -> bool:
+    first = next((value for value in values if value is not None), None)
+    return isinstance(first, Real) and not isinstance(first, bool)
+
+
+def from_graph_object(graph: Any, rule: str | None, weight: str | None) -> Converted:
+    if graph.is_directed() and rule is None:
+        raise InputError(f"the graph is directed. {DIRECTED}")
+    rule = rule if graph.is_directed() else "sum"
+    if hasattr(graph, "is_multigraph"):
+        edges = list(graph.edges(data=True))
+        weights, notes = _weights(edge_attributes([edge[2] for edge in edges]), len(edges), weight)
+        tails, heads = ([edge[end] for edge in edges] for end in (0, 1))
+        return from_names(tails, heads, weights, "auto", rule, list(graph)).noting(*notes)
+    ends = np.array(graph.get_edgelist(), "int64").reshape(-1, 2)
+    weights, notes = _weights({name: graph.es[name] for name in graph.es.attributes()}, len(ends), weight)
+    converted = from_edge_arrays(ends[:, 0], ends[:, 1], weights, graph.vcount(), "auto", rule)
+    return converted._replace(names=igraph_names(graph)).noting(*notes)
+
+
+def igraph_names(graph: Any) -> list[Any] | None:
+    return graph.vs["name"] if "name" in graph.vs.attributes() else None
+
+
+def _weights(attributes: dict[Any, list[Any]], count: int, weight: str | None) -> tuple[list[Any], list[str]]:
+    if weight is None or not count:
+        return [1] * count, []
+    if weight in attributes:
+        lacking = sum(value is None for value in attributes[weight])
+        notes = [f"{lacking} edge(s) have no {weight!r}, and weigh 1"] if lacking else []
+        return [1 if value is None else value for value in attributes[weight]], notes
+    if weight != "weight":
+        known = f"the edges have {', '.join(map(repr, attributes))}" if attributes else "the edges have none"
+        raise InputError(f"weight={weight!r} names no edge attribute; {known}")
+    unused = ", ".join(repr(name) for name, values in attributes.items() if holds_numbers(values))
+    return [1] * count, [f"read as unweighted; weight= can name one of {unused}"] if unused else []

@@ -1,0 +1,109 @@
+"""Matches values with a graph's vertices: by name wherever the values carry names, and by position only otherwise."""
+
+import warnings
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..backends.base import Array, to_host
+from ..errors import InputError
+from .convert import foreign_errors
+from .edges import is_missing, without_torch
+from .graph import Graph
+from .objects import igraph_names
+
+
+def vertex_names(graph: Graph) -> Sequence[Hashable]:
+    return graph.names or range(graph.num_vertices)
+
+
+def places_among(graph: Graph, names: Sequence[Hashable]) -> Array:
+    """For each vertex, its place among some names, or -1.
+
+    A file's names are strings, so 7 finds "7". The vertices of a file that counts from 1 are found by those numbers.
+    """
+    n, first = graph.num_vertices, graph._first_number
+    best = np.full(n, -1)
+    for own in [graph.names] if graph.names else dict.fromkeys([range(n), range(first, first + n)]):
+        for spell in (lambda name: name, str):
+            places = {spell(name): place for place, name in enumerate(names)}
+            found = np.array([places.get(spell(name), -1) for name in own], "int64")
+            if (found >= 0).all():
+                return found
+            best = max(best, found, key=lambda each: int((each >= 0).sum()))
+    return best
+
+
+def require_all(graph: Graph, names: Sequence[Hashable], places: Array, what: str) -> Array:
+    """The places, once it is checked that each vertex has exactly one."""
+    if (places < 0).any():
+        raise InputError(f"there is no {what} for vertex {vertex_names(graph)[int(places.argmin())]!r}")
+    if len(set(names)) < len(names):
+        raise InputError(f"vertex {Counter(names).most_common(1)[0][0]!r} has more than one {what}")
+    if len(np.unique(places)) < len(places):
+        raise InputError(f"some vertices of the graph share a name, so the {what}s cannot be matched by name")
+    return places
+
+
+def in_vertex_order(graph: Graph, values: Any, what: str) -> Any:
+    """A mapping or a pandas Series as a sequence with one value a vertex. Anything else is in that order already."""
+    with foreign_errors(f"the {what}s"):
+        if isinstance(values, Mapping):
+            try:
+                return [values[name] for name in vertex_names(graph)]
+            except KeyError:
+                keys = list(values)
+                return [values[keys[place]] for place in require_all(graph, keys, places_among(graph, keys), what)]
+        if not hasattr(values, "iloc"):
+            return without_torch(values)
+        index, values = values.index.tolist(), np.asarray(values)
+    places = places_among(graph, index)
+    if (places < 0).any() and index == list(range(len(index))):
+        return values
+    if (places < 0).any() and graph.names is None and len(index) == graph.num_vertices:
+        warnings.warn(
+            f"the graph's vertices have no names to match the index of the {what}s, so these go by position; "
+            "pass .to_numpy() to say that this is meant",
+            stacklevel=2,
+        )
+        return values
+    return values[require_all(graph, index, places, what)]
+
+
+def label_array(graph: Graph, labels: Any) -> Array:
+    """One label a vertex, on the host, from labels in any form or from an iterable of clusters."""
+    n = graph.num_vertices
+    with foreign_errors("the labels"):
+        if hasattr(labels, "membership") and not hasattr(labels, "iloc"):
+            names = igraph_names(labels.graph) if hasattr(labels, "graph") and graph.names else None
+            same = names is None or names == graph.names
+            labels = labels.membership if same else dict(zip(names or (), labels.membership, strict=True))
+            if any(isinstance(label, list) for label in (labels if same else labels.values())):
+                raise InputError("the clusters of a cover may overlap; pass a partition")
+        elif isinstance(labels, Iterable) and not isinstance(labels, Mapping | str) and not hasattr(labels, "shape"):
+            labels = np.asarray(labels) if hasattr(labels, "to_numpy") else list(labels)
+            if isinstance(labels, list) and labels and _is_group(labels[0]):
+                return _of_groups(graph, labels)
+        array = np.asarray(to_host(in_vertex_order(graph, labels, "label")))
+    array = array[:, 0] if array.shape == (n, 1) else array
+    if array.shape != (n,):
+        raise InputError(f"labels must have one entry for each of the {n} vertices, not shape {array.shape}")
+    missing = np.isnan(array) if array.dtype.kind == "f" else [*map(is_missing, array)] if array.dtype == object else []
+    if np.any(missing):
+        raise InputError(f"the label of vertex {vertex_names(graph)[int(np.argmax(missing))]!r} is NaN or missing")
+    return array.astype(str) if array.dtype == object and len(set(map(type, array))) > 1 else array
+
+
+def _is_group(item: Any) -> bool:
+    return isinstance(item, Iterable) and not isinstance(item, str | bytes) and getattr(item, "ndim", 1) > 0
+
+
+def _of_groups(graph: Graph, groups: list[Any]) -> Array:
+    groups = [group.tolist() if hasattr(group, "tolist") else list(group) for group in groups]
+    names = [name for group in groups for name in group]
+    if len(names) > graph.num_vertices:
+        raise InputError(f"the clusters list {len(names)} vertices, and the graph has {graph.num_vertices}")
+    labels = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
+    return labels[require_all(graph, names, places_among(graph, names), "label")]
