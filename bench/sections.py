@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from gpu_expander.decomposition.budget import has_hubs
+from gpu_expander.engine.batch import has_hubs
 from gpu_expander.engine.run import Plan
 
 from . import graphs, jobs, kernels, paper

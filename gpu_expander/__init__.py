@@ -4,10 +4,13 @@ The names listed here are the public interface. Every submodule is internal.
 """
 
 from . import old_names as _old_names  # noqa: F401
+from .api.congestion import Congestion
 from .api.cuts import CutOrPrune, balanced_cut_prune, most_balanced_sparse_cut, rooted_tree_cut
 from .api.decompose import decompose
 from .api.files import load, read_graph
+from .api.hierarchy import Hierarchy, hierarchy
 from .api.measures import Cut, SparsityBounds, sparsity, sparsity_bounds
+from .api.normalized import NormalizedCut
 from .api.result import Decomposition
 from .api.sparsify import sparsifier_alpha, sparsify
 from .api.trees import JTree, JTreeMixture, SpanningForest, j_trees, low_stretch_tree
@@ -17,8 +20,8 @@ from .graphs.graph import Graph
 
 __version__ = "0.1.0"
 __all__ = [
-    "BackendError", "Cut", "CutOrPrune", "Decomposition", "FallbackWarning", "Graph", "InputError", "JTree",
-    "JTreeMixture", "SpanningForest", "SparsityBounds", "Verification", "balanced_cut_prune", "decompose", "j_trees",
-    "load", "low_stretch_tree", "most_balanced_sparse_cut", "read_graph", "rooted_tree_cut", "sparsifier_alpha",
-    "sparsify", "sparsity", "sparsity_bounds", "verify",
+    "BackendError", "Congestion", "Cut", "CutOrPrune", "Decomposition", "FallbackWarning", "Graph", "Hierarchy",
+    "InputError", "JTree", "JTreeMixture", "NormalizedCut", "SpanningForest", "SparsityBounds", "Verification",
+    "balanced_cut_prune", "decompose", "hierarchy", "j_trees", "load", "low_stretch_tree", "most_balanced_sparse_cut",
+    "read_graph", "rooted_tree_cut", "sparsifier_alpha", "sparsify", "sparsity", "sparsity_bounds", "verify",
 ]  # fmt: skip

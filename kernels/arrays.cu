@@ -84,3 +84,7 @@ KERNEL(items) find_starts(i64 count, i32 length, const i32* keys, i32* starts) {
 KERNEL(items) fill_noise(i64 count, i64 salt, f64* out) {
     each_item(count, [=](i64 i) { out[i] = unit_noise(i, salt); });
 }
+
+KERNEL(items) repeat_values(i64 count, i32 length, i32 step, const i32* values, i32* out) {
+    each_item(count, [=](i64 i) { out[i] = values[(i32)i % length] + (i32)i / length * step; });
+}

@@ -6,6 +6,7 @@ import numpy as np
 import scipy.sparse
 
 from ..backends.base import Array, to_host
+from ..certificates.kinds import has_step
 from ..errors import InputError
 from ..graphs.graph import Graph
 from ..graphs.vertex_data import places_among, require_all
@@ -17,6 +18,8 @@ def places_in(result: Decomposition, graph: Graph) -> Array | None:
     names, size = result._source.names, len(result.labels)
     if names == graph.names and size == graph.num_vertices:
         return None
+    if names is None and graph.names is None:
+        raise InputError(f"the result has {size} vertices, and the graph {graph.num_vertices}")
     first = result._source.first_number if graph.names else 0
     known = names or range(first, first + size)
     places = places_among(graph, known)
@@ -47,3 +50,17 @@ def aligned(result: Decomposition, graph: Graph) -> Decomposition:
         _flows=flows,
         _source=replace(result._source, names=graph.names, demands=None if demands is None else demands[places]),
     )
+
+
+def carried_over(result: Decomposition, graph: Graph) -> tuple[Array, Array | None, Array | None]:
+    """The labels, the routing certificates' parts and the demands of a result, for a graph that may have lost vertices.
+
+    Outside clusters that were proven by routing, the parts are -1.
+    """
+    labels, parts, demands = map(to_host, (result.labels, result._parts, result._source.demands))
+    if parts is not None:
+        parts = np.where(has_step(to_host(result._kinds).astype(int), "ROUTING")[labels], parts, -1)
+    places = places_in(result, graph)
+    if places is None:
+        return labels, parts, demands
+    return labels[places], None if parts is None else parts[places], None if demands is None else demands[places]

@@ -3,21 +3,28 @@
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from ..backends.base import Array
 from ..certificates.factorisation import MEMORY_LIMIT
 from ..certificates.kinds import has_step
 from ..decomposition.budget import highest_phi
+from ..decomposition.given import Given, keep_whole
 from ..decomposition.outer import expander_decomposition
 from ..decomposition.partition import Partition
 from ..decomposition.thorough import enlarge_clusters
 from ..engine import tuning
 from ..engine.batch import Batch
-from ..engine.primitives import count_true, number_groups, rows_of, take, which
+from ..engine.primitives import count_true, count_up, number_groups, rows_of, scatter_add, take, which
 from ..engine.regroup import crossing_arcs
 from ..errors import InputError, positive_number, whole_number
+from ..graphs.graph import Graph
 from ..graphs.problem import Problem, plan_for, posed
+from ..graphs.vertex_data import label_array
+from .alignment import carried_over
 from .result import Decomposition, Source
 
 DEFAULT_PHI = 0.01
@@ -37,6 +44,7 @@ def decompose(
     progress: Callable[[int, int], object] | None = None,
     deterministic: bool = False,
     memory_limit: int = MEMORY_LIMIT,
+    within: Any = None,
 ) -> Decomposition:
     """Split a graph into connected clusters, each proven to have no cut of sparsity below phi.
 
@@ -57,6 +65,8 @@ def decompose(
             is 0. That is slow for a large cluster with a dense core.
         memory_limit: The bytes that one such factorisation may take, 4 GiB by default. A cluster that needs more is a
             :class:`BackendError`.
+        within: Clusters that no result crosses, in any form that :func:`verify` takes as labels. One that can be proven
+            stays whole. An earlier result also supplies its phi and its demands, unless you give others.
 
     >>> triangles = [(0, 1), (1, 2), (0, 2), (3, 4), (4, 5), (3, 5), (2, 3)]
     >>> result = decompose(triangles, phi=0.2)
@@ -69,33 +79,57 @@ def decompose(
         raise InputError("give phi or epsilon, not both")
     if effort not in EFFORTS:
         raise InputError(f"effort must be {' or '.join(EFFORTS)}, not {effort!r}")
+    began, labels, parts = time.perf_counter(), None, None
+    if isinstance(within, Decomposition):
+        graph = Graph(graph)
+        labels, parts, earlier_demands = carried_over(within, graph)
+        phi = min(within.phi, 1e308) if phi is None else phi
+        demands = earlier_demands if demands is None else demands
+    elif within is not None:
+        graph = Graph(graph)
+        labels = np.unique(label_array(graph, within), return_inverse=True)[1]
     if epsilon is None:
         phi = positive_number("phi", DEFAULT_PHI if phi is None else phi)
     else:
         epsilon = positive_number("epsilon", epsilon)
     memory_limit = whole_number("memory_limit", memory_limit)
-    began = time.perf_counter()
     with posed(graph, demands, backend, seed, plan_for(r)) as problem:
         problem.run.progress = progress or problem.run.progress
         problem.run.memory_limit = memory_limit if deterministic else None
-        return solve(problem, phi, epsilon, effort, began)
+        if labels is None:
+            return solve(problem, phi, epsilon, effort, began)
+        labels, parts = (None if each is None else problem.be.asarray(each.astype("int32")) for each in (labels, parts))
+        return solve(problem, phi, epsilon, effort, began, Given(labels, problem.batch.components(labels)[0], parts))
 
 
-def solve(problem: Problem, phi: float | None, epsilon: float | None, effort: str, began: float) -> Decomposition:
+def solve(
+    problem: Problem, phi: float | None, epsilon: float | None, effort: str, began: float, given: Given | None = None
+) -> Decomposition:
+    graph, run, is_thorough = problem.batch, problem.run, effort != "default"
+
     def solver(phi: float, start: Partition | None, allowance: float) -> Partition | None:
-        if effort == "default":
-            return expander_decomposition(problem.batch, phi, problem.run, start, allowance)
-        done = expander_decomposition(problem.batch, phi, problem.run, None, tuning.GIVE_UP * allowance)
-        if done is not None:
-            enlarge_clusters(problem.batch, phi, done, problem.run)
+        start, allowance = (None, tuning.GIVE_UP * allowance) if is_thorough else (start, allowance)
+        start = start if given is None else keep_whole(graph, given, phi, start, run)
+        done = expander_decomposition(graph, phi, run, start, allowance)
+        if done is not None and is_thorough:
+            enlarge_clusters(graph, phi, done, run)
         return done
 
+    done: Partition | None
     if epsilon is not None:
-        return _report(problem, highest_phi(problem, epsilon, solver, effort != "default"), None, began)
-    assert phi is not None
-    done = solver(problem.to_prove(phi), None, math.inf)
+        done, phi = highest_phi(problem, epsilon, solver, is_thorough, given and given.pieces), None
+    else:
+        assert phi is not None
+        done = solver(problem.to_prove(phi), None, math.inf)
     assert done is not None
-    return _report(problem, done, phi, began)
+    result = _report(problem, done, phi, began)
+    return result if given is None else replace(result, _within=_count_whole(problem, given, done))
+
+
+def _count_whole(problem: Problem, given: Given, done: Partition) -> tuple[int, int]:
+    be, n = problem.be, problem.batch.n
+    clusters = scatter_add(be, given.labels, done.anchors == count_up(be, n), int(given.labels.max()) + 1 if n else 0)
+    return count_true(be, clusters > 0), count_true(be, clusters == 1)
 
 
 def _report(problem: Problem, done: Partition, phi: float | None, began: float) -> Decomposition:

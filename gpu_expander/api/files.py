@@ -1,12 +1,15 @@
 """Reading a graph, or a saved result, from a file."""
 
+from typing import Any
+
 from ..errors import InputError, whole_number
 from ..graphs.graph import Graph
 from ..io import archive
-from ..io.content import PathOrFile, read_content
+from ..io.content import Content, PathOrFile, read_content
 from ..io.formats import ALIASES, BY_NAME
 from ..io.parsed import IDS, Options
 from ..io.read import graph_in
+from .hierarchy import Hierarchy
 from .result import Decomposition
 
 
@@ -64,6 +67,12 @@ def read_graph(
     return graph_in(content, options)
 
 
-def load(path: PathOrFile, *, max_bytes: int | None = None) -> Decomposition:
-    """Read back what :meth:`Decomposition.save` wrote. ``max_bytes`` is as in :func:`read_graph`."""
-    return archive.read(read_content(path, max_bytes), Decomposition._of_archive)
+def load(path: PathOrFile, *, max_bytes: int | None = None) -> Any:
+    """Read back a saved :class:`Decomposition` or :class:`Hierarchy`. ``max_bytes`` is as in :func:`read_graph`."""
+    return saved_in(read_content(path, max_bytes))
+
+
+def saved_in(content: Content) -> Decomposition | Hierarchy:
+    return archive.read(
+        content, lambda about, arrays: (Hierarchy if "levels" in about else Decomposition)._of_archive(about, arrays)
+    )

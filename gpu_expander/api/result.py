@@ -18,6 +18,13 @@ from ..io import archive
 KIND_NAMES = np.array([kind.name.lower().replace("_", "+") for kind in Kind])
 
 
+def members(names: Sequence[Hashable], labels: Array, count: int) -> list[list[Hashable]]:
+    lists: list[list[Hashable]] = [[] for _ in range(count)]
+    for name, label in zip(names, labels.tolist(), strict=True):
+        lists[label].append(name)
+    return lists
+
+
 @dataclass(frozen=True)
 class Source:
     """What a result keeps of its input."""
@@ -55,6 +62,8 @@ class Decomposition:
     _source: Source
     _flows: Array | None = None
     """For each edge (u, v), u < v, in sorted order: the signed share of it that a transport certificate's flow uses."""
+    _within: tuple[int, int] | None = None
+    """How many clusters ``within`` gave, and how many of them stayed whole."""
 
     @property
     def num_clusters(self) -> int:
@@ -67,10 +76,7 @@ class Decomposition:
 
     def clusters(self) -> list[list[Hashable]]:
         """Each cluster's vertices: their names, or their numbers from 0."""
-        members: list[list[Hashable]] = [[] for _ in range(self.num_clusters)]
-        for name, label in zip(self._names, self.labels.tolist(), strict=True):
-            members[label].append(name)
-        return members
+        return members(self._names, self.labels, self.num_clusters)
 
     def cut_edges(self) -> list[tuple[Hashable, Hashable, float]]:
         """The two ends and the weight of each edge between clusters."""
@@ -103,10 +109,15 @@ class Decomposition:
             "seconds": self.seconds,
             "stages": {name: asdict(stage) for name, stage in self.stages.items()},
         }
+        if self._within is not None:
+            figures["given_clusters"], figures["kept_whole"] = self._within
         return {key: None if value == math.inf else value for key, value in figures.items()}
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole result as an ``.npz`` archive, atomically. :func:`load` reads it back."""
+        archive.write(path, *self._contents())
+
+    def _contents(self) -> archive.Contents:
         source = self._source
         about = {
             "phi": self.phi,
@@ -119,6 +130,7 @@ class Decomposition:
             "first_number": source.first_number,
             "edges": source.edges,
             "total_weight": source.total_weight,
+            "within": self._within,
         }
         arrays = {
             "labels": self.labels,
@@ -129,10 +141,11 @@ class Decomposition:
             "demands": source.demands,
             **dict(zip(archive.CUT_ARRAYS, source.cut, strict=True)),
         }
-        archive.write(path, about, arrays)
+        return about, arrays
 
     @classmethod
     def _of_archive(cls, about: dict[str, Any], arrays: dict[str, Array]) -> "Decomposition":
+        archive.check_result(arrays, about["names"], about["edges"])
         tails, heads, weights = (arrays[name] for name in archive.CUT_ARRAYS)
         source = Source(
             about["names"], int(about["first_number"]), int(about["edges"]), float(about["total_weight"]),
@@ -151,6 +164,7 @@ class Decomposition:
             _parts=arrays.get("parts"),
             _source=source,
             _flows=arrays.get("flows"),
+            _within=None if about.get("within") is None else (int(about["within"][0]), int(about["within"][1])),
         )
 
     @property

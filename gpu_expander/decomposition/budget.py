@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ..backends.base import Array
 from ..certificates.tree import lightest_edge_bounds
 from ..engine import tuning
+from ..engine.batch import has_hubs
 from ..engine.regroup import split
 from ..errors import InputError
 from ..graphs.problem import TINY, Problem
@@ -22,17 +23,22 @@ class Trial(NamedTuple):
     """The share of the budget that it cut; infinity if it gave up."""
 
 
-def highest_phi(problem: Problem, epsilon: float, solve: Solver, slow: bool) -> Partition:
+def highest_phi(problem: Problem, epsilon: float, solve: Solver, slow: bool, pieces: Array | None) -> Partition:
     """Each trial goes on from the best partition so far, at a phi from a power law through the nearest trials.
 
-    Where trials are ``slow``, or the graph is large, the search ends sooner.
+    Where trials are ``slow``, or the graph is large, the search ends sooner. ``pieces`` are the anchors of the
+    connected sets that the solver starts from, if those are not the components.
     """
     graph = problem.batch
     share = problem.scaled(epsilon)
-    components = split(graph, graph.connected())
+    if pieces is not None and problem.cut_share(pieces) > epsilon:
+        raise InputError(f"the given clusters alone have epsilon {problem.cut_share(pieces):.6g}, above {epsilon}")
+    components = split(graph, graph.connected() if pieces is None else pieces)
     # Nothing need be cut up to this phi.
     free = (
-        max(min(0.999 * float(lightest_edge_bounds(components).min()), 1 / TINY), TINY) if len(graph.indices) else 1.0
+        max(min(0.999 * float(lightest_edge_bounds(components).min()), 1 / TINY), TINY)
+        if len(components.indices)
+        else 1.0
     )
     del components
     slow = slow or len(graph.indices) > tuning.SMALL_SEARCH
@@ -65,12 +71,6 @@ def highest_phi(problem: Problem, epsilon: float, solve: Solver, slow: bool) -> 
         phi = max(_next_phi(within, beyond, closeness), free)
         if within and wary / 2 < within[-1].phi < 8 * wary:
             phi = min(phi, 2 * within[-1].phi)
-
-
-def has_hubs(indptr: Array) -> bool:
-    """Whether the end of a random edge has far more neighbours than a random vertex."""
-    counts = (indptr[1:] - indptr[:-1]).astype("int64")
-    return int((counts * counts).sum()) * len(counts) > tuning.HUB_SKEW * int(counts.sum()) ** 2
 
 
 def _next_phi(within: list[Trial], beyond: list[Trial], closeness: float) -> float:

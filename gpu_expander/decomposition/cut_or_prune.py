@@ -81,7 +81,7 @@ def cut_or_prune(active: Active, pruning: Pruning, run: Run) -> tuple[Active, Ar
     left, anchors = batch.where(verdict.open), xp.full(batch.n, -1, "int32")
 
     least = least_share(active.rounds)
-    giants = None if least else _giants_with_whiskers(left, verdict.witness, loops, pruning)
+    giants = None if least or run.plan.hasty else _giants_with_whiskers(left, verdict.witness, loops, pruning)
     if giants is not None:
         handled, failed, efforts = rescue(giants, verdict.witness, loops.failures, phi, anchors, pruning.done, run)
         left = left.where(~handled)

@@ -25,7 +25,7 @@ def merge_neighbours(
             return
         # The quotient has a vertex for each cluster, which stands for the vertex ``anchors[v]`` of the graph.
         clusters = number_groups(be, done.anchors)
-        quotient, volumes = contract(graph, clusters), graph.group_sums(clusters, graph.degrees, graph.weight_scales)
+        quotient, volumes = done.quotient(clusters), graph.group_sums(clusters, graph.degrees, graph.weight_scales)
         labels, anchors = clusters.labels, clusters.anchors
         tried: list[tuple[Array, Array]] = []
         for left in reversed(range(rounds)):

@@ -38,7 +38,7 @@ def expander_decomposition(
         return verdict.proven
 
     # No certificate passes a union whose seam is sparser than phi.
-    merge_neighbours(graph, phi, tuning.MERGE_ROUNDS, prove, done, run)
+    merge_neighbours(graph, phi, 1 if run.plan.hasty else tuning.MERGE_ROUNDS, prove, done, run)
     return done
 
 

@@ -6,7 +6,8 @@ from ..backends.base import Array
 from ..certificates.certify import Verdict
 from ..certificates.kinds import has_step
 from ..engine.batch import Batch
-from ..engine.primitives import count_up, put, take, which
+from ..engine.primitives import Groups, count_up, put, take, which
+from ..engine.regroup import contract, keep_arcs
 
 
 @dataclass
@@ -21,6 +22,8 @@ class Partition:
     """The anchor of each vertex's part in a routing certificate, if there are any."""
     flows: Array | None = None
     """Per arc of the graph, the flows of the transport certificates, if there are any. Others' entries mean nothing."""
+    fence: Array | None = None
+    """If no cluster may cross the connected pieces of another partition, their anchors."""
 
     @classmethod
     def unproven(cls, graph: Batch) -> "Partition":
@@ -33,9 +36,19 @@ class Partition:
             self.anchors.copy(),
             self.kinds.copy(),
             self.bounds.copy(),
-            None,
+            None if self.parts is None else self.parts.copy(),
             None if self.flows is None else self.flows.copy(),
+            self.fence,
         )
+
+    def quotient(self, clusters: Groups) -> Batch:
+        """The graph of the clusters, with the edges across which they may be joined."""
+        be, quotient = self.graph.be, contract(self.graph, clusters)
+        if self.fence is None:
+            return quotient
+        pieces = take(be, self.fence, clusters.anchors)
+        inside = take(be, pieces, quotient.tails()) == take(be, pieces, quotient.indices)
+        return keep_arcs(quotient, inside, quotient.weights)
 
     def record(self, verdict: Verdict) -> None:
         """Take over the proven clusters of a batch that was split from this partition's graph."""

@@ -7,7 +7,7 @@ from ..cuts.refine import refine
 from ..engine import tuning
 from ..engine.batch import Batch
 from ..engine.primitives import Groups, count_true, fixed_scale, invert, number_groups, rows_of, take, total
-from ..engine.regroup import contract, parents, split
+from ..engine.regroup import parents, split
 from ..engine.run import Run
 from ..trees.low_stretch import group_masses, initial_masses
 from .merge import merge_neighbours
@@ -45,7 +45,7 @@ def _keep_unions(graph: Batch, clusters: Groups, parts: Parts, done: Partition, 
     """Cut the graph of the clusters again and again. A union with no cut sparser than about phi is put to the test."""
     be, xp, phi = graph.be, graph.be.xp, parts.phi
     with run.stage("unions") as account:
-        quotient, part_counts = contract(graph, clusters), group_masses(graph, clusters, parts.is_anchor)
+        quotient, part_counts = done.quotient(clusters), group_masses(graph, clusters, parts.is_anchor)
         unions, rounds = split(quotient, quotient.connected()), 0
         failures = xp.zeros(unions.count, "float64")
         while count_true(be, unions.holders > 1):

@@ -5,7 +5,8 @@ from functools import cached_property
 from typing import Any
 
 from ..backends.base import Array, Backend
-from .primitives import Groups, count_up, expand, sort_keys, take
+from . import tuning
+from .primitives import Groups, count_up, expand, offsets_of, sort_keys, take
 from .schedule import Schedule
 
 Csr = tuple[Array, Array, Array]
@@ -186,3 +187,15 @@ class Batch:
 def of_runs(be: Backend, offsets: Array, values: Array) -> Batch:
     """Runs of values as the rows of a batch that has no real arcs, whose ``degrees`` are then the runs' sums."""
     return Batch.whole(be, (offsets, offsets, values), be.xp.zeros(len(offsets) - 1, "float64"))
+
+
+def label_sums(be: Backend, labels: Array, count: int, values: Array) -> Array:
+    """Per label, the sum of its values as floats. Unlike a fixed point, that keeps small sums beside large ones."""
+    ordered, order = sort_keys(be, labels, count)
+    return of_runs(be, offsets_of(be, ordered, count), take(be, values, order)).degrees
+
+
+def has_hubs(indptr: Array) -> bool:
+    """Whether the end of a random edge has far more neighbours than a random vertex."""
+    counts = (indptr[1:] - indptr[:-1]).astype("int64")
+    return int((counts * counts).sum()) * len(counts) > tuning.HUB_SKEW * int(counts.sum()) ** 2

@@ -68,6 +68,13 @@ def put(be: Backend, out: Array, index: Array, values: Array) -> Array:
     return out
 
 
+def repeated(be: Backend, values: Array, times: int, step: int) -> Array:
+    """32-bit integers so many times over, each time higher by a step."""
+    out = be.xp.empty(times * len(values), "int32")
+    be.run("repeat_values", len(out), len(values), step, values, out)
+    return out
+
+
 def invert(be: Backend, order: Array, size: int) -> Array:
     """Where each of ``size`` items stands in ``order``; -1 for those that are missing."""
     return put(be, be.xp.full(size, -1, "int32"), order, count_up(be, len(order)))
@@ -152,3 +159,9 @@ def number_groups(be: Backend, anchors: Array) -> Groups:
     before, firsts = (be.xp.empty if n else be.xp.zeros)(n + 1, "int32"), be.xp.empty(n, "int32")
     count, size = counted(be, "number_anchors", n, anchors, before, firsts, figures=2)
     return Groups(take(be, before, anchors), firsts[:count], before, size)
+
+
+def groups_of(be: Backend, labels: Array, limit: int) -> Groups:
+    """The vertices with each label, where labels run from 0 to below a limit."""
+    ordered, order = sort_keys(be, labels, limit)
+    return number_groups(be, take(be, order, take(be, offsets_of(be, ordered, limit), labels)))

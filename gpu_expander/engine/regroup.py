@@ -13,6 +13,7 @@ from .primitives import (
     number_groups,
     offsets_of,
     put,
+    repeated,
     rows_of,
     scan,
     sort_keys,
@@ -112,3 +113,14 @@ def keep_arcs(batch: Batch, keep: Array, weights: Array) -> Batch:
     """The same vertices with the arcs of a symmetric mask, under new weights."""
     indptr = take(batch.be, scan(batch.be, keep), batch.indptr).astype("int32")
     return Batch(batch.be, (indptr, batch.indices[keep], weights[keep]), batch.demands, batch.offsets)
+
+
+def copies(graph: Batch, count: int) -> Batch:
+    """A graph that is a single cluster, as so many clusters."""
+    if count == 1:
+        return graph
+    be, arcs = graph.be, len(graph.indices)
+    indptr = repeated(be, graph.indptr[:-1], count + 1, arcs)[: count * graph.n + 1]
+    weights, demands = (be.xp.concatenate([each] * count) for each in (graph.weights, graph.demands))
+    csr = (indptr, repeated(be, graph.indices, count, graph.n), weights)
+    return Batch(be, csr, demands, count_up(be, count + 1) * graph.n, graph.unit)

@@ -14,13 +14,15 @@ FAILURE_PROBABILITY = 1e-9
 
 @dataclass(frozen=True)
 class Plan:
-    """Choices that change the cuts found, never what is proven. The switches are for the benchmark's ablation."""
+    """Choices that change the cuts found, never what is proven. Three switches are for the benchmark's ablation."""
 
     depth: int | None = None
     """The paper's r, or None to recurse by a constant factor a level."""
     j_trees: bool = True
     level_sets: bool = True
     sparsifier: bool = True
+    hasty: bool = False
+    """Save time where a few more cut edges matter little: try no transport, and merge only once."""
 
 
 @dataclass

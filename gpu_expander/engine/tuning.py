@@ -190,3 +190,64 @@ NEAR_MISS = 0.85
 """Routing is tried again on the moved cluster if it reached this share of phi on its own."""
 NEAR_MISS_PATIENCE = 0.1
 """The share of the usual rounds that the search for that move gets."""
+
+# The hierarchy
+FIRST_LEVEL = 0.15
+"""The first level's phi, as a conductance. At 0.3, meshes and dense graphs do not shrink at all."""
+LEVEL_STEP = 3.0
+"""Phi falls by this factor a level. Halving it takes twice as long, and gives no better cuts."""
+LEVEL_KEEPS = 0.9
+"""A level that keeps more than this share of the vertices that have edges is tried again at a lower phi."""
+
+# Normalized cuts
+START_SIZE = 16
+"""Trials start on the smallest tier with this many vertices, and at least k."""
+COARSE_PARTS = 4
+"""A tier with fewer vertices a part than this may hide the best cut, so trials start on the one below it too."""
+TRIAL_WORK = (0.5, 4e4)
+"""Vertices plus arcs of all trials on a tier: this share of the input's, and so many more, which cost little."""
+TRIAL_PARTS = 192
+"""The most trials times k. With many parts, the luck of each evens out, and all trials end alike."""
+TRIAL_HOPE = 1.3
+"""A trial that ends a tier with more than this times the best objective is dropped."""
+GREEDY_SHARE = 0.5
+"""The share of the vertices beyond k that may merge in a round, best merges first."""
+GREEDY_SIZE = (20, 320)
+"""Beyond so many vertices a part, and so many more, all may merge."""
+GREEDY_JITTER = 0.2
+"""Makes the trials differ."""
+SHORT_PENALTY = 4.0
+"""What a part without demand costs when it should have some share, in units of the graph's weight over demand."""
+MOVE_GROUPS = 5.0
+"""A lifted trial is contracted by this factor before its vertices move: about what lies between two tiers."""
+GROUPING_STALL = 0.85
+"""That ends early with a round that keeps this share of the vertices."""
+TIER_SHRINK = 0.5
+"""Vertices move again on a graph that has at most this share of the last one's vertices plus arcs."""
+FOCUS_SHARE = 0.6
+"""The interiors of parts are contracted if at most this share of the vertices is near a boundary."""
+FOCUS_COST = 0.2
+"""What contracting them costs, as a share of a whole trial."""
+MOVE_SLACK = 0.6
+"""The most of its inner weight that a vertex may offer to lose. Less gets stuck on 3-D meshes; more never settles."""
+MOVE_PATIENCE = 16
+"""The moves end after this many passes without a gain."""
+MOVE_WORTH = 2e-3
+"""The share of the objective that counts as a gain."""
+MOVE_PASSES = 300
+"""The most passes on one graph."""
+
+# Congestion
+FLOW_ROUNDS = 60
+"""The most solves for one flow."""
+FLOW_CLOSENESS = 1.08
+"""They end within this factor of the lower bound."""
+FLOW_STALL = (5, 0.98)
+"""Or after so many that each leave more than this share of the congestion."""
+FLOW_EASE = 0.8
+"""Edges above this share of the congestion lose conductance, unless they are below the lower bound."""
+FLOW_TOLERANCE = 0.05
+"""The share of the congestion that the leftovers of a solve may add."""
+FLOW_STEPS = 4000
+"""The most steps in one solve."""
+LOG = 0

@@ -72,6 +72,19 @@ def in_vertex_order(graph: Graph, values: Any, what: str) -> Any:
     return values[require_all(graph, index, places, what)]
 
 
+def with_zeros(graph: Graph, values: Any, what: str) -> Any:
+    """Like :func:`in_vertex_order`, but the vertices that a mapping or a short Series leaves out get zero."""
+    is_series = hasattr(values, "iloc") and hasattr(values, "to_frame")
+    if not (isinstance(values, Mapping) or (is_series and len(values) < graph.num_vertices)):
+        return in_vertex_order(graph, values, what)
+    keys, numbers = [key for key, _ in values.items()], [number for _, number in values.items()]
+    places = places_among(graph, keys)
+    unused = np.setdiff1d(np.arange(len(keys)), places)
+    if len(unused):
+        raise InputError(f"there is a {what} for {keys[unused[0]]!r}, which is no vertex or is given twice")
+    return np.array([*numbers, 0])[places]
+
+
 def label_array(graph: Graph, labels: Any) -> Array:
     """One label a vertex, on the host, from labels in any form or from an iterable of clusters."""
     n = graph.num_vertices

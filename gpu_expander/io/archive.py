@@ -1,4 +1,4 @@
-"""The whole result as an ``.npz`` archive. docs/files.md describes the format."""
+"""A whole result or hierarchy as an ``.npz`` archive. docs/files.md describes the format."""
 
 import json
 import os
@@ -14,23 +14,26 @@ from .atomic import replacing
 from .content import Content
 from .npz import read_arrays
 
-FORMAT_VERSION = 2
-"""Version 1 is the same, without ``flows`` and the kinds that need them."""
+RESULT_VERSION, FORMAT_VERSION = 2, 3
+"""Version 1 is version 2 without ``flows`` and the kinds that need them. Only a hierarchy needs version 3."""
 CUT_ARRAYS = ("cut_sources", "cut_targets", "cut_weights")
+Contents = tuple[dict[str, Any], dict[str, Array]]
+"""The figures and the vertices' names, and the arrays. An array that is None is left out."""
 T = TypeVar("T")
 
 
-def write(path: str | os.PathLike[str], about: dict[str, Any], arrays: dict[str, Array | None]) -> None:
-    """``about`` holds the figures and the vertices' names. An array that is None is left out."""
+def write(
+    path: str | os.PathLike[str], about: dict[str, Any], arrays: dict[str, Array], version: int = RESULT_VERSION
+) -> None:
     names = None if about["names"] is None else [_storable(name) for name in about["names"]]
     text = json.dumps(about | {"names": names}).encode()
-    arrays = {"format_version": np.array(FORMAT_VERSION), "about": np.frombuffer(text, np.uint8), **arrays}
+    arrays = {"format_version": np.array(version), "about": np.frombuffer(text, np.uint8), **arrays}
     with replacing(path) as file:
         np.savez_compressed(file, **{name: to_host(array) for name, array in arrays.items() if array is not None})
 
 
 def read(content: Content, build: Callable[[dict[str, Any], dict[str, Array]], T]) -> T:
-    """Check an archive, and ``build`` something of what :func:`write` was given. What that misses is damage too."""
+    """``build`` something of what :func:`write` was given. Whatever that misses or refuses is damage."""
     arrays = read_arrays(content)
     version = arrays.get("format_version", np.array(None)).tolist()
     if version is None:
@@ -42,9 +45,8 @@ def read(content: Content, build: Callable[[dict[str, Any], dict[str, Array]], T
     try:
         about = json.loads(arrays["about"].tobytes())
         names = None if about["names"] is None else [_restored(name) for name in about["names"]]
-        _check_arrays(arrays, names, about["edges"])
         return build(about | {"names": names}, arrays)
-    except (AttributeError, KeyError, RecursionError, TypeError, ValueError) as error:
+    except (AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
         raise content.error(None, f"the saved decomposition is damaged ({error})") from None
 
 
@@ -61,7 +63,7 @@ def _restored(name: Any) -> Hashable:
     return tuple(map(_restored, name)) if isinstance(name, list) else name
 
 
-def _check_arrays(arrays: dict[str, Array], names: list[Hashable] | None, edges: int) -> None:
+def check_result(arrays: dict[str, Array], names: list[Hashable] | None, edges: int) -> None:
     n, k, cut = len(arrays["labels"]), len(arrays["bounds"]), len(arrays["cut_weights"])
     if names is not None and len(names) != n:
         raise ValueError("it has not one name for each vertex")

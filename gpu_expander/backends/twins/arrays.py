@@ -125,3 +125,8 @@ def plan_tiles(
     table[used[sliced], 3:] = np.column_stack([hubs, low, np.minimum(start + tile_work - begins, indptr[begins])])[
         sliced
     ]
+
+
+@twin
+def repeat_values(count: int, length: int, step: int, values: Array, out: Array) -> None:
+    out[:] = (values + step * np.arange(count // length)[:, None]).ravel()

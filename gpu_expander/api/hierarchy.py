@@ -1,0 +1,162 @@
+"""The public :func:`hierarchy` and its result."""
+
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from ..backends import backend_holding, get_backend
+from ..backends.base import Array
+from ..engine.primitives import take
+from ..engine.run import Run
+from ..errors import BackendError, InputError, whole_number
+from ..graphs.graph import Graph
+from ..graphs.problem import Problem
+from ..io import archive
+from ..multilevel.tiers import Tier, tiers_of
+from .congestion import Congestion, bound_congestion
+from .levels import build_levels
+from .normalized import NormalizedCut, cut_into_parts
+from .result import Decomposition
+
+Progress = Callable[[int, int], object]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Hierarchy:
+    """Nested proven expanders, from the input's vertices up to its components. docs/hierarchy.md describes its uses."""
+
+    levels: list[Decomposition]
+    """The first decomposes the input, and each other one the ``contracted()`` graph of the one before."""
+    backend: str
+    seconds: float
+    _graph: Graph
+    _seed: int
+
+    def labels(self, level: int) -> Array:
+        """Each input vertex's cluster in ``levels[level]``."""
+        count = len(self.levels)
+        if whole_number("level", level, -count) >= count:
+            raise InputError(f"the levels are numbered 0 to {count - 1}, and there is no level {level}")
+        labels = self.levels[0].labels
+        be = backend_holding(labels)
+        for each in self.levels[1 : level % count + 1]:
+            labels = take(be, each.labels, labels)
+        return labels
+
+    def normalized_cut(self, k: int, min_share: float = 0.0, *, progress: Progress | None = None) -> NormalizedCut:
+        """Exactly k parts, each with some demand, and a low sum of boundary over demand.
+
+        ``min_share`` keeps each part at or above that share of the mean demand. If no such parts are found, the
+        :class:`InputError` gives the share that was reached.
+        """
+        with self._working(progress) as (problem, tiers, run):
+            return cut_into_parts(problem, tiers, k, min_share, run)
+
+    def congestion(self, supplies: Any, route: bool = False, *, progress: Progress | None = None) -> Congestion:
+        """Bounds on the least congestion of a flow that meets these supplies, with the weights as capacities.
+
+        ``supplies`` has a number for each vertex, or is a mapping by name in which missing vertices have none. They add
+        up to zero on each component. With ``route``, a flow gives an upper bound too.
+        """
+        with self._working(progress) as (problem, tiers, run):
+            return bound_congestion(problem, tiers, supplies, route, run)
+
+    @contextmanager
+    def _working(self, progress: Progress | None) -> Iterator[tuple[Problem, list[Tier], Run]]:
+        """Each call draws the same salts, so that its result does not depend on earlier calls."""
+        problem, tiers = self._posed
+        run = Run(problem.be, self._seed)
+        run.progress = progress or run.progress
+        with run.be.working():
+            yield problem, tiers, run
+
+    @cached_property
+    def _posed(self) -> tuple[Problem, list[Tier]]:
+        """A hierarchy that was loaded on another machine works on the backend that there is."""
+        try:
+            be = get_backend(self.backend)
+        except BackendError:
+            be = get_backend("auto")
+        with be.working():
+            problem = Problem(self._graph, self.levels[0]._source.demands, Run(be))
+            return problem, tiers_of(problem.batch, [be.asarray(level.labels) for level in self.levels])
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_posed"}
+
+    def summary(self) -> dict[str, Any]:
+        """Its figures, with each level's own summary."""
+        return {
+            "vertices": self._graph.num_vertices,
+            "edges": self._graph.num_edges,
+            "levels": [level.summary() for level in self.levels],
+            "failure_probability": min(sum(level.failure_probability for level in self.levels), 1.0),
+            "backend": self.backend,
+            "seconds": self.seconds,
+        }
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the levels and the graph as an ``.npz`` archive, atomically. :func:`load` reads it back."""
+        contents = [level._contents() for level in self.levels]
+        about = {
+            "names": self._graph.names,
+            "backend": self.backend,
+            "seconds": self.seconds,
+            "seed": self._seed,
+            "levels": [figures | {"names": None} for figures, _ in contents],
+        }
+        arrays = {f"{number}/{name}": array for number, (_, own) in enumerate(contents) for name, array in own.items()}
+        archive.write(path, about, arrays | dict(zip(_CSR, self._graph._csr, strict=True)), archive.FORMAT_VERSION)
+
+    @classmethod
+    def _of_archive(cls, about: dict[str, Any], arrays: dict[str, Array]) -> "Hierarchy":
+        indptr, indices, weights = (arrays[name] for name in _CSR)
+        graph = Graph(scipy.sparse.csr_array((weights, indices, indptr), shape=(len(indptr) - 1,) * 2))
+        levels, size = [], graph.num_vertices
+        for number, figures in enumerate(about["levels"]):
+            own = {name.partition("/")[2]: array for name, array in arrays.items() if name.startswith(f"{number}/")}
+            level = Decomposition._of_archive(figures | {"names": None if number else about["names"]}, own)
+            firsts = np.unique(level.labels, return_index=True)[1]
+            if len(level.labels) != size or level.labels.dtype != np.int32 or len(firsts) != level.num_clusters:
+                raise ValueError(f"level {number} does not fit the one before")
+            if (np.diff(firsts) < 0).any():
+                raise ValueError(f"the clusters of level {number} are out of order")
+            levels.append(level)
+            size = level.num_clusters
+        graph.names, graph._first_number = about["names"], levels[0]._source.first_number
+        return cls(levels, str(about["backend"]), float(about["seconds"]), graph, int(about["seed"]))
+
+    def __repr__(self) -> str:
+        sizes = ", ".join(str(level.num_clusters) for level in self.levels)
+        return f"<Hierarchy: {self._graph.num_vertices} vertices, in levels of {sizes} clusters>"
+
+
+_CSR = ("indptr", "indices", "weights")
+
+
+def hierarchy(
+    graph: Any, demands: Any = None, backend: str = "auto", seed: int = 0, *, progress: Progress | None = None
+) -> Hierarchy:
+    """Decompose a graph, contract the clusters and repeat at a lower phi, until each component is one vertex.
+
+    The arguments are those of :func:`decompose`. ``progress`` counts up once for each level.
+
+    >>> triangles = [(0, 1), (1, 2), (0, 2), (3, 4), (4, 5), (3, 5), (2, 3)]
+    >>> tree = hierarchy(triangles)
+    >>> tree
+    <Hierarchy: 6 vertices, in levels of 2, 1 clusters>
+    >>> tree.normalized_cut(2).clusters()
+    [[0, 1, 2], [3, 4, 5]]
+    >>> round(tree.congestion({0: 1.5, 5: -1.5}).lower, 6)
+    1.5
+    """
+    began, graph = time.perf_counter(), Graph(graph)
+    levels = build_levels(graph, demands, backend, seed, progress or (lambda done, total: None))
+    return Hierarchy(levels, levels[0].backend, time.perf_counter() - began, graph, int(seed))

@@ -1,0 +1,70 @@
+"""Keeps another partition's clusters whole wherever some certificate passes them."""
+
+from typing import NamedTuple
+
+from ..backends.base import Array
+from ..certificates.certify import Claim, certify
+from ..certificates.small import MAX_ENUMERATED
+from ..certificates.transport import prove_by_transport
+from ..cuts.filtering import smooth
+from ..cuts.level_sets import sparse_cuts
+from ..engine.batch import Batch
+from ..engine.primitives import count_true, put, scatter_add, take, which
+from ..engine.regroup import select, split
+from ..engine.run import Run
+from .partition import Partition
+from .rescue import is_localised
+from .unions import Parts, prove_unions
+
+
+class Given(NamedTuple):
+    """All per vertex."""
+
+    labels: Array
+    pieces: Array
+    """The anchors of the labels' connected pieces."""
+    parts: Array | None
+    """Labels for the parts of earlier routing certificates, and -1 in other clusters."""
+
+
+def keep_whole(graph: Batch, given: Given, phi: float, start: Partition | None, run: Run) -> Partition:
+    """The given pieces, or else ``start``, with a proof of phi for each piece that is still whole and can get one."""
+    be, xp = run.be, run.be.xp
+    if start is None:
+        done, anchors = Partition.unproven(graph), given.pieces
+        done.anchors, done.fence = given.pieces.copy(), given.pieces
+    else:
+        done, strays = start.copy(), scatter_add(be, given.pieces, start.anchors != given.pieces, graph.n)
+        anchors = xp.where((take(be, strays, given.pieces) == 0) & (done.bounds < phi), given.pieces, -1)
+    run.progress(0, graph.n)
+    with run.stage("compact"):
+        batch = split(graph, anchors)
+    verdict = certify(batch, Claim(phi), run)
+    done.record(verdict)
+    left = batch.where(verdict.open & (batch.sizes > MAX_ENUMERATED))
+    if not count_true(be, left.wanted):
+        return done
+    with run.stage("level sets"):
+        localised = is_localised(left, verdict.witness)
+        left = left.where(~sparse_cuts(left, smooth(left, run, verdict.witness)[0], xp.full(batch.count, phi))[1])
+    tried, proven = which(be, left.wanted), xp.zeros(batch.count, "bool")
+    if len(tried):
+        with run.stage("transport"):
+            moved = prove_by_transport(select(left), phi, run)[0]
+        done.record(moved)
+        proven[tried] = moved.proven
+        if given.parts is not None:
+            localised = localised & (batch.sum(take(be, given.parts, batch.ids) >= 0) == 0)
+        _route(left.where(~proven & ~localised), given, phi, done, run)
+    return done
+
+
+def _route(batch: Batch, given: Given, phi: float, done: Partition, run: Run) -> None:
+    """Split the wanted clusters into parts, beginning with any that they had, and try the thorough effort's proofs."""
+    be, graph = run.be, done.graph
+    if count_true(be, batch.wanted):
+        chosen = select(batch)
+        labels = be.xp.zeros(chosen.n, "int32") if given.parts is None else take(be, given.parts, chosen.ids) + 1
+        anchors = be.xp.full(graph.n, -1, "int32")
+        put(be, anchors, chosen.ids, take(be, chosen.ids, chosen.components(labels)[0]))
+        prove_unions(chosen, None, Parts(Partition.unproven(graph), anchors, phi, run), done, run)

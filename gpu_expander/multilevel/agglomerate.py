@@ -1,0 +1,48 @@
+"""Merges the parts whose union lowers the normalized cut most, round after round, until k are left."""
+
+from ..backends.base import Array
+from ..engine import tuning
+from ..engine.batch import Batch
+from ..engine.primitives import count_true, count_up, groups_of, number_groups, sort_keys, take
+from ..engine.regroup import contract
+from ..engine.run import Run
+from .tiers import Tier, work
+
+GAIN_BITS = 22
+"""Of a merge's key, as in ``kernels/agglomeration.cu``. The bits above them number the trial."""
+
+
+def agglomerate(trials: Batch, labels: Array, fresh: Array, k: int, least: float, run: Run) -> tuple[list[Tier], Array]:
+    """The graphs on the way, and the parts on the last of them. Each cluster of the batch is a trial.
+
+    Only vertices with one label merge. A ``fresh`` trial has one label, and ends with k vertices that all have demand:
+    they are its parts. Any other keeps its labels, and only shrinks, so that whole groups of its vertices can move.
+    """
+    be, xp, tiers = run.be, run.be.xp, []
+    # Only graphs that are clearly smaller than the last one kept become tiers.
+    kept, above = trials, count_up(be, trials.n)
+    ends = xp.where(fresh, float(k), xp.maximum(trials.sizes / tuning.MOVE_GROUPS, 2.0 * k))
+    while count_true(be, trials.sizes > ends):
+        groups = number_groups(be, _merge(trials, labels, fresh, ends, least, run))
+        before, trials, labels = trials.sizes, contract(trials, groups), take(be, labels, groups.anchors)
+        ends = xp.where(fresh | (trials.sizes < tuning.GROUPING_STALL * before), ends, before)
+        above = take(be, groups.labels, above)
+        if work(trials) <= tuning.TIER_SHRINK * work(kept):
+            tiers.append(Tier(kept, groups_of(be, above, trials.n)))
+            kept, above = trials, count_up(be, trials.n)
+    places = count_up(be, trials.n) - trials.spread(trials.offsets)
+    return [*tiers, Tier(kept, None)], take(be, xp.where(trials.spread(fresh), places, labels), above)
+
+
+def _merge(trials: Batch, labels: Array, fresh: Array, ends: Array, least: float, run: Run) -> Array:
+    """The anchors of one round's unions. Vertices without demand all merge before any others do."""
+    be, xp, sizes = run.be, run.be.xp, trials.sizes
+    picks, keys, wanting = trials.per_vertex("int32"), trials.per_vertex("int32"), trials.per_cluster("int32")
+    settings = (least, tuning.SHORT_PENALTY, tuning.GREEDY_JITTER, run.salt())
+    trials.run("rate_merges", labels, fresh, *settings, picks, keys, wanting)
+    per_part, more = tuning.GREEDY_SIZE
+    quotas = xp.maximum(xp.ceil(tuning.GREEDY_SHARE * (sizes - ends)), sizes - (per_part * ends + more))
+    quotas = xp.where(fresh, quotas, xp.where(sizes > ends, sizes, 0.0)).astype("int32")
+    order = sort_keys(be, keys, trials.count << GAIN_BITS)[1] if count_true(be, fresh) else count_up(be, trials.n)
+    quotas = xp.where(fresh & (wanting > 0), wanting, quotas)
+    return trials.fill(trials.per_vertex("int32"), "join_picks", order, quotas, picks, run.salt())

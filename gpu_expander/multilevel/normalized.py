@@ -1,0 +1,124 @@
+"""Normalized cuts: many trials on the small graphs of a hierarchy, of which the best are lifted towards the input.
+
+The trials on a tier are the clusters of one batch, so they all run together.
+"""
+
+from typing import NamedTuple
+
+from ..backends.base import Array, Backend
+from ..engine import tuning
+from ..engine.batch import Batch, has_hubs
+from ..engine.primitives import Groups, count_true, count_up, number_groups, repeated, take, which
+from ..engine.regroup import contract, copies
+from ..engine.run import Run
+from .agglomerate import agglomerate
+from .tiers import Tier, work
+
+PART_TOTALS = 6
+"""The words of a PartTotals in ``kernels/normalized_moves.cu``."""
+
+
+class Goal(NamedTuple):
+    k: int
+    least: float
+    """The demand that each part should have. It always gets some."""
+
+
+class Population(NamedTuple):
+    """Distinct partitions of one graph, best first."""
+
+    graph: Batch
+    labels: Array
+    """Those of one partition after those of the other."""
+    is_short: bool
+    """Whether even the best has a part with too little demand."""
+
+    def best(self, count: int = 1) -> Array:
+        """If there are too few, they come several times, and go different ways by chance."""
+        length = count * self.graph.n
+        return repeated(self.graph.be, self.labels[:length], -(-length // len(self.labels)), 0)[:length]
+
+
+def lowest_normalized_cut(tiers: list[Tier], goal: Goal, run: Run) -> Array:
+    """Labels below k for the first graph, which has at least k vertices with demand."""
+    budget = tuning.TRIAL_WORK[0] * work(tiers[0].graph) + tuning.TRIAL_WORK[1]
+    usable = tiers[:1] + [tier for tier in tiers[1:] if float(tier.graph.holders[0]) >= max(goal.k, tuning.START_SIZE)]
+    population = None
+    for graph, above in reversed(usable):
+        run.progress(population.graph.n if population else 0, tiers[0].graph.n)
+        population = _next_population(graph, above, population, budget / work(graph), goal, run)
+    assert population is not None
+    run.progress(population.graph.n, population.graph.n)
+    return population.best()
+
+
+def _next_population(
+    graph: Batch, above: Groups | None, coarser: Population | None, room: float, goal: Goal, run: Run
+) -> Population:
+    """Lifts the best partitions of the tier above, and adds fresh trials. ``room`` counts whole trials."""
+    be, xp, most = run.be, run.be.xp, max(tuning.TRIAL_PARTS // goal.k, 2)
+    old, lifted, anchors = 0, xp.zeros(0, "int32"), None
+    if coarser is None or above is None:
+        new = int(min(max(room, 1), most))
+    else:
+        new = int(min(max(room / 4, 1), most)) if _may_hide_cuts(coarser, graph, goal) else 0
+        share = count_true(be, _near_boundary(coarser.graph, coarser.best())) / coarser.graph.n
+        old = round(min(max((room - new) / (tuning.FOCUS_COST + share), 1), most))
+        lifted = take(be, coarser.best(old), repeated(be, above.labels, old, coarser.graph.n))
+        if share < tuning.FOCUS_SHARE and not coarser.is_short:
+            anchors = _focus(above, coarser, old, new)
+    count = old + new
+    trials, labels = copies(graph, count), xp.concatenate([lifted, xp.zeros(new * graph.n, "int32")])
+    groups = None if anchors is None else number_groups(be, anchors)
+    if groups is not None:
+        trials, labels = contract(trials, groups), take(be, labels, groups.anchors)
+    labels, shortfalls, costs = _improve(trials, labels, count_up(be, count) >= old, goal, run)
+    labels = labels if groups is None else take(be, labels, groups.labels)
+    rows = labels.reshape(count, graph.n)[_ranking(be, shortfalls, costs)] if count > 1 else labels
+    return Population(graph, rows.reshape(-1), float(shortfalls.min()) > 0)
+
+
+def _ranking(be: Backend, shortfalls: Array, costs: Array) -> Array:
+    """The trials by shortfall and then by objective. Those that have ended alike count once, and hopeless ones not at all."""
+    order = be.xp.argsort(costs, kind="stable")
+    order = order[be.xp.argsort(shortfalls[order], kind="stable")]
+    costs, distinct = costs[order], be.xp.ones(len(order), "bool")
+    distinct[1:] = be.xp.abs(costs[1:] - costs[:-1]) > 1e-9 * costs[1:]
+    return order[which(be, distinct & (costs <= tuning.TRIAL_HOPE * costs[:1]))]
+
+
+def _may_hide_cuts(coarser: Population, graph: Batch, goal: Goal) -> bool:
+    """Around hubs, the best parts are small, and a coarser tier keeps only the sparsest of them."""
+    return coarser.is_short or coarser.graph.n < tuning.COARSE_PARTS * goal.k or has_hubs(graph.indptr)
+
+
+def _near_boundary(graph: Batch, labels: Array) -> Array:
+    """The vertices on a boundary, and their neighbours."""
+    on = graph.boundaries(labels)[0] > 0
+    return on | (graph.boundaries(on.astype("int32"))[0] > 0)
+
+
+def _focus(above: Groups, coarser: Population, old: int, new: int) -> Array:
+    """Anchors that contract the interior of each part in the lifted trials, so that work follows the cut's length."""
+    be, xp, n = coarser.graph.be, coarser.graph.be.xp, len(above.labels)
+    trials, labels = copies(coarser.graph, old), coarser.best(old)
+    pieces = trials.components(xp.where(_near_boundary(trials, labels), -1, labels))[0]
+    firsts = take(be, repeated(be, above.anchors, old, n), pieces)
+    inner, anchors = take(be, firsts, repeated(be, above.labels, old, coarser.graph.n)), count_up(be, (old + new) * n)
+    anchors[: old * n] = xp.where(inner >= 0, inner, anchors[: old * n])
+    return anchors
+
+
+def _improve(trials: Batch, labels: Array, fresh: Array, goal: Goal, run: Run) -> tuple[Array, Array, Array]:
+    """New labels, and each trial's shortfall of demand and its objective."""
+    be, xp = run.be, run.be.xp
+    tiers, labels = agglomerate(trials, labels, fresh, *goal, run)
+    merits, tallies = xp.empty((2, trials.count), "float64"), xp.empty(PART_TOTALS * goal.k * trials.count, "int64")
+    while tiers:
+        graph, above = tiers.pop()
+        before, labels = labels if above is None else take(be, labels, above.labels), graph.per_vertex("int32")
+        graph.run(
+            "move_vertices", before, *goal, tuning.MOVE_SLACK, tuning.MOVE_PATIENCE, tuning.MOVE_WORTH,
+            tuning.MOVE_PASSES, run.salt(), labels, merits, tallies,
+        )  # fmt: skip
+    return labels, merits[0], merits[1]
