@@ -20,13 +20,13 @@ struct Searching {
 // labels = the best state met: first by the parts' summed shortfall below `least` demand, and then by the objective.
 // The search ends after `patience` passes that gain less than the share `worth`. The rows of merits hold the two.
 KERNEL(clusters, 0) move_vertices(BATCH, const i32* before, i32 parts, f64 least, f64 slack, i32 patience, f64 worth,
-                                  i32 most_passes, i64 salt, i32* best, f64* merits, i64* tallies,
+                                  i32 most_passes, i64 salt, i32* best, f64* merits, PER_VERTEX(6) i64* tallies,
                                   PER_VERTEX(1) i32* labels, PER_VERTEX(1) i32* targets, PER_VERTEX(1) f64* gains,
                                   PER_VERTEX(1) u8* awake, PER_VERTEX(1) u8* moving, PER_CLUSTER(5) i64* states) {
     enum { START, TALLY, MOVE, SETTLE, KEEP, PICK, RATE, CONFIRM, TRIM, FORGET, ANNOUNCE };
     each_cluster(PLAN, [=](Cluster& c) {
         Searching& state = ((Searching*)states)[c.index];
-        PartTotals* of = (PartTotals*)tallies + (i64)parts * c.index;
+        PartTotals* of = (PartTotals*)tallies + c.begin;
         const f64 weight_scale = c.figure(WEIGHT_SCALE), demand_scale = c.figure(DEMAND_SCALE);
         const i64 floor = fixed(least, demand_scale);
         const f64 heat = c.phase == RATE ? slack * (f64)(COOLING - state.pass % COOLING) / COOLING : 0.0;

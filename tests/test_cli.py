@@ -186,3 +186,27 @@ def test_a_terminal_gets_a_bar_and_ctrl_c_keeps_the_old_output(run):
     assert b"interrupted" in shown
     assert b"Traceback" not in shown
     assert (Path("out.txt").read_text(), len(os.listdir())) == ("old", 4)
+
+
+def test_cluster_writes_labels_a_picture_and_a_hierarchy(run):
+    assert "normalized cut 0.285714" in run("cluster g.csv -k 2 -o l.csv --plot t.png --save-hierarchy h.npz").out
+    assert Path("t.png").read_bytes().startswith(b"\x89PNG")
+    assert "2 clusters" in run("verify g.csv l.csv --phi 0.1").out
+    assert "level 1: 1 clusters" in run("verify g.csv h.npz").out
+    assert json.loads(run("cluster g.csv -k 6 --hierarchy h.npz --json").out)["sizes"] == [1] * 6
+    assert run("cluster g.graph -k 2 -o -").out == "0\n0\n0\n1\n1\n1\n"
+    for line, message in [
+        ("g.graph -k 2 --hierarchy h.npz", "another graph"),
+        ("g.csv -k 2 --hierarchy l.csv", "no saved hierarchy"),
+        ("g.csv -k 7", "only 6"),
+        ("g.csv -k 4 --min-share 1 -o new.txt", "could not"),
+    ]:
+        assert message in run(f"cluster {line}", 2).err
+    assert not Path("new.txt").exists()
+
+
+def test_decompose_within_a_file_of_labels(run):
+    Path("given.txt").write_text("a\nb\na\nb\nb\nb\n")
+    assert "within    1 of 2 given clusters stayed whole" in run("decompose g.graph --within given.txt -o r.npz").out
+    assert json.loads(run("decompose g.graph --within r.npz --json").out)["kept_whole"] == 3
+    assert "is an input" in run("decompose g.graph --within given.txt -o given.txt", 2).err

@@ -1,5 +1,6 @@
 """Reading a graph, or a saved result, from a file."""
 
+from collections.abc import Callable
 from typing import Any
 
 from ..errors import InputError, whole_number
@@ -73,6 +74,8 @@ def load(path: PathOrFile, *, max_bytes: int | None = None) -> Any:
 
 
 def saved_in(content: Content) -> Decomposition | Hierarchy:
-    return archive.read(
-        content, lambda about, arrays: (Hierarchy if "levels" in about else Decomposition)._of_archive(about, arrays)
-    )
+    builders: dict[str, Callable[..., Decomposition | Hierarchy]] = {
+        archive.RESULT: Decomposition._of_archive,
+        archive.HIERARCHY: Hierarchy._of_archive,
+    }
+    return archive.read(content, builders)

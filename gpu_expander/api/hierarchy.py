@@ -113,7 +113,7 @@ class Hierarchy:
             "levels": [figures | {"names": None} for figures, _ in contents],
         }
         arrays = {f"{number}/{name}": array for number, (_, own) in enumerate(contents) for name, array in own.items()}
-        archive.write(path, about, arrays | dict(zip(_CSR, self._graph._csr, strict=True)), archive.FORMAT_VERSION)
+        archive.write(path, about, arrays | dict(zip(_CSR, self._graph._csr, strict=True)), archive.HIERARCHY)
 
     @classmethod
     def _of_archive(cls, about: dict[str, Any], arrays: dict[str, Array]) -> "Hierarchy":

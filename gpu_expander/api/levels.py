@@ -26,7 +26,9 @@ def build_levels(
         began = time.perf_counter()
         with posed(graph, demands, backend, seed, Plan(hasty=True)) as problem:
             problem.run.progress, backend = progress, problem.be.name
-            level = _shrinking_level(problem, levels[-1].phi / tuning.LEVEL_STEP if levels else _first_phi(problem), began)
+            level = _shrinking_level(
+                problem, levels[-1].phi / tuning.LEVEL_STEP if levels else _first_phi(problem), began
+            )
             levels.append(level)
             if not len(level._source.cut[0]):
                 return levels

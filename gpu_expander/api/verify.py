@@ -4,15 +4,17 @@ import math
 import secrets
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, NamedTuple, cast
 
 import numpy as np
+import scipy.sparse
 
 from ..backends import NumpyBackend
 from ..backends.base import to_host
 from ..certificates.factorisation import MEMORY_LIMIT, too_large
 from ..certificates.kinds import has_step
-from ..errors import positive_number, whole_number
+from ..errors import InputError, positive_number, whole_number
 from ..graphs.graph import Graph
 from ..graphs.problem import centre, read_demands
 from ..graphs.vertex_data import label_array
@@ -23,6 +25,7 @@ from ..verification.proofs import SpectralTest
 from ..verification.scaled import Scaled
 from .alignment import aligned
 from .finder import KernelFinder
+from .hierarchy import Hierarchy
 from .result import Decomposition
 
 
@@ -48,6 +51,10 @@ class Verification:
     failure_probability: float
     seed: int = 0
     """The one that was used. Passing it repeats the check exactly."""
+    levels: "tuple[Verification, ...]" = ()
+    """For a hierarchy, the check of each level. The figures above then cover all of them: clusters are numbered on
+    through the levels, witnesses list input vertices, phi is the lowest, and epsilon is the first level's.
+    """
 
     def __bool__(self) -> bool:
         return bool((self.status == "proven").all())
@@ -79,6 +86,8 @@ def verify(
     ``labels`` is one label a vertex, a mapping or a pandas Series by name, any iterable of clusters of names, igraph's
     ``VertexClustering``, or a :class:`Decomposition`, whose phi and demands serve unless you give others.
 
+    Of a :class:`Hierarchy`, every level is checked at its own phi, on a graph that is contracted anew.
+
     Without a ``seed``, one is drawn afresh, so that no graph can have been made to fool this check. ``deterministic``
     and ``memory_limit`` are as in :func:`decompose`.
 
@@ -89,13 +98,53 @@ def verify(
     {7: Witness(vertices=array([0, 1, 2]), sparsity=0.2)}
     """
     graph = Graph(graph)
+    seed = secrets.randbits(48) if seed is None else whole_number("seed", seed, -math.inf)
+    check = partial(_verify, seed=seed, progress=progress, deterministic=deterministic, memory_limit=memory_limit)
+    if not isinstance(labels, Hierarchy):
+        return check(graph, labels, phi, demands)
+    if phi is not None:
+        raise InputError("each level of a hierarchy has its own phi; to check another, pass its labels(level)")
+    return _verify_levels(graph, labels, demands, check)
+
+
+def _verify_levels(graph: Graph, tree: Hierarchy, demands: Any, check: Callable[..., Verification]) -> Verification:
+    """The contractions are SciPy's, so that nothing is taken from the hierarchy but labels, phi and hints."""
+    first = aligned(tree.levels[0], graph)
+    demands = first._source.demands if demands is None else demands
+    checks, matrix = [check(graph, first, None, demands)], graph.to_scipy()
+    masses = read_demands(NumpyBackend(), graph, demands)
+    masses, places = matrix.sum(axis=1) if masses is None else masses, np.arange(graph.num_vertices)
+    witnesses = dict(checks[0].witnesses)
+    for below, level in zip([first, *tree.levels[1:]], [*tree.levels[1:], None], strict=True):
+        labels, count, entries = to_host(below.labels), below.num_clusters, matrix.tocoo()
+        tails, heads = labels[entries.row], labels[entries.col]
+        once = tails < heads
+        upper = scipy.sparse.csr_array((entries.data[once], (tails[once], heads[once])), shape=(count, count))
+        matrix, masses, places = upper + upper.T, np.bincount(labels, masses, count), labels[places]
+        if level is not None:
+            before = sum(len(each.clusters) for each in checks)
+            checks.append(check(Graph(matrix), level, None, masses))
+            for label, (vertices, sparsity) in checks[-1].witnesses.items():
+                witnesses[before + cast(int, label)] = Witness(np.flatnonzero(np.isin(places, vertices)), sparsity)
+    if matrix.nnz:
+        raise InputError("the hierarchy is of another graph: its last level leaves edges of this one between clusters")
+    status, risk = np.concatenate([each.status for each in checks]), sum(each.failure_probability for each in checks)
+    return Verification(
+        min(each.phi for each in checks), np.arange(len(status)), status, witnesses, checks[0].epsilon, min(risk, 1.0),
+        checks[0].seed, tuple(checks),
+    )  # fmt: skip
+
+
+def _verify(
+    graph: Graph, labels: Any, phi: float | None, demands: Any, seed: int,
+    progress: Callable[[int, int], object] | None, deterministic: bool, memory_limit: int,
+) -> Verification:  # fmt: skip
     result = aligned(labels, graph) if isinstance(labels, Decomposition) else None
     if result is not None:
         phi = min(result.phi, 1e308) if phi is None else phi
         demands, labels = result._source.demands if demands is None else demands, result.labels
     phi = positive_number("phi", phi)
     clusters, numbers = np.unique(label_array(graph, labels), return_inverse=True)
-    seed = secrets.randbits(48) if seed is None else whole_number("seed", seed, -math.inf)
     memory_limit = whole_number("memory_limit", memory_limit)
     with np.errstate(all="ignore"):
         matrix, demands = graph.to_scipy(), read_demands(NumpyBackend(), graph, demands)

@@ -2,23 +2,19 @@
 
 import json
 import math
-import sys
 from argparse import Namespace
-from collections.abc import Hashable, Sequence
-from contextlib import nullcontext
 from typing import Any
 
 from ..api.decompose import decompose
+from ..api.hierarchy import Hierarchy
 from ..api.result import Decomposition
-from ..api.verify import verify
-from ..backends import get_backend
+from ..api.verify import Verification, verify
 from ..errors import InputError, positive_number, whole_number
 from ..graphs.graph import Graph
 from ..graphs.problem import posed
-from ..io import labels
-from ..io.atomic import replacing
 from . import plots
 from .inputs import check_paths, read_inputs
+from .outputs import check_can_work, file_names, write_labels
 from .terminal import progress_bar, say
 
 LADDER = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2)
@@ -30,14 +26,14 @@ WITNESSES_SHOWN = 5
 
 def decompose_file(options: Namespace) -> int:
     output = options.output
-    if output == "-" and options.json:
-        raise InputError("--json and -o - cannot share standard output")
     _check_before_work(options, [options.phi], output)
     inputs = read_inputs(options)
     graph, demands = inputs.graph, inputs.demands
-    result = _solve(options, graph, demands, options.phi, options.epsilon)
-    if output is not None:
-        _write(graph, result, output)
+    result = _solve(options, graph, demands, options.phi, options.epsilon, inputs.labels)
+    if output is not None and output.lower().endswith(".npz"):
+        result.save(output)
+    elif output is not None:
+        write_labels(graph, result.labels, output)
     if options.plot:
         plots.draw_decomposition(graph, result, options.plot)
     if options.json:
@@ -47,44 +43,23 @@ def decompose_file(options: Namespace) -> int:
     return 0
 
 
-def _write(graph: Graph, result: Decomposition, output: str) -> None:
-    if output.lower().endswith(".npz"):
-        result.save(output)
-        return
-    if output.lower().endswith(".csv"):
-        lines = labels.csv_lines(result.labels.tolist(), _names(graph))
-    else:
-        lines = labels.text_lines(result.labels.tolist(), graph.names)
-    with nullcontext(sys.stdout.buffer) if output == "-" else replacing(output) as file:
-        labels.write_lines(file, lines)
-
-
-def _names(graph: Graph) -> Sequence[Hashable]:
-    """The vertices as the file names or numbers them."""
-    return graph.names or range(graph._first_number, graph._first_number + graph.num_vertices)
-
-
 def _check_before_work(options: Namespace, phis: list[float | None], output: str | None = None) -> None:
     for name, value in [*(("--phi", phi) for phi in phis), ("--epsilon", getattr(options, "epsilon", None))]:
         if value is not None:
             positive_number(name, value)
     if options.r is not None:
         whole_number("-r", options.r)
-    check_paths(options, output, options.plot)
-    if options.plot:
-        plots.check_can_draw(options.plot)
-    if options.backend != "auto":
-        get_backend(options.backend)
+    check_can_work(options, output)
 
 
 def _solve(
-    options: Namespace, graph: Graph, demands: Any, phi: float | None, epsilon: float | None = None
+    options: Namespace, graph: Graph, demands: Any, phi: float | None, epsilon: float | None = None, within: Any = None
 ) -> Decomposition:
     with progress_bar("proving" if phi is None else f"proving phi = {phi:g}", options.quiet) as progress:
         return decompose(
             graph, phi, demands, options.backend, options.seed or 0,
             epsilon=epsilon, r=options.r, effort=options.effort, progress=progress,
-            deterministic=options.deterministic, memory_limit=options.memory_limit,
+            deterministic=options.deterministic, memory_limit=options.memory_limit, within=within,
         )  # fmt: skip
 
 
@@ -96,9 +71,15 @@ def _readable(result: Decomposition) -> str:
     figures = result.summary()
     proofs = ", ".join(f"{count:,} {kind}" for kind, count in figures["certificates"].items()) or "none needed"
     risk = f" (failure probability at most {result.failure_probability:.0e})" if result.failure_probability else ""
+    kept = (
+        ""
+        if result._within is None
+        else "within    {1:,} of {0:,} given clusters stayed whole\n".format(*result._within)
+    )
     return (
         f"graph     {figures['vertices']:,} vertices, {figures['edges']:,} edges\n"
         f"clusters  {figures['clusters']:,}, the largest with {figures['largest_cluster']:,} vertices\n"
+        f"{kept}"
         f"proven    sparsity at least {result.phi:.6g} in every cluster\n"
         f"proofs    {proofs}{risk}\n"
         f"cut       {figures['cut_edges']:,} edges, {_cut_share(result):.2%} of the weight; "
@@ -111,14 +92,14 @@ def verify_file(options: Namespace) -> int:
     check_paths(options)
     inputs = read_inputs(options)
     graph, demands, partition = inputs.graph, inputs.demands, inputs.labels
-    if options.phi is None and not isinstance(partition, Decomposition):
+    if options.phi is None and not isinstance(partition, Decomposition | Hierarchy):
         raise InputError(f"{options.labels} does not say which sparsity to check; give --phi")
     with progress_bar("verifying", options.quiet) as progress:
         checked = verify(
             graph, partition, options.phi, demands, seed=options.seed, progress=progress,
             deterministic=options.deterministic, memory_limit=options.memory_limit,
         )  # fmt: skip
-    names = _names(graph)
+    names = file_names(graph)
     witnesses = [
         {"cluster": label, "sparsity": witness.sparsity, "vertices": [names[v] for v in witness.vertices.tolist()]}
         for label, witness in checked.witnesses.items()
@@ -129,13 +110,18 @@ def verify_file(options: Namespace) -> int:
             json.dumps(
                 figures
                 | {"phi": checked.phi, "seed": checked.seed, "witnesses": witnesses, "undecided_clusters": undecided}
+                | (
+                    {"levels": [each.summary() | {"phi": each.phi} for each in checked.levels]}
+                    if checked.levels
+                    else {}
+                )
                 | inputs.figures()
             )
         )
     elif not options.quiet:
-        counts = ", ".join(f"{figures[word]:,} {word}" for word in ("proven", "refuted", "undecided"))
         print(inputs.lines(), end="")
-        print(f"{figures['clusters']:,} clusters at phi = {checked.phi:.6g}: {counts}; epsilon {checked.epsilon:.4g}")
+        for number, level in enumerate(checked.levels or [checked]):
+            print(f"level {number}: " * bool(checked.levels) + _verdicts(level))
         if checked.failure_probability:
             print(f"failure probability at most {checked.failure_probability:.0e}, with seed {checked.seed}")
         for each in witnesses[:WITNESSES_SHOWN]:
@@ -143,6 +129,12 @@ def verify_file(options: Namespace) -> int:
         if undecided:
             print(f"undecided: {_some(undecided)}")
     return 1 if witnesses else 3 if undecided else 0
+
+
+def _verdicts(checked: Verification) -> str:
+    figures = checked.summary()
+    counts = ", ".join(f"{figures[word]:,} {word}" for word in ("proven", "refuted", "undecided"))
+    return f"{figures['clusters']:,} clusters at phi = {checked.phi:.6g}: {counts}; epsilon {checked.epsilon:.4g}"
 
 
 def _some(items: Any) -> str:

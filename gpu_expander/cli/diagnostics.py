@@ -14,12 +14,16 @@ from ..backends.source import Signature
 from ..backends.twins import call_twin
 from ..certificates.transport import Search, move_demands
 from ..cuts.many_cuts import many_cuts
-from ..engine.primitives import noise, scatter_add
-from ..engine.regroup import split
+from ..engine.batch import Batch
+from ..engine.primitives import count_up, noise, repeated, scatter_add
+from ..engine.regroup import copies, split
 from ..engine.run import Run
 from ..graphs.graph import Graph
 from ..graphs.matrices import plain_copy
 from ..graphs.problem import Problem
+from ..multilevel.agglomerate import agglomerate
+from ..multilevel.flow import Router
+from ..multilevel.normalized import Goal, move_vertices
 from ..trees.jtree import j_trees
 from ..trees.low_stretch import initial_masses
 from ..trees.sparsifier import sparsify
@@ -110,6 +114,14 @@ def sample_edges(side: int, leaves: int) -> tuple[Array, Array, Array]:
     return tails, heads, 1.0 + (tails * 7 + heads) % 3
 
 
+def _exercise_hierarchy(graph: Batch, run: Run) -> None:
+    """One tier of two trials, whose parts start short of demand, and a flow."""
+    be, trials, least = run.be, copies(graph, 2), 0.2 * float(graph.totals[0])
+    agglomerate(trials, be.xp.zeros(trials.n, "int32"), be.xp.ones(2, "bool"), graph.n // 2, least, run)
+    move_vertices(trials, repeated(be, count_up(be, graph.n) * 4 // graph.n, 2, 0), Goal(4, least), run)
+    Router(graph, graph.demands).write(graph.demands)
+
+
 def exercise(be: Backend, graph: Graph, phi: float) -> Decomposition:
     """Run every kernel, and return a decomposition."""
     with be.working():
@@ -129,4 +141,5 @@ def exercise(be: Backend, graph: Graph, phi: float) -> Decomposition:
         connected.fill(connected.per_cluster(), "measure_kurtosis", search.potentials)
         move_demands(connected, search.flows, phi / 100)
         connected.run("record_flows", connected.ids, search.flows, batch.indptr, batch.indices, search.rest)
+        _exercise_hierarchy(batch, run)
         return solve(problem, phi, None, "thorough", time.perf_counter())

@@ -8,11 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..api.files import read_graph
-from ..api.result import Decomposition
+from ..api.files import read_graph, saved_in
 from ..errors import InputError
 from ..graphs.graph import Graph
-from ..io import archive, vertex_values
+from ..io import vertex_values
 from ..io.atomic import check_writable
 from ..io.content import read_content
 from ..io.value_columns import Asked
@@ -87,6 +86,8 @@ def read_inputs(options: Namespace) -> Inputs:
         raise InputError("--demand-column and --demand-vertex-column need a file of demands")
     if getattr(options, "labels", None) is not None:
         _read_labels(options, inputs)
+    elif getattr(options, "label_column", None) or getattr(options, "label_vertex_column", None):
+        raise InputError("--label-column and --label-vertex-column need a file of labels")
     for note in [] if options.quiet else graph.notes:
         say(f"note: {note}")
     return inputs
@@ -95,8 +96,10 @@ def read_inputs(options: Namespace) -> Inputs:
 def _read_labels(options: Namespace, inputs: Inputs) -> None:
     content = read_content(options.labels, options.max_bytes)
     if content.is_zip:
-        inputs.labels, inputs.readings["labels"] = archive.read(content, Decomposition._of_archive), "a saved result"
+        inputs.labels, inputs.readings["labels"] = saved_in(content), "a saved result"
         return
+    if "label_column" not in options:
+        raise content.error(None, "this is no saved hierarchy; --save-hierarchy writes one")
     asked = Asked("label", options.label_vertex_column, options.label_column)
     inputs.labels, column = vertex_values.read_labels(content.as_text(options.encoding), inputs.graph, asked)
     inputs.readings["labels"] = column.how

@@ -17,6 +17,7 @@ from ..graphs.edges import SYMMETRIZE
 from ..io.formats import ALIASES, BY_NAME
 from ..io.parsed import IDS
 from . import commands
+from .cluster import cluster_file
 from .doctor import doctor
 from .terminal import say, showing_log
 
@@ -68,6 +69,8 @@ def _parser() -> argparse.ArgumentParser:
         sub.set_defaults(command=function)
         if name != "doctor":
             _add_shared(sub)
+        if name not in ("doctor", "cluster"):
+            _add_factoring(sub)
         return sub
 
     sub = command("decompose", commands.decompose_file, "split a graph into proven expanders")
@@ -75,10 +78,22 @@ def _parser() -> argparse.ArgumentParser:
     goal.add_argument("--phi", type=float, help="the sparsity to prove in every cluster (default 0.01)")
     goal.add_argument("--epsilon", type=float, help="a budget for the boundary weight over the total demand")
     sub.add_argument("-o", "--output", metavar="FILE", help="labels as text (- for standard output), .csv or .npz")
+    sub.add_argument(
+        "--within", dest="labels", metavar="LABELS", help="clusters to split no further than needed, read as by verify"
+    )
+    _add_value_columns(sub, "label")
     _add_solving(sub, "the cluster sizes and the ordered adjacency matrix")
 
+    sub = command("cluster", cluster_file, "split a graph into k parts with a low normalized cut")
+    sub.add_argument("-k", type=int, required=True, help="the number of parts")
+    sub.add_argument("--min-share", type=float, default=0.0, metavar="SHARE", help="of the mean demand, for each part")
+    sub.add_argument("-o", "--output", metavar="FILE", help="labels as text (- for standard output) or .csv")
+    sub.add_argument("--save-hierarchy", metavar="FILE", help="an .npz for verify, --hierarchy and gx.load")
+    sub.add_argument("--hierarchy", dest="labels", metavar="FILE", help="a saved one of this graph, to build none")
+    _add_backend_and_plot(sub, "the top of the tree, with the parts' sizes")
+
     sub = command("verify", commands.verify_file, "prove or refute each cluster of any tool's partition")
-    sub.add_argument("labels", metavar="LABELS", help="one label a line, vertices with labels, or a saved .npz result")
+    sub.add_argument("labels", metavar="LABELS", help="one label a line, vertices with labels, or a saved .npz")
     sub.add_argument("--phi", type=float, help="the sparsity to check (default: a saved result's own)")
     _add_value_columns(sub, "label")
 
@@ -96,10 +111,6 @@ def _add_shared(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("--demands", metavar="degree|unit|metis|FILE", help="metis takes the graph file's vertex weights")
     sub.add_argument(
         "--seed", type=int, help="one seed always gives the same result (default: 0; for verify, a new one)"
-    )
-    sub.add_argument("--deterministic", action="store_true", help="confirm each randomised test by a factorisation")
-    sub.add_argument(
-        "--memory-limit", type=_size, default=MEMORY_LIMIT, metavar="SIZE", help="for one factorisation (default: 4G)"
     )
     sub.add_argument("--json", action="store_true", help="print the summary as JSON")
     sub.add_argument("-q", "--quiet", action="store_true", help="no notes, progress bar or readable summary")
@@ -126,15 +137,26 @@ def _add_shared(sub: argparse.ArgumentParser) -> None:
     )
 
 
+def _add_factoring(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("--deterministic", action="store_true", help="confirm each randomised test by a factorisation")
+    sub.add_argument(
+        "--memory-limit", type=_size, default=MEMORY_LIMIT, metavar="SIZE", help="for one factorisation (default: 4G)"
+    )
+
+
 def _add_value_columns(group: argparse._ActionsContainer, what: str) -> None:
     group.add_argument(f"--{what}-column", metavar="COLUMN", help=f"of the {what}s, by heading or number from 1")
     group.add_argument(f"--{what}-vertex-column", metavar="COLUMN", help=f"of the vertices in the file of {what}s")
 
 
 def _add_solving(sub: argparse.ArgumentParser, picture: str) -> None:
-    sub.add_argument("--backend", choices=["auto", *NAMES], default="auto")
     sub.add_argument("--effort", choices=EFFORTS, default="default", help="thorough cuts less on roads and meshes")
     sub.add_argument("-r", type=int, metavar="DEPTH", help="the depth of the j-tree recursion")
+    _add_backend_and_plot(sub, picture)
+
+
+def _add_backend_and_plot(sub: argparse.ArgumentParser, picture: str) -> None:
+    sub.add_argument("--backend", choices=["auto", *NAMES], default="auto")
     sub.add_argument("--plot", metavar="FILE", help=f"draw {picture} (needs the plot extra)")
 
 

@@ -17,7 +17,7 @@ PICTURES = ("png", "svg", "pdf", "jpg", "jpeg")
 INSIDE, CUT = "#1f5fa8", "#d9480f"
 
 
-def _matplotlib(module: str) -> Any:
+def matplotlib(module: str) -> Any:
     try:
         return importlib.import_module(f"matplotlib.{module}")
     except ImportError:
@@ -27,16 +27,16 @@ def _matplotlib(module: str) -> Any:
 def check_can_draw(path: str) -> None:
     if Path(path).suffix[1:].lower() not in PICTURES:
         raise InputError(f"{path}: a picture's name must end in .{', .'.join(PICTURES)}")
-    _matplotlib("figure")
+    matplotlib("figure")
 
 
-def _save(figure: Any, path: str) -> None:
+def save(figure: Any, path: str) -> None:
     with replacing(path) as file:
         figure.savefig(file, format=Path(path).suffix[1:].lower(), dpi=120)
 
 
 def draw_sweep(rows: list[dict[str, Any]], path: str) -> None:
-    figure = _matplotlib("figure").Figure((6.5, 4.2), layout="constrained")
+    figure = matplotlib("figure").Figure((6.5, 4.2), layout="constrained")
     axes = figure.subplots()
     phis, shares = [row["phi"] for row in rows], [100 * row["cut_share"] for row in rows]
     axes.plot(phis, shares, "o-", color=INSIDE, clip_on=False)
@@ -49,11 +49,11 @@ def draw_sweep(rows: list[dict[str, Any]], path: str) -> None:
     axes.margins(0.1)
     axes.set_ylim(bottom=0)
     axes.grid(alpha=0.3)
-    _save(figure, path)
+    save(figure, path)
 
 
 def draw_decomposition(graph: Graph, result: Decomposition, path: str) -> None:
-    figure = _matplotlib("figure").Figure((10, 4.8), layout="constrained")
+    figure = matplotlib("figure").Figure((10, 4.8), layout="constrained")
     left, right = figure.subplots(1, 2)
     sizes = np.bincount(result.labels)
     left.plot(np.arange(1, len(sizes) + 1), np.sort(sizes)[::-1], ".-" if len(sizes) < 200 else "-", color=INSIDE)
@@ -65,14 +65,14 @@ def draw_decomposition(graph: Graph, result: Decomposition, path: str) -> None:
     right.imshow(_matrix_image(graph, result.labels, sizes), extent=(0, n, n, 0), interpolation="nearest")
     right.set(title="Adjacency matrix, ordered by cluster")
     right.locator_params(nbins=4, integer=True)
-    patch = _matplotlib("patches").Patch
+    patch = matplotlib("patches").Patch
     handles = [patch(color=INSIDE, label="inside a cluster"), patch(color=CUT, label="cut")]
     right.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, -0.06), ncols=2, frameon=False)
     figure.suptitle(
         f"{graph.num_vertices:,} vertices, {graph.num_edges:,} edges: "
         f"{len(sizes):,} clusters at phi = {result.phi:.3g}, epsilon = {result.epsilon:.3g}"
     )
-    _save(figure, path)
+    save(figure, path)
 
 
 def _matrix_image(graph: Graph, labels: Any, sizes: Any) -> Any:
@@ -87,5 +87,5 @@ def _matrix_image(graph: Graph, labels: Any, sizes: Any) -> Any:
     counts = np.bincount(keys, minlength=2 * side * side).reshape(side, side, 2)
     depth = np.log1p(counts.sum(axis=2, keepdims=True))
     shade = np.where(depth > 0, 0.3 + 0.7 * depth / max(depth.max(), 1e-9), 0)
-    colours = np.array([_matplotlib("colors").to_rgb(colour) for colour in (INSIDE, CUT)])
+    colours = np.array([matplotlib("colors").to_rgb(colour) for colour in (INSIDE, CUT)])
     return 1 - shade * (1 - colours[counts.argmax(axis=2)])

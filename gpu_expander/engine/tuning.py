@@ -250,4 +250,3 @@ FLOW_TOLERANCE = 0.05
 """The share of the congestion that the leftovers of a solve may add."""
 FLOW_STEPS = 4000
 """The most steps in one solve."""
-LOG = 0

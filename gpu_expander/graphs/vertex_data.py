@@ -89,6 +89,10 @@ def label_array(graph: Graph, labels: Any) -> Array:
     """One label a vertex, on the host, from labels in any form or from an iterable of clusters."""
     n = graph.num_vertices
     with foreign_errors("the labels"):
+        if hasattr(labels, "normalized_cut"):
+            raise InputError("a hierarchy has many partitions; pass one of its labels(level)")
+        if hasattr(labels, "min_share") and not hasattr(labels, "iloc"):
+            labels = labels.labels if labels._names == vertex_names(graph) else labels.clusters()
         if hasattr(labels, "membership") and not hasattr(labels, "iloc"):
             names = igraph_names(labels.graph) if hasattr(labels, "graph") and graph.names else None
             same = names is None or names == graph.names

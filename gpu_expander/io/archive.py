@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,38 +14,39 @@ from .atomic import replacing
 from .content import Content
 from .npz import read_arrays
 
-RESULT_VERSION, FORMAT_VERSION = 2, 3
-"""Version 1 is version 2 without ``flows`` and the kinds that need them. Only a hierarchy needs version 3."""
+RESULT, HIERARCHY = "format_version", "hierarchy_version"
+"""The arrays that say what an archive holds."""
+VERSIONS = {RESULT: 2, HIERARCHY: 1}
+"""Version 1 of a result is the same, without ``flows`` and the kinds that need them."""
 CUT_ARRAYS = ("cut_sources", "cut_targets", "cut_weights")
 Contents = tuple[dict[str, Any], dict[str, Array]]
 """The figures and the vertices' names, and the arrays. An array that is None is left out."""
 T = TypeVar("T")
 
 
-def write(
-    path: str | os.PathLike[str], about: dict[str, Any], arrays: dict[str, Array], version: int = RESULT_VERSION
-) -> None:
+def write(path: str | os.PathLike[str], about: dict[str, Any], arrays: dict[str, Array], kind: str = RESULT) -> None:
     names = None if about["names"] is None else [_storable(name) for name in about["names"]]
     text = json.dumps(about | {"names": names}).encode()
-    arrays = {"format_version": np.array(version), "about": np.frombuffer(text, np.uint8), **arrays}
+    arrays = {kind: np.array(VERSIONS[kind]), "about": np.frombuffer(text, np.uint8), **arrays}
     with replacing(path) as file:
         np.savez_compressed(file, **{name: to_host(array) for name, array in arrays.items() if array is not None})
 
 
-def read(content: Content, build: Callable[[dict[str, Any], dict[str, Array]], T]) -> T:
-    """``build`` something of what :func:`write` was given. Whatever that misses or refuses is damage."""
+def read(content: Content, builders: Mapping[str, Callable[[dict[str, Any], dict[str, Array]], T]]) -> T:
+    """Hands what :func:`write` was given to the builder of its kind. Whatever that misses or refuses is damage."""
     arrays = read_arrays(content)
-    version = arrays.get("format_version", np.array(None)).tolist()
-    if version is None:
-        raise content.error(None, "the archive holds no saved decomposition")
-    if version not in range(1, FORMAT_VERSION + 1):
+    kind = next((kind for kind in builders if kind in arrays), None)
+    if kind is None:
+        raise content.error(None, "the archive holds no saved decomposition or hierarchy")
+    version, latest = arrays[kind].tolist(), VERSIONS[kind]
+    if version not in range(1, latest + 1):
         raise content.error(
-            None, f"this release reads format versions 1 to {FORMAT_VERSION}, not {version}; upgrade gpu_expander"
+            None, f"this release reads format versions 1 to {latest}, not {version}; upgrade gpu_expander"
         )
     try:
         about = json.loads(arrays["about"].tobytes())
         names = None if about["names"] is None else [_restored(name) for name in about["names"]]
-        return build(about | {"names": names}, arrays)
+        return builders[kind](about | {"names": names}, arrays)
     except (AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
         raise content.error(None, f"the saved decomposition is damaged ({error})") from None
 

@@ -24,8 +24,6 @@ def route(graph: Batch, supplies: Array, lower: float, run: Run) -> tuple[Array,
         router.solve(level, goal)
         electrical = router.write(None)
         congestion = router.write(router.leftovers())
-        if tuning.LOG:
-            print(done, round(electrical / lower, 3), round(congestion / lower, 3), end=" | ")
         stalled = 0 if congestion < tuning.FLOW_STALL[1] * upper else stalled + 1
         if best is None or congestion < upper:
             best, upper = router.flows.copy(), congestion
@@ -47,8 +45,8 @@ class Router:
         xp, arcs = graph.be.xp, len(graph.indices)
         self.graph, self.supplies = graph.reweighted(graph.weights, xp.abs(supplies)), supplies
         self.forest = heaviest_forest(self.graph)
-        self.places, self.shares = (supplies < 0).astype("int32") * COMMODITIES, xp.zeros(COMMODITIES, "float64")
-        self.shares[:1] = 0.5
+        self.places, self.shares = (supplies < 0).astype("int32") * COMMODITIES, xp.zeros((1, COMMODITIES), "float64")
+        self.shares[:, 0] = 0.5
         self.conductances, self.potentials = xp.zeros(arcs, "float32"), xp.zeros((graph.n, COMMODITIES), "float32")
         self.flows, self.loads, self.zeros = (
             xp.zeros(arcs, "float64"),

@@ -14,9 +14,6 @@ from ..engine.run import Run
 from .agglomerate import agglomerate
 from .tiers import Tier, work
 
-PART_TOTALS = 6
-"""The words of a PartTotals in ``kernels/normalized_moves.cu``."""
-
 
 class Goal(NamedTuple):
     k: int
@@ -79,7 +76,7 @@ def _next_population(
 
 
 def _ranking(be: Backend, shortfalls: Array, costs: Array) -> Array:
-    """The trials by shortfall and then by objective. Those that have ended alike count once, and hopeless ones not at all."""
+    """The trials by shortfall and then by objective, without repeats and hopeless ones."""
     order = be.xp.argsort(costs, kind="stable")
     order = order[be.xp.argsort(shortfalls[order], kind="stable")]
     costs, distinct = costs[order], be.xp.ones(len(order), "bool")
@@ -110,15 +107,19 @@ def _focus(above: Groups, coarser: Population, old: int, new: int) -> Array:
 
 
 def _improve(trials: Batch, labels: Array, fresh: Array, goal: Goal, run: Run) -> tuple[Array, Array, Array]:
-    """New labels, and each trial's shortfall of demand and its objective."""
-    be, xp = run.be, run.be.xp
+    """Merges on the way up, and moves on the way back down."""
     tiers, labels = agglomerate(trials, labels, fresh, *goal, run)
-    merits, tallies = xp.empty((2, trials.count), "float64"), xp.empty(PART_TOTALS * goal.k * trials.count, "int64")
+    found = move_vertices(tiers.pop().graph, labels, goal, run)
     while tiers:
         graph, above = tiers.pop()
-        before, labels = labels if above is None else take(be, labels, above.labels), graph.per_vertex("int32")
-        graph.run(
-            "move_vertices", before, *goal, tuning.MOVE_SLACK, tuning.MOVE_PATIENCE, tuning.MOVE_WORTH,
-            tuning.MOVE_PASSES, run.salt(), labels, merits, tallies,
-        )  # fmt: skip
+        assert above is not None
+        found = move_vertices(graph, take(run.be, found[0], above.labels), goal, run)
+    return found
+
+
+def move_vertices(trials: Batch, before: Array, goal: Goal, run: Run) -> tuple[Array, Array, Array]:
+    """Labels that are no worse, and each trial's shortfall of demand and its objective."""
+    labels, merits = trials.per_vertex("int32"), run.be.xp.empty((2, trials.count), "float64")
+    settings = (tuning.MOVE_SLACK, tuning.MOVE_PATIENCE, tuning.MOVE_WORTH, tuning.MOVE_PASSES)
+    trials.run("move_vertices", before, *goal, *settings, run.salt(), labels, merits)
     return labels, merits[0], merits[1]

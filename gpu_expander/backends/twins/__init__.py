@@ -7,17 +7,32 @@ The twins are the ``numpy`` backend, and the oracle that the compiled kernels ar
 rest of ``backends``.
 """
 
-from . import arrays, cuts, forests, graphs, measures, routing, small_clusters, spectral, sums, transport
+from . import (
+    agglomeration,
+    arrays,
+    cuts,
+    forests,
+    graphs,
+    measures,
+    normalized_moves,
+    routing,
+    small_clusters,
+    spectral,
+    sums,
+    transport,
+)
 from .register import TWINS, call_twin
 
 __all__ = [
     "TWINS",
+    "agglomeration",
     "arrays",
     "call_twin",
     "cuts",
     "forests",
     "graphs",
     "measures",
+    "normalized_moves",
     "routing",
     "small_clusters",
     "spectral",

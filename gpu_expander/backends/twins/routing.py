@@ -1,4 +1,4 @@
-"""Twins of routing.cu."""
+"""Twins of routing.cu and supply_flow.cu."""
 
 import itertools
 
@@ -11,6 +11,7 @@ from .common import (
     quotient,
     reduce_rows,
     sum_rows,
+    tails_of,
     to_single,
 )
 from .register import twin
@@ -92,3 +93,15 @@ def find_kappas(c: Clusters, parts: Array, kappas: Array, loads: Array, out: Arr
     tails, heads, arcs, starts = c.arcs()
     each = kappas[tails] * (parts[tails] == parts[heads]) + loads[arcs] / (2 * c.weights[arcs])
     out[c.chosen] = reduce_rows(np.maximum, np.where(each < np.inf, each, np.inf), starts[c.starts])
+
+
+@twin
+def write_flows(
+    count: int, height: int, indptr: Array, indices: Array, conductances: Array, potentials: Array, parent: Array,
+    upward: Array, flows: Array, loads: Array,
+) -> None:  # fmt: skip
+    tails, heights = tails_of(indptr), potentials[:, 0].astype(np.float64)
+    electrical = conductances * (heights[tails] - heights[indices])
+    on_tree = np.where(parent[tails] == indices, upward[tails], np.where(parent[indices] == tails, -upward[indices], 0))
+    flows[:] = np.where(np.isfinite(electrical), electrical, 0.0) + on_tree
+    loads[:] = np.abs(flows)

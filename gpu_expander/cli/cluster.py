@@ -1,0 +1,69 @@
+"""The cluster command."""
+
+import json
+from argparse import Namespace
+
+import numpy as np
+
+from ..api.hierarchy import Hierarchy, hierarchy
+from ..api.normalized import checked_count, checked_share
+from ..errors import InputError, whole_number
+from ..graphs.problem import posed
+from .inputs import Inputs, read_inputs
+from .outputs import check_can_work, write_labels
+from .terminal import progress_bar, say
+from .tree_plot import draw_tree
+
+
+def cluster_file(options: Namespace) -> int:
+    output = options.output
+    whole_number("-k", options.k)
+    checked_share(options.min_share)
+    if output is not None and output.lower().endswith(".npz"):
+        raise InputError(f"{output}: -o writes labels as text or .csv; --save-hierarchy writes an .npz")
+    if options.save_hierarchy == "-":
+        raise InputError("--save-hierarchy needs a file")
+    check_can_work(options, output, options.save_hierarchy)
+    inputs = read_inputs(options)
+    tree = _build(options, inputs) if inputs.labels is None else _check_saved(options, inputs)
+    if options.save_hierarchy:
+        tree.save(options.save_hierarchy)
+    with progress_bar(f"cutting into {options.k} parts", options.quiet) as progress:
+        cut = tree.normalized_cut(options.k, options.min_share, progress=progress)
+    if output is not None:
+        write_labels(inputs.graph, cut.labels, output)
+    if options.plot:
+        draw_tree(tree, cut, options.plot)
+    sizes = np.bincount(cut.labels)
+    if options.json:
+        figures = {"k": cut.k, "value": cut.value, "min_share": cut.min_share, "sizes": sizes.tolist()}
+        print(json.dumps(tree.summary() | figures | {"cut_seconds": cut.seconds} | inputs.figures()))
+    elif not options.quiet:
+        (say if output == "-" else print)(
+            f"{inputs.lines()}graph     {inputs.graph.num_vertices:,} vertices, {inputs.graph.num_edges:,} edges\n"
+            f"levels    {', '.join(f'{level.num_clusters:,}' for level in tree.levels)} clusters\n"
+            f"parts     {cut.k:,}, of {sizes.min():,} to {sizes.max():,} vertices; "
+            f"the least demand is {cut.min_share:.3g} of the mean (see --min-share)\n"
+            f"cut       normalized cut {cut.value:.6g}\n"
+            f"time      {tree.seconds:.2f} s for the hierarchy and {cut.seconds:.2f} s for the cut, on {tree.backend}"
+        )
+    return 0
+
+
+def _build(options: Namespace, inputs: Inputs) -> Hierarchy:
+    with posed(inputs.graph, inputs.demands, options.backend, 0) as problem:
+        checked_count(problem, options.k)
+    del problem
+    with progress_bar("proving a level", options.quiet) as progress:
+        return hierarchy(inputs.graph, inputs.demands, options.backend, options.seed or 0, progress=progress)
+
+
+def _check_saved(options: Namespace, inputs: Inputs) -> Hierarchy:
+    tree, graph = inputs.labels, inputs.graph
+    if not isinstance(tree, Hierarchy):
+        raise InputError(f"{options.labels}: this is no saved hierarchy; --save-hierarchy writes one")
+    if options.demands or options.seed is not None or options.backend != "auto":
+        raise InputError("a saved hierarchy has its own demands, seed and backend; leave out those flags")
+    if tree._graph.names != graph.names or not all(map(np.array_equal, tree._graph._csr, graph._csr)):
+        raise InputError(f"{options.labels}: this is the hierarchy of another graph than {options.graph}")
+    return tree

@@ -1,0 +1,39 @@
+"""What the commands check before they start work, and the labels that they write."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Hashable, Sequence
+from contextlib import nullcontext
+
+from ..backends import get_backend
+from ..backends.base import Array
+from ..errors import InputError
+from ..graphs.graph import Graph
+from ..io import labels
+from ..io.atomic import replacing
+from . import plots
+from .inputs import check_paths
+
+
+def check_can_work(options: Namespace, *outputs: str | None) -> None:
+    if "-" in outputs and options.json:
+        raise InputError("--json and -o - cannot share standard output")
+    check_paths(options, *outputs, options.plot)
+    if options.plot:
+        plots.check_can_draw(options.plot)
+    if options.backend != "auto":
+        get_backend(options.backend)
+
+
+def write_labels(graph: Graph, values: Array, output: str) -> None:
+    if output.lower().endswith(".csv"):
+        lines = labels.csv_lines(values.tolist(), file_names(graph))
+    else:
+        lines = labels.text_lines(values.tolist(), graph.names)
+    with nullcontext(sys.stdout.buffer) if output == "-" else replacing(output) as file:
+        labels.write_lines(file, lines)
+
+
+def file_names(graph: Graph) -> Sequence[Hashable]:
+    """The vertices as the file names or numbers them."""
+    return graph.names or range(graph._first_number, graph._first_number + graph.num_vertices)
