@@ -36,7 +36,8 @@ def main() -> int:
     tables: dict[str, list[Row]] = {}
     with tempfile.TemporaryDirectory() as scratch:
         stored = [Stored.of(name, instance, Path(scratch)) for name, instance in _instances(options)]
-        bench = Bench(stored, backends, options.repeats, options.edges, Path(scratch), _reference(options.graphs))
+        references = _reference(options.graphs, "phi"), _reference(options.graphs, "k")
+        bench = Bench(stored, backends, options.repeats, options.edges, Path(scratch), *references)
         for name in options.sections:
             for row in SECTIONS[name](bench):
                 tables.setdefault(name, []).append(row)
@@ -77,13 +78,13 @@ def _instances(options: argparse.Namespace) -> Iterator[tuple[str, graphs.Instan
                 print(f"skipped {error}", file=sys.stderr)
 
 
-def _reference(folder: Path | None) -> dict[tuple[str, float], dict[str, str]]:
-    """The rows of every table of cuts in the folder, by graph and phi."""
+def _reference(folder: Path | None, column: str) -> dict[tuple[str, float], dict[str, str]]:
+    """The rows of every table of cuts in the folder, by graph and by the number in a column."""
     known: dict[tuple[str, float], dict[str, str]] = {}
     for path in sorted(folder.glob("*.tsv")) if folder else []:
         for row in csv.DictReader(path.read_text().splitlines(), delimiter="\t"):
-            if "phi" in row:
-                known.setdefault((row["graph"], float(row["phi"])), {}).update(row)
+            if column in row:
+                known.setdefault((row["graph"], float(row[column])), {}).update(row)
     return known
 
 

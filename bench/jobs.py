@@ -76,6 +76,11 @@ def repeated(call: Callable[[], object], repeats: int, be: Backend | None, first
     return times
 
 
+def median_time(call: Callable[[], object], repeats: int, first: float) -> float:
+    """For a call that ends by reading a figure back, so that a device needs no further wait."""
+    return statistics.median(repeated(call, repeats, None, first))
+
+
 def metis(stored: Stored, repeats: int) -> float:
     """Seconds for a 64-way partition, without the weights."""
     pymetis = importlib.import_module("pymetis")
@@ -86,7 +91,7 @@ def metis(stored: Stored, repeats: int) -> float:
 
     partition(graphs.grid(WARM_UP_EDGES).matrix)()
     call = partition(stored.load().matrix)
-    return statistics.median(repeated(call, repeats, None, timed(call)[0]))
+    return median_time(call, repeats, timed(call)[0])
 
 
 def decomposition(
@@ -101,7 +106,7 @@ def decomposition(
     """On a device, compiling and the two transfers are timed apart from the runs."""
     with tempfile.TemporaryDirectory() as os.environ["XDG_CACHE_HOME"]:
         compiling, be = timed(lambda: get_backend(backend))
-    idle = _resident("VmRSS")
+    idle = resident("VmRSS")
     gx.decompose(graphs.grid(WARM_UP_EDGES).matrix, backend=backend, effort=effort)
     matrix, demands = graph, masses = stored.load()
     if be.device is not None:
@@ -121,7 +126,7 @@ def decomposition(
         untimed = timed(call, be)[0]
     with _kernel_clock() as in_kernels:
         first, result = timed(call, be)
-    peak = _resident("VmHWM") - idle if be.device is None else be.xp.get_default_memory_pool().total_bytes()
+    peak = resident("VmHWM") - idle if be.device is None else be.xp.get_default_memory_pool().total_bytes()
     times = repeated(call, repeats, be, first)
     row: Row = {
         "seconds": statistics.median(times),
@@ -173,7 +178,7 @@ def loading(edges: int, repeats: int) -> Row:
     return {"edges": edges, **row, "ratio": row["read_graph s"] / row["loadtxt s"]}
 
 
-def _resident(field: str) -> float:
+def resident(field: str) -> float:
     """Bytes, where the system says."""
     status = Path("/proc/self/status")
     found = re.search(rf"{field}:\s*(\d+) kB", status.read_text()) if status.exists() else None

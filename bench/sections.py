@@ -1,6 +1,7 @@
 """The benchmark's sections. Each yields the rows of one table."""
 
 import importlib.util
+import statistics
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any
 from gpu_expander.engine.batch import has_hubs
 from gpu_expander.engine.run import Plan
 
-from . import graphs, jobs, kernels, paper
+from . import graphs, jobs, kernels, paper, uses
 from .jobs import Row, Stored, apart
 
 PHIS = (0.01, 0.001, 0.1, 0.3)
@@ -18,6 +19,9 @@ GRACE = 0.0005
 SAVED_BY_TRANSPORT = 0.005
 """Where transport alone cuts less than this of a graph with hubs, the default is held to that."""
 LARGE_EDGES = 30_000_000
+KS = (2, 8, 32, 128)
+MAXIMUM_FLOW_EDGES = 600_000
+"""SciPy's maximum flow is too slow for larger graphs."""
 ABLATION = {
     "both": None,
     "j-trees only": Plan(level_sets=False),
@@ -35,6 +39,8 @@ class Bench:
     edges: int
     scratch: Path
     reference: dict[tuple[str, float], dict[str, str]]
+    best_cuts: dict[tuple[str, float], dict[str, str]]
+    """Other tools' normalized cuts, by graph and k."""
     _done: dict[str, Any] = field(default_factory=dict)
 
     def once(self, job: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
@@ -53,13 +59,19 @@ class Bench:
         figure = self.reference.get((row["graph"], row["phi"]), {}).get(column)
         return row | ({"cut/reference": row["cut"] / (float(figure) + GRACE)} if figure else {})
 
+    def yardstick(self, graph: Stored) -> float | None:
+        return self.once(jobs.metis, graph, self.repeats) if importlib.util.find_spec("pymetis") else None
+
+    def connected(self, graph: Stored) -> Stored:
+        return Stored.of(graph.name, uses.largest_component(graph.load()), self.scratch)
+
     def generated(self, family: str, edges: int) -> Stored:
         return Stored.of(family, graphs.FAMILIES[family](edges), self.scratch)
 
 
 def speed(bench: Bench) -> Iterator[Row]:
     for graph in bench.graphs:
-        yardstick = bench.once(jobs.metis, graph, bench.repeats) if importlib.util.find_spec("pymetis") else None
+        yardstick = bench.yardstick(graph)
         for phi in PHIS:
             for backend in bench.backends:
                 if backend != "numpy" or phi == PHIS[0] or len(bench.backends) == 1:
@@ -123,6 +135,35 @@ def epsilon(bench: Bench) -> Iterator[Row]:
             yield row | {"x one run": row["seconds"] / bench.run(graph, phi=row["phi"])["seconds"]}
 
 
+def normalized(bench: Bench) -> Iterator[Row]:
+    ratios = []
+    for graph in map(bench.connected, bench.graphs):
+        yardstick, ks = bench.yardstick(graph), tuple(k for k in KS if k * k <= graph.edges)
+        for row in apart(uses.normalized_cuts, graph, bench.backends[0], bench.repeats, ks):
+            if best := bench.best_cuts.get((graph.name, row["k"]), {}).get("best"):
+                ratios.append(row["value"] / float(best))
+                row["value/best"] = ratios[-1]
+            if yardstick:
+                row["all x METIS"] = (row["hierarchy s"] + row["cut s"]) / yardstick
+                row["cut x METIS"] = row["cut s"] / yardstick
+            yield {"graph": graph.name, "edges": graph.edges, "backend": bench.backends[0]} | row
+    if ratios:
+        yield {"graph": "geometric mean", "mean value/best": statistics.geometric_mean(ratios)}
+
+
+def congestion(bench: Bench) -> Iterator[Row]:
+    for graph in bench.graphs:
+        if graph.edges <= MAXIMUM_FLOW_EDGES:
+            for row in apart(uses.congestions, bench.connected(graph), bench.backends[0]):
+                yield {"graph": graph.name} | row
+
+
+def within(bench: Bench) -> Iterator[Row]:
+    for graph in bench.graphs:
+        row = apart(uses.update, graph, bench.backends[0], bench.repeats, PHIS[0])
+        yield {"graph": graph.name, "edges": graph.edges, "backend": bench.backends[0]} | row
+
+
 def ablation(bench: Bench) -> Iterator[Row]:
     for graph in bench.graphs:
         for name, plan in ABLATION.items():
@@ -169,5 +210,8 @@ def bounds(bench: Bench) -> Iterator[Row]:
     return paper.figures(bench.graphs)
 
 
-USUAL = (speed, device, counts, thorough, cuts, epsilon, ablation, scaling, bandwidth, loading, bounds)
+USUAL = (
+    speed, device, counts, thorough, cuts, epsilon, normalized, congestion, within, ablation, scaling, bandwidth,
+    loading, bounds,
+)  # fmt: skip
 SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {section.__name__: section for section in (*USUAL, large)}

@@ -20,7 +20,9 @@ class Target(NamedTuple):
 
 
 def _timed(phi: float | None = None, numpy: bool = False) -> Callable[[Row], bool]:
-    return lambda row: row["edges"] > TIMED_EDGES and phi in (None, row["phi"]) and (row["backend"] == "numpy") == numpy
+    return lambda row: (
+        row["edges"] > TIMED_EDGES and phi in (None, row.get("phi")) and (row["backend"] == "numpy") == numpy
+    )
 
 
 def _measured(row: Row) -> bool:
@@ -51,6 +53,14 @@ TARGETS = [
     Target("verifying a result over making it", "cuts", "verify/run", 3),
     Target("peak bytes an edge, epsilon search", "epsilon", "bytes/edge", 220, _measured),
     Target("epsilon search over one run", "epsilon", "x one run", 4, _timed()),
+    Target("normalized cut over the best other tool's", "normalized", "value/best", 1.05),
+    Target("the same, as a geometric mean", "normalized", "mean value/best", 0.88),
+    Target("hierarchy and one k over METIS", "normalized", "all x METIS", 15, _timed()),
+    Target("a further k over METIS", "normalized", "cut x METIS", 3, _timed()),
+    Target("peak bytes an edge, hierarchy and cuts", "normalized", "bytes/edge", 350, _measured),
+    Target("optimal congestion over the lower bound", "congestion", "optimum/lower", 2.5),
+    Target("upper bound over the optimal congestion", "congestion", "upper/optimum", 1.3),
+    Target("update over a fresh run", "within", "x fresh", 0.5, _timed()),
     Target("time for ten times the edges", "scaling", "x smaller", 15),
     Target("read_graph over numpy.loadtxt", "loading", "ratio", 2),
 ]

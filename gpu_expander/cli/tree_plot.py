@@ -6,14 +6,16 @@ import numpy as np
 
 from ..api.hierarchy import Hierarchy
 from ..api.normalized import NormalizedCut
-from .plots import matplotlib, save
+from .plots import INSIDE, matplotlib, save
 
 LEVELS = 6
 """The most that are drawn."""
 COLUMNS = 2000
-"""Each level is sampled at so many vertices, however many it has."""
+"""The row of the parts is sampled at so many vertices."""
 NARROWEST = 0.003
-"""A cluster gets an outline if it has this share of the vertices, and its size at twenty times that."""
+"""A cluster gets a box if it has this share of the vertices, and its size at 25 times that."""
+SMALL = "#b9cde4"
+"""The colour of the clusters that get no box."""
 
 
 def draw_tree(tree: Hierarchy, cut: NormalizedCut, path: str) -> None:
@@ -41,16 +43,16 @@ def _draw_levels(axes: Any, tree: Hierarchy, ranks: Any, palette: Any) -> None:
     rows = [tree.labels(number) for number in numbers]
     keys = [key for labels in rows for key in (-np.bincount(labels)[labels], labels)]
     order = np.lexsort([ranks, *keys[::-1]])
-    colours = palette[ranks[order[np.arange(COLUMNS) * n // COLUMNS]] % len(palette)]
+    box = matplotlib("patches").Rectangle
     for row, labels in enumerate(rows):
-        axes.imshow(colours[None], extent=(0, n, row + 0.42, row - 0.42), aspect="auto", interpolation="nearest")
+        axes.add_patch(box((0, row - 0.42), n, 0.84, color=SMALL, linewidth=0))
         ends = np.flatnonzero(np.diff(labels[order], prepend=-1, append=-1))
         for begin, size in np.column_stack([ends[:-1], np.diff(ends)])[np.diff(ends) >= NARROWEST * n].tolist():
-            axes.add_patch(matplotlib("patches").Rectangle((begin, row - 0.42), size, 0.84, fill=False, linewidth=0.6))
-            if size >= 20 * NARROWEST * n:
-                box = {"color": "white", "alpha": 0.85, "pad": 1.5}
-                axes.text(begin + size / 2, row, f"{size:,}", ha="center", va="center", size=8, bbox=box)
+            axes.add_patch(box((begin, row - 0.42), size, 0.84, facecolor=INSIDE, edgecolor="white", linewidth=1))
+            if size >= 25 * NARROWEST * n:
+                axes.text(begin + size / 2, row, f"{size:,}", ha="center", va="center", size=8, color="white")
+    colours, last = palette[ranks[order[np.arange(COLUMNS) * n // COLUMNS]] % len(palette)], len(rows)
+    axes.imshow(colours[None], extent=(0, n, last + 0.42, last - 0.42), aspect="auto", interpolation="nearest")
     titles = [f"level {number}: {tree.levels[number].num_clusters:,}" for number in numbers]
-    axes.set_yticks(range(len(rows)), titles)
-    axes.set(xlim=(0, n), ylim=(len(rows) - 0.5, -0.5), xlabel="vertices, coloured by part", ylabel="clusters")
-    axes.set_title("The top of the tree")
+    axes.set_yticks(range(last + 1), [*titles, "parts"])
+    axes.set(xlim=(0, n), ylim=(last + 0.5, -0.5), xlabel="vertices", title="The top of the tree, and its clusters")

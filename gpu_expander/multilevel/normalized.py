@@ -29,6 +29,8 @@ class Population(NamedTuple):
     """Those of one partition after those of the other."""
     is_short: bool
     """Whether even the best has a part with too little demand."""
+    is_fresh: bool
+    """Whether the best began on this graph."""
 
     def best(self, count: int = 1) -> Array:
         """If there are too few, they come several times, and go different ways by chance."""
@@ -71,8 +73,9 @@ def _next_population(
         trials, labels = contract(trials, groups), take(be, labels, groups.anchors)
     labels, shortfalls, costs = _improve(trials, labels, count_up(be, count) >= old, goal, run)
     labels = labels if groups is None else take(be, labels, groups.labels)
-    rows = labels.reshape(count, graph.n)[_ranking(be, shortfalls, costs)] if count > 1 else labels
-    return Population(graph, rows.reshape(-1), float(shortfalls.min()) > 0)
+    order = _ranking(be, shortfalls, costs)
+    rows = labels.reshape(count, graph.n)[order] if count > 1 else labels
+    return Population(graph, rows.reshape(-1), float(shortfalls.min()) > 0, int(order[0]) >= old)
 
 
 def _ranking(be: Backend, shortfalls: Array, costs: Array) -> Array:
@@ -86,7 +89,11 @@ def _ranking(be: Backend, shortfalls: Array, costs: Array) -> Array:
 
 def _may_hide_cuts(coarser: Population, graph: Batch, goal: Goal) -> bool:
     """Around hubs, the best parts are small, and a coarser tier keeps only the sparsest of them."""
-    return coarser.is_short or coarser.graph.n < tuning.COARSE_PARTS * goal.k or has_hubs(graph.indptr)
+    return (
+        coarser.is_short
+        or coarser.graph.n < tuning.COARSE_PARTS * goal.k
+        or (coarser.is_fresh and has_hubs(graph.indptr))
+    )
 
 
 def _near_boundary(graph: Batch, labels: Array) -> Array:
