@@ -1,6 +1,6 @@
 // One round of greedy merges for a normalized cut. Each cluster is one trial, and each of its vertices a part so far.
 //
-// Each phase writes only its own vertex, or lowers an integer, so the order of threads cannot matter.
+// Each phase writes only its own vertex, or unites sets, so the order of threads cannot matter.
 
 constexpr int GAIN_BITS = 22;
 
@@ -37,26 +37,15 @@ KERNEL(clusters, 1) rate_merges(BATCH, const i32* labels, const u8* fresh, f64 l
     });
 }
 
-// The first quotas[cluster] vertices of `order` ask to join their picks, and anchors[v] = the lowest vertex of v's union.
-// Unions are stars. Of two in a row that ask, the one of lower rank joins, and mutual picks outrank all others.
-KERNEL(clusters, 4) join_picks(BATCH, const i32* order, const i32* quotas, const i32* picks, i64 salt, i32* anchors,
-                               PER_VERTEX(1) i64* ranks, PER_VERTEX(1) u8* leaving, PER_VERTEX(1) i32* lowest) {
-    enum { ASK, YIELD, JOIN, NAME };
+// The first quotas[cluster] vertices of `order` join their picks, and anchors[v] = the lowest vertex of v's union.
+KERNEL(clusters, 3) join_picks(BATCH, const i32* order, const i32* quotas, const i32* picks, i32* anchors,
+                               PER_VERTEX(1) i32* parent) {
+    enum { START, JOIN, NAME };
     each_cluster(PLAN, [=](Cluster& c) {
         c.each([=, phase = c.phase, stop = c.begin + quotas[c.index]](i32 v) {
-            if (phase == ASK) {
-                const i32 u = order[v];
-                const bool asks = v < stop && picks[u] >= 0;
-                ranks[u] = asks ? (i64)(picks[picks[u]] == u) << 61 | (i64)(mix(u, salt) >> 35) << 32 | u : I64_MAX;
-                lowest[v] = v;
-            } else if (phase == YIELD) {
-                leaving[v] = ranks[v] != I64_MAX && ranks[v] < ranks[picks[v]];
-            } else if (phase == JOIN) {
-                anchors[v] = leaving[v] && !leaving[picks[v]] ? picks[v] : v;
-                if (anchors[v] > v) atomic_min(lowest + anchors[v], v);
-            } else {
-                anchors[v] = lowest[anchors[v]];
-            }
+            if (phase == START) parent[v] = v;
+            else if (phase == NAME) anchors[v] = find_anchor(parent, v);
+            else if (v < stop && picks[order[v]] >= 0) unite(parent, order[v], picks[order[v]]);
         }, c.phase == NAME ? DONE : c.phase + 1);
     });
 }

@@ -70,6 +70,8 @@ def put(be: Backend, out: Array, index: Array, values: Array) -> Array:
 
 def repeated(be: Backend, values: Array, times: int, step: int) -> Array:
     """32-bit integers so many times over, each time higher by a step."""
+    if times == 1:
+        return values
     out = be.xp.empty(times * len(values), "int32")
     be.run("repeat_values", len(out), len(values), step, values, out)
     return out

@@ -200,8 +200,6 @@ LEVEL_KEEPS = 0.9
 """A level that keeps more than this share of the vertices that have edges is tried again at a lower phi."""
 
 # Normalized cuts
-START_SIZE = 16
-"""Trials start on the smallest tier with this many vertices, and at least k."""
 COARSE_PARTS = 4
 """A tier with fewer vertices a part than this may hide the best cut, so trials start on the one below it too."""
 TRIAL_WORK = (0.5, 4e4)
@@ -210,7 +208,7 @@ TRIAL_PARTS = 192
 """The most trials times k. With many parts, the luck of each evens out, and all trials end alike."""
 TRIAL_HOPE = 1.3
 """A trial that ends a tier with more than this times the best objective is dropped."""
-GREEDY_SHARE = 0.5
+GREEDY_SHARE = 0.33
 """The share of the vertices beyond k that may merge in a round, best merges first."""
 GREEDY_SIZE = (20, 320)
 """Beyond so many vertices a part, and so many more, all may merge."""
@@ -218,8 +216,8 @@ GREEDY_JITTER = 0.2
 """Makes the trials differ."""
 SHORT_PENALTY = 4.0
 """What a part without demand costs when it should have some share, in units of the graph's weight over demand."""
-MOVE_GROUPS = 5.0
-"""A lifted trial is contracted by this factor before its vertices move: about what lies between two tiers."""
+MOVE_GROUPS = 2.5
+"""A lifted trial is contracted by at least this factor before its vertices move, which fills the gap between tiers."""
 GROUPING_STALL = 0.85
 """That ends early with a round that keeps this share of the vertices."""
 TIER_SHRINK = 0.5
@@ -230,10 +228,10 @@ FOCUS_COST = 0.2
 """What contracting them costs, as a share of a whole trial."""
 MOVE_SLACK = 0.6
 """The most of its inner weight that a vertex may offer to lose. Less gets stuck on 3-D meshes; more never settles."""
-MOVE_PATIENCE = 16
-"""The moves end after this many passes without a gain."""
-MOVE_WORTH = 2e-3
-"""The share of the objective that counts as a gain."""
+MOVE_PATIENCE = ((16, 0.002), (7, 0.005))
+"""The moves end after so many passes that gain less than this share: for quick passes, and for slow ones."""
+SLOW_MOVES = 200_000
+"""Passes are slow above this many vertices plus arcs."""
 MOVE_PASSES = 300
 """The most passes on one graph."""
 

@@ -45,4 +45,4 @@ def _merge(trials: Batch, labels: Array, fresh: Array, ends: Array, least: float
     quotas = xp.where(fresh, quotas, xp.where(sizes > ends, sizes, 0.0)).astype("int32")
     order = sort_keys(be, keys, trials.count << GAIN_BITS)[1] if count_true(be, fresh) else count_up(be, trials.n)
     quotas = xp.where(fresh & (wanting > 0), wanting, quotas)
-    return trials.fill(trials.per_vertex("int32"), "join_picks", order, quotas, picks, run.salt())
+    return trials.fill(trials.per_vertex("int32"), "join_picks", order, quotas, picks)

@@ -9,7 +9,7 @@ from ..backends.base import Array, Backend
 from ..engine import tuning
 from ..engine.batch import Batch, has_hubs
 from ..engine.primitives import Groups, count_true, count_up, number_groups, repeated, take, which
-from ..engine.regroup import contract, copies
+from ..engine.regroup import contract, copies, lift, split
 from ..engine.run import Run
 from .agglomerate import agglomerate
 from .tiers import Tier, work
@@ -41,14 +41,17 @@ class Population(NamedTuple):
 def lowest_normalized_cut(tiers: list[Tier], goal: Goal, run: Run) -> Array:
     """Labels below k for the first graph, which has at least k vertices with demand."""
     budget = tuning.TRIAL_WORK[0] * work(tiers[0].graph) + tuning.TRIAL_WORK[1]
-    usable = tiers[:1] + [tier for tier in tiers[1:] if float(tier.graph.holders[0]) >= max(goal.k, tuning.START_SIZE)]
+    usable = [tier for tier in tiers if float(tier.graph.holders[0]) >= goal.k]
     population = None
     for graph, above in reversed(usable):
         run.progress(population.graph.n if population else 0, tiers[0].graph.n)
         population = _next_population(graph, above, population, budget / work(graph), goal, run)
     assert population is not None
-    run.progress(population.graph.n, population.graph.n)
-    return population.best()
+    graph, labels = population.graph, population.best()
+    if len(population.labels) > graph.n and has_hubs(graph.indptr):
+        labels = _crossed(population, budget, goal, run)
+    run.progress(graph.n, graph.n)
+    return labels
 
 
 def _next_population(
@@ -85,6 +88,23 @@ def _ranking(be: Backend, shortfalls: Array, costs: Array) -> Array:
     costs, distinct = costs[order], be.xp.ones(len(order), "bool")
     distinct[1:] = be.xp.abs(costs[1:] - costs[:-1]) > 1e-9 * costs[1:]
     return order[which(be, distinct & (costs <= tuning.TRIAL_HOPE * costs[:1]))]
+
+
+def _crossed(population: Population, budget: float, goal: Goal, run: Run) -> Array:
+    """The best partition, or a better one made of the pieces that it and the second best cut the graph into.
+
+    Around hubs the parts are far apart, so each trial finds some good ones that the other has missed.
+    """
+    be, graph, both = run.be, population.graph, population.best(2)
+    within_best = split(graph, graph.components(both[: graph.n])[0])
+    anchors = within_best.components(take(be, both[graph.n :], within_best.rows))[0]
+    pieces = number_groups(be, lift(graph, within_best, anchors))
+    del within_best
+    overlay = contract(graph, pieces)
+    child = take(be, _next_population(overlay, None, None, budget / work(overlay), goal, run).best(), pieces.labels)
+    labels, *merits = move_vertices(copies(graph, 2), be.xp.concatenate([population.best(), child]), goal, run)
+    first = int(_ranking(be, *merits)[0])
+    return labels[first * graph.n : (first + 1) * graph.n]
 
 
 def _may_hide_cuts(coarser: Population, graph: Batch, goal: Goal) -> bool:
@@ -127,6 +147,6 @@ def _improve(trials: Batch, labels: Array, fresh: Array, goal: Goal, run: Run) -
 def move_vertices(trials: Batch, before: Array, goal: Goal, run: Run) -> tuple[Array, Array, Array]:
     """Labels that are no worse, and each trial's shortfall of demand and its objective."""
     labels, merits = trials.per_vertex("int32"), run.be.xp.empty((2, trials.count), "float64")
-    settings = (tuning.MOVE_SLACK, tuning.MOVE_PATIENCE, tuning.MOVE_WORTH, tuning.MOVE_PASSES)
+    settings = (tuning.MOVE_SLACK, *tuning.MOVE_PATIENCE[work(trials) > tuning.SLOW_MOVES], tuning.MOVE_PASSES)
     trials.run("move_vertices", before, *goal, *settings, run.salt(), labels, merits)
     return labels, merits[0], merits[1]

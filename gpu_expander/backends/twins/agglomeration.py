@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..base import Array
-from .common import Clusters, best_of_rows, mix, pair_keys, reduce_rows, unit_noise
+from .common import Clusters, anchors_of, best_of_rows, mix, pair_keys, reduce_rows, unit_noise
 from .register import twin
 
 GAIN_BITS = 22
@@ -44,15 +44,7 @@ def rate_merges(
 
 
 @twin
-def join_picks(c: Clusters, order: Array, quotas: Array, picks: Array, salt: int, anchors: Array) -> None:
-    asking = order[c.rows[c.rows < c.each(c.begins + quotas[c.chosen])]].astype(np.int64)
-    asking = asking[picks[asking] >= 0]
-    ranks, leaving = np.full(c.n, 2**63 - 1), np.zeros(c.n, bool)
-    lots = (mix(asking, salt) >> np.uint64(35)).astype(np.int64)
-    ranks[asking] = (picks[picks[asking]] == asking).astype(np.int64) << 61 | lots << 32 | asking
-    leaving[asking] = ranks[asking] < ranks[picks[asking]]
-    joining = asking[leaving[asking] & ~leaving[picks[asking]]]
-    centres, lowest = np.arange(c.n), np.arange(c.n)
-    centres[joining] = picks[joining]
-    np.minimum.at(lowest, picks[joining], joining)
-    anchors[c.rows] = lowest[centres[c.rows]]
+def join_picks(c: Clusters, order: Array, quotas: Array, picks: Array, anchors: Array) -> None:
+    joining = order[c.rows[c.rows < c.each(c.begins + quotas[c.chosen])]]
+    joining = joining[picks[joining] >= 0]
+    anchors[c.rows] = anchors_of(c.n, joining, picks[joining])[c.rows]
