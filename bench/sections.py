@@ -20,7 +20,7 @@ SAVED_BY_TRANSPORT = 0.005
 """Where transport alone cuts less than this of a graph with hubs, the default is held to that."""
 LARGE_EDGES = 30_000_000
 KS = (2, 8, 32, 128)
-MAXIMUM_FLOW_EDGES = 600_000
+MAXIMUM_FLOW_EDGES = 400_000
 """SciPy's maximum flow is too slow for larger graphs."""
 ABLATION = {
     "both": None,

@@ -10,7 +10,7 @@ import pytest
 import scipy.sparse as sp
 
 from bench import graphs as generated
-from bench import jobs, targets
+from bench import jobs, targets, uses
 
 from . import graphs
 
@@ -54,11 +54,17 @@ def test_a_slow_first_run_on_a_device_counts_as_compiling(cupy, tmp_path, monkey
     assert (row["seconds"], row["runs"], row["compile s"]) == (1, 3, 89)
 
 
+def test_the_optimal_congestion_of_a_cycle():
+    supplies = np.array([1.0, 1, 0, 0, -1, -1, 0, 0])
+    assert uses.optimum(graphs.cycle(8) * 4, supplies) == pytest.approx(2 / 8)
+
+
 def test_a_run_on_a_folder(native, tmp_path):
     sp.save_npz(tmp_path / "cliques.npz", graphs.chained([graphs.clique(20)] * 2)[0])
     (tmp_path / "reference.tsv").write_text("graph\tphi\tspectral\ncliques\t0.01\t0.0095\n")
+    (tmp_path / "parts.tsv").write_text("graph\tk\tbest\ncliques\t2\t0.01\n")
     arguments = ["--only", "cliques", "--sections", "speed", "device", "counts", "bandwidth"]
-    arguments += ["--backends=native", "--edges=5000"]
+    arguments += ["normalized", "congestion", "within", "--repeats=1", "--backends=native", "--edges=5000"]
     command = [sys.executable, "-m", "bench", "--graphs", tmp_path, "--output", tmp_path / "out", *arguments]
     text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     results = json.loads((tmp_path / "out" / "results.json").read_text())
@@ -72,5 +78,8 @@ def test_a_run_on_a_folder(native, tmp_path):
     assert results["device"][0]["cuda s"] is None
     assert 0 < results["speed"][0]["outside kernels"] < 1
     assert results["counts"][0]["operations"] > results["counts"][0]["syncs"] > 0
+    assert results["normalized"][-1]["mean value/best"] == pytest.approx(200 / 381)
+    assert all(row["optimum/lower"] >= 1 <= row["upper/optimum"] + 1e-6 for row in results["congestion"])
+    assert results["within"][0]["whole"] == 2
     assert "not run" in text
     assert {"lanczos_test", "relax_potentials"} < {row["kernel"] for row in results["bandwidth"]}

@@ -151,6 +151,14 @@ def test_congestion_bounds_hold_and_are_close(backend, size):
         assert (quick.lower, quick.upper, quick.flow) == (found.lower, None, None)
 
 
+@pytest.mark.large
+def test_a_flow_across_several_tiers(backend):
+    matrix, supplies = nx.to_scipy_sparse_array(nx.grid_2d_graph(150, 20)), np.repeat([1.0, 0, -1], 1000)
+    found = gx.hierarchy(matrix, backend=backend).congestion(supplies, route=True)
+    assert 50 / 2.5 < found.lower <= 50 <= found.upper * (1 + 1e-9) < 50 * 1.3
+    assert found.flow.sum(axis=1) == pytest.approx(supplies, abs=1e-9)
+
+
 @pytest.mark.parametrize(("weight", "supply"), [(1e-150, 1e100), (1e200, 1e-50), (1.0, 0.0)])
 def test_units_do_not_matter(weight, supply):
     tree = gx.hierarchy(graphs.cycle(8) * weight)

@@ -54,7 +54,7 @@ def bound_congestion(problem: Problem, tiers: list[Tier], supplies: Any, routed:
     cut, unit = measure(problem, side), problem.weight_shift - power
     if not routed:
         return Congestion(min(shift(lower, unit), 1e308), cut)
-    flows, upper = route(graph, supplies, lower, run) if weight else (xp.zeros(len(graph.indices), "float64"), 0.0)
+    flows, upper = route(tiers, supplies, lower, run) if weight else (xp.zeros(len(graph.indices), "float64"), 0.0)
     flows, (indptr, indices, _) = problem.output(shift_array(flows, -power)), problem.graph._csr
     sparse = importlib.import_module("cupyx.scipy.sparse").csr_matrix if on_device(flows) else scipy.sparse.csr_array
     flow = sparse((flows, indices.copy(), indptr.copy()), shape=(graph.n, graph.n))

@@ -22,10 +22,11 @@ from ..graphs.graph import Graph
 from ..graphs.matrices import plain_copy
 from ..graphs.problem import Problem
 from ..multilevel.agglomerate import agglomerate
-from ..multilevel.flow import Router
+from ..multilevel.electrical import Network
 from ..multilevel.normalized import Goal, move_vertices
 from ..trees.jtree import j_trees
 from ..trees.low_stretch import initial_masses
+from ..trees.spanning import heaviest_forest
 from ..trees.sparsifier import sparsify
 
 CALLS_CHECKED = 12
@@ -119,7 +120,7 @@ def _exercise_hierarchy(graph: Batch, run: Run) -> None:
     be, trials, least = run.be, copies(graph, 2), 0.2 * float(graph.totals[0])
     agglomerate(trials, be.xp.zeros(trials.n, "int32"), be.xp.ones(2, "bool"), graph.n // 2, least, run)
     move_vertices(trials, repeated(be, count_up(be, graph.n) * 4 // graph.n, 2, 0), Goal(4, least), run)
-    Router(graph, graph.demands).write(graph.demands)
+    Network(graph, []).flows(graph.demands, heaviest_forest(graph).parent, graph.demands)
 
 
 def exercise(be: Backend, graph: Graph, phi: float) -> Decomposition:

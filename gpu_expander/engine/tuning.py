@@ -240,11 +240,19 @@ FLOW_ROUNDS = 60
 """The most solves for one flow."""
 FLOW_CLOSENESS = 1.08
 """They end within this factor of the lower bound."""
-FLOW_STALL = (5, 0.98)
+FLOW_STALL = (6, 0.985)
 """Or after so many that each leave more than this share of the congestion."""
 FLOW_EASE = 0.8
 """Edges above this share of the congestion lose conductance, unless they are below the lower bound."""
+FLOW_MIXTURES = (0.4, 0.15)
+"""The shares of a worse flow that are tried in the best one."""
 FLOW_TOLERANCE = 0.05
 """The share of the congestion that the leftovers of a solve may add."""
-FLOW_STEPS = 4000
-"""The most steps in one solve."""
+FLOW_STEPS = (3, 12)
+"""The steps of a solve between two looks at its leftovers, and the most looks."""
+TIER_STEPS = 4
+"""Within such a step, each tier takes this many of the certificates' solver, twice."""
+DIRECT_SIZE = 2000
+"""A tier of up to this many vertices is solved alone, in at most as many steps."""
+DIRECT_ENERGY = 1e-5
+"""That ends when this share of the residual's energy is left."""

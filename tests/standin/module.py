@@ -101,11 +101,14 @@ class Stream:
 
 
 class SparseMatrix:
-    """What the package reads of a ``cupyx.scipy.sparse`` CSR, CSC or COO matrix."""
+    """What the package uses of a ``cupyx.scipy.sparse`` CSR, CSC or COO matrix."""
 
     __module__ = "cupyx.scipy.sparse"
 
-    def __init__(self, matrix):
+    def __init__(self, matrix, shape=None):
+        if shape is not None:
+            self.format, self.shape, (self.data, self.indices, self.indptr) = "csr", shape, matrix
+            return
         self.format, self.shape, self.nnz = matrix.format, matrix.shape, matrix.nnz
         for name in ("data", "indices", "indptr") if matrix.format != "coo" else ("data", "row", "col"):
             setattr(self, name, asarray(getattr(matrix, name)))

@@ -97,11 +97,12 @@ def find_kappas(c: Clusters, parts: Array, kappas: Array, loads: Array, out: Arr
 
 @twin
 def write_flows(
-    count: int, height: int, indptr: Array, indices: Array, conductances: Array, potentials: Array, parent: Array,
-    upward: Array, flows: Array, loads: Array,
+    count: int, height: int, indptr: Array, indices: Array, weights: Array, potentials: Array, parent: Array,
+    upward: Array, on_forest: int, flows: Array,
 ) -> None:  # fmt: skip
-    tails, heights = tails_of(indptr), potentials[:, 0].astype(np.float64)
-    electrical = conductances * (heights[tails] - heights[indices])
-    on_tree = np.where(parent[tails] == indices, upward[tails], np.where(parent[indices] == tails, -upward[indices], 0))
-    flows[:] = np.where(np.isfinite(electrical), electrical, 0.0) + on_tree
-    loads[:] = np.abs(flows)
+    tails = tails_of(indptr)
+    flows[:] = weights * (potentials[tails] - potentials[indices])
+    if on_forest:
+        flows += np.where(
+            parent[tails] == indices, upward[tails], np.where(parent[indices] == tails, -upward[indices], 0)
+        )

@@ -1,0 +1,83 @@
+"""Electrical flows, by the routing certificate's solver on every tier of a hierarchy.
+
+Alone, that solver needs thousands of steps to carry a current across a road network. Here each tier takes a few steps
+from the solution of the tier above, and flexible conjugate gradients combine the results.
+"""
+
+import copy
+
+from ..backends.base import Array
+from ..certificates.routing import COMMODITIES
+from ..engine import tuning
+from ..engine.batch import Batch, of_runs
+from ..engine.primitives import Groups, fixed_scale, scatter_add, take, total
+from ..engine.regroup import contract
+
+
+class Network:
+    """A graph whose weights are conductances, with the networks of the tiers above it."""
+
+    def __init__(self, graph: Batch, groupings: list[Groups]) -> None:
+        self.graph, xp = graph, graph.be.xp
+        self.conductances = graph.weights.astype("float32")
+        self.inverses = xp.where(graph.degrees > 1e-37, 1 / graph.degrees, 0.0).astype("float32")
+        self.above = groupings[0] if groupings and graph.n > tuning.DIRECT_SIZE else None
+        self.coarser = None if self.above is None else Network(contract(graph, self.above), groupings[1:])
+
+    def flows(self, potentials: Array, parent: Array | None = None, upward: Array | None = None) -> Array:
+        """The electrical flow on each arc, plus any flow from each vertex of a forest to its parent."""
+        graph, flows = self.graph, self.graph.be.xp.empty(len(self.graph.indices), "float64")
+        on_forest = (graph.indptr, potentials, False) if parent is None else (parent, upward, True)
+        graph.run_on_arcs("write_flows", potentials, *on_forest, flows)
+        return flows
+
+    def outflows(self, potentials: Array) -> Array:
+        return of_runs(self.graph.be, self.graph.indptr, self.flows(potentials)).degrees
+
+    def improve(self, potentials: Array, supplies: Array, steps: int, earlier: list[tuple[Array, Array]]) -> Array:
+        """Takes the potentials some steps on, in place, and returns the supplies that they still leave.
+
+        ``earlier`` holds the last direction and its image, from one call to the next.
+        """
+        be, left = self.graph.be, supplies - self.outflows(potentials)
+        for _ in range(steps):
+            direction = self._estimate(left)
+            for before, image in earlier:
+                direction -= total(be, direction * image) * before
+            image = self.outflows(direction)
+            energy = total(be, direction * image)
+            if not 0 < energy < be.xp.inf:
+                break
+            length = total(be, direction * left) / energy
+            potentials += length * direction
+            left -= length * image
+            earlier[:] = [(direction / energy, image)]
+        return supplies - self.outflows(potentials)
+
+    def _estimate(self, supplies: Array) -> Array:
+        be = self.graph.be
+        if self.above is None or self.coarser is None:
+            return self._relax(be.xp.zeros(self.graph.n, "float64"), supplies, tuning.DIRECT_SIZE)
+        scale = fixed_scale(be, self.graph.sum(be.xp.abs(supplies)))
+        sums = scatter_add(be, self.above.labels, (supplies * scale).astype("int64"), self.coarser.graph.n)
+        coarse = self.coarser._estimate(sums.astype("float64") / scale)
+        potentials = self._relax(take(be, coarse, self.above.labels), supplies, tuning.TIER_STEPS)
+        # Contracting makes a network stiffer, so what comes from above is too flat.
+        energy = total(be, potentials * self.outflows(potentials))
+        potentials *= total(be, potentials * supplies) / energy if 0 < energy < be.xp.inf else 0.0
+        return self._relax(potentials, supplies, tuning.TIER_STEPS)
+
+    def _relax(self, potentials: Array, supplies: Array, steps: int) -> Array:
+        """The solver spreads a part's demand over its cluster. With the supplies' sizes as demands, and the positive
+        ones as a part that holds half of them, it routes half of each supply. Its other lanes stay empty.
+        """
+        graph, be, xp = copy.copy(self.graph), self.graph.be, self.graph.be.xp
+        graph.demands, places = xp.abs(supplies), (supplies < 0).astype("int32") * COMMODITIES
+        lanes, shares = xp.zeros((graph.n, COMMODITIES), "float32"), xp.zeros((1, COMMODITIES), "float64")
+        lanes[:, 0], shares[:, 0] = potentials, 0.5
+        goal = xp.full(1, tuning.DIRECT_ENERGY * total(be, supplies * supplies * self.inverses))
+        graph.run(
+            "relax_potentials", self.conductances, self.inverses, xp.full(1, 2.0), places, 0, shares, goal, steps + 1,
+            lanes,
+        )  # fmt: skip
+        return lanes[:, 0].astype("float64")
