@@ -27,6 +27,7 @@ def pytest_configure(config):
         vars(base).update(LEAST_SPAN=500)
         # Small graphs then take the paths that large ones do.
         vars(tuning).update(RECURSION_SIZES=(100, 100), TILE_WORK=1050, CHOLESKY_SIZE=40, REFINE_PASSES=3)
+        vars(tuning).update(TRIAL_PARTS=4, MOVE_PASSES=4)
 
 
 def pytest_generate_tests(metafunc):

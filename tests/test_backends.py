@@ -156,20 +156,29 @@ def compiler():
         pytest.skip(str(error))
 
 
-def test_every_kernel_compiles_without_spills(compiler):
+def test_every_kernel_compiles_without_spills_or_fused_products(compiler, monkeypatch):
+    """A compile takes a minute, so this one's PTX is looked at too."""
+    real, texts = nvrtc.import_cupy().cuda.nvrtc, []
+    get_cubin = real.getCUBIN
+    monkeypatch.setattr(real, "getCUBIN", lambda program: texts.append(real.getPTX(program)) or get_cubin(program))
     image, usage = nvrtc.compile_kernels("sm_90")
     assert len(image) == cubin.stated_length(image)
     assert set(usage) == set(signatures())
     assert [name for name in usage if usage[name].spill_bytes] == []
     assert all(0 < each.registers <= 128 and each.shared_bytes <= 48 << 10 for each in usage.values())
+    assert_products_stay_apart(bytes(texts[0]).decode(), len(signatures()))
 
 
-def test_ptx_keeps_products_and_sums_apart(compiler):
-    """The driver may fuse them unless they carry a rounding mode, and the bytes would then differ from native's."""
-    ptx = nvrtc.compile_kernels("compute_90").image.decode()
-    assert ptx.count(".entry") == len(signatures())
+def assert_products_stay_apart(ptx, kernels):
+    """The driver may fuse them with sums unless they carry a rounding mode, and the bytes then differ from native's."""
+    assert ptx.count(".entry") == kernels
     assert "mul.rn.f64" in ptx
     assert "mul.f64" not in ptx
+
+
+def test_a_virtual_architecture_gives_ptx(compiler, monkeypatch):
+    monkeypatch.setattr(nvrtc, "kernel_source", lambda: "__global__ void f(double* x) { *x = x[1] * x[2] + x[3]; }")
+    assert_products_stay_apart(nvrtc.compile_kernels("compute_90").image.decode(), 1)
 
 
 def test_a_failed_compile_fails_the_doctor(compiler, monkeypatch, capsys):

@@ -3,6 +3,8 @@
 import dataclasses
 import itertools
 import pickle
+import sys
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -12,9 +14,14 @@ from scipy.optimize import linprog
 from scipy.sparse.csgraph import connected_components
 
 import gpu_expander as gx
+from gpu_expander.api import hierarchy as api
+from gpu_expander.backends import get_backend
 from gpu_expander.backends.base import to_host
+from gpu_expander.cli.diagnostics import TwinCheck
+from gpu_expander.engine import tuning
 
 from . import graphs
+from .standin.module import SparseMatrix
 
 
 def demands_of(matrix, demands):
@@ -119,6 +126,18 @@ def test_min_share_holds_where_the_optimum_shaves_off_whiskers(native, share):
         assert sums.min() >= share * sums.mean()
 
 
+def test_whole_searches_agree_with_their_twins(native, monkeypatch):
+    matrix = sp.csr_array(sp.block_diag([graphs.grid(20), nx.to_scipy_sparse_array(nx.star_graph(400)), [[0]]]))
+    demands = np.random.default_rng(5).integers(3, size=802)
+    monkeypatch.setattr(tuning, "TILE_WORK", 300)
+    monkeypatch.setattr(tuning, "SOLO_WORK", 1000)
+    for share in (0, 0.9):
+        tree, check = gx.hierarchy(matrix, demands), TwinCheck(get_backend(native))
+        monkeypatch.setattr(api, "get_backend", lambda _, check=check: check.backend)
+        tree.normalized_cut(30, share)
+        assert (check.faults, check.checked["move_vertices"] > 3) == ({}, True)
+
+
 def optimum(matrix, supplies):
     """By linear programming, over the edges' flows and the congestion."""
     upper = sp.triu(matrix).tocoo()
@@ -151,6 +170,15 @@ def test_congestion_bounds_hold_and_are_close(backend, size):
         assert (quick.lower, quick.upper, quick.flow) == (found.lower, None, None)
 
 
+def test_a_flow_meets_its_supplies_however_uneven_the_weights(native):
+    rng = np.random.default_rng(4)
+    for _ in range(15):
+        matrix, supplies = graphs.reweighted(graphs.grid(5), rng, 60), rng.permutation(np.arange(-12.0, 13))
+        found = gx.hierarchy(matrix).congestion(supplies, route=True)
+        assert found.flow.sum(axis=1) == pytest.approx(supplies, abs=1e-8)
+        assert found.lower <= found.upper == pytest.approx(abs(found.flow.multiply(matrix.power(-1))).max(), 1e-6, 0)
+
+
 @pytest.mark.large
 def test_a_flow_across_several_tiers(backend):
     matrix, supplies = nx.to_scipy_sparse_array(nx.grid_2d_graph(150, 20)), np.repeat([1.0, 0, -1], 1000)
@@ -167,7 +195,9 @@ def test_units_do_not_matter(weight, supply):
     assert tree.normalized_cut(2).value == pytest.approx(0.5)
 
 
-def test_a_device_graph_gives_device_results(cupy):
+def test_a_device_graph_gives_device_results(cupy, monkeypatch):
+    if not hasattr(cupy, "__path__"):
+        monkeypatch.setitem(sys.modules, "cupyx.scipy.sparse", SimpleNamespace(csr_matrix=SparseMatrix))
     tails, heads = sp.triu(graphs.grid(4)).nonzero()
     tree = gx.hierarchy(gx.Graph.from_edges(cupy.asarray(tails), cupy.asarray(heads)))
     cut, found = tree.normalized_cut(2), tree.congestion({0: 1, 15: -1}, route=True)

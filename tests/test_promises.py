@@ -1,4 +1,4 @@
-"""What was written against release 0.1 keeps working. It made the files in ``data``, which are never rewritten."""
+"""What was written against release 0.1 keeps working. Releases made the files in ``data``; none is rewritten."""
 
 import inspect
 import json
@@ -58,3 +58,10 @@ def test_pickles_load_whole_in_a_process_that_has_imported_nothing(tmp_path):
     paths = [DATA / "decomposition-0.1.pickle", DATA / "graph-0.1.pickle", tmp_path / "result.npz"]
     done = subprocess.run([sys.executable, "-c", LOAD, *paths], capture_output=True, text=True, check=False)
     assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_a_saved_hierarchy_of_version_1_opens_whole():
+    tree, graph = gx.load(DATA / "hierarchy-v1.npz"), [(f"v{v}", f"v{(v + 1) % 60}", 1 + v % 3) for v in range(60)]
+    assert gx.verify(graph, tree)
+    assert (tree.levels[0].clusters()[0][0], tree.levels[-1].num_clusters) == ("v0", 1)
+    assert tree.normalized_cut(2).value == pytest.approx(4 / 30)

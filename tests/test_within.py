@@ -68,6 +68,7 @@ def test_every_form_of_labels():
     for labels in (nx.community.louvain_communities(graph, seed=0), gx.hierarchy(graph).normalized_cut(2)):
         assert gx.decompose(graph, 1e-4, within=labels).clusters() == [[0, 1, 2, 3, 4], [5, 6, 7, 8, 9]]
     assert gx.decompose(graph, epsilon=1, within=range(10)).num_clusters == 10
+    assert gx.decompose(graph, demands=[0] * 10, within=[0, 1] * 5).epsilon == np.inf
     assert gx.decompose(sp.csr_array((0, 0)), within=[]).num_clusters == 0
 
 

@@ -116,10 +116,10 @@ def sample_edges(side: int, leaves: int) -> tuple[Array, Array, Array]:
 
 
 def _exercise_hierarchy(graph: Batch, run: Run) -> None:
-    """One tier of two trials, whose parts start short of demand, and a flow."""
+    """A few merges and moves in two trials whose parts start short of demand, and a flow."""
     be, trials, least = run.be, copies(graph, 2), 0.2 * float(graph.totals[0])
-    agglomerate(trials, be.xp.zeros(trials.n, "int32"), be.xp.ones(2, "bool"), graph.n // 2, least, run)
-    move_vertices(trials, repeated(be, count_up(be, graph.n) * 4 // graph.n, 2, 0), Goal(4, least), run)
+    agglomerate(trials, be.xp.zeros(trials.n, "int32"), be.xp.ones(2, "bool"), graph.n - 3, least, run)
+    move_vertices(trials, repeated(be, count_up(be, graph.n) * 4 // graph.n, 2, 0), Goal(4, least), STEPS_COMPARED, run)
     Network(graph, []).flows(graph.demands, heaviest_forest(graph).parent, graph.demands)
 
 

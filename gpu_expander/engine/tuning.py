@@ -244,14 +244,16 @@ FLOW_STALL = (6, 0.985)
 """Or after so many that each leave more than this share of the congestion."""
 FLOW_EASE = 0.8
 """Edges above this share of the congestion lose conductance, unless they are below the lower bound."""
-FLOW_MIXTURES = (0.4, 0.15)
-"""The shares of a worse flow that are tried in the best one."""
+FLOW_MIXTURES = (1.0, 0.7, 0.4, 0.15)
+"""The shares of a new flow that are tried in the best one so far."""
 FLOW_TOLERANCE = 0.05
 """The share of the congestion that the leftovers of a solve may add."""
 FLOW_STEPS = (3, 12)
 """The steps of a solve between two looks at its leftovers, and the most looks."""
 TIER_STEPS = 4
 """Within such a step, each tier takes this many of the certificates' solver, twice."""
+SOLVED = 1e-9
+"""A solve ends when this share of the supplies is left, which is mostly rounding."""
 DIRECT_SIZE = 2000
 """A tier of up to this many vertices is solved alone, in at most as many steps."""
 DIRECT_ENERGY = 1e-5

@@ -100,7 +100,7 @@ class Problem:
     def cut_share(self, labels: Array) -> float:
         """The paper's epsilon."""
         boundary = self.boundary(labels)
-        return self.unscaled(boundary / self.total_demand) if boundary else 0.0
+        return boundary and (self.unscaled(boundary / self.total_demand) if self.total_demand else math.inf)
 
     def output(self, array: Array) -> Array:
         """Results live where the graph does."""

@@ -41,6 +41,8 @@ class Network:
         """
         be, left = self.graph.be, supplies - self.outflows(potentials)
         for _ in range(steps):
+            if total(be, be.xp.abs(left)) <= tuning.SOLVED * total(be, be.xp.abs(supplies)):
+                break
             direction = self._estimate(left)
             for before, image in earlier:
                 direction -= total(be, direction * image) * before

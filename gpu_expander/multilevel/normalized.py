@@ -102,7 +102,9 @@ def _crossed(population: Population, budget: float, goal: Goal, run: Run) -> Arr
     del within_best
     overlay = contract(graph, pieces)
     child = take(be, _next_population(overlay, None, None, budget / work(overlay), goal, run).best(), pieces.labels)
-    labels, *merits = move_vertices(copies(graph, 2), be.xp.concatenate([population.best(), child]), goal, run)
+    labels, *merits = move_vertices(
+        copies(graph, 2), be.xp.concatenate([population.best(), child]), goal, tuning.MOVE_PASSES, run
+    )
     first = int(_ranking(be, *merits)[0])
     return labels[first * graph.n : (first + 1) * graph.n]
 
@@ -136,17 +138,17 @@ def _focus(above: Groups, coarser: Population, old: int, new: int) -> Array:
 def _improve(trials: Batch, labels: Array, fresh: Array, goal: Goal, run: Run) -> tuple[Array, Array, Array]:
     """Merges on the way up, and moves on the way back down."""
     tiers, labels = agglomerate(trials, labels, fresh, *goal, run)
-    found = move_vertices(tiers.pop().graph, labels, goal, run)
+    found = move_vertices(tiers.pop().graph, labels, goal, tuning.MOVE_PASSES, run)
     while tiers:
         graph, above = tiers.pop()
         assert above is not None
-        found = move_vertices(graph, take(run.be, found[0], above.labels), goal, run)
+        found = move_vertices(graph, take(run.be, found[0], above.labels), goal, tuning.MOVE_PASSES, run)
     return found
 
 
-def move_vertices(trials: Batch, before: Array, goal: Goal, run: Run) -> tuple[Array, Array, Array]:
+def move_vertices(trials: Batch, before: Array, goal: Goal, passes: int, run: Run) -> tuple[Array, Array, Array]:
     """Labels that are no worse, and each trial's shortfall of demand and its objective."""
     labels, merits = trials.per_vertex("int32"), run.be.xp.empty((2, trials.count), "float64")
-    settings = (tuning.MOVE_SLACK, *tuning.MOVE_PATIENCE[work(trials) > tuning.SLOW_MOVES], tuning.MOVE_PASSES)
+    settings = (tuning.MOVE_SLACK, *tuning.MOVE_PATIENCE[work(trials) > tuning.SLOW_MOVES], passes)
     trials.run("move_vertices", before, *goal, *settings, run.salt(), labels, merits)
     return labels, merits[0], merits[1]
