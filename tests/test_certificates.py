@@ -1,5 +1,7 @@
 """No false claim: each certificate on its own, and all together, against brute force and dense eigenvalues."""
 
+import functools
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -15,12 +17,17 @@ from .batches import connected_cases, host, stacked
 from .oracles import check_result, laplacian, second_eigenvalue, true_sparsity
 
 
+@functools.cache
+def solved_cases(count):
+    rng = np.random.default_rng(1)
+    cases = [graphs.awkward(rng, rng.integers(2, 13)) for _ in range(count)]
+    truths = np.array([true_sparsity(*case) for case in cases])
+    return cases, truths, rng.choice([1 - 1e-9, 1 + 1e-9, 0.999, 1.001, 5], count)
+
+
 def test_brute_force_finds_no_cut_below_a_bound(backend, size):
     """Each graph's demands are scaled to put its sparsity a hair from 1, so that thousands go in one call."""
-    rng = np.random.default_rng(1)
-    cases = [graphs.awkward(rng, rng.integers(2, 13)) for _ in range(size(3000, 60))]
-    truths = np.array([true_sparsity(*case) for case in cases])
-    factors = rng.choice([1 - 1e-9, 1 + 1e-9, 0.999, 1.001, 5], len(cases))
+    cases, truths, factors = solved_cases(size(3000, 60))
     usable = (truths > 0) & (truths < np.inf)
     demands = np.concatenate([d * s for (_, d), s in zip(cases, np.where(usable, truths * factors, 1), strict=True)])
     result = gx.decompose(sp.block_diag([matrix for matrix, _ in cases]), 1.0, demands, backend)

@@ -83,7 +83,8 @@ def test_round_trips(format):
 
 @pytest.mark.parametrize("format", WRITERS)
 def test_damage_gives_a_graph_or_an_input_error(format):
-    assert count_refusals(WRITERS[format](example(0, format in NAMED)), 40) > 5
+    tries = 12 if format.endswith("mat") else 40  # A damaged MATLAB file may cost a process.
+    assert count_refusals(WRITERS[format](example(0, format in NAMED)), tries) > 5
 
 
 @pytest.mark.parametrize("writer", ["write_graphml", "write_gml", "write_pajek"])

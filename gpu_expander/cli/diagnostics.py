@@ -142,5 +142,5 @@ def exercise(be: Backend, graph: Graph, phi: float) -> Decomposition:
         connected.fill(connected.per_cluster(), "measure_kurtosis", search.potentials)
         move_demands(connected, search.flows, phi / 100)
         connected.run("record_flows", connected.ids, search.flows, batch.indptr, batch.indices, search.rest)
-        _exercise_hierarchy(batch, run)
+        _exercise_hierarchy(batch, Run(be))
         return solve(problem, phi, None, "thorough", time.perf_counter())
