@@ -224,7 +224,7 @@ TIER_SHRINK = 0.5
 """Vertices move again on a graph that has at most this share of the last one's vertices plus arcs."""
 FOCUS_SHARE = 0.6
 """The interiors of parts are contracted if at most this share of the vertices is near a boundary."""
-FOCUS_COST = 0.2
+FOCUS_COST = 0.22
 """What contracting them costs, as a share of a whole trial."""
 MOVE_SLACK = 0.6
 """The most of its inner weight that a vertex may offer to lose. Less gets stuck on 3-D meshes; more never settles."""

@@ -61,7 +61,7 @@ def _next_population(
     be, xp, most = run.be, run.be.xp, max(tuning.TRIAL_PARTS // goal.k, 2)
     old, lifted, anchors = 0, xp.zeros(0, "int32"), None
     if coarser is None or above is None:
-        new = int(min(max(room, 1), most))
+        new = int(min(max(room, 1 + has_hubs(graph.indptr)), most))  # Two can be crossed.
     else:
         new = int(min(max(room / 4, 1), most)) if _may_hide_cuts(coarser, graph, goal) else 0
         share = count_true(be, _near_boundary(coarser.graph, coarser.best())) / coarser.graph.n
