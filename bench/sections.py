@@ -138,7 +138,8 @@ def epsilon(bench: Bench) -> Iterator[Row]:
 def normalized(bench: Bench) -> Iterator[Row]:
     ratios = []
     for graph in map(bench.connected, bench.graphs):
-        yardstick, ks = bench.yardstick(graph), tuple(k for k in KS if k * k <= graph.edges)
+        yardstick, vertices = bench.yardstick(graph), graph.load().matrix.shape[0]
+        ks = tuple(k for k in KS if 2 * k <= vertices)
         for row in apart(uses.normalized_cuts, graph, bench.backends[0], bench.repeats, ks):
             if best := bench.best_cuts.get((graph.name, row["k"]), {}).get("best"):
                 ratios.append(row["value"] / float(best))
