@@ -77,12 +77,11 @@ def test_round_trips(scanner, format):
         assert np.array_equal(graph.to_scipy().toarray(), matrix.toarray())
 
 
-@pytest.mark.parametrize("format", WRITERS)
-def test_damage_gives_a_graph_or_an_input_error(format):
-    rng, refused = np.random.default_rng(1), 0
-    clean = WRITERS[format](graphs.reweighted(graphs.grid(3), rng, 1))
-    noise = [b"", b"\n", b"-", b"9" * 30, b'"', b"\xff", b"\0", b" ", b",", b"nan", b"1e999", b"%", b".", b"\r", b"0"]
-    for _ in range(300):
+def count_refusals(clean, tries, rng=None, marks=(b"#", b"{", b":")):
+    """Damages a file again and again. Each time it must give a valid graph, or an error that names it."""
+    rng, refused = rng or np.random.default_rng(1), 0
+    noise = [b"", b"\n", b"-", b"9" * 30, b'"', b"\xff", b"\0", b" ", b",", b"nan", b"1e999", *marks, b"0"]
+    for _ in range(tries):
         data = bytearray(clean)
         for place in rng.integers(len(data), size=rng.integers(1, 4)):
             data[place : place + rng.choice([0, 1, 5, 9999])] = noise[rng.integers(len(noise))]
@@ -95,7 +94,14 @@ def test_damage_gives_a_graph_or_an_input_error(format):
             assert (matrix != matrix.T).nnz == 0
             assert np.isfinite(matrix.data).all()
             assert (matrix.data > 0).all()
-    assert refused > 50
+    return refused
+
+
+@pytest.mark.parametrize("format", WRITERS)
+def test_damage_gives_a_graph_or_an_input_error(format):
+    rng = np.random.default_rng(1)
+    clean = WRITERS[format](graphs.reweighted(graphs.grid(3), rng, 1))
+    assert count_refusals(clean, 300, rng, (b"%", b".", b"\r")) > 50
 
 
 @pytest.mark.parametrize("format", ["metis", "mtx", "dimacs", "konect"])

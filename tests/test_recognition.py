@@ -11,7 +11,7 @@ import pytest
 import gpu_expander as gx
 from gpu_expander.io.formats import TABLE
 
-from .test_formats import edges_of, read, written
+from .test_formats import count_refusals, edges_of, read, written
 
 WORDS = ["ash", "birch", "cedar", "elm", "fir", "hazel", "larch", "maple", "oak", "pine", "rowan", "yew"]
 
@@ -188,21 +188,3 @@ def test_every_readable_format_is_in_the_manual(pytestconfig):
 def test_damage_gives_a_graph_or_an_input_error(shape):
     clean = (WEIGHTED | UNWEIGHTED)[shape](example(0, weighted=shape in WEIGHTED))
     assert count_refusals(clean.encode() if isinstance(clean, str) else clean, 60) > 0
-
-
-def count_refusals(clean, tries):
-    rng, refused = np.random.default_rng(1), 0
-    noise = [b"", b"\n", b"-", b"9" * 30, b'"', b"\xff", b"\0", b" ", b",", b"nan", b"1e999", b"#", b"{", b":", b"0"]
-    for _ in range(tries):
-        data = bytearray(clean)
-        for place in rng.integers(len(data), size=rng.integers(1, 4)):
-            data[place : place + rng.choice([0, 1, 5, 9999])] = noise[rng.integers(len(noise))]
-        try:
-            matrix = read(bytes(data)).to_scipy()
-        except gx.InputError as error:
-            refused += 1
-            assert str(error).startswith("the input")
-        else:
-            assert (matrix != matrix.T).nnz == 0
-            assert ((matrix.data > 0) & (matrix.data < np.inf)).all()
-    return refused

@@ -15,8 +15,8 @@ import scipy.io
 
 import gpu_expander as gx
 
-from .test_formats import read, written
-from .test_recognition import assert_same, count_refusals, example, frame, lines
+from .test_formats import count_refusals, read, written
+from .test_recognition import assert_same, example, frame, lines
 
 
 def packed(kind, files):

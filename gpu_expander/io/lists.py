@@ -11,15 +11,13 @@ from ..graphs.columns import are_distinct
 from .names import Namer
 from .numbers import NUMBER, PLAIN
 from .parsed import Parsed
-from .sample import Evidence, Sample
+from .sample import EDGE_WIDTH, Evidence, Sample
 from .tables import SAMPLE, Row, is_number, parse_floats, read_rows
 
 _NETWORKX_STAMP = re.compile(r"#.*\n# GMT .*\n")
 _COLON = re.compile(r"\s*([^\s:]+)\s*(?::|->)(?:\s+|$|(?=\[))\[?(.*?)\]?\s*")
 _INTERACTIONS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp"}
 """Cytoscape's own short names for kinds of edges."""
-_EDGE_WIDTH = 4
-"""An edge list seldom has more columns than this: the ends, a weight and a time."""
 
 
 def _rows(sample: Sample) -> Iterator[Row]:
@@ -69,7 +67,7 @@ def adjacency_evidence(sample: Sample) -> Evidence:
     if not is_closed or any(len(set(cells)) < len(cells) for cells in rows):
         return Evidence.NONE
     is_symmetric = all(name in lists[other] for name, others in lists.items() for other in others)
-    is_telling = (is_symmetric and len(rows) > 3) or sample.width > _EDGE_WIDTH or not is_number(rows[0][-1])
+    is_telling = (is_symmetric and len(rows) > 3) or sample.width > EDGE_WIDTH or not is_number(rows[0][-1])
     return Evidence.LIKELY if is_telling else Evidence.POSSIBLE
 
 
@@ -131,11 +129,11 @@ def _read_lists(sample: Sample, start: int, how: str) -> Parsed:
 
 def edge_rows_evidence(sample: Sample) -> Evidence:
     rows = [row.cells for row in sample.rows]
-    if len(rows) not in (2, 3) or any(len(cells) != sample.width for cells in rows) or sample.width < _EDGE_WIDTH:
+    if len(rows) not in (2, 3) or any(len(cells) != sample.width for cells in rows) or sample.width < EDGE_WIDTH:
         return Evidence.NONE
     if not all(NUMBER.fullmatch(cell) and float(cell) % 1 == 0 for cell in rows[0] + rows[1]):
         return Evidence.NONE
-    return Evidence.LIKELY if sample.width > _EDGE_WIDTH else Evidence.POSSIBLE
+    return Evidence.LIKELY if sample.width > EDGE_WIDTH else Evidence.POSSIBLE
 
 
 def read_edge_rows(sample: Sample) -> Parsed:

@@ -11,11 +11,9 @@ from .bundles import graph_member
 from .content import Content
 from .formats import BY_NAME, EDGE_LIST, TABLE, Format
 from .parsed import USE_UNWEIGHTED, Options, Parsed
-from .sample import Evidence, Sample
+from .sample import EDGE_WIDTH, Evidence, Sample
 
 _CHOICES = ("source", "target", "weight", "header", "member")
-_EDGE_WIDTH = 4
-"""A table of more columns than this, or of uneven ones, is no rival to another reading."""
 
 
 def graph_in(content: Content, options: Options) -> Graph:
@@ -72,7 +70,8 @@ def _likeliest(sample: Sample) -> tuple[Format, Parsed]:
                 raise
             if found[format] is Evidence.LIKELY and failure is None:
                 failure = InputError(f"{error}. The file was taken for {format.title}; --format names another.")
-    is_table = sample.width <= _EDGE_WIDTH and all(len(row.cells) == sample.width for row in sample.rows)
+    # A wider table, or an uneven one, is no rival to another reading.
+    is_table = sample.width <= EDGE_WIDTH and all(len(row.cells) == sample.width for row in sample.rows)
     for other in candidates:
         if found[other] is Evidence.POSSIBLE or (other is EDGE_LIST and is_table):
             parsed.notes.append(f"read as {format.title}; if it is {other.title}, pass --format {other.name}")

@@ -17,6 +17,8 @@ HEAD = 1 << 16
 """Bytes in which a format's mark is looked for."""
 TITLE_LINES = 20
 """A header is looked for this far down."""
+EDGE_WIDTH = 4
+"""An edge list seldom has more columns than this: the ends, a weight and a time."""
 T = TypeVar("T")
 
 
