@@ -3,6 +3,9 @@
 The names listed here are the public interface. Every submodule is internal.
 """
 
+from . import startup as _startup  # noqa: F401  (first, as it guards the imports below)
+
+# isort: split
 from . import old_names as _old_names  # noqa: F401
 from .api.congestion import Congestion
 from .api.cuts import CutOrPrune, balanced_cut_prune, most_balanced_sparse_cut, rooted_tree_cut
@@ -15,13 +18,14 @@ from .api.result import Decomposition
 from .api.sparsify import sparsifier_alpha, sparsify
 from .api.trees import JTree, JTreeMixture, SpanningForest, j_trees, low_stretch_tree
 from .api.verify import Verification, verify
-from .errors import BackendError, FallbackWarning, InputError
+from .errors import BackendError, FallbackWarning, InputError, InputWarning
 from .graphs.graph import Graph
 
 __version__ = "0.1.0"
 __all__ = [
     "BackendError", "Congestion", "Cut", "CutOrPrune", "Decomposition", "FallbackWarning", "Graph", "Hierarchy",
-    "InputError", "JTree", "JTreeMixture", "NormalizedCut", "SpanningForest", "SparsityBounds", "Verification",
-    "balanced_cut_prune", "decompose", "hierarchy", "j_trees", "load", "low_stretch_tree", "most_balanced_sparse_cut",
-    "read_graph", "rooted_tree_cut", "sparsifier_alpha", "sparsify", "sparsity", "sparsity_bounds", "verify",
+    "InputError", "InputWarning", "JTree", "JTreeMixture", "NormalizedCut", "SpanningForest", "SparsityBounds",
+    "Verification", "balanced_cut_prune", "decompose", "hierarchy", "j_trees", "load", "low_stretch_tree",
+    "most_balanced_sparse_cut", "read_graph", "rooted_tree_cut", "sparsifier_alpha", "sparsify", "sparsity",
+    "sparsity_bounds", "verify",
 ]  # fmt: skip

@@ -1,6 +1,8 @@
-"""The errors and the warning that users may catch, and the checks on a plain number that raise one."""
+"""The errors and the warnings that users may catch, and the checks on a plain number that raise one."""
 
+import inspect
 import math
+import warnings
 from numbers import Integral, Real
 from typing import Any
 
@@ -15,6 +17,18 @@ class BackendError(RuntimeError):
 
 class FallbackWarning(RuntimeWarning):
     """``backend="auto"`` settled for a slower backend than it should have had."""
+
+
+class InputWarning(UserWarning):
+    """Something was assumed, dropped or merged while a Python object became a graph."""
+
+
+def warn_caller(message: str, category: type[Warning]) -> None:
+    """The warning points at the first line outside this package, however deep inside it arises."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] in (__package__, "contextlib"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 def positive_number(name: str, value: Any) -> float:

@@ -30,7 +30,7 @@ EXPORT int gx_has_avx2() {
 #endif
 }
 
-// Reads lines of numbers; gpu_expander/io/numbers.py has the contract and the same in Python. The text ends
+// Reads lines of numbers; gpu_expander/io/text/numbers.py has the contract and the same in Python. The text ends
 // with a line feed. Returns the number of values, or -1 - line at the first word that is no plain number.
 EXPORT i64 gx_scan_numbers(const char* text, i64 length, char separator, const char* comments, const char* tags,
                            f64* values, u8* plain, i32* counts) {

@@ -13,7 +13,7 @@ import scipy.io
 import scipy.sparse as sp
 
 import gpu_expander as gx
-from gpu_expander.io import numbers
+from gpu_expander.io.text import numbers
 
 from . import graphs
 

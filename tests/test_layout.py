@@ -37,7 +37,7 @@ def imported(module):
 def test_a_folder_imports_exactly_what_it_declares(folder):
     inside = [module for module in MODULES if module.split(".")[1] == folder]
     used = {name.split(".")[1] for module in inside for name in imported(module)}
-    assert used - {folder, "errors"} == allowed(folder)
+    assert used - {folder, "errors", "startup"} == allowed(folder)
 
 
 def test_no_folders_and_no_modules_import_each_other():

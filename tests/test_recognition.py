@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import gpu_expander as gx
-from gpu_expander.io.formats import TABLE
+from gpu_expander.io.recognising.formats import TABLE
 
 from .test_formats import count_refusals, edges_of, read, written
 

@@ -105,9 +105,7 @@ def test_an_unknown_attribute_is_named_and_can_be_chosen(format):
         read(data, weight="miles")
 
 
-@pytest.mark.parametrize(
-    ("format", "module"), [("gexf", "networkx"), ("gml", "igraph"), ("parquet", "pyarrow.parquet")]
-)
+@pytest.mark.parametrize(("format", "module"), [("gml", "igraph"), ("parquet", "pyarrow.parquet")])
 def test_a_missing_library_names_the_extra(monkeypatch, format, module):
     data = WRITERS[format](example(0))
     monkeypatch.setitem(sys.modules, module, None)

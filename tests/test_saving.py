@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gpu_expander as gx
-from gpu_expander.io.atomic import replacing
+from gpu_expander.io.writing.atomic import replacing
 
 from . import graphs
 

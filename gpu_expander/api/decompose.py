@@ -21,7 +21,7 @@ from ..engine.batch import Batch
 from ..engine.primitives import count_true, count_up, number_groups, rows_of, scatter_add, take, which
 from ..engine.regroup import crossing_arcs
 from ..errors import InputError, positive_number, whole_number
-from ..graphs.graph import Graph
+from ..graphs.graph import as_graph
 from ..graphs.problem import Problem, plan_for, posed
 from ..graphs.vertex_data import label_array
 from .alignment import carried_over
@@ -81,12 +81,12 @@ def decompose(
         raise InputError(f"effort must be {' or '.join(EFFORTS)}, not {effort!r}")
     began, labels, parts = time.perf_counter(), None, None
     if isinstance(within, Decomposition):
-        graph = Graph(graph)
+        graph = as_graph(graph)
         labels, parts, earlier_demands = carried_over(within, graph)
         phi = min(within.phi, 1e308) if phi is None else phi
         demands = earlier_demands if demands is None else demands
     elif within is not None:
-        graph = Graph(graph)
+        graph = as_graph(graph)
         labels = np.unique(label_array(graph, within), return_inverse=True)[1]
     if epsilon is None:
         phi = positive_number("phi", DEFAULT_PHI if phi is None else phi)
@@ -167,6 +167,7 @@ def _report(problem: Problem, done: Partition, phi: float | None, began: float) 
         _source=source,
         _flows=None if done.flows is None else out(_edge_flows(problem.batch, done.flows)),
         seconds=time.perf_counter() - began,
+        notes=tuple(graph.notes),
     )
 
 

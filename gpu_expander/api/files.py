@@ -5,11 +5,12 @@ from typing import Any
 
 from ..errors import InputError, whole_number
 from ..graphs.graph import Graph
-from ..io import archive
-from ..io.content import Content, PathOrFile, read_content
-from ..io.formats import ALIASES, BY_NAME
-from ..io.parsed import IDS, Options
+from ..io.options import IDS, Options
 from ..io.read import graph_in
+from ..io.recognising.formats import ALIASES, BY_NAME
+from ..io.unpacking.content import Content
+from ..io.unpacking.packing import PathOrFile, read_content
+from ..io.writing import archive
 from .hierarchy import Hierarchy
 from .result import Decomposition
 
@@ -34,14 +35,15 @@ def read_graph(
     """Read a graph from a path, an open file, or ``"-"`` for standard input. docs/files.md has the formats.
 
     Args:
-        format: A name from the table there. By default the content decides.
+        format: A name from the table there. By default a signature in the content decides, or else the extension.
         source, target, weight: An edge list's columns, by heading or by number from 1. ``weight`` also names
             an attribute.
         unweighted: Ignore the weights.
         duplicates: What repeats of a pair become. ``"auto"`` makes them one edge in an unweighted file; in a
             weighted one it adds those in one direction and takes the larger direction. ``"sum"``, ``"max"``,
             ``"min"`` and ``"error"`` treat all of a pair's entries alike.
-        symmetrize: As in :class:`Graph`, for a matrix or a file that is marked as directed.
+        symmetrize: How the two directions of a pair combine, as in :class:`Graph`. ``duplicates`` then merges only
+            the repeats in one direction.
         encoding: For text that is neither UTF-8, cp1252 nor marked.
         decimal: ``"."`` or ``","``, where the numbers do not show which.
         max_bytes: The most that the file may unpack to or claim: by default 256 MiB plus 100 times its size.

@@ -16,9 +16,9 @@ from ..backends.base import Array
 from ..engine.primitives import take
 from ..engine.run import Run
 from ..errors import BackendError, InputError, whole_number
-from ..graphs.graph import Graph
+from ..graphs.graph import Graph, as_graph
 from ..graphs.problem import Problem
-from ..io import archive
+from ..io.writing import archive
 from ..multilevel.tiers import Tier, tiers_of
 from .congestion import Congestion, bound_congestion
 from .levels import build_levels
@@ -38,6 +38,11 @@ class Hierarchy:
     seconds: float
     _graph: Graph
     _seed: int
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was assumed, dropped or merged when the input was read."""
+        return self.levels[0].notes
 
     def labels(self, level: int) -> Array:
         """Each input vertex's cluster in ``levels[level]``."""
@@ -157,6 +162,6 @@ def hierarchy(
     >>> round(tree.congestion({0: 1.5, 5: -1.5}).lower, 6)
     1.5
     """
-    began, graph = time.perf_counter(), Graph(graph)
+    began, graph = time.perf_counter(), as_graph(graph)
     levels = build_levels(graph, demands, backend, seed, progress or (lambda done, total: None))
     return Hierarchy(levels, levels[0].backend, time.perf_counter() - began, graph, int(seed))

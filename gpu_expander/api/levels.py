@@ -36,6 +36,7 @@ def build_levels(
             demands = shift_array(sums, -problem.demand_shift)
         del problem
         graph = level.contracted()
+        graph.notes.clear()  # They count the edges that contracting merged, and say nothing of the input.
 
 
 def _first_phi(problem: Problem) -> float:

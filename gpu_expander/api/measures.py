@@ -20,7 +20,7 @@ from ..engine.regroup import split
 from ..engine.run import Run
 from ..errors import InputError
 from ..graphs.assembly import first_true
-from ..graphs.edges import without_torch
+from ..graphs.edges import plain_array
 from ..graphs.problem import TINY, Problem, posed, shift
 from ..graphs.vertex_data import in_vertex_order
 from .result import KIND_NAMES
@@ -110,7 +110,7 @@ def _mask(problem: Problem, subset: Any) -> Array:
     be, n, names = problem.be, problem.batch.n, problem.graph.names
     if hasattr(subset, "iloc") and subset.dtype.kind == "b":
         subset = in_vertex_order(problem.graph, subset, "entry")
-    subset = without_torch(subset)
+    subset = plain_array(subset)
     if not hasattr(getattr(subset, "dtype", None), "kind") or subset.dtype.kind in "OU":
         subset = list(subset)
         if names is not None and not all(isinstance(item, bool) for item in subset):

@@ -13,7 +13,8 @@ from ..backends.base import Array, to_host
 from ..certificates.kinds import Kind
 from ..engine.run import Stage
 from ..graphs.graph import Graph
-from ..io import archive
+from ..io.writing import archive
+from ..io.writing.checks import check_result
 
 KIND_NAMES = np.array([kind.name.lower().replace("_", "+") for kind in Kind])
 
@@ -64,6 +65,8 @@ class Decomposition:
     """For each edge (u, v), u < v, in sorted order: the signed share of it that a transport certificate's flow uses."""
     _within: tuple[int, int] | None = None
     """How many clusters ``within`` gave, and how many of them stayed whole."""
+    notes: tuple[str, ...] = ()
+    """What was assumed, dropped or merged when the input was read."""
 
     @property
     def num_clusters(self) -> int:
@@ -131,6 +134,7 @@ class Decomposition:
             "edges": source.edges,
             "total_weight": source.total_weight,
             "within": self._within,
+            "notes": self.notes,
         }
         arrays = {
             "labels": self.labels,
@@ -145,7 +149,7 @@ class Decomposition:
 
     @classmethod
     def _of_archive(cls, about: dict[str, Any], arrays: dict[str, Array]) -> "Decomposition":
-        archive.check_result(arrays, about["names"], about["edges"])
+        check_result(about, arrays)
         tails, heads, weights = (arrays[name] for name in archive.CUT_ARRAYS)
         source = Source(
             about["names"], int(about["first_number"]), int(about["edges"]), float(about["total_weight"]),
@@ -165,6 +169,7 @@ class Decomposition:
             _source=source,
             _flows=arrays.get("flows"),
             _within=None if about.get("within") is None else (int(about["within"][0]), int(about["within"][1])),
+            notes=tuple(about.get("notes", ())),
         )
 
     @property

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components, shortest_path
 from scipy.sparse.linalg import LinearOperator, aslinearoperator, cg, eigsh
 
 from ..errors import InputError, positive_number
-from ..graphs.graph import Graph
+from ..graphs.graph import Graph, as_graph
 from ..graphs.problem import posed
 from ..trees import sparsifier
 from ..verification.cluster import Cluster
@@ -48,7 +48,7 @@ def sparsifier_alpha(graph: Any, sparse: Any) -> float:
     >>> round(sparsifier_alpha([(0, 1, 1.0), (1, 2, 1.0)], [(0, 1, 3.0), (1, 2, 0.5)]), 6)
     3.0
     """
-    ours, theirs = Graph(graph).to_scipy(), Graph(sparse).to_scipy()
+    ours, theirs = as_graph(graph).to_scipy(), as_graph(sparse).to_scipy()
     if ours.shape != theirs.shape:
         raise InputError(f"the graphs have {ours.shape[0]} and {theirs.shape[0]} vertices")
     if not ours.shape[0]:

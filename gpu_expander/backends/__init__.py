@@ -7,11 +7,10 @@ May import: nothing.
 """
 
 import importlib.util
-import warnings
 from contextlib import suppress
 from functools import cache
 
-from ..errors import BackendError, FallbackWarning, InputError
+from ..errors import BackendError, FallbackWarning, InputError, warn_caller
 from .base import Array, Backend, on_device
 from .cuda import CudaBackend, NoDeviceError
 from .native import NativeBackend
@@ -95,4 +94,4 @@ def _native_with_warning() -> NativeBackend:
 
 @cache
 def _say_once(message: str) -> None:
-    warnings.warn(message, FallbackWarning, stacklevel=7)
+    warn_caller(message, FallbackWarning)

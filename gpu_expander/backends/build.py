@@ -34,13 +34,16 @@ def build_variant(variant: str, folder: Path) -> Path | None:
     """Try with OpenMP and then without. Failing both is no error: the package then runs on NumPy."""
     source = runpy.run_path(str(FOLDER / "source.py"))
     text = source["kernel_source"]() + (source["kernel_folder"]() / "host_library.cpp").read_text(encoding="utf-8")
-    target = folder / f"kernels-{variant}.so"
+    target = folder.resolve() / f"kernels-{variant}.so"
     target.unlink(missing_ok=True)
-    command = [*shlex.split(os.environ.get("CXX") or "c++"), *FLAGS, *VARIANTS[variant]]
+    compiler, *wrapped = shlex.split(os.environ.get("CXX") or "c++")
+    command = [os.path.abspath(compiler) if os.sep in compiler else compiler, *wrapped, *FLAGS, *VARIANTS[variant]]
     command += [f'-DGX_DIGEST="{source["source_digest"]()}"', "-x", "c++", "-", "-o", str(target)]
     for threading in (["-fopenmp"], []):
         try:
-            done = subprocess.run(command + threading, input=text, text=True, capture_output=True, check=False)
+            # In an empty folder, no relative entry of PATH, CPATH or the like can find anything.
+            with tempfile.TemporaryDirectory() as empty:
+                done = subprocess.run(command + threading, input=text, text=True, capture_output=True, cwd=empty)
         except OSError as error:
             print(f"gpu_expander: no C++ compiler: {error}", file=sys.stderr)
             return None

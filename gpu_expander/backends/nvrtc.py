@@ -8,8 +8,8 @@ from ..errors import BackendError
 from .cubin import is_whole, restore_last_byte, stated_length
 from .source import kernel_source
 
-OPTIONS = ("--std=c++17", "--fmad=false", "--ptxas-options=-v")
-"""No fused multiply-adds, so that the device rounds as the host does."""
+OPTIONS = ("--std=c++17", "--fmad=false", "--no-source-include", "--ptxas-options=-v")
+"""No fused multiply-adds, so that the device rounds as the host does, and no headers from the current folder."""
 
 UNINSTALL = "Two CuPy packages break each other, so run `pip uninstall cupy-cuda12x cupy-cuda13x` first."
 INSTALL = (

@@ -11,10 +11,11 @@ from typing import Any
 from ..api.files import read_graph, saved_in
 from ..errors import InputError
 from ..graphs.graph import Graph
-from ..io import vertex_values
-from ..io.atomic import check_writable
-from ..io.content import read_content
-from ..io.value_columns import Asked
+from ..io.unpacking.decoding import as_text
+from ..io.unpacking.packing import read_content
+from ..io.values.columns import Asked
+from ..io.values.read import read_demands, read_labels
+from ..io.writing.atomic import check_writable
 from .terminal import say
 
 DEMAND_WORDS = (None, "degree", "unit", "metis")
@@ -77,9 +78,9 @@ def read_inputs(options: Namespace) -> Inputs:
     elif given is not None:
         graph.notes.append("the file's vertex weights are unused; --demands metis makes them the demands")
     if options.demands not in DEMAND_WORDS:
-        content = read_content(options.demands, options.max_bytes).as_text(options.encoding)
+        content = as_text(read_content(options.demands, options.max_bytes), options.encoding)
         asked = Asked("demand", options.demand_vertex_column, options.demand_column)
-        inputs.demands, column = vertex_values.read_demands(content, graph, asked, options.decimal)
+        inputs.demands, column = read_demands(content, graph, asked, options.decimal)
         inputs.readings["demands"] = column.how
         graph.notes += column.notes
     elif options.demand_column or options.demand_vertex_column:
@@ -101,6 +102,6 @@ def _read_labels(options: Namespace, inputs: Inputs) -> None:
     if "label_column" not in options:
         raise content.error(None, "this is no saved hierarchy; --save-hierarchy writes one")
     asked = Asked("label", options.label_vertex_column, options.label_column)
-    inputs.labels, column = vertex_values.read_labels(content.as_text(options.encoding), inputs.graph, asked)
+    inputs.labels, column = read_labels(as_text(content, options.encoding), inputs.graph, asked)
     inputs.readings["labels"] = column.how
     inputs.graph.notes += column.notes

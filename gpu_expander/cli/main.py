@@ -7,21 +7,21 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from .. import __version__
+from .. import __version__, startup
 from ..api.decompose import EFFORTS
 from ..backends import NAMES
 from ..certificates.factorisation import MEMORY_LIMIT
 from ..errors import BackendError, InputError
 from ..graphs.assembly import DUPLICATES
 from ..graphs.edges import SYMMETRIZE
-from ..io.formats import ALIASES, BY_NAME
-from ..io.parsed import IDS
+from ..io.options import IDS
+from ..io.recognising.formats import ALIASES, BY_NAME
 from . import commands
 from .cluster import cluster_file
 from .doctor import doctor
 from .terminal import say, showing_log
 
-BAD_INPUT, CANNOT_RUN, INTERRUPTED, PIPE_CLOSED = 2, 4, 130, 141
+BAD_INPUT, CANNOT_RUN, PIPE_CLOSED = 2, 4, 141
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -29,6 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
+        startup.end()
         with warnings.catch_warnings(), showing_log(getattr(options, "quiet", False)):
             warnings.showwarning = lambda message, *_: say(f"warning: {message}")
             status: int = options.command(options)
@@ -46,7 +47,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         return _fail("out of memory. A run needs up to about 350 bytes an edge.", CANNOT_RUN)
     except KeyboardInterrupt:
-        return _fail("interrupted", INTERRUPTED)
+        return _fail("interrupted", startup.INTERRUPTED)
 
 
 def _fail(message: str, status: int) -> int:
@@ -129,7 +130,7 @@ def _add_shared(sub: argparse.ArgumentParser) -> None:
     _add_value_columns(group, "demand")
     group.add_argument("--unweighted", action="store_true", help="ignore the weights")
     group.add_argument("--duplicates", choices=DUPLICATES, default="auto", help="what repeats of a pair become")
-    group.add_argument("--symmetrize", choices=SYMMETRIZE, help="how the two directions of a directed matrix combine")
+    group.add_argument("--symmetrize", choices=SYMMETRIZE, help="how the two directions of a pair combine")
     group.add_argument("--encoding", help="of text that is neither UTF-8 nor marked, such as cp1251")
     group.add_argument("--decimal", choices=[".", ","], metavar=".|,", help="where the numbers do not show it")
     group.add_argument(

@@ -9,8 +9,8 @@ from ..backends import get_backend
 from ..backends.base import Array
 from ..errors import InputError
 from ..graphs.graph import Graph
-from ..io import labels
-from ..io.atomic import replacing
+from ..io.writing import labels
+from ..io.writing.atomic import replacing
 from . import plots
 from .inputs import check_paths
 

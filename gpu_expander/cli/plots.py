@@ -9,7 +9,7 @@ import numpy as np
 from ..api.result import Decomposition
 from ..errors import InputError
 from ..graphs.graph import Graph
-from ..io.atomic import replacing
+from ..io.writing.atomic import replacing
 
 PIXELS = 400
 """The adjacency matrix is binned to this many cells a side, however many edges it has."""

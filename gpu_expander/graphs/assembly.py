@@ -9,6 +9,8 @@ from ..engine.primitives import LOW_HALF, count_true, run_offsets
 from ..errors import InputError
 
 DUPLICATES = ("auto", "sum", "max", "min", "error")
+_ALONG = {"sum": "added up", "max": "kept the largest over", "min": "kept the least over", "error": ""}
+_ACROSS = {"max": "kept the larger direction", "sum": "added both directions", "mean": "averaged both directions"}
 Describe = Callable[[int], str]
 """Names the place in the input of the edge with a given index."""
 
@@ -43,9 +45,13 @@ def check_values(be: Backend, values: Array, describe: Describe, hint: str = "")
         raise InputError(f"{describe(bad)} is {value}, which is {cause}")
 
 
-def assemble(be: Backend, edges: EdgeList, duplicates: str, describe: Describe) -> tuple[Csr, list[str]]:
-    """``auto`` makes repeats of an unweighted pair one edge. With weights, it adds repeats in one direction and takes
-    the larger of the two directions. The other rules treat all entries of a pair alike.
+def assemble(
+    be: Backend, edges: EdgeList, duplicates: str, symmetrize: str | None, describe: Describe
+) -> tuple[Csr, list[str]]:
+    """``duplicates`` merges the repeats in one direction, and ``symmetrize`` then the two directions.
+
+    Without ``symmetrize``, the rule for duplicates does both. ``auto`` adds up repeats and takes the larger direction,
+    but leaves an unweighted graph unweighted.
     """
     if duplicates not in DUPLICATES:
         raise InputError(f"duplicates must be one of {', '.join(DUPLICATES)}, not {duplicates!r}")
@@ -57,7 +63,7 @@ def assemble(be: Backend, edges: EdgeList, duplicates: str, describe: Describe) 
     if weights is not None:
         _note(notes, count_true(be, keep & (weights == 0)), "dropped {} edge{s} of zero weight")
         keep &= weights > 0
-    elif duplicates in ("sum", "error"):
+    elif duplicates in ("sum", "error") or symmetrize in ("sum", "mean"):
         weights = xp.ones(len(keep), "float64")
     if notes:
         tails, heads, weights = tails[keep], heads[keep], None if weights is None else weights[keep]
@@ -70,13 +76,18 @@ def assemble(be: Backend, edges: EdgeList, duplicates: str, describe: Describe) 
         keys = (xp.minimum(tails, heads).astype("int64") << 32 | xp.maximum(tails, heads)) << 1 | (tails > heads)
         order = xp.argsort(keys, kind="stable")
         keys, weights = keys[order], weights[order]
-        repeat = first_true(be, keys[1:] >> 1 == keys[:-1] >> 1) if duplicates == "error" else None
+        pairs = keys if symmetrize or duplicates != "error" else keys >> 1
+        repeat = first_true(be, pairs[1:] == pairs[:-1]) if duplicates == "error" else None
         if repeat is not None:
             one, other = sorted(int(xp.flatnonzero(keep)[order[repeat + side]]) for side in (0, 1))
             raise InputError(f"{describe(other)} repeats the pair of {describe(one)}")
-        if duplicates == "auto":
-            keys, weights = _combine(be, keys, weights, "sum", notes, "added up {} repeat{s} in the same direction")
-            keys, weights = _combine(be, keys >> 1, weights, "max", notes, "kept the larger direction of {} pair{s}")
+        if duplicates == "auto" or symmetrize:
+            along, across = "sum" if duplicates == "auto" else duplicates, symmetrize or "max"
+            keys, weights = _combine(
+                be, keys, weights, along, notes, _ALONG[along] + " {} repeat{s} in the same direction"
+            )
+            keys, weights = _combine(be, keys >> 1, weights, across, notes, _ACROSS[across] + " of {} pair{s}")
+            weights = xp.maximum(weights / 2, 5e-324) if across == "mean" else weights
         else:
             keys, weights = _combine(
                 be, keys >> 1, weights, duplicates, notes, f"merged {{}} repeat{{s}} by {duplicates}"
@@ -124,7 +135,9 @@ def _combine(be: Backend, keys: Array, weights: Array, rule: str, notes: list[st
     _note(notes, repeats, note)
     sign = -1.0 if rule == "max" else 1.0
     runs = of_runs(be, offsets, sign * weights)
-    return keys[offsets[:-1]], runs.degrees if rule == "sum" else sign * runs.fill(runs.per_vertex(), "find_lightest")
+    return keys[offsets[:-1]], runs.degrees if rule in ("sum", "mean") else sign * runs.fill(
+        runs.per_vertex(), "find_lightest"
+    )
 
 
 def _note(notes: list[str], count: int, text: str) -> None:

@@ -22,7 +22,7 @@ GLANCE = 10_000
 """Rows that are enough to tell what kind of values a column holds."""
 UNIX_TIMES = (631_152_000, 2_524_608_000)
 """The seconds from 1970 to 1990 and to 2050."""
-_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{2,4}")
+_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{2,4}|\d\d?:\d\d(:\d\d|$)")
 
 Cells = Callable[[int], Array]
 """A column's values: numbers if all of them are, else strings. A long table may give only its first rows."""
@@ -73,8 +73,10 @@ def choose_columns(headings: Sequence[str], cells: Cells, wanted: Wanted) -> Col
 
     has_index = min(found["source"], found["target"]) > 0 and _is_index(headings[0], cells, 0)
     rest = [place for place in free() if place > 0 or not has_index]
-    after = [place for place in rest if place > max(found["source"], found["target"])] or rest
-    if "weight" not in found and rest and all(says(heading, said.AUTOMATIC) for heading in headings):
+    after = [place for place in rest if place > max(found["source"], found["target"])] or list(rest)
+    is_bare = all(says(heading, said.AUTOMATIC) for heading in headings)
+    # What was passed over on the way to the ends is no weight either.
+    if "weight" not in found and rest and is_bare and (after[0] > found["target"] or not missing):
         rest.remove(after[0])
         if _are_times(cells(after[0])):
             notes.append(
@@ -99,6 +101,8 @@ def _ends(headings: Sequence[str], cells: Cells, free: list[int], count: int, no
     if len(free) < count:
         raise InputError("an edge needs two columns, its source and its target")
     is_bare = all(says(heading, said.AUTOMATIC) for heading in headings)
+    if count == 2:
+        free = _without_times(headings, cells, free, notes)
     has_index = len(free) > count and free[0] == 0 and any(headings) and says(headings[0], said.INDEX)
     if has_index and headings[1] and _is_index(headings[0], cells, 0):
         free = free[1:]
@@ -115,6 +119,33 @@ def _ends(headings: Sequence[str], cells: Cells, free: list[int], count: int, no
     taken = " and ".join(title(headings, place) for place in ends)
     notes.append(f"the header does not say which columns are the ends: took {taken}; --source and --target name others")
     return ends
+
+
+def _without_times(headings: Sequence[str], cells: Cells, free: list[int], notes: list[str]) -> list[int]:
+    """Times may stand before the ends, or between them. Ids can look like times, but then those of both ends do."""
+    if len(free) < 3:
+        return free
+    first, second, third = map(cells, free[:3])
+    if are_ends(first, second):
+        return free
+    is_timed = [_are_times(cells(place)) for place in free[:4]]
+    is_timed[0] |= _holds_numbers(first) and not are_whole(first) and are_whole(second)
+    times = [place for place, timed in zip(free, is_timed, strict=False) if timed]
+    others = [place for place in free if place not in times]
+    one, two = (_as_flag(headings, place) for place in free[:2])
+    if any(is_timed[:2]) and len(others) > 1 and are_ends(cells(others[0]), cells(others[1])):
+        notes.append(f"took {titles(headings, times)} for times; --source {one} --target {two} takes the first columns")
+        return others
+    is_rising = are_whole(first) and len(first) > 3 and bool((np.diff(first[:GLANCE]) >= 0).all())
+    if any(is_timed[:2]) or (is_rising and are_ends(second, third) and _share_many(second[:GLANCE], third[:GLANCE])):
+        column = title(headings, times[0] if any(is_timed[:2]) else free[0])
+        notes.append(f"{column} may be times; --source and --target name other ends")
+    return free
+
+
+def _share_many(tails: Array, heads: Array) -> bool:
+    left, right = np.unique(tails), np.unique(heads)
+    return 3 * len(np.intersect1d(left, right, assume_unique=True)) >= max(len(left), len(right))
 
 
 def _refuse_if_doubtful(headings: Sequence[str], cells: Cells, free: list[int], count: int) -> None:
@@ -163,10 +194,8 @@ def _as_flag(headings: Sequence[str], place: int) -> str:
 
 def _is_simple_graph(tails: Array, heads: Array) -> bool:
     """Whether two columns make a graph with cycles, and few loops or repeats, as a column of weights would not."""
-    left, right = np.unique(tails), np.unique(heads)
-    shared = len(np.intersect1d(left, right, assume_unique=True))
     pairs = len(np.unique((tails + 1j * heads)[tails != heads]))
-    return pairs >= max(0.9 * len(tails), len(left) + len(right) - shared) and 3 * shared >= max(len(left), len(right))
+    return pairs >= max(0.9 * len(tails), len(np.union1d(tails, heads))) and _share_many(tails, heads)
 
 
 def _is_index(heading: str, cells: Cells, place: int) -> bool:

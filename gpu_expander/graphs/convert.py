@@ -1,14 +1,15 @@
 """Finds out what kind of graph a Python object is, without importing the library that made it."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..backends.base import Array, on_device
 from ..errors import BackendError, InputError
-from .edges import Converted, from_edge_arrays, is_tensor, symmetrize_rule, without_torch
+from .edges import Converted, from_edge_arrays, is_tensor, plain_array, symmetrize_rule
 from .frames import from_frame, is_frame
 from .matrices import from_dense, from_sparse
 from .objects import from_graph_object, is_graph_object
@@ -55,15 +56,19 @@ def _by_kind(data: Any, rule: str | None, weight: str | None) -> Converted | Non
     if isinstance(data, list | tuple):
         are_arrays = len(data) in (2, 3) and all(hasattr(each, "dtype") or hasattr(each, "to_numpy") for each in data)
         if are_arrays and (isinstance(data, tuple) or len(data) != len(data[0])):
-            return _from_arrays(list(map(without_torch, data)), rule)
+            return _from_arrays(list(map(plain_array, data)), rule)
         return _from_rows(data, rule)
     # Integers in two rows are PyTorch Geometric's edge_index, however few the edges.
     is_edge_index = is_tensor(data) and not data.is_floating_point() and str(data.dtype) != "torch.bool"
-    data = without_torch(data)
+    if np.ma.is_masked(data) and data.ndim == 2 and data.shape[0] == data.shape[1]:
+        return from_dense(np.asarray(data.filled(0)), rule).noting("took the masked entries for missing edges")
+    data = plain_array(data)
     if hasattr(data, "tocoo"):
         return from_sparse(data, rule)
     if getattr(data, "ndim", None) == 2:
-        return from_array(data if on_device(data) else np.asarray(data), rule, is_edge_index)
+        array = data if on_device(data) else np.asarray(data)
+        columns = edge_columns(array, is_edge_index)
+        return from_dense(array, rule) if columns is None else columns.converted(rule)
     return None
 
 
@@ -79,27 +84,58 @@ def _from_arrays(arrays: list[Any], rule: str | None) -> Converted:
 def _from_rows(rows: Sequence[Any], rule: str | None) -> Converted:
     """A square list of lists is a matrix, and two long rows are the sources and the targets. Other rows are edges."""
     if rows and all(isinstance(row, list | np.ndarray) and len(row) == len(rows) for row in rows):
-        return from_dense(np.array(rows), rule)
+        array = np.ma.array(rows) if any(map(np.ma.is_masked, rows)) else np.array(rows)
+        return from_dense(np.ma.filled(array, 0), rule)
     width = len(rows[0]) if rows and isinstance(rows[0], list | tuple) else 2
     if len(rows) == 2 and width > 3:
         return from_edge_arrays(rows[0], rows[1], None, None, "auto", rule)
     for place, row in enumerate(rows):
         if not isinstance(row, list | tuple) or len(row) != width or width not in (2, 3):
             raise InputError(f"edge {place} is {row!r}; edges must all be (source, target) or (source, target, weight)")
-    tails, heads, *weights = ([row[column] for row in rows] for column in range(width))
-    return from_edge_arrays(tails, heads, weights[0] if weights else None, None, "auto", rule)
+    return _of_columns(*([row[column] for row in rows] for column in range(width))).converted(rule)
 
 
-def from_array(array: Array, rule: str | None, prefer_rows: bool = False) -> Converted:
-    """A matrix, a row for each edge, or the sources above the targets."""
+class EdgeColumns(NamedTuple):
+    tails: Any
+    heads: Any
+    weights: Any
+    notes: list[str]
+
+    def converted(self, rule: str | None) -> Converted:
+        return from_edge_arrays(self.tails, self.heads, self.weights, None, "auto", rule).noting(*self.notes)
+
+
+def edge_columns(array: Array, prefer_rows: bool = False) -> EdgeColumns | None:
+    """An array has a row for each edge, or the sources above the targets. None if it is a matrix."""
     rows, columns = array.shape
     if rows == 2 and (prefer_rows or columns not in (2, 3)):
-        return from_edge_arrays(array[0], array[1], None, None, "auto", rule)
+        return _of_columns(array[0], array[1])
     if rows == columns or columns not in (2, 3):
-        return from_dense(array, rule)
-    converted = from_edge_arrays(array[:, 0], array[:, 1], array[:, 2] if columns == 3 else None, None, "auto", rule)
+        return None
+    found = _of_columns(*(array[:, column] for column in range(columns)))
     if rows == 2 and array.dtype.kind in "iu":
-        return converted.noting(
-            "took the 2 by 3 array for two weighted edges; pass an edge_index as a tuple of its rows"
-        )
-    return converted
+        found.notes.append("took the 2 by 3 array for two weighted edges; pass an edge_index as a tuple of its rows")
+    return found
+
+
+def _of_columns(tails: Any, heads: Any, third: Any = None) -> EdgeColumns:
+    if third is None or not _are_keys(tails, heads, third):
+        return EdgeColumns(tails, heads, third, [])
+    note = "took the third values for the keys of a multigraph, as they number each pair's edges from 0; each weighs 1"
+    return EdgeColumns(tails, heads, np.ones(len(third)), [note])
+
+
+def _are_keys(tails: Any, heads: Any, third: Any) -> bool:
+    """Whether a third column tells parallel edges apart, as in NetworkX: integers that start at 0 for each pair."""
+    if on_device(third) or not len(third) or not all(isinstance(each, int | np.integer) for each in third[:100]):
+        return False
+    if not np.any(np.equal(third, 0)):
+        return False
+    keys = defaultdict(list)
+    for u, v, key in zip(tails, heads, third, strict=True):
+        keys[u, v].append(key)
+    if any(len(set(each)) < len(each) for each in keys.values()):
+        return False
+    # Removing an edge leaves a gap among the keys. Without any parallel edge, a number above 0 is a weight.
+    from_zero = sum(0 in each for each in keys.values())
+    return from_zero == len(keys) or (2 * from_zero > len(keys) and len(third) > len(keys))

@@ -36,8 +36,12 @@ def is_tensor(value: Any) -> bool:
     return any(kind.__module__ == "torch" and kind.__name__ == "Tensor" for kind in type(value).__mro__)
 
 
-def without_torch(value: Any) -> Any:
-    """A PyTorch tensor as NumPy's or SciPy's, on the host. Anything else as it is."""
+def plain_array(value: Any) -> Any:
+    """A PyTorch tensor as NumPy's or SciPy's, on the host. A masked entry is refused. Anything else stays as it is."""
+    if isinstance(value, np.ma.MaskedArray):
+        for place in np.argwhere(np.ma.getmaskarray(value))[:1].tolist():
+            raise InputError(f"entry {', '.join(map(str, place))} of the array is masked; fill it, or leave it out")
+        return np.asarray(value)
     if not is_tensor(value):
         return value
     value = value.detach().cpu()
@@ -46,9 +50,7 @@ def without_torch(value: Any) -> Any:
     if value.dim() != 2 or value.dense_dim():
         raise InputError(f"a sparse tensor must be a matrix of numbers, and this one has shape {tuple(value.shape)}")
     entries = value.to_sparse_coo().coalesce()
-    return scipy.sparse.coo_array(
-        (without_torch(entries.values()), tuple(entries.indices().numpy())), tuple(value.shape)
-    )
+    return scipy.sparse.coo_array((plain_array(entries.values()), tuple(entries.indices().numpy())), tuple(value.shape))
 
 
 def is_missing(value: Any) -> bool:
@@ -57,7 +59,7 @@ def is_missing(value: Any) -> bool:
 
 def as_floats(be: Backend, values: Any, what: str) -> Array:
     try:
-        values = without_torch(values)
+        values = plain_array(values)
         values = values if on_device(values) else np.asarray(values)
         if values.dtype.kind not in "biufO":
             raise ValueError(f"they are of type {values.dtype}")
@@ -69,10 +71,15 @@ def as_floats(be: Backend, values: Any, what: str) -> Array:
 def from_edge_arrays(
     tails: Any, heads: Any, weights: Any, n: int | None, duplicates: str, rule: str | None = None
 ) -> Converted:
-    """Integers are vertex numbers; anything else is a name."""
+    edges, names = numbered_edge_list(tails, heads, weights, n)
+    return _from_numbered(edges, names, duplicates, rule)
+
+
+def numbered_edge_list(tails: Any, heads: Any, weights: Any, n: int | None) -> tuple[EdgeList, list[Any] | None]:
+    """Checked edges, and the vertices' names. Integers are vertex numbers; anything else is a name."""
     be = backend_holding(tails)
     tails, heads = (
-        without_torch(ends) if hasattr(ends, "__array__") or on_device(ends) else _as_ends(ends)
+        plain_array(ends) if hasattr(ends, "__array__") or on_device(ends) else _as_ends(ends)
         for ends in (tails, heads)
     )
     tails, heads = be.asarray(tails), be.asarray(heads)
@@ -80,7 +87,7 @@ def from_edge_arrays(
     if tails.ndim != 1 or any(other is not None and other.shape != tails.shape for other in (heads, weights)):
         raise InputError("sources, targets and weights must be one-dimensional and of one length")
     if not {tails.dtype.kind, heads.dtype.kind} <= set("iuf"):
-        return from_names(tails.tolist(), heads.tolist(), weights, duplicates, rule)
+        return _named_edge_list(tails.tolist(), heads.tolist(), weights)
     with be.working():
         limit = 2**31 if n is None else n
         for ends in (tails, heads):
@@ -92,8 +99,17 @@ def from_edge_arrays(
                 )
         if n is None:
             n = 1 + max(int(tails.max()), int(heads.max())) if len(tails) else 0
-        edges = EdgeList(n, tails.astype("int32"), heads.astype("int32"), weights)
-        return from_edge_list(be, edges, duplicates, rule, lambda i: f"edge {i} ({int(tails[i])}, {int(heads[i])})")
+        return EdgeList(n, tails.astype("int32"), heads.astype("int32"), weights), None
+
+
+def _from_numbered(edges: EdgeList, names: list[Any] | None, duplicates: str, rule: str | None) -> Converted:
+    def describe(edge: int) -> str:
+        u, v = int(edges.tails[edge]), int(edges.heads[edge])
+        return f"edge {edge} ({u}, {v})" if names is None else f"edge ({names[u]!r}, {names[v]!r})"
+
+    be = backend_holding(edges.tails)
+    with be.working():
+        return from_edge_list(be, edges, duplicates, rule, describe)._replace(names=names)
 
 
 def _as_ends(items: Sequence[Any]) -> Array:
@@ -104,13 +120,18 @@ def _as_ends(items: Sequence[Any]) -> Array:
 def from_edge_list(be: Backend, edges: EdgeList, duplicates: str, rule: str | None, describe: Describe) -> Converted:
     if edges.weights is not None:
         check_values(be, edges.weights, lambda i: f"the weight of {describe(i)}")
-    (indptr, indices, weights), notes = assemble(be, edges, "sum" if rule in ("sum", "mean") else duplicates, describe)
-    return Converted((indptr, indices, be.xp.maximum(weights / 2, 5e-324) if rule == "mean" else weights), notes)
+    return Converted(*assemble(be, edges, duplicates, rule, describe))
 
 
 def from_names(
-    tails: list[Any], heads: list[Any], weights: Any, duplicates: str, rule: str | None, known: Sequence[Any] = ()
+    tails: list[Any], heads: list[Any], weights: Any, rule: str | None, known: Sequence[Any] = ()
 ) -> Converted:
+    return _from_numbered(*_named_edge_list(tails, heads, weights, known), "auto", rule)
+
+
+def _named_edge_list(
+    tails: list[Any], heads: list[Any], weights: Any, known: Sequence[Any] = ()
+) -> tuple[EdgeList, list[Any]]:
     numbers = {name: number for number, name in enumerate(known)}
     ends = np.array(
         [numbers.setdefault(name, len(numbers)) for pair in zip(tails, heads, strict=True) for name in pair], "int32"
@@ -118,9 +139,5 @@ def from_names(
     for name, number in numbers.items():
         if is_missing(name):
             raise InputError(f"edge {int(np.argmax(ends == number)) // 2} has a missing end")
-    be = backend_holding(ends)
-    edges = EdgeList(
-        len(numbers), ends[::2], ends[1::2], None if weights is None else as_floats(be, weights, "weights")
-    )
-    converted = from_edge_list(be, edges, duplicates, rule, lambda i: f"edge ({tails[i]!r}, {heads[i]!r})")
-    return converted._replace(names=list(numbers))
+    weights = None if weights is None else as_floats(backend_holding(ends), weights, "weights")
+    return EdgeList(len(numbers), ends[::2], ends[1::2], weights), list(numbers)

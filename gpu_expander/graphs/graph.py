@@ -8,6 +8,7 @@ import scipy.sparse
 from ..backends import backend_holding
 from ..backends.base import Array, to_host
 from ..engine.primitives import total
+from ..errors import InputWarning, warn_caller
 from .convert import check_no_attribute, convert, foreign_errors
 from .edges import Converted, from_edge_arrays
 
@@ -98,3 +99,11 @@ class Graph:
 
     def __repr__(self) -> str:
         return f"<Graph: {self.num_vertices} vertices, {self.num_edges} edges>"
+
+
+def as_graph(data: Any) -> Graph:
+    """The graph that a function was given. Its caller never sees one that is made here, so its notes are warnings."""
+    graph = Graph(data)
+    for note in [] if isinstance(data, Graph) else graph.notes:
+        warn_caller(note, InputWarning)
+    return graph

@@ -22,6 +22,7 @@ AUTOMATIC = re.compile(r"|(v|x|col|column|c|f)?\d+")
 _PAIRED_WORDS = [
     ("1", "2"), ("a", "b"), ("i", "j"), ("head", "tail"), ("parent", "child"), ("row", "col"), ("from", "to"),
     ("source", "target"), ("start", "end"), ("left", "right"), ("citing", "cited"), ("follower", "followee"),
+    ("subject", "object"),
 ]  # fmt: skip
 
 
@@ -39,6 +40,11 @@ def matching(headings: Sequence[str], pattern: re.Pattern[str]) -> list[int]:
 
 def names_both_ends(headings: Sequence[str]) -> bool:
     return bool(matching(headings, SOURCE) and matching(headings, TARGET))
+
+
+def is_head_and_tail(headings: Sequence[str]) -> bool:
+    """Whether they are those of a knowledge graph's triples."""
+    return any(set(ends) <= set(map(normalise, headings)) for ends in (("head", "tail"), ("subject", "object")))
 
 
 def paired(headings: Sequence[str]) -> list[tuple[int, int]]:

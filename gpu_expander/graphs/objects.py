@@ -32,7 +32,7 @@ def from_graph_object(graph: Any, rule: str | None, weight: str | None) -> Conve
         edges = list(graph.edges(data=True))
         weights, notes = _weights(edge_attributes([edge[2] for edge in edges]), len(edges), weight)
         tails, heads = ([edge[end] for edge in edges] for end in (0, 1))
-        return from_names(tails, heads, weights, "auto", rule, list(graph)).noting(*notes)
+        return from_names(tails, heads, weights, rule, list(graph)).noting(*notes)
     ends = np.array(graph.get_edgelist(), "int64").reshape(-1, 2)
     weights, notes = _weights({name: graph.es[name] for name in graph.es.attributes()}, len(ends), weight)
     converted = from_edge_arrays(ends[:, 0], ends[:, 1], weights, graph.vcount(), "auto", rule)
@@ -40,7 +40,15 @@ def from_graph_object(graph: Any, rule: str | None, weight: str | None) -> Conve
 
 
 def igraph_names(graph: Any) -> list[Any] | None:
-    return graph.vs["name"] if "name" in graph.vs.attributes() else None
+    return next(iter(igraph_namings(graph)), None)
+
+
+def igraph_namings(graph: Any) -> list[list[Any]]:
+    """Its ``name`` attribute, and the nodes that ``from_networkx`` keeps. One without repeats comes first."""
+    namings = [graph.vs[name] for name in ("name", "_nx_name") if name in graph.vs.attributes()]
+    if "name" not in graph.vs.attributes() and namings == [list(range(graph.vcount()))]:
+        return []
+    return sorted(namings, key=lambda names: None in names or len(set(names)) < len(names))
 
 
 def _weights(attributes: dict[Any, list[Any]], count: int, weight: str | None) -> tuple[list[Any], list[str]]:

@@ -14,7 +14,7 @@ from ..engine.run import Plan, Run
 from ..errors import BackendError, InputError, whole_number
 from .assembly import check_values
 from .edges import as_floats
-from .graph import Graph
+from .graph import Graph, as_graph
 from .vertex_data import in_vertex_order
 
 PLAIN_RANGE = 100
@@ -111,7 +111,7 @@ class Problem:
 @contextmanager
 def posed(graph: Any, demands: Any, backend: str, seed: int, plan: Plan | None = None) -> Iterator[Problem]:
     seed, began = whole_number("seed", seed, -math.inf), time.perf_counter()
-    graph = Graph(graph)
+    graph = as_graph(graph)
     converting = time.perf_counter() - began
     run = Run(backend_for(backend, graph._csr[1]), seed, plan)
     with run.be.working():

@@ -1,6 +1,5 @@
 """Matches values with a graph's vertices: by name wherever the values carry names, and by position only otherwise."""
 
-import warnings
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
@@ -8,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from ..backends.base import Array, to_host
-from ..errors import InputError
+from ..errors import InputError, InputWarning, warn_caller
 from .convert import foreign_errors
-from .edges import is_missing, without_torch
+from .edges import is_missing, plain_array
 from .graph import Graph
-from .objects import igraph_names
+from .objects import igraph_namings
 
 
 def vertex_names(graph: Graph) -> Sequence[Hashable]:
@@ -57,16 +56,16 @@ def in_vertex_order(graph: Graph, values: Any, what: str) -> Any:
                 keys = list(values)
                 return [values[keys[place]] for place in require_all(graph, keys, places_among(graph, keys), what)]
         if not hasattr(values, "iloc"):
-            return without_torch(values)
+            return plain_array(values)
         index, values = values.index.tolist(), np.asarray(values)
     places = places_among(graph, index)
     if (places < 0).any() and index == list(range(len(index))):
         return values
     if (places < 0).any() and graph.names is None and len(index) == graph.num_vertices:
-        warnings.warn(
+        warn_caller(
             f"the graph's vertices have no names to match the index of the {what}s, so these go by position; "
             "pass .to_numpy() to say that this is meant",
-            stacklevel=2,
+            InputWarning,
         )
         return values
     return values[require_all(graph, index, places, what)]
@@ -94,11 +93,7 @@ def label_array(graph: Graph, labels: Any) -> Array:
         if hasattr(labels, "min_share") and not hasattr(labels, "iloc"):
             labels = labels.labels if labels._names == vertex_names(graph) else labels.clusters()
         if hasattr(labels, "membership") and not hasattr(labels, "iloc"):
-            names = igraph_names(labels.graph) if hasattr(labels, "graph") and graph.names else None
-            same = names is None or names == graph.names
-            labels = labels.membership if same else dict(zip(names or (), labels.membership, strict=True))
-            if any(isinstance(label, list) for label in (labels if same else labels.values())):
-                raise InputError("the clusters of a cover may overlap; pass a partition")
+            labels = _of_clustering(graph, labels)
         elif isinstance(labels, Iterable) and not isinstance(labels, Mapping | str) and not hasattr(labels, "shape"):
             labels = np.asarray(labels) if hasattr(labels, "to_numpy") else list(labels)
             if isinstance(labels, list) and labels and _is_group(labels[0]):
@@ -111,6 +106,28 @@ def label_array(graph: Graph, labels: Any) -> Array:
     if np.any(missing):
         raise InputError(f"the label of vertex {vertex_names(graph)[int(np.argmax(missing))]!r} is NaN or missing")
     return array.astype(str) if array.dtype == object and len(set(map(type, array))) > 1 else array
+
+
+def _of_clustering(graph: Graph, clustering: Any) -> Any:
+    """igraph's membership goes by the names of its own graph, and by position only where names cannot be meant."""
+    membership = clustering.membership
+    if any(isinstance(label, list) for label in membership):
+        raise InputError("the clusters of a cover may overlap; pass a partition")
+    namings = igraph_namings(clustering.graph) if hasattr(clustering, "graph") else []
+    if not namings or graph.names in namings:
+        return membership
+    names = max(namings, key=lambda names: int((places_among(graph, names) >= 0).sum()))
+    places = places_among(graph, names)
+    if graph.names is None and ((places < 0).any() or _has_same_edges(graph, clustering.graph)):
+        return membership
+    return np.array(membership)[require_all(graph, names, places, "label")]
+
+
+def _has_same_edges(graph: Graph, other: Any) -> bool:
+    """A matrix that was exported from a graph has its vertices in the same order, whatever they were called."""
+    ends = np.array(other.get_edgelist(), int).reshape(-1, 2)
+    tails, heads = ends[ends[:, 0] != ends[:, 1]].T
+    return other.vcount() == graph.num_vertices and (not len(tails) or bool(graph.to_scipy()[tails, heads].all()))
 
 
 def _is_group(item: Any) -> bool:

@@ -1,6 +1,7 @@
-"""Files: graph formats, labels and demands, saved results, and atomic writes.
+"""Files: graph formats, labels and demands, saved results, and atomic writes. Nothing is unpickled.
 
-Readers turn bytes into edges and name the line of any fault. Nothing is unpickled.
+``read.py`` takes a graph's file through the folders in order: ``unpacking``, ``recognising``, and one of the
+``readers``. They share the tools of ``text``. ``values`` reads labels and demands, and ``writing`` has the outputs.
 
 May import: backends, graphs, certificates.
 """

@@ -1,99 +1,105 @@
-"""Weighs the evidence for each format, reads the file in the likeliest, and makes a graph of its edges."""
+"""Takes a file through its one format, and makes a graph of the edges.
+
+Weights, directions and repeats are dealt with here, in the same way for all formats.
+"""
 
 from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import scipy.sparse
 
 from ..backends import backend_holding
 from ..errors import InputError
 from ..graphs.assembly import EdgeList, check_values
+from ..graphs.convert import foreign_errors
 from ..graphs.edges import Converted, from_edge_list, symmetrize_rule
 from ..graphs.graph import Graph
-from .bundles import graph_member
-from .content import Content
-from .formats import BY_NAME, EDGE_LIST, TABLE, Format
-from .parsed import USE_UNWEIGHTED, Options, Parsed
-from .sample import EDGE_WIDTH, Evidence, Sample
-
-_CHOICES = ("source", "target", "weight", "header", "member")
+from ..graphs.matrices import from_dense, from_sparse
+from .arcs import with_directions, with_repeats
+from .options import USE_UNWEIGHTED, Options
+from .readers.parsed import Parsed
+from .recognising.decision import decide, unmet_choices, way_out
+from .recognising.formats import Format
+from .text.sample import Sample
+from .unpacking.bundles import graph_member
+from .unpacking.content import Content
 
 
 def graph_in(content: Content, options: Options) -> Graph:
-    """The graph that a file holds. Without a format among the options, the content decides."""
     member = graph_member(content, options.member)
     if member is not None:
         content, options = member, replace(options, member=None)
-    sample = Sample(content, options)
-    format, parsed = (BY_NAME[options.format], None) if options.format else _likeliest(sample)
-    parsed = parsed or _read(sample, format)
-    notes = [*vars(sample).get("text", content).notes, *parsed.notes]
-    del sample  # It holds the scanned numbers, which are larger than the graph.
-    graph = Graph._of((parsed.finished or _assembled(content, parsed, options)).noting(*notes))
+    format, parsed = _parse(Sample(content, options))
+    converted = _of_edges(content, parsed, options) if parsed.matrix is None else _of_matrix(content, parsed, options)
+    graph = Graph._of(converted._replace(names=parsed.names).noting(*parsed.notes))
     graph.vertex_weights, graph._first_number = parsed.vertex_weights, parsed.first_number
     graph._reading = f"{format.title}: {parsed.how}"
     return graph
 
 
-def _read(sample: Sample, format: Format) -> Parsed:
+def _parse(sample: Sample) -> tuple[Format, Parsed]:
+    """A file that fails its format is refused. It is never read as something else."""
+    decision, options = decide(sample), sample.options
+    format = decision.format
     if format.read is None:
         raise sample.content.error(None, f"this is {format.title}, which cannot be read. {format.advice}")
-    for choice in _unmet(sample, format):
+    for choice in unmet_choices(sample, format):
         raise sample.content.error(None, f"this is {format.title}, which has no {choice} to choose with --{choice}")
-    return format.read(sample)
-
-
-def _unmet(sample: Sample, format: Format) -> list[str]:
-    return [
-        choice for choice in _CHOICES if getattr(sample.options, choice) is not None and choice not in format.chooses
+    try:
+        parsed = format.read(sample)
+    except InputError as error:
+        hint = "" if decision.is_certain else way_out(sample, decision)
+        raise InputError(f"{str(error).rstrip('.')}.{hint}" if hint else str(error)) from None
+    parsed.notes = [*vars(sample).get("decoded", sample.content).notes, *parsed.notes]
+    parsed.notes += [
+        f"read as {format.title}; if it is {each.title}, pass --format {each.name}" for each in decision.rivals
     ]
 
-
-def _likeliest(sample: Sample) -> tuple[Format, Parsed]:
-    """The best reading that works. Any other that the bytes allow is named in a note."""
-    found: dict[Format, Evidence] = {}
-    for format in TABLE:
-        # A user who names columns or a header says that an unmarked table is an edge list.
-        if format.is_shape and _unmet(sample, format):
-            continue
-        found[format] = format.evidence(sample)
-        if found[format] is Evidence.SURE:
-            return format, _read(sample, format)
-    candidates = sorted(filter(found.__getitem__, found), key=lambda format: -found[format])
-    failure: InputError | None = None
-    while True:
-        format = candidates.pop(0)
-        if failure is not None and found[format] < Evidence.IF_VALID:
-            raise failure
-        try:
-            parsed = _read(sample, format)
-            break
-        except InputError as error:
-            if format is EDGE_LIST:
-                raise
-            if found[format] is Evidence.LIKELY and failure is None:
-                failure = InputError(f"{error}. The file was taken for {format.title}; --format names another.")
-    # A wider table, or an uneven one, is no rival to another reading.
-    is_table = sample.width <= EDGE_WIDTH and all(len(row.cells) == sample.width for row in sample.rows)
-    for other in candidates:
-        if found[other] is Evidence.POSSIBLE or (other is EDGE_LIST and is_table):
-            parsed.notes.append(f"read as {format.title}; if it is {other.title}, pass --format {other.name}")
+    idle = [
+        each for each in ("ids", "encoding", "decimal") if getattr(options, each) and each not in format.uses.split()
+    ]
+    parsed.notes += [f"--{each} changes nothing in {format.title}" for each in idle]
+    if options.unweighted and options.weight is not None:
+        parsed.notes.append("--weight changes nothing beside --unweighted")
+    if options.symmetrize and len(parsed.edges.tails) and np.all(parsed.undirected):
+        parsed.notes.append("--symmetrize changes nothing, as the file says that its edges have no direction")
+    if options.unweighted:
+        parsed.edges, parsed.how = parsed.edges._replace(weights=None), parsed.how.replace("with weights", "no weights")
     return format, parsed
 
 
-def _assembled(content: Content, parsed: Parsed, options: Options) -> Converted:
-    edges, be = parsed.edges, backend_holding(parsed.edges.tails)
+def _of_matrix(content: Content, parsed: Parsed, options: Options) -> Converted:
+    matrix: Any = parsed.matrix
+    try:
+        with foreign_errors("the matrix"):
+            if options.unweighted:
+                matrix = (matrix.tocsr() if scipy.sparse.issparse(matrix) else matrix) != 0
+            if options.duplicates == "auto" or matrix.shape[0] != matrix.shape[1]:
+                make = from_sparse if scipy.sparse.issparse(matrix) else from_dense
+                return make(matrix, symmetrize_rule(options.symmetrize))
+            entries = scipy.sparse.coo_array(matrix)
+            edges = EdgeList(matrix.shape[0], entries.row, entries.col, entries.data.astype(float, casting="same_kind"))
+    except InputError as error:
+        hint = USE_UNWEIGHTED if "negative" in str(error) else " (--symmetrize)" * ("symmetrize=" in str(error))
+        raise content.error(None, f"{error}{hint}") from None
+    return _of_edges(content, replace(parsed, edges=edges, is_matrix=True), options)
+
+
+def _of_edges(content: Content, parsed: Parsed, options: Options) -> Converted:
+    be, rule = backend_holding(parsed.edges.tails), symmetrize_rule(options.symmetrize)
 
     def place(edge: int) -> str:
-        line = parsed.line_of(edge)
-        if line is not None:
-            return content.place(line)
-        ends = (int(edges.tails[edge]), int(edges.heads[edge]))
+        if parsed.lines is not None:
+            return parsed.lines.text.place(int(parsed.lines.numbers[edge]))
+        ends = (int(parsed.edges.tails[edge]), int(parsed.edges.heads[edge]))
         u, v = (parsed.names[end] if parsed.names else end + parsed.first_number for end in ends)
         return f"{content.name}, edge {u}-{v}"
 
-    if edges.weights is not None:
-        check_values(be, edges.weights, lambda edge: f"{place(edge)}: the weight", USE_UNWEIGHTED)
-    kept = (edges.tails <= edges.heads).nonzero()[0] if parsed.mirrored else None
-    once = edges if kept is None else EdgeList(edges.n, *(None if each is None else each[kept] for each in edges[1:]))
-    rule = symmetrize_rule(options.symmetrize) if parsed.is_directed else None
+    if parsed.edges.weights is not None:
+        check_values(be, parsed.edges.weights, lambda edge: f"{place(edge)}: the weight", USE_UNWEIGHTED)
+    if np.all(parsed.undirected):
+        rule = None
+    parsed = with_directions(with_repeats(parsed, options.duplicates, rule), options.duplicates, rule)
     with be.working():
-        converted = from_edge_list(be, once, options.duplicates, rule, lambda i: place(i if kept is None else kept[i]))
-    return converted._replace(names=parsed.names)
+        return from_edge_list(be, parsed.edges, options.duplicates, rule, place)

@@ -1,0 +1,1 @@
+"""Tools for text: its rows, its numbers, and where a table starts."""

@@ -1,0 +1,63 @@
+"""Gets a file's bytes from a path, an open file or standard input, and undoes gzip, bz2 or xz."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import sys
+import zlib
+from dataclasses import replace
+from pathlib import Path
+from typing import IO, Any
+
+from .content import EXPANSION, FREE_BYTES, Content
+
+PathOrFile = str | os.PathLike[str] | IO[Any]
+
+_PACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\x00": lzma.open}
+_PACKERS |= {b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)}
+_BZ2_BLOCK, _BZ2_END = bytes.fromhex("314159265359"), bytes.fromhex("177245385090")
+
+
+def read_content(source: PathOrFile, max_bytes: int | None = None) -> Content:
+    """``"-"`` is standard input."""
+    if isinstance(source, str | os.PathLike):
+        name = "standard input" if source == "-" else os.fsdecode(source)
+        data = sys.stdin.buffer.read() if source == "-" else Path(source).read_bytes()
+    else:
+        name, data = str(getattr(source, "name", "the input")), source.read()
+        data = data.encode() if isinstance(data, str) else data
+    content = Content(name, data, FREE_BYTES + EXPANSION * len(data) if max_bytes is None else max_bytes, len(data))
+    content.check_size(len(data), "the file takes")
+    return decompressed(content)
+
+
+def decompressed(content: Content) -> Content:
+    data = content.data
+    opener = next((opener for magic, opener in _PACKERS.items() if data.startswith(magic)), None)
+    if opener is None:
+        return content
+    if opener is bz2.open:
+        content.check_size(_least_bz2_size(data), "the archive unpacks to")
+    unpacked = io.BytesIO()
+    try:
+        with opener(io.BytesIO(data)) as stream:
+            while block := stream.read1(1 << 20):
+                unpacked.write(block)
+                content.check_size(unpacked.tell(), "the archive unpacks to")
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        line = unpacked.getvalue().count(b"\n") + 1
+        raise content.error(line, f"the archive is truncated or damaged ({error})") from None
+    return replace(content, data=unpacked.getvalue())
+
+
+def _least_bz2_size(data: bytes) -> int:
+    """bz2 is slow to unpack, but its blocks can be counted. Their marks may start at any bit.
+
+    All but the last block of a stream are full, and a full one gives nearly 80,000 bytes for each step of the level.
+    """
+    start = data[: 1 << 20]
+    shifted = [(int.from_bytes(start, "big") << bits).to_bytes(len(start) + 1, "big") for bits in range(8)]
+    full_blocks = sum(each.count(_BZ2_BLOCK) - each.count(_BZ2_END) for each in shifted) - 1
+    return full_blocks * int(data[3:4]) * 79_000

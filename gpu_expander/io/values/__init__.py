@@ -1,0 +1,1 @@
+"""Files with one value for each vertex: demands and labels."""

@@ -1,0 +1,1 @@
+"""Labels and saved results, written whole or not at all."""
