@@ -120,7 +120,10 @@ KERNEL(clusters, 0) move_vertices(BATCH, const i32* before, i32 parts, f64 least
         case TRIM:  // Where too much would leave a part or fill it, one vertex is drawn, and stays with all that gain less.
             return c.sum(0, [&](i32 v) {
                 if (!moving[v] || !(demands[v] > 0)) return 0;
-                auto trails = [&](i32 u) { return u == v || gains[v] / demands[v] < gains[u] / demands[u]; };
+                auto trails = [&](i32 u) {  // Ties go by id. Otherwise the leaves of a star would stay one at a time.
+                    const f64 ours = gains[v] / demands[v], theirs = gains[u] / demands[u];
+                    return ours < theirs || (!(ours > theirs) && v >= u);
+                };
                 const PartTotals &from = of[labels[v]], &into = of[targets[v]];
                 const i32 leaver = (i32)from.leaving_lot, filler = (i32)into.filling_lot;
                 const bool stays = (from.demand - from.leaving < floor && trails(leaver)) ||

@@ -1,6 +1,7 @@
 """The command, as a user meets it."""
 
 import gzip
+import itertools
 import json
 import os
 import pty
@@ -9,7 +10,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
+import scipy.io
 import scipy.sparse as sp
 
 import gpu_expander as gx
@@ -186,6 +189,39 @@ def test_a_terminal_gets_a_bar_and_ctrl_c_keeps_the_old_output(run):
     assert b"interrupted" in shown
     assert b"Traceback" not in shown
     assert (Path("out.txt").read_text(), len(os.listdir())) == ("old", 4)
+
+
+@pytest.mark.parametrize("output", ["labels.csv", "labels.txt"])
+def test_labels_come_back_whatever_the_names(run, output):
+    names = [" a", "a", "a ", "\tb", " =1", "'=1", "two\nlines", "c\rd", '"', " 7", "7", "#", "\u00a0x", "vertex"]
+    Path("g.json").write_text(json.dumps([{"source": u, "target": v} for u, v in itertools.pairwise(names)]))
+    made = json.loads(run(f"decompose g.json --phi 0.3 -o {output} --json").out)
+    assert json.loads(run(f"verify g.json {output} --phi 0.3 --json").out)["epsilon"] == made["epsilon"] > 0
+
+
+def test_nothing_in_the_current_folder_is_run(run):
+    scipy.io.savemat("g.mat", {"A": graphs.clique(4).toarray()})
+    for module in ("random", "scipy", "struct", "sitecustomize"):
+        Path(f"{module}.py").write_text("open('imported', 'w').close()")
+    for command in ([Path(sys.executable).with_name("gpu-expander")], COMMAND):
+        assert b"6 edges" in subprocess.check_output([*command, "decompose", "g.mat"], env=ENVIRONMENT)
+    assert not Path("imported").exists()
+
+
+def test_ctrl_c_during_the_imports_is_quiet(run):
+    Path("slow").mkdir()
+    Path("slow/numpy.py").write_text("import os, signal, time; os.kill(os.getpid(), signal.SIGINT); time.sleep(60)")
+    for command in ([Path(sys.executable).with_name("gpu-expander")], COMMAND):
+        done = subprocess.run([*command, "doctor"], env=os.environ | {"PYTHONPATH": "slow"}, capture_output=True)
+        assert (done.returncode, done.stderr) == (130, b"gpu-expander: interrupted\n")
+
+
+def test_verify_names_what_differs_and_the_demands(run):
+    run("decompose g.graph --phi 0.2 --demands unit -o r.npz")
+    assert "demands saved with the result: 1 for each vertex" in run("verify g.graph r.npz").out
+    arrays = dict(np.load("r.npz"))
+    np.savez("r.npz", **arrays | {"demands": arrays["demands"] * 2})
+    assert "differs: 1 of the bounds are false" in run("verify g.graph r.npz", 1).out
 
 
 def test_cluster_writes_labels_a_picture_and_a_hierarchy(run):

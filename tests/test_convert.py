@@ -42,6 +42,7 @@ def test_every_form_gives_the_same_graph(data):
     assert (graph.num_vertices, graph.num_edges, graph.total_weight, graph.names) == (4, 4, 7.5, None)
 
 
+@pytest.mark.filterwarnings("ignore::gpu_expander.InputWarning")
 def test_networkx():
     graph = nx.Graph(TRIANGLES)
     graph.add_node((1, 2))
@@ -168,6 +169,63 @@ def test_symmetrize(rule, weights):
 def test_bad_graphs_name_an_entry(data, message):
     with pytest.raises(gx.InputError, match=message):
         gx.Graph(data)
+
+
+@pytest.mark.parametrize("wrap", [list, np.array])
+def test_the_keys_of_a_multigraph_are_no_weights(wrap):
+    multigraph = nx.MultiGraph([(0, 1), (0, 1), (0, 1), (1, 2), (2, 3), (2, 3), (0, 3)])
+    for _ in range(2):
+        assert (gx.Graph(wrap(list(multigraph.edges))).to_scipy() != gx.Graph(multigraph).to_scipy()).nnz == 0
+        multigraph.remove_edges_from([(0, 1, 0)])
+    assert gx.Graph(wrap([(0, 1, 0), (1, 2, 0), (2, 3, 5), (3, 4, 0)])).total_weight == 5
+
+
+def test_a_mask_is_never_ignored():
+    dense = MATRIX.toarray()
+    masked = np.ma.array(np.where(dense > 0, dense, 999), mask=dense == 0)
+    for data in (masked, list(masked)):
+        assert np.array_equal(gx.Graph(data).to_scipy().toarray(), dense)
+    values = np.ma.array([1, 1, 2, 2], mask=[0, 0, 1, 0])
+    for call in (
+        lambda: gx.Graph(np.ma.masked_equal(np.array(EDGES), 4)),
+        lambda: gx.Graph.from_edges([0, 1, 2, 3], [1, 2, 3, 0], values),
+        lambda: gx.decompose(MATRIX, demands=values),
+        lambda: gx.verify(MATRIX, values, 0.1),
+    ):
+        with pytest.raises(gx.InputError, match="masked"):
+            call()
+
+
+def test_igraph_keeps_the_nodes_of_networkx():
+    converted = igraph.Graph.from_networkx(nx.Graph(TRIANGLES))
+    assert gx.decompose(converted, 0.3).clusters() == [["a", "b", "c"], ["x", "y", "z"]]
+    assert gx.verify(TRIANGLES[::-1], igraph.VertexClustering(converted, [0, 0, 0, 1, 1, 1]), 0.3).epsilon == 1 / 7
+    numbered = nx.Graph([(0, 3), (3, 1), (1, 0), (1, 2), (2, 4), (4, 5), (5, 2)])
+    clustering = igraph.VertexClustering(igraph.Graph.from_networkx(numbered), [0, 0, 0, 1, 1, 1])
+    for data in (list(numbered.edges), nx.to_scipy_sparse_array(numbered)):
+        assert gx.verify(data, clustering, 0.3).epsilon == 1 / 7
+
+
+def test_a_cross_table_of_two_sets_is_bipartite():
+    users, items = pandas.Series(list("aabbcca")), pandas.Series(list("xyyzzxx"))
+    graph = gx.Graph(pandas.crosstab(users, items))
+    assert (graph.names, graph.num_edges, graph.total_weight) == (list("abcxyz"), 6, 7)
+    assert gx.Graph(pandas.crosstab(users, items.replace("z", "a"))).names == list("abcxy")
+    with pytest.raises(gx.InputError, match="one vertex or two"):
+        gx.Graph(pandas.crosstab(pandas.Series([1, 2, 3]), pandas.Series([1, 1, 2])))
+    with pytest.raises(gx.InputError, match="margins=False"):
+        gx.Graph(pandas.crosstab(users, items, margins=True))
+
+
+@pytest.mark.parametrize("function", [gx.decompose, gx.hierarchy])
+def test_notes_are_warnings_at_the_callers_line_and_stay_on_the_result(function, tmp_path, recwarn):
+    frame = FRAME.rename(columns={"weight": "km"})
+    result = function(frame)
+    ((category, file, message),) = [(each.category, each.filename, str(each.message)) for each in recwarn]
+    assert (category, file, "'km'" in message) == (gx.InputWarning, __file__, True)
+    result.save(tmp_path / "result.npz")
+    assert result.notes == gx.load(tmp_path / "result.npz").notes == function(gx.Graph(frame)).notes == (message,)
+    assert len(recwarn) == 1
 
 
 def test_no_optional_library_is_imported():

@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 
 import gpu_expander as gx
-from gpu_expander.certificates import factorisation
+from gpu_expander.certificates import certify, factorisation
+from gpu_expander.certificates.lanczos import Status
 from gpu_expander.cli.main import main
 from gpu_expander.verification.inertia import has_one_negative
+from gpu_expander.verification.proofs import SpectralTest
 
 from . import graphs, oracles
 from .batches import stacked
@@ -48,6 +50,16 @@ def test_the_verifiers_factorisation_against_dense_eigenvalues(factor):
         degrees = matrix.sum(axis=1)
         diagonal = degrees * (1 - factor * oracles.second_eigenvalue(matrix, degrees))
         assert has_one_negative(diagonal, matrix, np.ones(len(degrees)), 1 << 30) == (factor < 1)
+
+
+def test_the_factorisation_has_the_last_word(native, monkeypatch):
+    """Here Lanczos has its one chance in a billion, and passes two expanders that hang together by one edge."""
+    matrix = graphs.chained([graphs.regular(400, 8)] * 2)[0]
+    monkeypatch.setattr(certify, "lanczos_test", lambda batch, *_: np.where(batch.wanted, Status.PROVEN, 0))
+    monkeypatch.setattr(SpectralTest, "_lanczos", lambda *_: True)
+    for deterministic in (False, True):
+        assert gx.decompose(matrix, 0.01, backend=native, deterministic=deterministic).num_clusters == 1 + deterministic
+        assert bool(gx.verify(matrix, np.zeros(800), 0.01, deterministic=deterministic)) != deterministic
 
 
 def test_a_cluster_too_large_to_factor_is_an_error():

@@ -1,4 +1,4 @@
-"""The hierarchy, its normalized cuts and its bounds on congestion."""
+"""The hierarchy, and its normalized cuts."""
 
 import dataclasses
 import itertools
@@ -10,17 +10,19 @@ import networkx as nx
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from scipy.optimize import linprog
 from scipy.sparse.csgraph import connected_components
 
 import gpu_expander as gx
 from gpu_expander.api import hierarchy as api
 from gpu_expander.backends import get_backend
 from gpu_expander.backends.base import to_host
+from gpu_expander.backends.twins import normalized_moves
 from gpu_expander.cli.diagnostics import TwinCheck
 from gpu_expander.engine import tuning
+from gpu_expander.multilevel.normalized import Goal, move_vertices
 
 from . import graphs
+from .batches import stacked
 from .standin.module import SparseMatrix
 
 
@@ -127,6 +129,16 @@ def test_min_share_holds_where_the_optimum_shaves_off_whiskers(native, share):
         assert sums.min() >= share * sums.mean()
 
 
+def test_tied_moves_are_trimmed_together(monkeypatch):
+    """All leaves of a star gain alike, and would be trimmed one at a time. The twin's steps are the kernel's."""
+    steps, drawn, n = [], normalized_moves._drawn, 3000
+    monkeypatch.setattr(normalized_moves, "_drawn", lambda *arguments: steps.append(1) or drawn(*arguments))
+    with stacked([(graphs.star(n), np.ones(n))], "numpy") as (batch, run):
+        labels = (np.arange(n) > 0).astype("int32")
+        shortfall = move_vertices(batch, labels, Goal(2, n / 4), 40, run)[1]
+    assert (float(shortfall[0]), len(steps) < n / 10) == (0, True)
+
+
 def test_whole_searches_agree_with_their_twins(native, monkeypatch):
     matrix = sp.csr_array(sp.block_diag([graphs.grid(20), nx.to_scipy_sparse_array(nx.star_graph(400)), [[0]]]))
     demands = np.random.default_rng(5).integers(3, size=802)
@@ -137,55 +149,6 @@ def test_whole_searches_agree_with_their_twins(native, monkeypatch):
         monkeypatch.setattr(api, "get_backend", lambda _, check=check: check.backend)
         tree.normalized_cut(30, share)
         assert (check.faults, check.checked["move_vertices"] > 3) == ({}, True)
-
-
-def optimum(matrix, supplies):
-    """By linear programming, over the edges' flows and the congestion."""
-    upper = sp.triu(matrix).tocoo()
-    m, edges = upper.nnz, np.arange(upper.nnz)
-    places = (np.r_[upper.row, upper.col], np.r_[edges, edges])
-    incidence = sp.coo_array((np.repeat([1.0, -1.0], m), places), shape=(len(supplies), m + 1))
-    limits = sp.hstack([sp.vstack([sp.eye(m), -sp.eye(m)]), -np.tile(upper.data, 2)[:, None]])
-    bounds = [(None, None)] * m + [(0, None)]
-    return linprog(np.r_[np.zeros(m), 1], limits, np.zeros(2 * m), incidence, supplies, bounds).fun
-
-
-def test_congestion_bounds_hold_and_are_close(backend, size):
-    rng = np.random.default_rng(3)
-    for _ in range(size(10, 1)):
-        parts = [graphs.grid(int(rng.integers(2, size(12, 5)))), graphs.cycle(7), sp.csr_array((2, 2)), graphs.path(3)]
-        matrix = graphs.reweighted(sp.csr_array(sp.block_diag(parts)), rng, 1)
-        components = connected_components(matrix)[1]
-        supplies = rng.normal(size=len(components)) * (rng.random(len(components)) < 0.3)
-        supplies[np.unique(components, return_index=True)[1]] -= np.bincount(components, supplies)
-        tree = gx.hierarchy(matrix, backend=backend)
-        found, best = tree.congestion(supplies, route=True), optimum(matrix, supplies)
-        assert best / 2.5 <= found.lower <= best * (1 + 1e-7)
-        assert best * (1 - 1e-7) <= found.upper <= 1.3 * best
-        side = np.isin(np.arange(len(supplies)), found.cut.vertices)
-        assert found.lower == pytest.approx(abs(supplies[side].sum()) / matrix[side][:, ~side].sum())
-        assert (found.flow + found.flow.T).count_nonzero() == 0
-        assert found.flow.sum(axis=1) == pytest.approx(supplies, abs=1e-12)
-        assert abs(found.flow.multiply(matrix.power(-1))).max() == pytest.approx(found.upper)
-        quick = tree.congestion(supplies)
-        assert (quick.lower, quick.upper, quick.flow) == (found.lower, None, None)
-
-
-def test_a_flow_meets_its_supplies_however_uneven_the_weights(native):
-    rng = np.random.default_rng(4)
-    for _ in range(6):
-        matrix, supplies = graphs.reweighted(graphs.grid(5), rng, 60), rng.permutation(np.arange(-12.0, 13))
-        found = gx.hierarchy(matrix).congestion(supplies, route=True)
-        assert found.flow.sum(axis=1) == pytest.approx(supplies, abs=1e-8)
-        assert found.lower <= found.upper == pytest.approx(abs(found.flow.multiply(matrix.power(-1))).max(), 1e-6, 0)
-
-
-@pytest.mark.large
-def test_a_flow_across_several_tiers(backend):
-    matrix, supplies = nx.to_scipy_sparse_array(nx.grid_2d_graph(150, 20)), np.repeat([1.0, 0, -1], 1000)
-    found = gx.hierarchy(matrix, backend=backend).congestion(supplies, route=True)
-    assert 50 / 2.5 < found.lower <= 50 <= found.upper * (1 + 1e-9) < 50 * 1.3
-    assert found.flow.sum(axis=1) == pytest.approx(supplies, abs=1e-9)
 
 
 @pytest.mark.parametrize(("weight", "supply"), [(1e-150, 1e100), (1e200, 1e-50), (1.0, 0.0)])

@@ -77,6 +77,15 @@ def test_what_a_flow_leaves_is_rounded_the_safe_way(backend):
             np.testing.assert_allclose(found, exact, 1e-13)
 
 
+def test_a_vertex_cannot_send_more_demand_than_it_has(backend):
+    """A negative demand would cancel that of its neighbours, and hide their cut."""
+    matrix, demands, shares = graphs.path(3), np.array([0.0, 0.0, 1.0]), np.float32([0.5, -0.5, 0, 0])
+    with stacked([(matrix, demands)], backend) as (batch, _):
+        ours = host(move_demands(batch, batch.be.asarray(shares), 0.1).demands)
+    for left in (ours, moved(Blocks(matrix, demands, np.array([0, 3])), shares[::2], 0.1)[0].demands):
+        assert left.tolist() == pytest.approx([0, 5, 1])
+
+
 @pytest.mark.parametrize("fault", [1.0, -1.5, np.nan, np.inf])
 def test_an_overloaded_or_non_finite_flow_proves_nothing(backend, fault):
     matrix, demands, shares = graphs.path(3), np.ones(3), np.float32([0.5, -0.5, fault, -fault])
@@ -133,10 +142,11 @@ def test_forced_on_for_awkward_graphs(backend, size, monkeypatch, effort):
 def test_a_saved_flow_is_enough_and_is_not_trusted(native, monkeypatch):
     matrix = with_tails(600, 5, 16)
     result = gx.decompose(matrix, 0.02)
-    monkeypatch.setattr(KernelFinder, "transport", lambda self, blocks, phi: np.zeros(len(blocks.edges[0])))
+    monkeypatch.setattr(KernelFinder, "transport", lambda self, blocks, phis: np.zeros(len(blocks.edges[0])))
     monkeypatch.setattr("gpu_expander.verification.judge.is_routable", lambda *arguments: False)
     assert gx.verify(matrix, result)
     assert gx.verify(matrix, result, 0.04).status.tolist() == ["refuted"]
+    assert gx.verify(matrix, result, 0.01, matrix.sum(axis=1) * 2)
     honest = result._flows.copy()
     for corrupted in (-honest, 50 * honest, np.where(honest == honest.max(), np.nan, honest), 0 * honest):
         result._flows[:] = corrupted

@@ -31,7 +31,7 @@ def places_in(result: Decomposition, graph: Graph) -> Array | None:
 
 
 def aligned(result: Decomposition, graph: Graph) -> Decomposition:
-    """The result with its labels, demands and the certificates' parts and flows in the graph's order."""
+    """The result with its labels, demands, cut and the certificates' parts and flows in the graph's order."""
     if len(result.labels) != graph.num_vertices:
         raise InputError(f"the result has {len(result.labels)} vertices, and the graph {graph.num_vertices}")
     places = places_in(result, graph)
@@ -43,12 +43,17 @@ def aligned(result: Decomposition, graph: Graph) -> Decomposition:
         tails, heads = places[upper.row], places[upper.col]
         ranks = np.argsort(np.lexsort((np.maximum(tails, heads), np.minimum(tails, heads))))
         flows = np.where(tails < heads, 1, -1) * flows[ranks]
+    tails, heads, weights = map(to_host, result._source.cut)
+    ends = np.argsort(places)[np.array([tails, heads])]
+    cut = (ends.min(axis=0), ends.max(axis=0), weights)
     return replace(
         result,
         labels=to_host(result.labels)[places],
         _parts=None if parts is None else np.argsort(places)[parts[places]],
         _flows=flows,
-        _source=replace(result._source, names=graph.names, demands=None if demands is None else demands[places]),
+        _source=replace(
+            result._source, names=graph.names, cut=cut, demands=None if demands is None else demands[places]
+        ),
     )
 
 

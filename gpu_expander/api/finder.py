@@ -14,33 +14,36 @@ from ..verification.blocks import Blocks
 
 PATIENCE = 4
 """How many times as long as decompose the searches go on, since here a failure costs a verdict."""
+SPARE = 1.002
+"""Routing aims this far above what is to be proven, as the verifier measures the flows in its own way."""
 
 
 class KernelFinder:
     def __init__(self) -> None:
         self.run = Run(backend_holding(np.empty(0)))
 
-    def _batch(self, blocks: Blocks) -> Batch:
+    def _batch(self, blocks: Blocks, demands: Array) -> Batch:
         matrix = blocks.matrix
         indptr, indices, offsets = (each.astype(np.int32) for each in (matrix.indptr, matrix.indices, blocks.offsets))
-        return Batch(
-            self.run.be, (indptr, indices, matrix.data), blocks.demands, offsets, bool((matrix.data == 1).all())
-        )
+        return Batch(self.run.be, (indptr, indices, matrix.data), demands, offsets, bool((matrix.data == 1).all()))
 
-    def transport(self, blocks: Blocks, phi: float) -> Array:
+    def transport(self, blocks: Blocks, phis: Array) -> Array:
         """Where the search fails, the flow is not finite, so that the verifier spends nothing on it."""
-        batch = self._batch(blocks)
+        phi = float(phis.min())
+        batch = self._batch(blocks, blocks.demands * (phis / phi)[blocks.owners])
         verdict, search = prove_by_transport(batch, phi, self.run, PATIENCE)
         tails = batch.tails()
         return np.where(batch.spread(verdict.proven)[tails], search.flows, np.nan)[tails < batch.indices]
 
-    def routing(self, blocks: Blocks, places: Array, kappas: Array, phi: float) -> Iterator[tuple[Array, Array]]:
+    def routing(
+        self, blocks: Blocks, places: Array, kappas: Array, phi: float, phis: Array
+    ) -> Iterator[tuple[Array, Array]]:
         """The electrical flows of the last round, with what they leave over sent along the spanning tree."""
-        batch, (tails, heads, _) = self._batch(blocks), blocks.edges
+        batch, (tails, heads, _) = self._batch(blocks, blocks.demands), blocks.edges
         _, firsts, numbers = np.unique(blocks.offsets[blocks.owners] + places, return_index=True, return_inverse=True)
         parts = firsts[numbers].astype(np.int32)
         found = Flows(batch, parts)
-        routing_bounds(batch, parts, kappas, phi, found, PATIENCE)
+        routing_bounds(batch, parts, kappas, phi, found, PATIENCE, SPARE * phis)
         conductances = (
             found.conductances[batch.tails() < batch.indices] * (batch.totals / batch.sizes)[blocks.owners[tails]]
         )

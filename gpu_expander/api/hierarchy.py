@@ -1,11 +1,13 @@
 """The public :func:`hierarchy` and its result."""
 
+import math
 import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -19,6 +21,7 @@ from ..errors import BackendError, InputError, whole_number
 from ..graphs.graph import Graph, as_graph
 from ..graphs.problem import Problem
 from ..io.writing import archive
+from ..io.writing.checks import check_array, check_number
 from ..multilevel.tiers import Tier, tiers_of
 from .congestion import Congestion, bound_congestion
 from .levels import build_levels
@@ -87,7 +90,7 @@ class Hierarchy:
         """A hierarchy that was loaded on another machine works on the backend that there is."""
         try:
             be = get_backend(self.backend)
-        except BackendError:
+        except (BackendError, InputError):
             be = get_backend("auto")
         with be.working():
             problem = Problem(self._graph, self.levels[0]._source.demands, Run(be))
@@ -123,20 +126,27 @@ class Hierarchy:
     @classmethod
     def _of_archive(cls, about: dict[str, Any], arrays: dict[str, Array]) -> "Hierarchy":
         indptr, indices, weights = (arrays[name] for name in _CSR)
+        for name, kind, length in zip(_CSR, "iif", (indptr.size, indices.size, indices.size), strict=True):
+            check_array(name, arrays[name], kind, length)
+        check_number("seconds", about["seconds"])
+        check_number("seed", about["seed"], Integral, -math.inf)
         graph = Graph(scipy.sparse.csr_array((weights, indices, indptr), shape=(len(indptr) - 1,) * 2))
-        levels, size = [], graph.num_vertices
+        if graph.notes or 2 * graph.num_edges != len(indices) or not isinstance(about["backend"], str):
+            raise ValueError("its graph has loops, zeros or repeats, or its backend has no name")
+        levels = []
         for number, figures in enumerate(about["levels"]):
             own = {name.partition("/")[2]: array for name, array in arrays.items() if name.startswith(f"{number}/")}
-            level = Decomposition._of_archive(figures | {"names": None if number else about["names"]}, own)
-            firsts = np.unique(level.labels, return_index=True)[1]
-            if len(level.labels) != size or level.labels.dtype != np.int32 or len(firsts) != level.num_clusters:
-                raise ValueError(f"level {number} does not fit the one before")
-            if (np.diff(firsts) < 0).any():
-                raise ValueError(f"the clusters of level {number} are out of order")
-            levels.append(level)
-            size = level.num_clusters
+            levels.append(Decomposition._of_archive(figures | {"names": None if number else about["names"]}, own))
         graph.names, graph._first_number = about["names"], levels[0]._source.first_number
-        return cls(levels, str(about["backend"]), float(about["seconds"]), graph, int(about["seed"]))
+        tree = cls(levels, about["backend"], float(about["seconds"]), graph, about["seed"])
+        tree._check_levels()
+        return tree
+
+    def _check_levels(self) -> None:
+        sizes = [self._graph.num_vertices, *(level.num_clusters for level in self.levels)]
+        for number, level in enumerate(self.levels):
+            if len(level.labels) != sizes[number] or level.labels.dtype != np.int32:
+                raise ValueError(f"level {number} does not fit the one before")
 
     def __repr__(self) -> str:
         sizes = ", ".join(str(level.num_clusters) for level in self.levels)

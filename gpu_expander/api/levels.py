@@ -5,11 +5,12 @@ from collections.abc import Callable
 
 from ..engine import tuning
 from ..engine.batch import label_sums
+from ..engine.exact import shift_array
 from ..engine.primitives import count_true
 from ..engine.run import Plan
 from ..errors import InputError
 from ..graphs.graph import Graph
-from ..graphs.problem import TINY, Problem, posed, shift_array
+from ..graphs.problem import TINY, Problem, posed
 from .decompose import solve
 from .result import Decomposition
 

@@ -15,13 +15,14 @@ from ..cuts.one_cut import most_balanced_cuts
 from ..cuts.sweep import Goal, sweep
 from ..engine import tuning
 from ..engine.batch import Batch
+from ..engine.exact import shift
 from ..engine.primitives import count_true, count_up, noise, number_groups, take, total, which
 from ..engine.regroup import split
 from ..engine.run import Run
 from ..errors import InputError
 from ..graphs.assembly import first_true
 from ..graphs.edges import plain_array
-from ..graphs.problem import TINY, Problem, posed, shift
+from ..graphs.problem import TINY, Problem, posed
 from ..graphs.vertex_data import in_vertex_order
 from .result import KIND_NAMES
 

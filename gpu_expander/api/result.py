@@ -150,6 +150,8 @@ class Decomposition:
     @classmethod
     def _of_archive(cls, about: dict[str, Any], arrays: dict[str, Array]) -> "Decomposition":
         check_result(about, arrays)
+        if "flows" in arrays and not (np.abs(arrays["flows"]) <= 1).all():
+            raise ValueError("flows does not fit the rest: it must hold shares from -1 to 1")
         tails, heads, weights = (arrays[name] for name in archive.CUT_ARRAYS)
         source = Source(
             about["names"], int(about["first_number"]), int(about["edges"]), float(about["total_weight"]),

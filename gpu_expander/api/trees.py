@@ -6,13 +6,14 @@ from typing import Any
 
 from ..backends.base import Array
 from ..engine.batch import Batch
+from ..engine.exact import shift_array
 from ..engine.primitives import count_true, offsets_of, put, total, which
 from ..engine.regroup import crossing_arcs
 from ..errors import InputError, whole_number
 from ..graphs.assembly import check_values, first_true, sum_repeats
 from ..graphs.edges import Converted, as_floats
 from ..graphs.graph import Graph
-from ..graphs.problem import Problem, centre, posed, shift_array
+from ..graphs.problem import Problem, centre, posed
 from ..trees import jtree
 from ..trees.forest import Forest
 from ..trees.low_stretch import initial_masses, low_stretch_edges

@@ -3,19 +3,19 @@
 import math
 import secrets
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple, cast
 
 import numpy as np
-import scipy.sparse
 
 from ..backends import NumpyBackend
 from ..backends.base import to_host
 from ..certificates.factorisation import MEMORY_LIMIT, too_large
 from ..certificates.kinds import has_step
+from ..engine.primitives import LARGEST
 from ..errors import InputError, positive_number, whole_number
-from ..graphs.graph import Graph
+from ..graphs.graph import Graph, as_graph
 from ..graphs.problem import centre, read_demands
 from ..graphs.vertex_data import label_array
 from ..verification.cluster import Vector
@@ -27,10 +27,11 @@ from .alignment import aligned
 from .finder import KernelFinder
 from .hierarchy import Hierarchy
 from .result import Decomposition
+from .statements import agree, bound_differences, check_form, contracted, differences, graph_differences
 
 
 class Witness(NamedTuple):
-    """One side of a cut of a cluster, as vertex numbers from 0, and its sparsity, which is below phi."""
+    """One side of a cut of a cluster, as vertex numbers from 0, and its sparsity, which is below the claim."""
 
     vertices: Vector
     sparsity: float
@@ -38,7 +39,7 @@ class Witness(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Verification:
-    """True if every cluster is proven."""
+    """True if every cluster is proven, and all else that a result states is so."""
 
     phi: float
     clusters: Vector
@@ -55,9 +56,13 @@ class Verification:
     """For a hierarchy, the check of each level. The figures above then cover all of them: clusters are numbered on
     through the levels, witnesses list input vertices, phi is the lowest, and epsilon is the first level's.
     """
+    differences: tuple[str, ...] = ()
+    """What a result or a hierarchy states that is not so, each in a sentence."""
+    demands: str = ""
+    """Which demands were used, in words."""
 
     def __bool__(self) -> bool:
-        return bool((self.status == "proven").all())
+        return bool((self.status == "proven").all()) and not self.differences
 
     def summary(self) -> dict[str, Any]:
         counts = {word: int((self.status == word).sum()) for word in ("proven", "refuted", "undecided")}
@@ -86,7 +91,9 @@ def verify(
     ``labels`` is one label a vertex, a mapping or a pandas Series by name, any iterable of clusters of names, igraph's
     ``VertexClustering``, or a :class:`Decomposition`, whose phi and demands serve unless you give others.
 
-    Of a :class:`Hierarchy`, every level is checked at its own phi, on a graph that is contracted anew.
+    Of a :class:`Decomposition`, each cluster is proven at its stated bound too, and its other figures are worked out
+    again. Under other demands than its own, its bounds and its epsilon say nothing, and are left aside. Of a
+    :class:`Hierarchy`, the stored graph and every level are checked in that way.
 
     Without a ``seed``, one is drawn afresh, so that no graph can have been made to fool this check. ``deterministic``
     and ``memory_limit`` are as in :func:`decompose`.
@@ -97,7 +104,7 @@ def verify(
     >>> verify(path, [7] * 6, phi=0.3).witnesses
     {7: Witness(vertices=array([0, 1, 2]), sparsity=0.2)}
     """
-    graph = Graph(graph)
+    graph = as_graph(graph)
     seed = secrets.randbits(48) if seed is None else whole_number("seed", seed, -math.inf)
     check = partial(_verify, seed=seed, progress=progress, deterministic=deterministic, memory_limit=memory_limit)
     if not isinstance(labels, Hierarchy):
@@ -108,64 +115,108 @@ def verify(
 
 
 def _verify_levels(graph: Graph, tree: Hierarchy, demands: Any, check: Callable[..., Verification]) -> Verification:
-    """The contractions are SciPy's, so that nothing is taken from the hierarchy but labels, phi and hints."""
-    first = aligned(tree.levels[0], graph)
-    demands = first._source.demands if demands is None else demands
-    checks, matrix = [check(graph, first, None, demands)], graph.to_scipy()
-    masses = read_demands(NumpyBackend(), graph, demands)
+    """Each level's graph and demands are worked out again, by SciPy, from the input and the labels below it."""
+    check_form(tree)
+    below, matrix = aligned(tree.levels[0], graph), graph.to_scipy()
+    checks, found = [check(graph, tree.levels[0], None, demands)], graph_differences(tree, graph)
+    masses, are_own = _demands_for(graph, below, demands)
     masses, places = matrix.sum(axis=1) if masses is None else masses, np.arange(graph.num_vertices)
     witnesses = dict(checks[0].witnesses)
-    for below, level in zip([first, *tree.levels[1:]], [*tree.levels[1:], None], strict=True):
-        labels, count, entries = to_host(below.labels), below.num_clusters, matrix.tocoo()
-        tails, heads = labels[entries.row], labels[entries.col]
-        once = tails < heads
-        upper = scipy.sparse.csr_array((entries.data[once], (tails[once], heads[once])), shape=(count, count))
-        matrix, masses, places = upper + upper.T, np.bincount(labels, masses, count), labels[places]
-        if level is not None:
-            before = sum(len(each.clusters) for each in checks)
-            checks.append(check(Graph(matrix), level, None, masses))
-            for label, (vertices, sparsity) in checks[-1].witnesses.items():
-                witnesses[before + cast(int, label)] = Witness(np.flatnonzero(np.isin(places, vertices)), sparsity)
+    for number, level in enumerate([*tree.levels[1:], None], 1):
+        labels = to_host(below.labels)
+        matrix, places = contracted(matrix, below), labels[places]
+        masses = np.bincount(labels, masses, below.num_clusters)
+        if level is None:
+            break
+        # Sums differ in their last digits by their order. A level's bounds are about those that it was given.
+        stated = to_host(level._source.demands)
+        if are_own and stated is not None and agree(stated, masses):
+            masses = stated
+        elif are_own:
+            found.append(f"level {number}: the demands are not the sums of those below")
+        before = sum(len(each.clusters) for each in checks)
+        checks.append(check(Graph(matrix), level, None, masses))
+        for label, (vertices, sparsity) in checks[-1].witnesses.items():
+            witnesses[before + cast(int, label)] = Witness(np.flatnonzero(np.isin(places, vertices)), sparsity)
+        below = level
     if matrix.nnz:
         raise InputError("the hierarchy is of another graph: its last level leaves edges of this one between clusters")
-    status, risk = np.concatenate([each.status for each in checks]), sum(each.failure_probability for each in checks)
-    return Verification(
-        min(each.phi for each in checks), np.arange(len(status)), status, witnesses, checks[0].epsilon, min(risk, 1.0),
-        checks[0].seed, tuple(checks),
-    )  # fmt: skip
+    found += [f"level {number}: {text}" for number, each in enumerate(checks) for text in each.differences]
+    status = np.concatenate([each.status for each in checks])
+    return replace(
+        checks[0],
+        phi=min(each.phi for each in checks),
+        clusters=np.arange(len(status)),
+        status=status,
+        witnesses=witnesses,
+        failure_probability=min(sum(each.failure_probability for each in checks), 1.0),
+        levels=tuple(checks),
+        differences=tuple(found),
+    )
+
+
+def _demands_for(graph: Graph, result: Decomposition | None, given: Any) -> tuple[Vector | None, bool]:
+    """The demands to use, or None for the weighted degrees, and whether they are a result's own."""
+    own = None if result is None else to_host(result._source.demands)
+    demands = read_demands(NumpyBackend(), graph, own if given is None else given)
+    if result is None or demands is None or own is None:
+        return demands, result is not None and demands is own
+    return demands, np.array_equal(demands, own)
+
+
+def _described(demands: Vector | None, are_saved: bool) -> str:
+    if demands is None:
+        return "the weighted degrees as demands"
+    values = (
+        "1 for each vertex" if (demands == 1).all() else f"{len(demands):,} values that add up to {demands.sum():.6g}"
+    )
+    return f"the demands {'saved with the result' if are_saved else 'given'}: {values}"
 
 
 def _verify(
-    graph: Graph, labels: Any, phi: float | None, demands: Any, seed: int,
+    graph: Graph, labels: Any, phi: float | None, given: Any, seed: int,
     progress: Callable[[int, int], object] | None, deterministic: bool, memory_limit: int,
 ) -> Verification:  # fmt: skip
-    result = aligned(labels, graph) if isinstance(labels, Decomposition) else None
-    if result is not None:
-        phi = min(result.phi, 1e308) if phi is None else phi
-        demands, labels = result._source.demands if demands is None else demands, result.labels
+    result = None
+    if isinstance(labels, Decomposition):
+        check_form(labels)
+        result = aligned(labels, graph)
+        phi, labels = min(result.phi, LARGEST) if phi is None else phi, result.labels
     phi = positive_number("phi", phi)
     clusters, numbers = np.unique(label_array(graph, labels), return_inverse=True)
     memory_limit = whole_number("memory_limit", memory_limit)
     with np.errstate(all="ignore"):
-        matrix, demands = graph.to_scipy(), read_demands(NumpyBackend(), graph, demands)
+        matrix, (demands, are_own) = graph.to_scipy(), _demands_for(graph, result, given)
         for values, what in ((matrix.data, "weights"), (demands, "demands")):
             if values is not None:
                 centre(NumpyBackend(), values, what)  # It refuses a range that sums of floats cannot span.
-        scaled, hints = Scaled(matrix, demands, phi), None if result is None else _hints(result, graph, phi)
-        test = SpectralTest(seed, scaled.fingerprint(numbers), memory_limit if deterministic else None)
+        scaled, phis = Scaled(matrix, demands), np.full(len(clusters), phi)
+        if result is not None and are_own:
+            phis = np.clip(to_host(result.bounds).astype(float), phi, max(phi, LARGEST))
+        hints = None if result is None else _hints(result, graph, phis)
+        test = SpectralTest(seed, scaled.fingerprint(numbers, phis), memory_limit if deterministic else None)
         try:
-            status, cuts = judge_partition(scaled, numbers, test, KernelFinder(), hints, progress or (lambda *_: None))
+            status, cuts = judge_partition(
+                scaled, numbers, phis, test, KernelFinder(), hints, progress or (lambda *_: None)
+            )
         except TooLargeError as error:
             raise too_large(error.args[0], error.args[1], memory_limit) from None
         witnesses = {clusters[index : index + 1].tolist()[0]: Witness(*cut) for index, cut in sorted(cuts.items())}
-        return Verification(phi, clusters, status, witnesses, scaled.epsilon(numbers), min(test.risk, 1.0), seed)
+        epsilon, found = scaled.epsilon(numbers), []
+        if result is not None:
+            found = differences(result, graph)
+            found += bound_differences(result, scaled.demands, epsilon, cuts) if are_own else []
+        used = _described(demands, given is None)
+    risk = min(test.risk, 1.0)
+    return Verification(phi, clusters, status, witnesses, epsilon, risk, seed, differences=tuple(found), demands=used)
 
 
-def _hints(result: Decomposition, graph: Graph, phi: float) -> Hints:
+def _hints(result: Decomposition, graph: Graph, phis: Vector) -> Hints:
     labels, kinds, flows, parts = map(to_host, (result.labels, result._kinds, result._flows, result._parts))
     if flows is not None and len(flows) != graph.num_edges:
         flows = None
     is_moved, is_routed = (has_step(kinds.astype(int), step)[labels] for step in ("TRANSPORT", "ROUTING"))
     # A flow that was found for a higher phi uses a smaller share of each edge at this one.
-    easing = np.minimum(phi / to_host(result.bounds), 1)[labels]
-    return Hints(is_moved & (flows is not None), is_routed & (parts is not None), flows, easing, parts)
+    easing = np.minimum(phis / to_host(result.bounds), 1)[labels]
+    run_phi = min(result.phi, float(phis.min(initial=LARGEST)))
+    return Hints(run_phi, is_moved & (flows is not None), is_routed & (parts is not None), flows, easing, parts)

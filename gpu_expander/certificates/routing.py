@@ -12,15 +12,21 @@ COMMODITIES = 8
 
 
 def routing_bounds(
-    batch: Batch, parts: Array, kappas: Array, phi: float, flows: "Flows | None" = None, patience: int = 1
+    batch: Batch,
+    parts: Array,
+    kappas: Array,
+    phi: float,
+    flows: "Flows | None" = None,
+    patience: int = 1,
+    goal: Array | None = None,
 ) -> Array:
-    """A lower bound on each connected cluster's sparsity, improved until it reaches phi or stops promising to.
+    """A lower bound on each connected cluster, raised until it reaches phi, or its own goal, or stops promising to.
 
     ``parts`` gives each vertex the anchor of its part, and ``kappas`` an upper bound on that part's kappa. Every
     cluster has two vertices or more, and some demand. Each round lowers the conductance of edges near their limit.
     """
     be, xp = batch.be, batch.be.xp
-    flows, goal = flows or Flows(batch, parts), tuning.ROUTING_SPARE * phi
+    flows, goal = flows or Flows(batch, parts), tuning.ROUTING_SPARE * phi if goal is None else goal
     bounds, active = xp.zeros(batch.count, "float64"), batch
     for done in range(patience * tuning.ROUTING_ROUNDS):
         active.run(

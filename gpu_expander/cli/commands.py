@@ -110,6 +110,7 @@ def verify_file(options: Namespace) -> int:
             json.dumps(
                 figures
                 | {"phi": checked.phi, "seed": checked.seed, "witnesses": witnesses, "undecided_clusters": undecided}
+                | {"differences": checked.differences, "demands": checked.demands}
                 | (
                     {"levels": [each.summary() | {"phi": each.phi} for each in checked.levels]}
                     if checked.levels
@@ -120,6 +121,7 @@ def verify_file(options: Namespace) -> int:
         )
     elif not options.quiet:
         print(inputs.lines(), end="")
+        print(f"using     {checked.demands}")
         for number, level in enumerate(checked.levels or [checked]):
             print(f"level {number}: " * bool(checked.levels) + _verdicts(level))
         if checked.failure_probability:
@@ -128,7 +130,9 @@ def verify_file(options: Namespace) -> int:
             print(f"cluster {each['cluster']} has a cut of sparsity {each['sparsity']:.6g}: {_some(each['vertices'])}")
         if undecided:
             print(f"undecided: {_some(undecided)}")
-    return 1 if witnesses else 3 if undecided else 0
+        for difference in checked.differences:
+            print(f"differs: {difference}")
+    return 1 if witnesses or checked.differences else 3 if undecided else 0
 
 
 def _verdicts(checked: Verification) -> str:

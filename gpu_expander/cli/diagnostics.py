@@ -120,7 +120,7 @@ def _exercise_hierarchy(graph: Batch, run: Run) -> None:
     be, trials, least = run.be, copies(graph, 2), 0.2 * float(graph.totals[0])
     agglomerate(trials, be.xp.zeros(trials.n, "int32"), be.xp.ones(2, "bool"), graph.n - 3, least, run)
     move_vertices(trials, repeated(be, count_up(be, graph.n) * 4 // graph.n, 2, 0), Goal(4, least), STEPS_COMPARED, run)
-    Network(graph, []).flows(graph.demands, heaviest_forest(graph).parent, graph.demands)
+    Network(graph, run).flows(graph.demands, heaviest_forest(graph).parent, graph.demands)
 
 
 def exercise(be: Backend, graph: Graph, phi: float) -> Decomposition:

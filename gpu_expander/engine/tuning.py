@@ -252,8 +252,6 @@ FLOW_STEPS = (3, 12)
 """The steps of a solve between two looks at its leftovers, and the most looks."""
 TIER_STEPS = 4
 """Within such a step, each tier takes this many of the certificates' solver, twice."""
-SOLVED = 1e-9
-"""A solve ends when this share of the supplies is left, which is mostly rounding."""
 DIRECT_SIZE = 2000
 """A tier of up to this many vertices is solved alone, in at most as many steps."""
 DIRECT_ENERGY = 1e-5

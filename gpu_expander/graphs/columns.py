@@ -133,7 +133,8 @@ def _without_times(headings: Sequence[str], cells: Cells, free: list[int], notes
     times = [place for place, timed in zip(free, is_timed, strict=False) if timed]
     others = [place for place in free if place not in times]
     one, two = (_as_flag(headings, place) for place in free[:2])
-    if any(is_timed[:2]) and len(others) > 1 and are_ends(cells(others[0]), cells(others[1])):
+    ends = [cells(place) for place in others[:2]]
+    if any(is_timed[:2]) and len(ends) == 2 and (are_ends(*ends) or not any(map(_holds_numbers, ends))):
         notes.append(f"took {titles(headings, times)} for times; --source {one} --target {two} takes the first columns")
         return others
     is_rising = are_whole(first) and len(first) > 3 and bool((np.diff(first[:GLANCE]) >= 0).all())

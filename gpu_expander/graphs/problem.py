@@ -9,6 +9,7 @@ from typing import Any
 from ..backends import backend_for, backend_holding
 from ..backends.base import Array, Backend, on_device
 from ..engine.batch import Batch
+from ..engine.exact import shift, shift_array
 from ..engine.primitives import LARGEST, count_true, total
 from ..engine.run import Plan, Run
 from ..errors import BackendError, InputError, whole_number
@@ -119,20 +120,6 @@ def posed(graph: Any, demands: Any, backend: str, seed: int, plan: Plan | None =
             stage.seconds += converting
             problem = Problem(graph, demands, run)
         yield problem
-
-
-def shift(value: float, power: int) -> float:
-    try:
-        return math.ldexp(value, power)
-    except OverflowError:
-        return math.inf
-
-
-def shift_array(values: Array, power: int) -> Array:
-    while power:
-        step = max(-1000, min(power, 1000))
-        values, power = values * 2.0**step, power - step
-    return values
 
 
 def centre(be: Backend, values: Array, what: str) -> tuple[Array, int]:

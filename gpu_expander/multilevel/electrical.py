@@ -1,7 +1,7 @@
-"""Electrical flows, by the routing certificate's solver on every tier of a hierarchy.
+"""Electrical flows, by the routing certificate's solver on a graph and on ever coarser ones.
 
-Alone, that solver needs thousands of steps to carry a current across a road network. Here each tier takes a few steps
-from the solution of the tier above, and flexible conjugate gradients combine the results.
+Alone, that solver needs thousands of steps to carry a current across a road network. Here each graph takes a few steps
+from the solution of the coarser one, and flexible conjugate gradients combine the results.
 """
 
 import copy
@@ -10,19 +10,22 @@ from ..backends.base import Array
 from ..certificates.routing import COMMODITIES
 from ..engine import tuning
 from ..engine.batch import Batch, of_runs
-from ..engine.primitives import Groups, fixed_scale, scatter_add, take, total
+from ..engine.primitives import fixed_scale, scatter_add, take, total
 from ..engine.regroup import contract
+from ..engine.run import Run
+from ..trees.low_stretch import initial_masses, pick_partners
 
 
 class Network:
-    """A graph whose weights are conductances, with the networks of the tiers above it."""
+    """A graph whose weights are conductances, with the coarser networks that joining its best neighbours gives."""
 
-    def __init__(self, graph: Batch, groupings: list[Groups]) -> None:
+    def __init__(self, graph: Batch, run: Run) -> None:
         self.graph, xp = graph, graph.be.xp
         self.conductances = graph.weights.astype("float32")
         self.inverses = xp.where(graph.degrees > 1e-37, 1 / graph.degrees, 0.0).astype("float32")
-        self.above = groupings[0] if groupings and graph.n > tuning.DIRECT_SIZE else None
-        self.coarser = None if self.above is None else Network(contract(graph, self.above), groupings[1:])
+        is_direct = len(graph.indices) <= tuning.DIRECT_SIZE
+        self.above = None if is_direct else pick_partners(graph, initial_masses(graph), run)[1]
+        self.coarser = None if self.above is None else Network(contract(graph, self.above), run)
 
     def flows(self, potentials: Array, parent: Array | None = None, upward: Array | None = None) -> Array:
         """The electrical flow on each arc, plus any flow from each vertex of a forest to its parent."""
@@ -41,9 +44,10 @@ class Network:
         """
         be, left = self.graph.be, supplies - self.outflows(potentials)
         for _ in range(steps):
-            if total(be, be.xp.abs(left)) <= tuning.SOLVED * total(be, be.xp.abs(supplies)):
+            size = total(be, be.xp.abs(left))
+            if not size > 0:
                 break
-            direction = self._estimate(left)
+            direction = self._estimate(left / size)  # Single precision has no room for a small remainder.
             for before, image in earlier:
                 direction -= total(be, direction * image) * before
             image = self.outflows(direction)

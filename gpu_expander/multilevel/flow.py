@@ -1,54 +1,49 @@
-"""The upper bound on congestion: a flow that meets the supplies.
+"""Lowers the congestion of a flow, on a graph whose weights have a modest range.
 
 Each round finds an electrical flow, sends what that leaves over along a spanning forest, and lowers the conductance of
-the fullest edges. However rough the electrical flow, the whole is exact up to rounding.
+the fullest edges. Their potentials then fall most steeply across the bottleneck, so a sweep finds that too.
 """
 
+import math
 from collections.abc import Iterator
 from itertools import count
 
 from ..backends.base import Array
 from ..engine import tuning
 from ..engine.batch import Batch, of_runs
-from ..engine.primitives import count_true, fixed_scale, total
+from ..engine.exact import shift, shift_array
+from ..engine.primitives import fixed_scale
 from ..engine.run import Run
 from ..trees.forest import Forest
 from ..trees.spanning import heaviest_forest
+from .bottleneck import Bottleneck, tightest, tightest_level_set
 from .electrical import Network
-from .tiers import Tier
-
-ROUNDING = 1e-11
-"""A flow that misses a supply by this share of all their sizes is dropped. Wildly uneven weights cause that."""
 
 
-def route(tiers: list[Tier], supplies: Array, lower: float, run: Run) -> tuple[Array, float]:
-    """The flow on each arc, and its congestion. The largest supply is about 1, and the graph has an edge."""
-    graph, be, xp = tiers[0].graph, run.be, run.be.xp
-    forest, zeros = heaviest_forest(graph), xp.zeros(graph.n, "float64")
-    best = Network(graph, []).flows(zeros, forest.parent, _subtree_sums(forest, supplies))
-    # From here on, the supplies add up to zero exactly.
-    supplies, upper, stalled = of_runs(be, graph.indptr, best).degrees, _congestion(graph, best), 0
-    allowed, rounds = ROUNDING * total(be, xp.abs(supplies)), _rounds(tiers, forest, supplies, lower)
+def ease_flow(graph: Batch, flows: Array, goal: float, run: Run) -> tuple[Array, Array]:
+    """A flow that sends the same out of each vertex, up to rounding, and one side of the tightest cut that was seen."""
+    be, xp = run.be, run.be.xp
+    power = -math.frexp(float(xp.abs(flows).max()))[1]
+    best, goal = shift_array(flows, power), shift(goal, power)
+    supplies = of_runs(be, graph.indptr, best).degrees
+    upper, cut, stalled = congestion(graph, best), Bottleneck(0.0, xp.zeros(graph.n, "bool")), 0
+    rounds = _rounds(graph, supplies, goal / tuning.FLOW_CLOSENESS, run)
     for done in range(tuning.FLOW_ROUNDS):
-        if upper <= tuning.FLOW_CLOSENESS * lower or stalled == tuning.FLOW_STALL[0]:
+        if upper <= max(goal, tuning.FLOW_CLOSENESS * cut.congestion) or stalled == tuning.FLOW_STALL[0]:
             break
         run.progress(done, tuning.FLOW_ROUNDS)
-        flows, before = next(rounds), upper
-        if not count_true(be, ~(xp.abs(of_runs(be, graph.indptr, flows).degrees - supplies) <= allowed)):
-            # Rounds overshoot in turn, so a mixture of two flows is often better than both.
-            mixtures = (best + share * (flows - best) for share in tuning.FLOW_MIXTURES)
-            rated = ((_congestion(graph, each), each) for each in mixtures)
-            congestion, mixed = min(rated, key=lambda pair: pair[0])
-            if lower <= congestion < upper:
-                best, upper = mixed, congestion
-        stalled = 0 if upper < tuning.FLOW_STALL[1] * before else stalled + 1
-    run.progress(tuning.FLOW_ROUNDS, tuning.FLOW_ROUNDS)
-    return best, max(upper, lower)
+        (flows, found), gap = next(rounds), cut.congestion / upper
+        cut = tightest(cut, found)
+        # Rounds overshoot in turn, so a mixture of two flows is often better than both.
+        for mixed in [(1 - share) * best + share * flows for share in tuning.FLOW_MIXTURES]:
+            if (reached := congestion(graph, mixed)) < upper:
+                best, upper = mixed, reached
+        stalled = 0 if tuning.FLOW_STALL[1] * cut.congestion > gap * upper else stalled + 1
+    return shift_array(best, -power), cut.side
 
 
-def _rounds(tiers: list[Tier], forest: Forest, supplies: Array, lower: float) -> Iterator[Array]:
-    graph, xp = tiers[0].graph, tiers[0].graph.be.xp
-    groupings = [above for _, above in tiers[:-2] if above is not None]
+def _rounds(graph: Batch, supplies: Array, lower: float, run: Run) -> Iterator[tuple[Array, Bottleneck]]:
+    xp, forest = run.be.xp, heaviest_forest(graph)
     nobody, zeros = xp.zeros(graph.n, "int32"), xp.zeros(graph.n, "float64")
     conductances, loads = xp.zeros(len(graph.indices), "float32"), xp.zeros(len(graph.indices), "float64")
     potentials, level = zeros.copy(), 0.0
@@ -58,16 +53,18 @@ def _rounds(tiers: list[Tier], forest: Forest, supplies: Array, lower: float) ->
             "set_conductances", nobody, zeros, 0.5, done == 0, 0.0, level / 2, tuning.ROUTING_STRAIN, loads,
             conductances, graph.per_vertex("float32"),
         )  # fmt: skip
-        network = Network(graph.reweighted(conductances.astype("float64")), groupings)
+        network = Network(graph.reweighted(conductances.astype("float64")), run)
         earlier: list[tuple[Array, Array]] = []
         for _ in range(tuning.FLOW_STEPS[1]):
             left = network.improve(potentials, supplies, tuning.FLOW_STEPS[0], earlier)
             flows = network.flows(potentials, forest.parent, _subtree_sums(forest, left))
             loads = xp.abs(network.flows(potentials))
-            electrical = _congestion(graph, loads)
-            if max(lower, _congestion(graph, flows)) <= (1 + tuning.FLOW_TOLERANCE) * electrical:
+            electrical = congestion(graph, loads)
+            if max(lower, congestion(graph, flows)) <= (1 + tuning.FLOW_TOLERANCE) * electrical:
                 break
-        yield flows
+        cut = tightest_level_set(graph, supplies, potentials, int((loads / graph.weights).argmax()))
+        yield flows, cut
+        lower = max(lower, cut.congestion)
         level = max(lower, tuning.FLOW_EASE * electrical)
 
 
@@ -76,7 +73,7 @@ def _subtree_sums(forest: Forest, values: Array) -> Array:
     return forest.subtree_sums((values * scale).astype("int64")).astype("float64") / scale
 
 
-def _congestion(graph: Batch, flows: Array) -> float:
-    """Each edge's flow is positive on one of its two arcs."""
+def congestion(graph: Batch, flows: Array) -> float:
+    """Each edge's flow is positive on one of its two arcs. A NaN counts as infinity."""
     nobody, zeros = graph.be.xp.zeros(graph.n, "int32"), graph.be.xp.zeros(graph.n, "float64")
     return 2 * float(graph.fill(graph.per_cluster(), "find_kappas", nobody, zeros, flows)[0])

@@ -39,14 +39,14 @@ def group_masses(graph: Batch, groups: Groups, masses: Array) -> Array:
 def grow_forest(graph: Batch, masses: Array, run: Run) -> Iterator[tuple[Edges, Groups]]:
     """After each round, all edges so far and the trees that they make. Ends when the forest spans."""
     be = graph.be
-    picks, joined = _pick_partners(graph, masses, run)
+    picks, joined = pick_partners(graph, masses, run)
     edges, trees, core, core_masses = Edges(count_up(be, graph.n), picks), joined, graph, masses
     while True:
         yield edges, trees
         core, core_masses = contract(core, joined), group_masses(core, joined, core_masses)
         if not len(core.indices):
             return
-        picks, joined = _pick_partners(core, core_masses, run)
+        picks, joined = pick_partners(core, core_masses, run)
         edges = _add_shortest_crossings(graph, edges, masses, trees.labels, take(be, core.indices, picks))
         trees = number_groups(
             be, take(be, take(be, trees.anchors, take(be, joined.anchors, joined.labels)), trees.labels)
@@ -61,7 +61,7 @@ def low_stretch_edges(graph: Batch, masses: Array, run: Run, most_trees: int = 0
     return edges, trees
 
 
-def _pick_partners(graph: Batch, masses: Array, run: Run) -> tuple[Array, Groups]:
+def pick_partners(graph: Batch, masses: Array, run: Run) -> tuple[Array, Groups]:
     """Each vertex's favourite arc, a mutual one only once, and the trees that they form."""
     picks, anchors = graph.per_vertex("int32"), graph.per_vertex("int32")
     graph.run("pick_partners", masses, tuning.PICK_JITTER, run.salt(), picks, anchors)

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse
 from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
-from .cluster import ROUNDING, Cluster, Vector
+from .cluster import LARGEST, ROUNDING, Cluster, Vector
 
 STACKED = 12
 """Clusters of up to this many vertices are enumerated together."""
@@ -84,13 +84,14 @@ class Blocks:
         return least
 
 
-def quick_bounds(blocks: Blocks, enough: float, exactly: bool = False) -> Vector:
+def quick_bounds(blocks: Blocks, enough: Vector, exactly: bool = False) -> Vector:
     """A lower bound on each block's sparsity, by its lightest edge, by all its cuts, or by a spanning tree.
 
-    The dearer ways are for blocks that are still below ``enough``. With ``exactly``, all tiny ones are enumerated.
+    The dearer ways are for blocks that are still below ``enough``. With ``exactly``, all tiny ones are enumerated,
+    and all trees get their worst edge.
     """
     weights = blocks.edges[2]
-    bounds: Vector = np.fmin(2 * blocks.least_over_edges(weights) / blocks.totals, 1e308) * (
+    bounds: Vector = np.fmin(2 * blocks.least_over_edges(weights) / blocks.totals, LARGEST) * (
         1 - 2 * ROUNDING * (blocks.sizes + 2)
     )
     bounds[blocks.holders < 2] = np.inf
@@ -98,8 +99,10 @@ def quick_bounds(blocks: Blocks, enough: float, exactly: bool = False) -> Vector
     bounds[tiny] = _exact_bounds(blocks.only(tiny))
     # The edges at a tree's centroid part all the demand but its own, so no tree does better than this.
     reach = np.zeros(blocks.count)
-    np.maximum.at(reach, blocks.owners, blocks.matrix.sum(axis=1) + enough * blocks.demands)
+    np.maximum.at(reach, blocks.owners, blocks.matrix.sum(axis=1) + enough[blocks.owners] * blocks.demands)
     hopeful = (bounds < enough) & ~tiny & (enough * blocks.totals <= reach)
+    if exactly:
+        hopeful |= ~tiny & (bounds < np.inf) & (np.diff(blocks.matrix.indptr[blocks.offsets]) == 2 * (blocks.sizes - 1))
     bounds[hopeful] = np.fmax(bounds[hopeful], _tree_bounds(blocks.only(hopeful)))
     return bounds
 
@@ -125,7 +128,7 @@ def _exact_bounds(blocks: Blocks) -> Vector:
             bounds[alike[stack]] = (pairs[stack] @ parted / np.minimum(demands @ sides, demands @ (1 - sides))).min(
                 axis=1
             )
-    return np.fmin(bounds, 1e308) * (1 - 64 * ROUNDING)
+    return np.fmin(bounds, LARGEST) * (1 - 64 * ROUNDING)
 
 
 def _tree_bounds(blocks: Blocks) -> Vector:
@@ -134,24 +137,35 @@ def _tree_bounds(blocks: Blocks) -> Vector:
     if not n:
         return np.zeros(0)
     ranking = np.argsort(-weights, kind="stable")
-    # One more vertex, n, holds the trees together.
-    ends = [np.append(tails[ranking], blocks.offsets[:-1]), np.append(heads[ranking], np.full(blocks.count, n))]
-    ranks = scipy.sparse.csr_array((np.arange(1.0, len(ends[0]) + 1), np.array(ends, np.int32)), shape=(n + 1, n + 1))
-    tree = minimum_spanning_tree(ranks)
-    parent = breadth_first_order(tree, n, directed=False)[1]
-    edges = tree.data.astype(int) - 1
-    edges = ranking[edges[edges < len(ranking)]]
-    children = np.where(parent[tails[edges]] == heads[edges], tails[edges], heads[edges])
+    ranks = np.arange(1.0, len(ranking) + 1)
+    tree = minimum_spanning_tree(scipy.sparse.csr_array((ranks, (tails[ranking], heads[ranking])), shape=(n, n)))
+    edges = ranking[tree.data.astype(int) - 1]
+    ends = np.array([tails[edges], heads[edges]])
 
-    # Each pass doubles the depth to which a vertex's subtree is summed.
-    below, above = np.append(blocks.demands, 0.0), np.append(parent[:n], n)
-    while (above < n).any():
-        below, above = below + np.bincount(above, below, n + 1), above[above]
+    # Seen from a centroid, every subtree is the lighter side, so no demand has to be found by subtracting.
+    below = _rooted(blocks, ends, blocks.offsets[:-1])[1]
+    heavy = np.where(2 * below >= blocks.totals[blocks.owners], below, np.inf)
+    parent, below = _rooted(blocks, ends, np.lexsort((heavy, blocks.owners))[blocks.offsets[:-1]])
+    children = np.where(parent[ends[0]] == ends[1], ends[0], ends[1])
     owners = blocks.owners[children]
     totals, slack = blocks.totals[owners], 2 * ROUNDING * (blocks.sizes[owners] + 2)
     ratios = np.full(len(weights), np.inf)
     ratios[edges] = weights[edges] / np.minimum(
         below[children] * (1 + slack), totals - below[children] + slack * totals
     )
-    bounds: Vector = np.minimum(blocks.least_over_edges(ratios), 1e308) * (1 - 4 * ROUNDING)
+    bounds: Vector = np.minimum(blocks.least_over_edges(ratios), LARGEST) * (1 - 4 * ROUNDING)
     return bounds
+
+
+def _rooted(blocks: Blocks, ends: Vector, roots: Vector) -> tuple[Vector, Vector]:
+    """Each vertex's parent in the forest with these edges and roots, and the demand of its subtree."""
+    n = blocks.n
+    # One more vertex, n, holds the trees together.
+    links = np.hstack([ends, [roots, np.full(len(roots), n)]]).astype(np.int32)
+    joined = scipy.sparse.csr_array((np.ones(links.shape[1]), links), shape=(n + 1, n + 1))
+    parent = breadth_first_order(joined, n, directed=False)[1][:n]
+    # Each pass doubles the depth to which a vertex's subtree is summed.
+    below, above = np.append(blocks.demands, 0.0), np.append(parent, n)
+    while (above < n).any():
+        below, above = below + np.bincount(above, below, n + 1), above[above]
+    return parent, below[:n]

@@ -14,6 +14,8 @@ from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh, splu
 
 Vector = NDArray[Any]
 ROUNDING = 2.0**-52
+LARGEST = 1.79e308
+"""A bound that overflows is cut down to this."""
 
 FACTORED_WIDTH = 2500
 """A Laplacian is factored if no breadth-first layer is wider than this. Layers separate, so the fill is modest."""

@@ -15,12 +15,12 @@ def judge(cluster: Cluster, phi: Threshold, test: SpectralTest, parts: Vector | 
 
     A factorisation that breaks down decides nothing.
     """
-    if cluster.n <= ENUMERATED:
-        side = enumerated_cut_below(cluster, phi.low)
-        return enumerated_cut_below(cluster, phi.high) is None if side is None else side
     bound, tree, worst = tree_bound(cluster)
     if bound >= phi.proof:
         return True
+    if cluster.n <= ENUMERATED:
+        side = enumerated_cut_below(cluster, phi.low)
+        return enumerated_cut_below(cluster, phi.high) is None if side is None else side
     lightest = np.argmin(cluster.degrees / np.minimum(cluster.demands, cluster.total - cluster.demands))
     for side in (np.arange(cluster.n) == lightest, tree.side_below(worst)):
         if is_below(cluster, side, phi.low):

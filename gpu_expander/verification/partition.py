@@ -21,6 +21,7 @@ CHUNK_ARCS = 1 << 18
 class Hints(NamedTuple):
     """What a saved result says of its proofs, for each vertex. ``flows`` is per edge, and is taken times ``easing``."""
 
+    phi: float
     is_moved: Vector
     is_routed: Vector
     flows: Vector | None
@@ -31,12 +32,13 @@ class Hints(NamedTuple):
 def judge_partition(
     scaled: Scaled,
     labels: Vector,
+    phis: Vector,
     test: SpectralTest,
     finder: Finder,
     hints: Hints | None,
     progress: Callable[[int, int], object],
 ) -> tuple[Vector, dict[int, tuple[Vector, float]]]:
-    """Each cluster's status, and for each refuted one the lighter side of a cut with its sparsity."""
+    """Each cluster's status at its own phi, and for each refuted one the lighter side of a cut with its sparsity."""
     blocks, order = Blocks.of(scaled.matrix, scaled.demands, labels)
     status, cuts = np.full(blocks.count, "proven", "U9"), {}
 
@@ -70,10 +72,18 @@ def judge_partition(
         if hints is not None:
             anchors, edges = vertices[chunk.offsets[:-1]], slice(*blocks.matrix.indptr[[span.start, span.stop]] // 2)
             parts = vertices if hints.parts is None else hints.parts[vertices]
-            saved = Saved(hints.is_moved[anchors], hints.is_routed[anchors], shares[edges], parts)
-        for block in np.flatnonzero(~prove_together(chunk, scaled.phi.proof, test, finder, saved)).tolist():
+            saved = Saved(
+                float(scaled.to_prove(hints.phi)),
+                hints.is_moved[anchors],
+                hints.is_routed[anchors],
+                shares[edges],
+                parts,
+            )
+        own = phis[indices[first:last]]
+        for block in np.flatnonzero(~prove_together(chunk, scaled.to_prove(own), test, finder, saved)).tolist():
             cluster, rows = chunk.cluster(block), slice(*chunk.offsets[block : block + 2])
-            outcome = judge(cluster, scaled.phi, test, saved.parts[rows] if saved and saved.is_routed[block] else None)
+            phi = scaled.threshold(float(own[block]))
+            outcome = judge(cluster, phi, test, saved.parts[rows] if saved and saved.is_routed[block] else None)
             if not isinstance(outcome, bool):
                 refute(int(indices[first + block]), vertices[rows], outcome, scaled.quotient(*cluster.cut(outcome)))
             elif not outcome:

@@ -9,7 +9,7 @@ import scipy.sparse
 from scipy.linalg.lapack import dpotrf
 from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
-from .cluster import ROUNDING, Cluster, Vector
+from .cluster import LARGEST, ROUNDING, Cluster, Vector
 from .inertia import has_one_negative
 
 ENUMERATED = 16
@@ -89,7 +89,7 @@ def tree_bound(cluster: Cluster) -> tuple[float, Tree, int]:
     slack = cluster.n * ROUNDING * cluster.total
     demands = np.minimum(below * (1 + cluster.n * ROUNDING), _above(cluster, tree, below, slack))
     ratios = np.where(demands > 0, cluster.edges[2][tree.edges] / demands, np.inf)
-    return min(float(ratios.min()), 1e308) * (1 - 4 * ROUNDING), tree, int(ratios.argmin())
+    return min(float(ratios.min()), LARGEST) * (1 - 4 * ROUNDING), tree, int(ratios.argmin())
 
 
 def _above(cluster: Cluster, tree: Tree, below: Vector, slack: float) -> Vector:

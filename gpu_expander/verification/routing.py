@@ -9,7 +9,7 @@ from .cluster import ROUNDING, Vector
 
 
 def usage(
-    blocks: Blocks, places: Vector, kappas: Vector, bundles: Iterable[tuple[Vector, Vector]], phi: float
+    blocks: Blocks, places: Vector, kappas: Vector, bundles: Iterable[tuple[Vector, Vector]], phis: Vector | float
 ) -> Vector:
     """Per edge, an upper bound on the share that it uses of its limit. A block with none above 1 is a phi-expander.
 
@@ -35,5 +35,6 @@ def usage(
         + 4 * (blocks.sizes + 64) * blocks.totals
     )
     missing = np.where(blocks.sum(~routed) == 0, missing + ROUNDING * rounded + 1e-300, np.inf)
+    phi = np.broadcast_to(phis, blocks.count)[owners]
     room = (1 - 1e-9) / (2 * phi) - np.where(places[tails] == places[heads], kappas[tails], 0.0)
     return np.where(room > 0, (loads + missing[owners]) / weights / (2 * room), np.inf)

@@ -20,21 +20,30 @@ class Threshold(NamedTuple):
 
 
 class Scaled:
-    def __init__(self, matrix: Any, demands: Vector | None, phi: float) -> None:
+    def __init__(self, matrix: Any, demands: Vector | None) -> None:
         """Takes the matrix over. Without demands, they are the weighted degrees. Neither spans more than 2^1900."""
         self.matrix = matrix
         matrix.data, weight_power = _normalised(matrix.data)
         self.demands: Vector
-        self.demands, demand_power = (matrix.sum(axis=1), weight_power) if demands is None else _normalised(demands)
+        if demands is None:
+            (self.demands, self._error), demand_power = _degrees(matrix), weight_power
+        else:
+            (self.demands, demand_power), self._error = _normalised(demands), 0.0
         self.power = demand_power - weight_power
-        error = _summing_error(matrix, self.demands) if demands is None else 0.0
-        exact = Fraction(phi) / Fraction(2) ** self.power
-        proof = max(float(np.ldexp(phi, -self.power)), 1e-300) * (1 + error)
-        self.phi = Threshold(proof, exact * Fraction(1 - error), exact * Fraction(1 + error))
 
-    def fingerprint(self, labels: Vector) -> int:
-        digest = hashlib.sha1(repr(self.phi.proof).encode())
-        for array in (self.matrix.indptr, self.matrix.indices, self.matrix.data, self.demands, labels):
+    def to_prove(self, phis: Any) -> Any:
+        """``Threshold.proof``, for one sparsity in the user's units or for an array of them."""
+        return np.maximum(np.ldexp(phis, -self.power), 1e-300) * (1 + self._error)
+
+    def threshold(self, phi: float) -> Threshold:
+        exact = Fraction(phi) / Fraction(2) ** self.power
+        return Threshold(
+            float(self.to_prove(phi)), exact * Fraction(1 - self._error), exact * Fraction(1 + self._error)
+        )
+
+    def fingerprint(self, labels: Vector, phis: Vector) -> int:
+        digest = hashlib.sha1()
+        for array in (self.matrix.indptr, self.matrix.indices, self.matrix.data, self.demands, labels, phis):
             digest.update(np.ascontiguousarray(array).data)
         return int.from_bytes(digest.digest(), "little")
 
@@ -59,7 +68,15 @@ def _normalised(values: Vector) -> tuple[Vector, int]:
     return np.ldexp(values, power), power
 
 
-def _summing_error(matrix: Any, degrees: Vector) -> float:
-    """A bound on the degrees' relative error. There is none if all weights are whole multiples of one small unit."""
+def _degrees(matrix: Any) -> tuple[Vector, float]:
+    """The weighted degrees, and a bound on their relative error.
+
+    There is none if all weights are whole multiples of one small unit. Otherwise the sums take the widest floats there
+    are, so that one long row does not cost the margin of every bound.
+    """
+    degrees, lengths = matrix.sum(axis=1), np.diff(matrix.indptr)
     units = matrix.data / np.spacing(2 * degrees.max(initial=0))
-    return 0.0 if (units == np.ceil(units)).all() and units.all() else ROUNDING * int(np.diff(matrix.indptr).max())
+    if (units == np.ceil(units)).all() and units.all():
+        return degrees, 0.0
+    degrees[lengths > 0] = np.add.reduceat(matrix.data, matrix.indptr[:-1][lengths > 0], dtype=np.longdouble)
+    return degrees, 2 * ROUNDING + float(np.finfo(np.longdouble).eps) * int(lengths.max())

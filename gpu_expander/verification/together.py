@@ -21,16 +21,20 @@ MOST_PARTS = 64
 class Finder(Protocol):
     """Searches for flows. Nothing that it returns is trusted."""
 
-    def transport(self, blocks: Blocks, phi: float) -> Vector:
+    def transport(self, blocks: Blocks, phis: Vector) -> Vector:
         """A share for each edge."""
 
-    def routing(self, blocks: Blocks, places: Vector, kappas: Vector, phi: float) -> Iterable[tuple[Vector, Vector]]:
-        """Bundles, as ``routing.usage`` takes them."""
+    def routing(
+        self, blocks: Blocks, places: Vector, kappas: Vector, phi: float, phis: Vector
+    ) -> Iterable[tuple[Vector, Vector]]:
+        """Bundles, as ``routing.usage`` takes them. They are sought as a run at phi would, until they prove phis."""
 
 
 class Saved(NamedTuple):
     """What a saved result says of its proofs. It is not trusted either."""
 
+    phi: float
+    """That of its run, at which its parts were made."""
     is_moved: Vector
     is_routed: Vector
     """Per block, whether its proof has transport, and routing."""
@@ -40,36 +44,37 @@ class Saved(NamedTuple):
     """Per vertex."""
 
 
-def prove_together(blocks: Blocks, phi: float, test: SpectralTest, finder: Finder, saved: Saved | None) -> Vector:
-    """Which of these connected blocks are phi-expanders."""
+def prove_together(blocks: Blocks, phis: Vector, test: SpectralTest, finder: Finder, saved: Saved | None) -> Vector:
+    """Which of these connected blocks have no cut sparser than their own phi."""
     proven = np.zeros(blocks.count, bool)
     if saved is not None and (hinted := saved.is_moved | saved.is_routed).any():
         rest, sound = (blocks, hinted)
         if saved.is_moved.any():
-            rest, sound = moved(blocks, saved.shares * saved.is_moved[blocks.owners[blocks.edges[0]]], phi)
+            rest, sound = moved(blocks, saved.shares * saved.is_moved[blocks.owners[blocks.edges[0]]], phis)
         plain, routed = sound & saved.is_moved & ~saved.is_routed, sound & saved.is_routed
-        proven[plain] = _plainly(rest.only(plain), phi, test)
+        proven[plain] = _plainly(rest.only(plain), phis[plain], test)
         if routed.any():
-            proven[routed] = _by_routing(rest.only(routed), saved.parts[routed[blocks.owners]], phi, test, finder)
+            parts = saved.parts[routed[blocks.owners]]
+            proven[routed] = _by_routing(rest.only(routed), parts, saved.phi, phis[routed], test, finder)
     left = ~proven
-    proven[left] = _plainly(blocks.only(left), phi, test)
+    proven[left] = _plainly(blocks.only(left), phis[left], test)
 
-    left = ~proven & (blocks.sizes > STACKED)
+    left = ~proven & (blocks.sizes > STACKED) & (phis < np.inf)
     if left.any():
         hard = blocks.only(left)
-        rest, sound = moved(hard, finder.transport(hard, phi), phi)
-        proven[np.flatnonzero(left)[sound]] = _plainly(rest.only(sound), phi, test)
+        rest, sound = moved(hard, finder.transport(hard, phis[left]), phis[left])
+        proven[np.flatnonzero(left)[sound]] = _plainly(rest.only(sound), phis[left][sound], test)
     return proven
 
 
-def _plainly(blocks: Blocks, phi: float, test: SpectralTest) -> Vector:
-    proven: Vector = quick_bounds(blocks, phi) >= phi
+def _plainly(blocks: Blocks, phis: Vector, test: SpectralTest) -> Vector:
+    proven: Vector = quick_bounds(blocks, phis) >= phis
     for block in np.flatnonzero(~proven & (blocks.sizes > STACKED)).tolist():
-        proven[block] = test.passes(blocks.cluster(block), phi)
+        proven[block] = test.passes(blocks.cluster(block), float(phis[block]))
     return proven
 
 
-def _by_routing(blocks: Blocks, labels: Vector, phi: float, test: SpectralTest, finder: Finder) -> Vector:
+def _by_routing(blocks: Blocks, labels: Vector, phi: float, phis: Vector, test: SpectralTest, finder: Finder) -> Vector:
     inner = blocks.matrix.copy()
     inner.data *= np.repeat(labels, np.diff(inner.indptr)) == labels[inner.indices]
     inner.eliminate_zeros()
@@ -81,12 +86,12 @@ def _by_routing(blocks: Blocks, labels: Vector, phi: float, test: SpectralTest, 
 
     # Variance is at most the lighter side, so a sparsity s gives a kappa of 1 / s. The spectral test gives 1 / (2 phi).
     parts = Blocks.of(blocks.matrix, blocks.demands, pieces)[0]
-    kappas = 1 / quick_bounds(parts, 2 * phi / PART_SHARES[0], exactly=True)
+    kappas = 1 / quick_bounds(parts, np.full(parts.count, 2 * phi / PART_SHARES[0]), exactly=True)
     for part in np.flatnonzero((kappas > PART_SHARES[0] / (2 * phi)) & (parts.holders > 1)).tolist():
         share = next((share for share in PART_SHARES if test.passes(parts.cluster(part), phi / share)), np.inf)
         kappas[part] = min(kappas[part], share / (2 * phi))
     if places.max() >= MOST_PARTS:
         return np.zeros(blocks.count, bool)
-    used = usage(blocks, places, kappas[pieces], finder.routing(blocks, places, kappas[pieces], phi), phi)
+    used = usage(blocks, places, kappas[pieces], finder.routing(blocks, places, kappas[pieces], phi, phis), phis)
     fits: Vector = blocks.least_over_edges(-used) >= -1
     return fits

@@ -9,12 +9,13 @@ from .cluster import ROUNDING, Vector
 TINIEST = 5e-324
 
 
-def moved(blocks: Blocks, shares: Vector, phi: float) -> tuple[Blocks, Vector]:
-    """The moved blocks, and those whose flow is sound. If such a one is a phi-expander, so is the block itself.
+def moved(blocks: Blocks, shares: Vector, phis: Vector | float) -> tuple[Blocks, Vector]:
+    """The moved blocks, and those whose flow is sound. If such a one reaches its phi, so does the block itself.
 
     Edge (u, v) carries shares * weight / phi from u to v. That is sound if it fills no edge and everything is finite.
     """
     (tails, heads, weights), n, shares = blocks.edges, blocks.n, shares.astype(float)
+    phi = np.broadcast_to(phis, blocks.count)[blocks.owners]
     left, used = weights * (1 - np.abs(shares)) * (1 - 2 * ROUNDING), shares * weights
     sent = np.bincount(tails, used, n) - np.bincount(heads, used, n)
     traffic = np.bincount(tails, np.abs(used), n) + np.bincount(heads, np.abs(used), n)

@@ -74,8 +74,8 @@ class Search:
             leavers, fillers = (_drawn(each, lots, c.n) for each in (origins, into))
             drained = (self.totals - _sums(origins, own, c.n))[origins] < self.floors[rows]
             flooded = (self.totals + _sums(into, own, c.n))[into] - self.demands[fillers] >= self.floors[rows]
-            stays = drained & ((leavers == rows) | (rates[rows] < rates[leavers]))
-            stays |= self.is_short[into] & flooded & ((fillers == rows) | (rates[rows] < rates[fillers]))
+            stays = drained & _trails(rates, rows, leavers)
+            stays |= self.is_short[into] & flooded & _trails(rates, rows, fillers)
             if not stays.any():
                 return np.concatenate([free, rows])
             rows = rows[~stays]
@@ -90,6 +90,10 @@ class Search:
         rows = self.trim(c, rows[fills | (found >= 0)], targets, gains, (salt + done) % 2**64)
         self.moved[:] = False
         self.labels[rows], self.moved[rows] = targets[rows], True
+
+
+def _trails(rates: Array, rows: Array, drawn: Array) -> Array:
+    return (rates[rows] < rates[drawn]) | (~(rates[rows] > rates[drawn]) & (rows >= drawn))
 
 
 def _sums(labels: Array, values: Array, size: int) -> Array:

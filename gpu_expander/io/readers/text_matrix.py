@@ -30,7 +30,7 @@ class Matrix(NamedTuple):
 
 def _rows_of(sample: Sample) -> list[Row]:
     """All rows, below any title."""
-    rows = [row for row in read_rows(sample.decoded.check_words(8), sample.separator) if not row.commented]
+    rows = [row for row in read_rows(sample.text, sample.separator) if not row.commented]
     widest = max((len(row.cells) for row in rows), default=0)
     is_title = [len(row.cells) < widest - 1 and not is_number(row.cells[-1]) for row in rows[:TITLE_LINES]]
     return rows[is_title.index(False) if False in is_title else 0 :]
@@ -38,7 +38,7 @@ def _rows_of(sample: Sample) -> list[Row]:
 
 def find_matrix(sample: Sample) -> Matrix | None:
     """The numbers of rows and columns say where the names are."""
-    rows = _rows_of(sample)
+    rows = _rows_of(sample) if sample.text.repeats is None else []
     if len(rows) < 2:
         return None
     head, width = rows[0].cells, max(len(row.cells) for row in rows)
@@ -59,6 +59,8 @@ def find_matrix(sample: Sample) -> Matrix | None:
     spellings = dict.fromkeys(chain.from_iterable(grid))
     # With matching names, a few cells that are no numbers are faults to report.
     words = {cell for cell in spellings if cell not in _NOTHING and not is_number(cell)}
+    if spellings.keys() == {""}:
+        return None
     if words and (not is_labelled or 2 * sum(cell in words for cell in chain.from_iterable(grid)) >= n * n):
         return None
     values = _numbers(sample, grid, [row.line for row in body], [cell for cell in spellings if cell not in _NOTHING])
@@ -72,14 +74,14 @@ def _numbers(sample: Sample, grid: list[list[str]], lines: list[int], spellings:
     """Each distinct spelling is parsed once, and a fault is reported at its first line."""
     first_lines = {cell: line for cells, line in zip(grid[::-1], lines[::-1], strict=True) for cell in cells}
     found = parse_floats(
-        sample.decoded, spellings, [first_lines[cell] for cell in spellings], "entry", sample.options.decimal
+        sample.text, spellings, [first_lines[cell] for cell in spellings], "entry", sample.options.decimal
     )
     value_of = dict.fromkeys(_NOTHING, 0.0) | dict(zip(spellings, found.tolist(), strict=True))
     return np.array([[value_of[cell] for cell in cells] for cells in grid])
 
 
 def read_text_matrix(sample: Sample) -> Parsed:
-    content, matrix = sample.decoded, sample.once(find_matrix)
+    content, matrix = sample.text, sample.once(find_matrix)
     if matrix is None:
         rows = _rows_of(sample)
         shape = f"{len(rows)} rows of up to {max((len(row.cells) for row in rows), default=0)} cells"

@@ -1,5 +1,6 @@
 """Guesses for plain tables, which have no signature: how well each other shape fits, beside an edge list."""
 
+import re
 from itertools import islice
 
 import numpy as np
@@ -32,14 +33,18 @@ def fit_as_metis(sample: Sample) -> Fit:
     in_range = all(row[0].isdecimal() and 1 <= float(row[0]) <= n for row in rows)
     lines = sample.decoded.data.count(b"\n")
     if is_named and (not is_even or (m and (in_range or n == lines - 1))):
-        return Fit.SURE
+        is_list = all(len(row) > 1 for row in rows) and _is_closed(sample, mutual=True)
+        return Fit.POSSIBLE if is_list and not _is_valid_metis(sample) else Fit.SURE
+    if re.fullmatch("0[01]{2}", "".join(first.split()[2:3])) and not any(row[-1].startswith("00") for row in rows):
+        return Fit.LIKELY  # Nothing but the code of a header is written with these zeros.
     if n < len(rows):
         return Fit.POSSIBLE if is_named else Fit.NO
     # An edge list that starts with its counts may fit them by chance, but it will not list each edge from both ends.
     may_fit = n <= max(2 * m, lines) and (not is_even or 2 * m <= n * max(map(len, rows), default=0))
     if may_fit and (lines <= 2 * n + SAMPLE or b"%" in sample.text.data or not is_even) and _is_valid_metis(sample):
         return Fit.LIKELY
-    is_ragged = sum(len(row) != len(first.split()) for row in rows) > max(1, len(rows) // 10) and not is_even
+    odd = sum(len(row) != len(first.split()) for row in rows)
+    is_ragged = not is_even and (odd > max(1, len(rows) // 10) or (n == lines - 1 and n <= m + 1))
     is_numbered = in_range or len(first.split()) > 2  # With a code, a line may start with a vertex's weight.
     if is_ragged and is_numbered and not _is_closed(sample):
         return Fit.LIKELY
@@ -54,13 +59,16 @@ def _is_valid_metis(sample: Sample) -> bool:
     return True
 
 
-def _is_closed(sample: Sample) -> bool:
-    """Whether each vertex starts one row, as in a full adjacency list."""
+def _is_closed(sample: Sample, mutual: bool = False) -> bool:
+    """Whether each vertex starts one row, as in a full adjacency list, and perhaps lists all that list it."""
     firsts = [row.cells[0] for row in sample.rows]
     if len(set(firsts)) < len(firsts):
         return False
     rows = [row.cells for row in list_rows(sample) if row.cells]
-    return len({cells[0] for cells in rows}) == len(rows) == len({name for cells in rows for name in cells})
+    lists = {cells[0]: set(cells[1:]) for cells in rows}
+    if len(lists) < len(rows) or not set().union(*lists.values()) <= lists.keys():
+        return False
+    return not mutual or all(name in lists[other] for name, others in lists.items() for other in others)
 
 
 def fit_as_adjacency(sample: Sample) -> Fit:
@@ -87,13 +95,16 @@ def fit_as_adjacency(sample: Sample) -> Fit:
     is_closed, has_repeats = listed <= lists.keys(), any(len(set(cells)) < len(cells) for cells in rows)
     if len({len(cells) for cells in rows}) > 1:
         widths = {len(cells) for cells in rows[1:]}
+        if len(rows[0]) == 1 and rows[1] == [str(len(rows) - 2)] and len({len(cells) for cells in rows[2:]}) == 1:
+            return Fit.NO  # These are the counts above an edge list.
         if is_closed or (len(widths) > 2 and not has_repeats):
             return Fit.LIKELY
         return Fit.POSSIBLE if widths == {2, 3} and not has_repeats else Fit.NO
     if not is_closed or has_repeats:
         return Fit.NO
-    is_symmetric = all(name in lists[other] for name, others in lists.items() for other in others)
-    is_telling = (is_symmetric and len(rows) > 3) or sample.width > EDGE_WIDTH or not is_number(rows[0][-1])
+    is_telling = (
+        (_is_closed(sample, mutual=True) and len(rows) > 3) or sample.width > EDGE_WIDTH or not is_number(rows[0][-1])
+    )
     return Fit.LIKELY if is_telling else Fit.POSSIBLE
 
 
@@ -138,9 +149,10 @@ def _fit_of_kinds(sample: Sample, rows: list[list[str]]) -> Fit:
         "." in name and is_number(name) for name in targets
     ):
         return Fit.NO
-    if kinds <= _INTERACTIONS or (sources & targets and (len(kinds) == 1 or not is_number(rows[0][0]))):
-        return Fit.LIKELY
-    return Fit.POSSIBLE if sources & targets else Fit.NO
+    # Numbers in the third column may be weights, which share a few values with the sources by chance.
+    shared, are_named = len(sources & targets), not is_number(rows[0][0])
+    is_shared = shared and (are_named or len(kinds) == 1 or 3 * shared >= len(sources | targets) > 10)
+    return Fit.LIKELY if kinds <= _INTERACTIONS or is_shared else Fit.POSSIBLE
 
 
 def fit_as_edge_rows(sample: Sample) -> Fit:

@@ -85,6 +85,9 @@ def _find_header(rows: list[Row], options: Options) -> tuple[int, list[str]]:
     for place, row in enumerate(rows[:TITLE_LINES]):
         later = {cell for other in rows[place + 1 :] if other.cells != row.cells for cell in other.cells}
         is_first = not any(len(above.cells) == width and is_number(above.cells[-1]) for above in rows[:place])
+        # Two names such as v1 and v2 are vertices, and no headings, if the rows above them share names too.
+        earlier = [cell for above in rows[:place] if len(above.cells) == width for cell in above.cells]
+        is_first = is_first and {*earlier}.isdisjoint({*row.cells, *later} - {""})
         is_triple = len(row.cells) == width == 3 and is_head_and_tail(row.cells)
         known = is_first and (names_both_ends(row.cells) or is_triple) and later.isdisjoint(row.cells[:2])
         if (known or _has_named(row.cells, options)) and (

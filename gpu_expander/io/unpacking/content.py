@@ -53,7 +53,8 @@ class Content:
 
     def check_words(self, bytes_each: int) -> "Content":
         if len(self.data) > EXPANSION * self.packed_size:
-            self.check_items(len(self.data.translate(None, _WITHIN_WORDS)), bytes_each)
+            words = len(self.data.translate(None, _WITHIN_WORDS))
+            self.check_items(words if 1000 * words > len(self.data) else len(self.data), bytes_each)  # Or endless ones.
         return self
 
     @property

@@ -4,6 +4,7 @@ import codecs
 import re
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 
 from ...errors import InputError
 from .content import Content
@@ -48,10 +49,10 @@ def _code_page_word(data: bytes) -> str | None:
     with suppress(UnicodeError):
         data.decode()
         return None
-    runs = re.findall(rb"[\x80-\xff]+", data)
+    runs = [found[0] for found in islice(re.finditer(rb"[\x80-\xff]+", data), 100_000)]
     # Mostly valid UTF-8 is damaged UTF-8. Whole words of high bytes are another script, such as Cyrillic.
     doubts = sum(len(run) > 2 or "\ufffd" not in run.decode(errors="replace") for run in runs)
-    if 2 * doubts >= len(runs) or re.search(rb"[\x81\x8d\x8f\x90\x9d]", data):
+    if 2 * doubts >= len(runs) or any(byte in data for byte in b"\x81\x8d\x8f\x90\x9d"):
         return None
     first = data.index(runs[0])
     return re.findall(r"\w*[^\0-\x7f]\w*", data[max(first - 20, 0) : first + 20].decode("cp1252"))[0] or None

@@ -11,13 +11,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
+from .bz2_size import least_unpacked_size
 from .content import EXPANSION, FREE_BYTES, Content
 
 PathOrFile = str | os.PathLike[str] | IO[Any]
 
 _PACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\x00": lzma.open}
 _PACKERS |= {b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)}
-_BZ2_BLOCK, _BZ2_END = bytes.fromhex("314159265359"), bytes.fromhex("177245385090")
 
 
 def read_content(source: PathOrFile, max_bytes: int | None = None) -> Content:
@@ -39,7 +39,7 @@ def decompressed(content: Content) -> Content:
     if opener is None:
         return content
     if opener is bz2.open:
-        content.check_size(_least_bz2_size(data), "the archive unpacks to")
+        content.check_size(least_unpacked_size(data), "the archive unpacks to")
     unpacked = io.BytesIO()
     try:
         with opener(io.BytesIO(data)) as stream:
@@ -50,14 +50,3 @@ def decompressed(content: Content) -> Content:
         line = unpacked.getvalue().count(b"\n") + 1
         raise content.error(line, f"the archive is truncated or damaged ({error})") from None
     return replace(content, data=unpacked.getvalue())
-
-
-def _least_bz2_size(data: bytes) -> int:
-    """bz2 is slow to unpack, but its blocks can be counted. Their marks may start at any bit.
-
-    All but the last block of a stream are full, and a full one gives nearly 80,000 bytes for each step of the level.
-    """
-    start = data[: 1 << 20]
-    shifted = [(int.from_bytes(start, "big") << bits).to_bytes(len(start) + 1, "big") for bits in range(8)]
-    full_blocks = sum(each.count(_BZ2_BLOCK) - each.count(_BZ2_END) for each in shifted) - 1
-    return full_blocks * int(data[3:4]) * 79_000

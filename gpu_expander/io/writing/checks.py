@@ -27,10 +27,11 @@ def check_result(about: dict[str, Any], arrays: dict[str, Array]) -> None:
         "cut_weights": ("f", cut, lambda values: (values > 0) & (values < np.inf)),
         "demands": ("f", n, lambda values: (values >= 0) & (values < np.inf)),
         "parts": ("i", n, lambda values: (values >= 0) & (values < n)),
-        "flows": ("f", about["edges"], lambda values: np.abs(values) <= 1),
     }
+    if arrays.get("flows") is not None:
+        check_array("flows", arrays["flows"], "f", about["edges"])
     for name, (kind, length, is_in_range) in rules.items():
-        if name not in ("demands", "parts", "flows") or arrays.get(name) is not None:
+        if name not in ("demands", "parts") or arrays.get(name) is not None:
             check_array(name, arrays[name], kind, length)
             for place in np.flatnonzero(~is_in_range(arrays[name]))[:1]:
                 raise ValueError(f"{name} does not fit the rest: entry {place} is {arrays[name][place]}")

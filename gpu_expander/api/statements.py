@@ -1,0 +1,117 @@
+"""Works out again what a result or a hierarchy states beside its proofs, and says what differs."""
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+from scipy.sparse.csgraph import connected_components
+
+from ..backends.base import Array, to_host
+from ..certificates.kinds import Kind, has_step
+from ..certificates.small import MAX_ENUMERATED
+from ..engine.run import FAILURE_PROBABILITY
+from ..errors import InputError
+from ..graphs.graph import Graph
+from ..io.writing.checks import check_result
+from .alignment import places_in
+from .hierarchy import Hierarchy
+from .result import Decomposition
+
+TOLERANCE = 1e-10
+"""The share by which two sums of the same floats may differ for their order."""
+
+
+def check_form(result: Decomposition | Hierarchy) -> None:
+    """One that was pickled or changed in memory has not been through the checks of loading."""
+    try:
+        if isinstance(result, Hierarchy):
+            result._check_levels()
+        for level in result.levels if isinstance(result, Hierarchy) else [result]:
+            about, arrays = level._contents()
+            check_result(about, {name: to_host(array) for name, array in arrays.items()})
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the result is damaged ({error})") from None
+
+
+def agree(stated: Any, found: Any) -> bool:
+    return np.shape(stated) == np.shape(found) and bool(np.isclose(stated, found, TOLERANCE, 1e-320).all())
+
+
+def differences(result: Decomposition, graph: Graph) -> list[str]:
+    """Of the statements that do not depend on the demands. The result's vertices are in the graph's order."""
+    source, labels, kinds = result._source, to_host(result.labels), to_host(result._kinds).astype(int)
+    upper = scipy.sparse.triu(graph.to_scipy(), format="coo")
+    found = _unequal({"edges": (source.edges, upper.nnz), "total_weight": (source.total_weight, graph.total_weight)})
+
+    crossing = labels[upper.row] != labels[upper.col]
+    tails, heads, weights = map(to_host, source.cut)
+    order = np.lexsort((heads, tails))
+    if not (np.array_equal(tails[order], upper.row[crossing]) and np.array_equal(heads[order], upper.col[crossing])):
+        found.append(
+            f"its {len(tails):,} cut edges are not the {crossing.sum():,} that the graph has between its clusters"
+        )
+    elif not agree(weights[order], upper.data[crossing]):
+        wrong = order[~np.isclose(weights[order], upper.data[crossing], TOLERANCE, 0)]
+        ends = (result._names[int(end[wrong[0]])] for end in (tails, heads))
+        found.append("{:,} cut weight(s) are not the graph's, such as that of {!r}-{!r}".format(len(wrong), *ends))
+
+    upper.data[crossing] = 0
+    upper.eliminate_zeros()
+    pieces = connected_components(upper, directed=False)[0] if len(labels) else 0
+    if pieces != result.num_clusters:
+        found.append(f"its {result.num_clusters:,} clusters are not all connected: they fall into {pieces:,} pieces")
+    random = int(has_step(kinds, "LANCZOS").sum())
+    if result.failure_probability < min(random * FAILURE_PROBABILITY, 1) * (1 - TOLERANCE):
+        found.append(f"failure_probability is {result.failure_probability:g}, but {random:,} proof(s) are randomised")
+    return found + _among(
+        (kinds == Kind.EXACT) & (np.bincount(labels) > MAX_ENUMERATED), "are too large for an exact certificate"
+    )
+
+
+def bound_differences(
+    result: Decomposition, demands: Array, epsilon: float, cuts: dict[int, tuple[Array, float]]
+) -> list[str]:
+    """Of the statements that depend on the demands. ``cuts`` has the sparsity that refutes some of the clusters."""
+    bounds, kinds = to_host(result.bounds), to_host(result._kinds)
+    has_cuts = np.bincount(to_host(result.labels), demands > 0, len(bounds)) > 1
+    found = _unequal({"epsilon": (result.epsilon, epsilon)})
+    found += _among(bounds < result.phi, f"state a bound below the result's phi of {result.phi:.6g}")
+    found += _among(has_cuts & ((bounds == np.inf) | (kinds == Kind.TRIVIAL)), "are stated to have no cut, and have")
+    false = [(cluster, sparsity) for cluster, (_, sparsity) in sorted(cuts.items()) if sparsity < bounds[cluster]]
+    for cluster, sparsity in false[:1]:
+        found.append(
+            f"{len(false):,} of the bounds are false: cluster {cluster} states {bounds[cluster]:.6g}, "
+            f"and has a cut of sparsity {sparsity:.6g}"
+        )
+    return found
+
+
+def graph_differences(tree: Hierarchy, graph: Graph) -> list[str]:
+    """A hierarchy's cuts and flows are measured on the graph that it stores."""
+    stored, places = tree._graph.to_scipy(), places_in(tree.levels[0], graph)
+    wrong = ((stored if places is None else stored[places][:, places]) != graph.to_scipy()).nnz // 2
+    return [f"the stored graph is not the input: {wrong:,} edge(s) or their weights differ"] if wrong else []
+
+
+def contracted(matrix: Any, level: Decomposition) -> Any:
+    """The graph of a level's clusters. Where the level's own sums agree with SciPy's, they are the ones to go on."""
+    labels, count, entries = to_host(level.labels), level.num_clusters, matrix.tocoo()
+    tails, heads = labels[entries.row], labels[entries.col]
+    once = tails < heads
+    upper = scipy.sparse.csr_array((entries.data[once], (tails[once], heads[once])), shape=(count, count))
+    found = (upper + upper.T).sorted_indices()
+    stated = level.contracted().to_scipy()
+    is_same = np.array_equal(stated.indptr, found.indptr) and np.array_equal(stated.indices, found.indices)
+    return stated if is_same and agree(stated.data, found.data) else found
+
+
+def _unequal(figures: dict[str, tuple[float, float]]) -> list[str]:
+    return [
+        f"{name} is stated as {stated:.12g}, and is {found:.12g}"
+        for name, (stated, found) in figures.items()
+        if not agree(stated, found)
+    ]
+
+
+def _among(clusters: Array, fault: str) -> list[str]:
+    return [f"{clusters.sum():,} cluster(s) {fault}, such as cluster {clusters.argmax()}"] if clusters.any() else []
