@@ -159,6 +159,12 @@ def congestion(bench: Bench) -> Iterator[Row]:
                 yield {"graph": graph.name} | row
 
 
+def stars(bench: Bench) -> Iterator[Row]:
+    for hubs in (1, 3):
+        small, large = (apart(uses.even_parts, hubs, size * bench.edges // 25, bench.repeats) for size in (1, 10))
+        yield {"graph": f"K({hubs}, n)", "seconds": large, "x smaller": large / small}
+
+
 def within(bench: Bench) -> Iterator[Row]:
     for graph in bench.graphs:
         row = apart(uses.update, graph, bench.backends[0], bench.repeats, PHIS[0])
@@ -212,7 +218,7 @@ def bounds(bench: Bench) -> Iterator[Row]:
 
 
 USUAL = (
-    speed, device, counts, thorough, cuts, epsilon, normalized, congestion, within, ablation, scaling, bandwidth,
-    loading, bounds,
+    speed, device, counts, thorough, cuts, epsilon, normalized, congestion, stars, within, ablation, scaling,
+    bandwidth, loading, bounds,
 )  # fmt: skip
 SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {section.__name__: section for section in (*USUAL, large)}

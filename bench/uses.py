@@ -55,6 +55,13 @@ def normalized_cuts(stored: Stored, backend: str, repeats: int, ks: tuple[int, .
     ]
 
 
+def even_parts(hubs: int, leaves: int, repeats: int) -> float:
+    """Seconds for two even parts of the complete bipartite graph, in which all leaves tie."""
+    tree = gx.hierarchy((np.tile(np.arange(hubs), leaves), hubs + np.repeat(np.arange(leaves), hubs)))
+    cut = partial(tree.normalized_cut, 2, 0.5)
+    return median_time(cut, repeats, cut().seconds)
+
+
 def congestions(stored: Stored, backend: str) -> list[Row]:
     matrix, demands = stored.load()
     tree, rows = gx.hierarchy(matrix, demands, backend), []
@@ -62,9 +69,16 @@ def congestions(stored: Stored, backend: str) -> list[Row]:
         routing, found = timed(partial(tree.congestion, supplies, True))
         best = optimum(matrix, supplies)
         if best and found.upper:
-            times = {"lower s": timed(partial(tree.congestion, supplies))[0], "route s": routing}
+            seconds, quick = timed(partial(tree.congestion, supplies))
+            ratios = {"optimum/lower": best / quick.lower, "upper/optimum": found.upper / best}
             rows.append(
-                {"ball": share, "optimum/lower": best / found.lower, "upper/optimum": found.upper / best, **times}
+                {
+                    "ball": share,
+                    **ratios,
+                    "upper/lower": found.upper / found.lower,
+                    "lower s": seconds,
+                    "route s": routing,
+                }
             )
     return rows
 

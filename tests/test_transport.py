@@ -1,5 +1,7 @@
 """The transport certificate against brute force, and what it saves."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -146,7 +148,8 @@ def test_a_saved_flow_is_enough_and_is_not_trusted(native, monkeypatch):
     monkeypatch.setattr("gpu_expander.verification.judge.is_routable", lambda *arguments: False)
     assert gx.verify(matrix, result)
     assert gx.verify(matrix, result, 0.04).status.tolist() == ["refuted"]
-    assert gx.verify(matrix, result, 0.01, matrix.sum(axis=1) * 2)
+    # At a higher phi the flow still takes the same share of each edge, and not more than all of it.
+    assert gx.verify(matrix, replace(result, bounds=result.bounds / 2, phi=0.01), 0.02)
     honest = result._flows.copy()
     for corrupted in (-honest, 50 * honest, np.where(honest == honest.max(), np.nan, honest), 0 * honest):
         result._flows[:] = corrupted
