@@ -6,9 +6,11 @@ import pytest
 import gpu_expander as gx
 from gpu_expander.certificates.routing import routing_bounds
 from gpu_expander.engine import tuning
+from gpu_expander.verification.blocks import Blocks
 from gpu_expander.verification.cluster import Cluster
 from gpu_expander.verification.flows import is_routable
 from gpu_expander.verification.proofs import SpectralTest
+from gpu_expander.verification.routing import usage
 
 from . import graphs
 from .batches import connected_cases, host, stacked
@@ -139,3 +141,15 @@ def test_the_verifier_routes_nothing_false():
             assert not is_routable(cluster, 1.000001 * limit, SpectralTest(0), parts)
             proven += is_routable(cluster, 0.4 * limit, SpectralTest(0), parts)
     assert proven > 30
+
+
+def test_the_verifier_charges_for_what_a_flow_fails_to_deliver():
+    """One edge with a demand of 1 at each end has sparsity 1. Each end is a part, which sends a half across."""
+    blocks, places = Blocks(graphs.path(2), np.ones(2), np.array([0, 2])), np.arange(2)
+
+    def used(phi, columns, flows):
+        return usage(blocks, places, np.zeros(2), [(np.array(columns), np.array([flows]))], phi)[0]
+
+    assert used(0.99, [0, 1], [0.5, -0.5]) < 1 < used(1.01, [0, 1], [0.5, -0.5])
+    assert used(1.01, [0, 1], [0.0, 0.0]) > 1
+    assert used(1.01, [0], [0.5]) > 1

@@ -193,6 +193,8 @@ def _read_named(sample: Sample, layout: Layout, columns: Columns, options: Optio
             f"the weight {weights[0][:40]!r} is not a finite number. Name the columns with --source, --target and "
             "--weight, or pass --unweighted or --format.",
         )
+    if weights and not any(weights):
+        raise content.error(lines[0], "the weight is missing in every row; --unweighted reads the edges alone")
     if weights.count("") == 1 and not weights[-1]:
         cause = (
             f"expected {width} columns and found {weight}. Only this last edge has no weight: is the file cut short?"

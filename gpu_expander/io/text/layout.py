@@ -88,8 +88,9 @@ def _find_header(rows: list[Row], options: Options) -> tuple[int, list[str]]:
         # Two names such as v1 and v2 are vertices, and no headings, if the rows above them share names too.
         earlier = [cell for above in rows[:place] if len(above.cells) == width for cell in above.cells]
         is_first = is_first and {*earlier}.isdisjoint({*row.cells, *later} - {""})
-        is_triple = len(row.cells) == width == 3 and is_head_and_tail(row.cells)
-        known = is_first and (names_both_ends(row.cells) or is_triple) and later.isdisjoint(row.cells[:2])
+        known = (
+            is_first and (names_both_ends(row.cells) or is_head_and_tail(row.cells)) and later.isdisjoint(row.cells[:2])
+        )
         if (known or _has_named(row.cells, options)) and (
             len(row.cells) >= width or not any(names_both_ends(other.cells) for other in rows[place + 1 : TITLE_LINES])
         ):

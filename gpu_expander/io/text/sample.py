@@ -101,7 +101,8 @@ class Sample:
     def names_its_ends(self) -> bool:
         """Whether a header says that the rows are edges. R's V1 and V2 say nothing."""
         return any(
-            said.names_both_ends(row.cells) and not all(said.says(cell, said.AUTOMATIC) for cell in row.cells)
+            (said.names_both_ends(row.cells) or said.is_head_and_tail(row.cells))
+            and not all(said.says(cell, said.AUTOMATIC) for cell in row.cells)
             for row in self.rows[:TITLE_LINES]
             if not row.cells[-1].isdecimal()
         )
