@@ -3,15 +3,16 @@ PYTHON ?= python3
 VENV ?= .venv
 EXTRAS ?=
 BIN = $(VENV)/bin
+KERNELS = $(wildcard kernels/*.* kernels/include/*)
 comma = ,
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: setup demo test lint bench wheel
+.PHONY: setup demo check test lint format bench wheel
 
 setup: $(VENV)/installed-$(EXTRAS)
 
 # An editable install compiles the native kernels, so it runs again when they change.
-$(VENV)/installed-$(EXTRAS): pyproject.toml gpu_expander/backends/build.py $(wildcard kernels/*.* kernels/include/*) | $(BIN)/python
+$(VENV)/installed-$(EXTRAS): pyproject.toml gpu_expander/backends/build.py $(KERNELS) | $(BIN)/python
 	$(INSTALL) --editable ".[dev$(if $(EXTRAS),$(comma)$(EXTRAS))]"
 	touch $@
 
@@ -30,7 +31,13 @@ test: setup
 
 lint: setup
 	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/clang-format --dry-run --Werror $(KERNELS)
 	$(BIN)/mypy --strict gpu_expander bench
+
+format: setup
+	$(BIN)/ruff format .
+	$(BIN)/clang-format -i $(KERNELS)
 
 bench: setup
 	$(INSTALL) "pymetis>=2025.1"

@@ -2,14 +2,12 @@
 
 import copy
 import statistics
-from typing import Any
 
 import numpy as np
 
 import gpu_expander as gx
 from gpu_expander.backends import Backend, NativeBackend, get_backend
-from gpu_expander.backends.base import to_host
-from gpu_expander.backends.source import Signature
+from gpu_expander.backends.base import Call, to_host
 from gpu_expander.cli.diagnostics import exercise, sample_edges
 
 from .jobs import Row, timed
@@ -24,15 +22,15 @@ def measure(backend: str, edges: int) -> dict[str, Row]:
     """
     real, rows = get_backend(backend), dict[str, Row]()
 
-    def execute(signature: Signature, values: tuple[Any, ...]) -> None:
-        named = dict(zip((p.name for p in signature.parameters), values, strict=True))
-        size = named.get("length", named["count"])
-        if signature.shape == "clusters":
-            offsets, indptr, wanted = (to_host(named[name]) for name in ("offsets", "indptr", "wanted"))
+    def execute(call: Call) -> None:
+        size, name = call.size, call.signature.name
+        if call.signature.shape == "clusters":
+            launch, _, batch = (bound.fields for bound in call.structs)
+            offsets, indptr, wanted = map(to_host, (batch["offsets"], batch["indptr"], launch["wanted"]))
             size = int(np.diff(offsets + indptr[offsets].astype(np.int64))[wanted].sum())
-        if size > 1.5 * rows.get(signature.name, {}).get("size", 0):
-            rows[signature.name] = _replay(real, signature, named) | {"size": size}
-        real.execute(signature, values)
+        if size > 1.5 * rows.get(name, {}).get("size", 0):
+            rows[name] = _replay(real, call) | {"size": size}
+        real.execute(call)
 
     watched = copy.copy(real)
     vars(watched)["execute"] = execute
@@ -40,13 +38,13 @@ def measure(backend: str, edges: int) -> dict[str, Row]:
     return rows
 
 
-def _replay(be: Backend, signature: Signature, named: dict[str, Any]) -> Row:
+def _replay(be: Backend, call: Call) -> Row:
     """Outputs go to copies, so the run goes on undisturbed."""
 
     def once() -> float:
-        fresh = named | {p.name: named[p.name].copy() for p in signature.parameters if p.is_written}
+        outputs = {each.name: call.own[each.name].copy() for each in call.signature.own if each.is_written}
         be.synchronize()
-        return timed(lambda: be.execute(signature, tuple(fresh.values())), be)[0]
+        return timed(lambda: be.execute(call._replace(own=call.own | outputs)), be)[0]
 
     def median() -> float:
         return statistics.median(once() for _ in range(REPLAYS))

@@ -1,34 +1,72 @@
 // Connected pieces, by the union-find of include/union_find.cuh.
 
-// anchors[v] = the lowest vertex of v's connected piece of its label, or -1 where the label is negative.
-// pieces[cluster] = how many pieces it has.
-KERNEL(clusters, 3) find_pieces(BATCH, const i32* labels, i32* anchors, f64* pieces, PER_VERTEX(1) i32* parent) {
-    enum { START, LINK, READ };
-    each_cluster(PLAN, [=](Cluster& c) {
-        switch (c.phase) {
-        case START:  // Rows are sorted, so the first arc most often makes a link, and here that needs no atomic.
-            return c.each([=](i32 v) {
-                const i32 u = indptr[v] < indptr[v + 1] ? indices[indptr[v]] : v;
-                parent[v] = (u < v) & (labels[u] == labels[v]) ? u : v;
-            }, LINK);
-        case LINK:
-            return c.arcs([=](i32 v) { return labels[v] >= 0; }, [=](i32 v, i32 e) {
-                const i32 u = indices[e];
-                if ((u < v) & (labels[u] == labels[v]) & (peek(parent + u) != peek(parent + v))) unite(parent, u, v);
-            }, READ);
-        default:
-            return c.sum(0, [=](i32 v) { return (i32)((anchors[v] = labels[v] < 0 ? -1 : find_anchor(parent, v)) == v); },
-                         [&](i32 found) { return pieces[c.index] = found, DONE; });
+// Finds the connected pieces of each label. Vertices with a negative label are in none.
+struct Pieces {
+    const i32* labels;
+    i32* anchors;  // the lowest vertex of each vertex's piece, or -1
+    f64* pieces;   // per cluster: how many it has
+    PerVertex<i32> parent;
+
+    enum : Phase { START, LINK, NAME };
+
+    // Hangs each vertex under its first neighbour, where it may. Rows are sorted, so that makes most links, with no
+    // atomic.
+    FN void start(Cluster& cluster) const {
+        auto of_vertex = [&](i32 v) {
+            const i32 u = cluster.row_length(v) > 0 ? cluster.indices[cluster.indptr[v]] : v;
+            parent[v] = (u < v) & (labels[u] == labels[v]) ? u : v;
+        };
+        cluster.each(of_vertex, LINK);
+    }
+
+    // Unites the ends of every edge inside a label.
+    FN void link(Cluster& cluster) const {
+        auto is_labelled = [&](i32 v) { return labels[v] >= 0; };
+        auto of_arc = [&](i32 v, i32 e) {
+            const i32 u = cluster.indices[e];
+            if ((u < v) & (labels[u] == labels[v]) & (peek(parent + u) != peek(parent + v))) {
+                unite(parent, u, v);
+            }
+        };
+        cluster.arcs(is_labelled, of_arc, NAME);
+    }
+
+    // Reads each vertex's anchor, and counts the anchors.
+    FN void name(Cluster& cluster) const {
+        auto is_anchor = [&](i32 v) {
+            const i32 anchor = labels[v] < 0 ? -1 : find_anchor(parent, v);
+            anchors[v] = anchor;
+            return (i32)(anchor == v);
+        };
+        cluster.sum(0, is_anchor, cluster.store_in(pieces));
+    }
+};
+
+KERNEL(clusters, 3)
+void find_pieces(Launch launch, Plan plan, Batch batch, Pieces step) {
+    each_cluster(launch, plan, batch, [=](Cluster& cluster) {
+        switch (cluster.phase) {
+            case Pieces::START: return step.start(cluster);
+            case Pieces::LINK: return step.link(cluster);
+            case Pieces::NAME: return step.name(cluster);
         }
     });
 }
 
 // out[ids[v]] = the id of the first vertex of v's cluster.
-KERNEL(clusters, 1) write_anchors(BATCH, const i32* ids, i32* out) {
-    each_cluster(PLAN, [=](Cluster& c) { c.each([=, anchor = ids[c.begin]](i32 v) { out[ids[v]] = anchor; }, DONE); });
+KERNEL(clusters, 1)
+void write_anchors(Launch launch, Plan plan, Batch batch, const i32* ids, i32* out) {
+    each_cluster(launch, plan, batch, [=](Cluster& cluster) {
+        const i32 anchor = ids[cluster.begin];
+        cluster.each([&](i32 v) { out[ids[v]] = anchor; }, DONE);
+    });
 }
 
 // out[ids[v]] = the value of v's cluster.
-KERNEL(clusters, 1) write_values(BATCH, const i32* ids, const f64* values, f64* out) {
-    each_cluster(PLAN, [=](Cluster& c) { c.each([=, value = values[c.index]](i32 v) { out[ids[v]] = value; }, DONE); });
+KERNEL(clusters, 1)
+void write_values(Launch launch, Plan plan, Batch batch, const i32* ids, const f64* values, f64* out) {
+    each_cluster(launch, plan, batch, [=](Cluster& cluster) {
+        const f64 value = values[cluster.index];
+        cluster.each([&](i32 v) { out[ids[v]] = value; }, DONE);
+    });
 }

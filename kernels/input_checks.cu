@@ -2,36 +2,55 @@
 
 // Copies a CSR matrix, and sets found[0] if it needs more than that: if an index is out of range, out of order or on
 // the diagonal, or a weight is not positive and finite.
-KERNEL(entries) copy_plain_matrix(i64 count, i32 height, CSR, i32* new_indices, f64* new_weights, i64* found) {
-    each_entry(count, height, indptr, [=](i32 v, i32 e) {
-        const i32 u = indices[e], before = e > indptr[v] ? indices[e - 1] : -1;
-        new_indices[e] = u, new_weights[e] = weights[e];
-        if (!((u > before) & (u < height) & (u != v) & (weights[e] > 0) & (weights[e] < infinity()))) poke(found, 1LL);
+KERNEL(arcs)
+void copy_plain_matrix(Matrix matrix, i32* new_indices, f64* new_weights, i64* found) {
+    each_arc(matrix, [=](i32 v, i32 e) {
+        const i32 u = matrix.indices[e];
+        const i32 before = e > matrix.indptr[v] ? matrix.indices[e - 1] : -1;
+        const f64 weight = matrix.weights[e];
+        new_indices[e] = u;
+        new_weights[e] = weight;
+        const bool is_plain = (u > before) & (u < matrix.height) & (u != v) & (weight > 0) & (weight < infinity());
+        if (!is_plain) {
+            poke(found, 1LL);
+        }
     });
 }
 
 // first[0] = the lowest arc that has no reverse arc of the same weight. Rows must be sorted.
-KERNEL(entries) find_asymmetry(i64 count, i32 height, CSR, i64* first) {
-    each_entry(count, height, indptr, [=](i32 v, i32 e) {
+KERNEL(arcs)
+void find_asymmetry(Matrix matrix, i64* first) {
+    const i32* indptr = matrix.indptr;
+    const i32* indices = matrix.indices;
+    each_arc(matrix, [=](i32 v, i32 e) {
 #if !ON_DEVICE
-        const i32 last = (i32)count - 1, ahead = indptr[indices[smaller(e + PREFETCH_ARCS / 4, last)]];
-        __builtin_prefetch(indptr + indices[smaller(e + PREFETCH_ARCS / 2, last)]);
-        __builtin_prefetch(indices + ahead);
-        __builtin_prefetch(weights + ahead);
+        // The rows of later arcs lie anywhere in memory, so the host asks for them early.
+        const i32 last = (i32)matrix.count - 1;
+        const i32 ahead = indptr[indices[smaller(e + PREFETCH_ARCS / 4, last)]];
+        prefetch(indptr + indices[smaller(e + PREFETCH_ARCS / 2, last)]);
+        prefetch(indices + ahead);
+        prefetch(matrix.weights + ahead);
 #endif
+        // A binary search without branches, for the last arc out of u that ends at v or before.
         const i32 u = indices[e];
-        i32 low = indptr[u], left = indptr[u + 1] - low;
-        for (; left > 1; left -= left / 2) low += indices[low + left / 2] <= v ? left / 2 : 0;
-        if (left == 0 || indices[low] != v || weights[low] != weights[e]) atomic_min(first, (i64)e);
+        i32 back = indptr[u];
+        i32 left = indptr[u + 1] - back;
+        for (; left > 1; left -= left / 2)
+            back += indices[back + left / 2] <= v ? left / 2 : 0;
+        if (left == 0 || indices[back] != v || matrix.weights[back] != matrix.weights[e])
+            atomic_min(first, (i64)e);
     });
 }
 
 // out[cluster] = two hashes of its arcs, weights and demands. Each is a sum of integers, so any order gives the same.
-KERNEL(clusters, 1) hash_clusters(BATCH, i64* out) {
-    each_cluster(PLAN, [=](Cluster& c) {
-        c.rows(Every{}, 0ULL, [&](i32, i32 e) { return mix(indices[e], bits_of(c.weight(e))); }, Counts{0, 0}, [=](i32 v, u64 row) {
-            const u64 vertex = mix(v, bits_of(demands[v]));
-            return Counts{(i64)mix(row, vertex), (i64)mix(vertex, row)};
-        }, [&](Counts total) { return ((Counts*)out)[c.index] = total, DONE; });
+KERNEL(clusters, 1)
+void hash_clusters(Launch launch, Plan plan, Batch batch, Counts* out) {
+    each_cluster(launch, plan, batch, [=](Cluster& cluster) {
+        auto of_arc = [&](i32, i32 e) { return mix(cluster.indices[e], bits_of(cluster.weight(e))); };
+        auto of_row = [&](i32 v, u64 arcs) {
+            const u64 vertex = mix(v, bits_of(cluster.demands[v]));
+            return Counts{(i64)mix(arcs, vertex), (i64)mix(vertex, arcs)};
+        };
+        cluster.rows(Every{}, 0ULL, of_arc, Counts{0, 0}, of_row, cluster.store_in(out));
     });
 }

@@ -1,61 +1,141 @@
 // The Lanczos certificate of docs/proofs.md, on vectors divided by sqrt(degree) so that the weights need no scaling.
+//
+// A row writes only its own entries, and floats are added in the fixed order of the tiles.
 
-struct Recurrence {
-    f64 goal, steps, beta, demand_mean, degree_mean, p, p_before, alpha;
-};
+// gpu_expander/certificates/lanczos.py has the first three too.
 enum Status { UNDECIDED, PROVEN, REFUTED, RUNNING };
 
-// Every comparison is written so that a NaN or an overflow cannot lead to PROVEN.
-FN Status lanczos_decide(Recurrence& r, f64 beta) {
-    const f64 growth = r.alpha * r.p - r.beta * r.p_before;
-    if (!(growth < infinity() && beta < infinity())) return UNDECIDED;
-    if (!(growth > 0)) return REFUTED;
-    if (growth >= r.goal * beta) return PROVEN;
-    r.p_before = r.p;
-    r.p = growth / beta;
-    return RUNNING;
-}
+struct Recurrence {
+    f64 goal;  // that the polynomial at zero has to reach
+    f64 steps;
+    f64 alpha;
+    f64 beta;         // the length of `current`
+    f64 demand_mean;  // of `current`
+    f64 degree_mean;
+    f64 p;  // the latest Lanczos polynomial at zero
+    f64 p_before;
 
-// Tests whether M - margins[cluster] is positive definite, in at most limits[cluster] steps, from a vector uniform on the
-// cube [-1, 1]^n. It passes once the polynomial at zero reaches `goal` times that vector's length. The witness starts at
-// zero, and on a refuted cluster ends with a Rayleigh quotient below the threshold.
-KERNEL(clusters, 0) lanczos_test(BATCH, f64 threshold, const f64* margins, f64 goal, const f64* limits, i64 salt,
-                                 i32* status, f64* witness, PER_VERTEX(1) f64* current, PER_VERTEX(1) f64* previous,
-                                 PER_VERTEX(1) f64* inverses, PER_CLUSTER(8) f64* states) {
-    enum { START, MULTIPLY, UPDATE };
-    each_cluster(PLAN, [=](Cluster& c) {
-        Recurrence& r = ((Recurrence*)states)[c.index];
-        auto sums_of = [=](i32 v, f64 x) { return Sums<3>{{degrees[v] * x * x, demands[v] * x, degrees[v] * x}}; };
-        auto go_on = [&](Sums<3> sums) {
-            r.beta = sqrt(sums.of[0]), r.demand_mean = sums.of[1] / c.figure(DEMAND), r.degree_mean = sums.of[2] / c.figure(VOLUME);
-            return (i32)MULTIPLY;
-        };
-        if (c.phase == START)
-            return c.sum(Sums<3>{}, [=](i32 v) {
-                previous[v] = 0, inverses[v] = 1 / degrees[v];
-                return sums_of(v, current[v] = (2 * unit_noise(v, salt) - 1) / sqrt(degrees[v]));
-            }, [&](Sums<3> sums) {
-                r.goal = goal * sqrt(sums.of[0]), r.steps = 0, r.p = 1, r.p_before = 0;
-                return go_on(sums);
-            });
-        const f64 beta = r.beta, norm = 1 / beta;
-        if (c.phase == MULTIPLY) {  // previous = (M - margin) q + beta * previous, with q = current / beta
-            const f64 kept = 1 - margins[c.index], demand_mean = r.demand_mean, degree_mean = r.degree_mean;
-            return c.products(current, 0.0, [=](i32 v, f64 sum) {
-                const f64 pull = sum + threshold * demands[v] * (current[v] - demand_mean);
-                previous[v] = (kept * current[v] - pull * inverses[v] + degree_mean) * norm + beta * previous[v];
-                return degrees[v] * current[v] * previous[v];
-            }, [&](f64 total) { return r.alpha = norm * total, UPDATE; });
+    // Takes the polynomial a step on. Every comparison is written so that a NaN or an overflow cannot lead to PROVEN.
+    FN Status advance(f64 next_beta) {
+        const f64 growth = alpha * p - beta * p_before;
+        if (!(growth < infinity() && next_beta < infinity())) {
+            return UNDECIDED;
         }
-        c.sum(Sums<3>{}, [=, alpha = r.alpha, p = r.p](i32 v) {
-            const f64 q = current[v] * norm, next = alpha * q - previous[v];
-            current[v] = next, previous[v] = q, witness[v] += p * q;
-            return sums_of(v, next);
-        }, [&](Sums<3> sums) {
-            const Status now = lanczos_decide(r, sqrt(sums.of[0]));
-            if (now == RUNNING && ++r.steps < limits[c.index]) return go_on(sums);
-            status[c.index] = now == RUNNING ? UNDECIDED : now;
+        if (!(growth > 0)) {
+            return REFUTED;
+        }
+        if (growth >= goal * next_beta) {
+            return PROVEN;
+        }
+        p_before = p;
+        p = growth / next_beta;
+        return RUNNING;
+    }
+};
+
+// Tests whether M - margin is positive definite, from a vector that is uniform on the cube [-1, 1]^n.
+struct Lanczos {
+    f64 threshold;       // 2 phi
+    const f64* margins;  // per cluster
+    f64 goal;            // it passes once the polynomial at zero reaches this times the length of the start vector
+    const f64* limits;   // per cluster: the most steps
+    i64 salt;
+    i32* status;   // per cluster
+    f64* witness;  // starts at zero, and on a refuted cluster ends with a Rayleigh quotient below the threshold
+    PerVertex<f64> current;
+    PerVertex<f64> previous;
+    PerVertex<f64> inverse_degrees;
+    PerCluster<Recurrence> states;
+
+    enum : Phase { START, MULTIPLY, UPDATE };
+
+    // What an entry adds to a vector's squared length, and to its means by demand and by degree.
+    FN Sums<3> moments_of(const Cluster& cluster, i32 v, f64 x) const {
+        return Sums<3>{{cluster.degrees[v] * x * x, cluster.demands[v] * x, cluster.degrees[v] * x}};
+    }
+
+    FN Phase keep_moments(const Cluster& cluster, Sums<3> moments) const {
+        Recurrence& state = states[cluster.index];
+        state.beta = sqrt(moments.of[0]);
+        state.demand_mean = moments.of[1] / cluster.figure(DEMAND);
+        state.degree_mean = moments.of[2] / cluster.figure(VOLUME);
+        return MULTIPLY;
+    }
+
+    // Draws the start vector.
+    FN void start(Cluster& cluster) const {
+        Recurrence& state = states[cluster.index];
+        auto of_vertex = [&](i32 v) {
+            const f64 drawn = (2 * unit_noise(v, salt) - 1) / sqrt(cluster.degrees[v]);
+            current[v] = drawn;
+            previous[v] = 0;
+            inverse_degrees[v] = 1 / cluster.degrees[v];
+            return moments_of(cluster, v, drawn);
+        };
+        auto conclude = [&](Sums<3> moments) {
+            state.goal = goal * sqrt(moments.of[0]);
+            state.steps = 0;
+            state.p = 1;
+            state.p_before = 0;
+            return keep_moments(cluster, moments);
+        };
+        cluster.sum(Sums<3>{}, of_vertex, conclude);
+    }
+
+    // With q = current / beta, sets previous = (M - margin) q + beta * previous, and alpha to its product with q.
+    FN void multiply(Cluster& cluster) const {
+        Recurrence& state = states[cluster.index];
+        const f64 beta = state.beta;
+        const f64 norm = 1 / beta;
+        const f64 kept = 1 - margins[cluster.index];
+        const f64 demand_mean = state.demand_mean;
+        const f64 degree_mean = state.degree_mean;
+        auto of_row = [&](i32 v, f64 neighbours) {
+            const f64 pull = neighbours + threshold * cluster.demands[v] * (current[v] - demand_mean);
+            previous[v] = (kept * current[v] - pull * inverse_degrees[v] + degree_mean) * norm + beta * previous[v];
+            return cluster.degrees[v] * current[v] * previous[v];
+        };
+        auto conclude = [&](f64 product) -> Phase {
+            state.alpha = norm * product;
+            return UPDATE;
+        };
+        cluster.products(current, 0.0, of_row, conclude);
+    }
+
+    // Forms the next vector, adds to the witness, and decides whether the test is over.
+    FN void update(Cluster& cluster) const {
+        Recurrence& state = states[cluster.index];
+        const f64 norm = 1 / state.beta;
+        const f64 alpha = state.alpha;
+        const f64 p = state.p;
+        auto of_vertex = [&](i32 v) {
+            const f64 q = current[v] * norm;
+            const f64 next = alpha * q - previous[v];
+            current[v] = next;
+            previous[v] = q;
+            witness[v] += p * q;
+            return moments_of(cluster, v, next);
+        };
+        auto conclude = [&](Sums<3> moments) -> Phase {
+            const Status now = state.advance(sqrt(moments.of[0]));
+            state.steps++;
+            if (now == RUNNING && state.steps < limits[cluster.index]) {
+                return keep_moments(cluster, moments);
+            }
+            status[cluster.index] = now == RUNNING ? UNDECIDED : now;
             return DONE;
-        });
+        };
+        cluster.sum(Sums<3>{}, of_vertex, conclude);
+    }
+};
+
+KERNEL(clusters, 0)
+void lanczos_test(Launch launch, Plan plan, Batch batch, Lanczos step) {
+    each_cluster(launch, plan, batch, [=](Cluster& cluster) {
+        switch (cluster.phase) {
+            case Lanczos::START: return step.start(cluster);
+            case Lanczos::MULTIPLY: return step.multiply(cluster);
+            case Lanczos::UPDATE: return step.update(cluster);
+        }
     });
 }

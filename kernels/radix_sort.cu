@@ -3,42 +3,75 @@
 
 constexpr int MAX_RADIX = 2048;
 
-// counts[digit][run] = how many of the run's keys have that digit.
-KERNEL(teams) count_digits(i64 count, i32 length, i32 span, i32 shift, i32 radix, const i32* keys, i64* counts) {
+// Counts the digits of each run.
+struct DigitCounting {
+    i32 length;
+    i32 span;
+    i32 shift;
+    i32 radix;
+    const i32* keys;
+    i64* counts;  // by digit, and then by run
+};
+
+KERNEL(teams)
+void count_digits(i64 count, DigitCounting step) {
     each_team(count, [=](i32 run) {
         TEAM_LOCAL i32 seen[MAX_RADIX];
-        const i32 begin = run * span, end = begin + smaller(span, length - begin);
-        team_each(0, radix, [&](i32 digit) { seen[digit] = 0; });
+        const i32 begin = run * step.span;
+        const i32 end = begin + smaller(step.span, step.length - begin);
+        team_each(0, step.radix, [&](i32 digit) { seen[digit] = 0; });
         team_sync();
-        team_each(begin, end, [&](i32 i) { team_increment(seen + (keys[i] >> shift & (radix - 1))); });
+        team_each(begin, end, [&](i32 i) { team_increment(seen + (step.keys[i] >> step.shift & (step.radix - 1))); });
         team_sync();
-        team_each(0, radix, [&](i32 digit) { counts[digit * count + run] = seen[digit]; });
+        team_each(0, step.radix, [&](i32 digit) { step.counts[digit * count + run] = seen[digit]; });
     });
 }
 
-// Moves each key to its place, and with it its entry of `order`. In the first pass that entry is the key's index.
-KERNEL(teams) place_digits(i64 count, i32 length, i32 span, i32 shift, i32 radix, const i32* keys, const i32* order,
-                           const i64* starts, i32* new_keys, i32* new_order) {
+// Moves each key to its place, and with it its entry of `order`.
+struct DigitPlacing {
+    i32 length;
+    i32 span;
+    i32 shift;
+    i32 radix;
+    const i32* keys;
+    const i32* order;   // the first pass takes each key's index instead
+    const i64* starts;  // the prefix sums of the counts
+    i32* new_keys;
+    i32* new_order;
+
+    FN i32 digit_of(i32 i) const { return keys[i] >> shift & (radix - 1); }
+    FN void move(i32 i, i32 to) const {
+        new_keys[to] = keys[i];
+        new_order[to] = shift ? order[i] : i;
+    }
+};
+
+KERNEL(teams)
+void place_digits(i64 count, DigitPlacing step) {
     each_team(count, [=](i32 run) {
         TEAM_LOCAL i32 next[MAX_RADIX];
-        const i32 begin = run * span, end = begin + smaller(span, length - begin);
-        auto digit_of = [=](i32 i) { return keys[i] >> shift & (radix - 1); };
-        auto move = [=](i32 i, i32 to) { new_keys[to] = keys[i], new_order[to] = shift ? order[i] : i; };
-        team_each(0, radix, [&](i32 digit) { next[digit] = (i32)starts[digit * count + run]; });
+        const i32 begin = run * step.span;
+        const i32 end = begin + smaller(step.span, step.length - begin);
+        team_each(0, step.radix, [&](i32 digit) { next[digit] = (i32)step.starts[digit * count + run]; });
 #if ON_DEVICE
+        // A block takes BLOCK keys at a time. Each thread counts the equal digits before its own.
         __shared__ i32 digits[BLOCK];
         for (i32 base = begin; base < end; base += BLOCK) {
-            const i32 i = base + (i32)threadIdx.x, digit = i < end ? digit_of(i) : -1;
+            const i32 i = base + (i32)threadIdx.x;
+            const i32 digit = i < end ? step.digit_of(i) : -1;
             digits[threadIdx.x] = digit;
             __syncthreads();
             i32 rank = 0;
-            for (i32 other = 0; i < end && other < (i32)threadIdx.x; other++) rank += digits[other] == digit;
-            if (i < end) move(i, next[digit] + rank);
+            for (i32 other = 0; i < end && other < (i32)threadIdx.x; other++)
+                rank += digits[other] == digit;
+            if (i < end)
+                step.move(i, next[digit] + rank);
             __syncthreads();
-            if (i < end) team_increment(next + digit);
+            if (i < end)
+                team_increment(next + digit);
         }
 #else
-        for (i32 i = begin; i < end; i++) move(i, next[digit_of(i)]++);
+        for (i32 i = begin; i < end; i++) step.move(i, next[step.digit_of(i)]++);
 #endif
     });
 }

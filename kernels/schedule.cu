@@ -1,39 +1,72 @@
 // Prepares a batch for the kernels of include/clusters.cuh.
 
 // extent = the most work in one cluster and the most vertices, both negated, and all the arcs. It starts at zero.
-KERNEL(items) find_extent(i64 count, const i32* offsets, const i32* indptr, i64* extent) {
-    each_item(count, [=](i64 c) {
-        const i32 begin = offsets[c], end = offsets[c + 1];
+KERNEL(items)
+void find_extent(i64 count, const i32* offsets, const i32* indptr, i64* extent) {
+    each_item(count, [=](i64 cluster) {
+        const i32 begin = offsets[cluster];
+        const i32 end = offsets[cluster + 1];
         const i64 negated[] = {work_before(indptr, begin) - work_before(indptr, end), begin - end};
-        for (int i = 0; i < 2; i++)
-            if (negated[i] < peek(extent + i)) atomic_min(extent + i, negated[i]);
-        if (c == count - 1) extent[2] = indptr[end];
+        for (int i = 0; i < 2; i++) {
+            if (negated[i] < peek(extent + i)) {
+                atomic_min(extent + i, negated[i]);
+            }
+        }
+        if (cluster == count - 1) {
+            extent[2] = indptr[end];
+        }
     });
 }
 
-// Fills each slot of the table of tiles, by searches of its own. Also clears `progress`, and marks every cluster.
-KERNEL(items) plan_tiles(i64 count, i32 clusters, i32 slots, i32 tile_work, const i32* offsets, const i32* indptr,
-                         i32* tiles, i32* progress, u8* everything) {
-    each_item(count, [=](i64 slot) {
-        if (slot <= clusters) progress[2 * slot] = progress[2 * slot + 1] = 0;
-        if (slot < clusters) everything[slot] = 1;
-        if (slot >= slots) return;
-        const i32 c = first_where(0, clusters, [=](i32 c) { return first_slot(indptr, offsets[c], tile_work) > slot; }) - 1;
-        const i32 begin = offsets[c], end = offsets[c + 1];
+// Fills the table of tiles. Each slot finds its tile by searches of its own.
+struct Tiling {
+    i32 clusters;
+    i32 slots;
+    i32 tile_work;
+    const i32* offsets;
+    const i32* indptr;
+    Tile* tiles;
+    i32* progress;   // is cleared
+    u8* everything;  // per cluster: is set
+
+    FN Tile tile_in(i64 slot) const {
+        auto starts_later = [&](i32 cluster) { return first_slot(indptr, offsets[cluster], tile_work) > slot; };
+        const i32 cluster = first_where(0, clusters, starts_later) - 1;
+        const i32 begin = offsets[cluster];
+        const i32 end = offsets[cluster + 1];
         const i64 from = work_before(indptr, begin) + (slot - first_slot(indptr, begin, tile_work)) * tile_work;
-        auto row_from = [=](i64 work) { return first_where(begin, end, [=](i32 v) { return work_before(indptr, v) >= work; }); };
-        Tile tile{-1, 0, 0, -1, 0, 0};
-        if (work_before(indptr, end) - work_before(indptr, begin) > tile_work && from < work_before(indptr, end)) {
-            tile = Tile{c, row_from(from), row_from(from + tile_work), -1, 0, 0};
-            const i32 v = tile.begin - 1;
-            if (v >= begin && indptr[v + 1] - indptr[v] > tile_work && work_before(indptr, v + 1) > from) {
-                // The first slice also takes the arcs that lie in the stretch of the hub's own tile.
-                const bool is_first = work_before(indptr, v) >= from - tile_work;
-                tile.sliced = v;
-                tile.first = is_first ? indptr[v] : (i32)(from - v - 1);
-                tile.last = (i32)smaller(from + tile_work - v - 1, (i64)indptr[v + 1]);
-            }
+        if (work_before(indptr, end) - work_before(indptr, begin) <= tile_work || from >= work_before(indptr, end)) {
+            return Tile{-1, 0, 0, -1, 0, 0};
         }
-        ((Tile*)tiles)[slot] = tile;
+
+        auto first_row_from = [&](i64 work) {
+            return first_where(begin, end, [&](i32 v) { return work_before(indptr, v) >= work; });
+        };
+        Tile tile{cluster, first_row_from(from), first_row_from(from + tile_work), -1, 0, 0};
+        const i32 hub = tile.begin - 1;
+        if (hub >= begin && indptr[hub + 1] - indptr[hub] > tile_work && work_before(indptr, hub + 1) > from) {
+            // The first slice also takes the arcs that lie in the stretch of the hub's own tile.
+            const bool is_first = work_before(indptr, hub) >= from - tile_work;
+            tile.sliced = hub;
+            tile.first = is_first ? indptr[hub] : (i32)(from - hub - 1);
+            tile.last = (i32)smaller(from + tile_work - hub - 1, (i64)indptr[hub + 1]);
+        }
+        return tile;
+    }
+};
+
+KERNEL(items)
+void plan_tiles(i64 count, Tiling step) {
+    each_item(count, [=](i64 item) {
+        if (item <= step.clusters) {
+            step.progress[2 * item] = 0;
+            step.progress[2 * item + 1] = 0;
+        }
+        if (item < step.clusters) {
+            step.everything[item] = 1;
+        }
+        if (item < step.slots) {
+            step.tiles[item] = step.tile_in(item);
+        }
     });
 }

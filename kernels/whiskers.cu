@@ -1,35 +1,72 @@
 // Whiskers: the many small sets that one smooth vector shows as peaks. Each vertex writes its own entries only.
 
 // heights[v] = how far |x| rises above the level. signs[v] = 1 or 0 by the sign of x where it does, and else -1.
-KERNEL(clusters, 1) mark_peaks(BATCH, const f64* x, f64 level, f64* heights, i32* signs) {
-    each_cluster(PLAN, [=](Cluster& c) {
-        c.each([=](i32 v) {
+KERNEL(clusters, 1)
+void mark_peaks(Launch launch, Plan plan, Batch batch, const f64* x, f64 level, f64* heights, i32* signs) {
+    each_cluster(launch, plan, batch, [=](Cluster& cluster) {
+        auto of_vertex = [&](i32 v) {
             heights[v] = larger(fabs(x[v]) - level, 0.0);
             signs[v] = heights[v] > 0 ? x[v] > 0 : -1;
-        }, DONE);
+        };
+        cluster.each(of_vertex, DONE);
     });
 }
 
-// The batch is the peaks, and its vertices are `rows` of the batch that they rise from. A peak refutes its cluster if
-// its best set has a ratio below sparse[parent], or its heights a Rayleigh quotient below the threshold. The set gets a
-// label of its own in `whiskers`, and the cluster is marked in `found`.
-KERNEL(clusters, 2) judge_peaks(BATCH, const f64* heights, const f64* whole_degrees, const i32* sides, const f64* ratios,
-                                const f64* sparse, f64 threshold, const i32* rows, const i32* parents, i32* whiskers, u8* found) {
-    enum { JUDGE, LABEL };
-    each_cluster(PLAN, [=](Cluster& c) {
-        if (c.phase == LABEL) return c.each([&](i32 v) { whiskers[rows[v]] = sides[v] * (1 + c.index); }, DONE);
-        c.products(heights, Sums<2>{}, [=](i32 v, f64 sum) {
-            return Sums<2>{{heights[v] * (whole_degrees[v] * heights[v] - sum), demands[v] * heights[v] * heights[v]}};
-        }, [&](Sums<2> total) {
-            const f64 ratio = ratios[c.index];
-            if (!(ratio < sparse[parents[c.index]] || (ratio < infinity() && total.of[0] < threshold * total.of[1]))) return DONE;
-            poke(found + parents[c.index], (u8)1);
-            return (i32)LABEL;
-        });
+// Here each cluster is a peak, which rises from a parent cluster of another batch, and has been swept.
+struct Peaks {
+    const f64* heights;
+    const f64* whole_degrees;  // in the parent
+    const i32* sides;          // 1 in the peak's best set
+    const f64* ratios;         // per peak: that set's weight over its variance
+    const f64* sparse;         // per parent: a lower ratio refutes it
+    f64 threshold;             // and so do heights with a lower Rayleigh quotient
+    const i32* rows;           // each vertex's number in the other batch
+    const i32* parents;        // per peak
+    i32* whiskers;             // by those numbers: a label for the set of each peak that refutes its parent
+    u8* found;                 // per parent: whether any does
+
+    enum : Phase { JUDGE, LABEL };
+
+    // Finds whether the peak refutes its parent.
+    FN void judge(Cluster& peak) const {
+        auto of_row = [&](i32 v, f64 neighbours) {
+            return Sums<2>{
+                {heights[v] * (whole_degrees[v] * heights[v] - neighbours), peak.demands[v] * heights[v] * heights[v]}};
+        };
+        auto conclude = [&](Sums<2> sums) -> Phase {
+            const f64 energy = sums.of[0];
+            const f64 mass = sums.of[1];
+            const f64 ratio = ratios[peak.index];
+            const bool refutes =
+                ratio < sparse[parents[peak.index]] || (ratio < infinity() && energy < threshold * mass);
+            if (!refutes) {
+                return DONE;
+            }
+            poke(found + parents[peak.index], (u8)1);
+            return LABEL;
+        };
+        peak.products(heights, Sums<2>{}, of_row, conclude);
+    }
+
+    // Gives its set a label of its own.
+    FN void label(Cluster& peak) const {
+        peak.each([&](i32 v) { whiskers[rows[v]] = sides[v] * (1 + peak.index); }, DONE);
+    }
+};
+
+KERNEL(clusters, 2)
+void judge_peaks(Launch launch, Plan plan, Batch batch, Peaks step) {
+    each_cluster(launch, plan, batch, [=](Cluster& cluster) {
+        switch (cluster.phase) {
+            case Peaks::JUDGE: return step.judge(cluster);
+            case Peaks::LABEL: return step.label(cluster);
+        }
     });
 }
 
 // out = values, on the wanted clusters.
-KERNEL(clusters, 1) copy_labels(BATCH, const i32* values, i32* out) {
-    each_cluster(PLAN, [=](Cluster& c) { c.each([=](i32 v) { out[v] = values[v]; }, DONE); });
+KERNEL(clusters, 1)
+void copy_labels(Launch launch, Plan plan, Batch batch, const i32* values, i32* out) {
+    each_cluster(launch, plan, batch,
+                 [=](Cluster& cluster) { cluster.each([&](i32 v) { out[v] = values[v]; }, DONE); });
 }

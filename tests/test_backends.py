@@ -11,7 +11,8 @@ import pytest
 import gpu_expander as gx
 from gpu_expander import backends
 from gpu_expander.backends import cubin, cuda, nvrtc
-from gpu_expander.backends.source import kernel_source, signatures
+from gpu_expander.backends.declarations import signatures
+from gpu_expander.backends.source import kernel_source
 from gpu_expander.cli.main import main
 
 from . import graphs

@@ -109,7 +109,7 @@ def test_the_current_device_is_used(cupy):
     with pytest.raises(gx.BackendError, match=r"with cupy.cuda.Device\(1\)"):
         gx.decompose(graph)
     with pytest.raises(TypeError, match="is on device 1"):
-        get_backend("cuda").run("fill_noise", 1, 0, graph._csr[2])
+        get_backend("cuda").run("fill_noise", 1, salt=0, out=graph._csr[2])
 
 
 @pytest.mark.standin
@@ -153,7 +153,8 @@ def test_the_standin_is_strict(cupy):
 
 
 PLANTED = """
-KERNEL(teams) reverse(i64 count, i32 barrier, i32 overrun, i32* out) {
+KERNEL(teams)
+void reverse(i64 count, i32 barrier, i32 overrun, i32* out) {
     __shared__ i32 values[BLOCK];
     values[threadIdx.x] = out[threadIdx.x];
     if (barrier == 1 || (barrier == 2 && threadIdx.x < 64)) __syncthreads();

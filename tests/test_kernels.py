@@ -1,12 +1,20 @@
 """Every kernel against its twin, the checks on a launch, and the primitives against plain NumPy."""
 
+import ctypes
+import inspect
+import re
+import shutil
+import subprocess
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
 
 import gpu_expander as gx
 from gpu_expander.backends import base, get_backend
-from gpu_expander.backends.source import signatures
+from gpu_expander.backends.compiled import c_type
+from gpu_expander.backends.declarations import declarations, signatures
+from gpu_expander.backends.source import kernel_source
 from gpu_expander.backends.twins import TWINS
 from gpu_expander.cli import diagnostics
 from gpu_expander.engine import primitives, tuning
@@ -19,10 +27,26 @@ from .batches import connected_cases, host, stacked
 
 
 def test_twins_are_declared_like_their_kernels():
-    assert {name: twin.__code__.co_argcount for name, twin in TWINS.items()} == {
-        name: 1 + sum(not parameter.scratch for parameter in signature.parameters[signature.leading :])
-        for name, signature in signatures().items()
-    }
+    assert set(TWINS) == set(signatures())
+    for name, signature in signatures().items():
+        leading = len(signature.parameters[0].fields) if signature.shape == "arcs" else 1
+        assert list(inspect.signature(TWINS[name]).parameters)[leading:] == [each.name for each in signature.own]
+
+
+@pytest.mark.skipif(not shutil.which("c++"), reason="needs a C++ compiler")
+def test_python_lays_structs_out_as_the_compiler_does():
+    source, claims = kernel_source(), []
+    for name, struct in declarations().structs.items():
+        claims.append(f"sizeof({name}) == {ctypes.sizeof(c_type(struct))}")
+        claims += [
+            f"__builtin_offsetof({name}, {field.name}) == {getattr(c_type(struct), field.name).offset}"
+            for field in struct.fields
+        ]
+    for kind in set(re.findall(r"Per(?:Vertex|Cluster)<(\w+)", source)):
+        claims.append(f"sizeof({kind}) == {declarations().layout(kind)[0]}")
+    assert len(claims) > 300
+    text = source + "".join(f"static_assert({claim});\n" for claim in claims)
+    subprocess.run(["c++", "-std=c++17", "-fsyntax-only", "-x", "c++", "-"], input=text, text=True, check=True)
 
 
 @pytest.mark.parametrize("tile", [None, 300])
@@ -44,9 +68,9 @@ def test_every_kernel_agrees_with_its_twin(backend, size, monkeypatch, tile):
 def test_the_twin_check_notices_a_wrong_kernel(native, monkeypatch, kernel):
     honest = TWINS[kernel]
 
-    def wrong(*arguments):
-        honest(*arguments)
-        arguments[-1][-1] += 1
+    def wrong(first, **own):
+        honest(first, **own)
+        own["out"][-1] += 1
 
     monkeypatch.setitem(TWINS, kernel, wrong)
     check = diagnostics.TwinCheck(get_backend(native))
@@ -80,7 +104,7 @@ def test_sums_do_not_cancel(backend):
 def test_tiles_are_even_and_share_the_hubs(native):
     matrix = graphs.chained([graphs.star(100_000), graphs.clique(400), graphs.star(9000), graphs.path(30_000)])[0]
     with stacked([(matrix, np.ones(matrix.shape[0]))], native) as (batch, _):
-        tiles = batch.schedule.arguments[8].reshape(-1, 6)
+        tiles = batch.schedule.plan.fields["tiles"].reshape(-1, 6)
     _, begins, ends, sliced, firsts, lasts = tiles[tiles[:, 0] >= 0].T
     lengths = np.diff(matrix.indptr)
     before = np.append(0, np.cumsum(np.where(lengths > tuning.TILE_WORK, 0, lengths)))
@@ -146,23 +170,38 @@ def test_every_backend_flushes_single_precision_subnormals(backend):
         xp = problem.be.xp
         conductances, inverses, zeros = xp.empty(4, "float32"), xp.empty(3, "float32"), xp.zeros(4, "float64")
         parts = primitives.count_up(problem.be, 3)
-        problem.batch.run("set_conductances", parts, zeros, 1.0, True, 0.0, 1.0, 1.0, zeros, conductances, inverses)
+        problem.batch.run(
+            "set_conductances",
+            parts=parts,
+            kappas=zeros,
+            phi=1.0,
+            first=True,
+            least=0.0,
+            ease=1.0,
+            most_strain=1.0,
+            loads=zeros,
+            conductances=conductances,
+            inverses=inverses,
+        )
     assert host(conductances).tolist() == [2, 2, 0, 0]
 
 
 def test_launches_are_checked(backend):
     be = get_backend(backend)
     out = be.xp.zeros(8, "float64")
-    for arguments, error, message in [
-        ((8, 1), TypeError, "takes 2 arguments"),
-        ((8, 1, out.astype("float32")), TypeError, "out of fill_noise must hold float64"),
-        ((4, 1, out[::2]), TypeError, "contiguous"),
-        ((8, 1, [0.0] * 8), TypeError, "must be an array"),
-        ((8, 1.5, out), TypeError, "must be an integer"),
-        ((8, 2**63, out), TypeError, "does not fit int64"),
-        ((2**31, 1, out), OverflowError, "kernels take 0 to"),
+    for count, own, error, message in [
+        (8, {"salt": 1}, TypeError, "fill_noise takes salt, out, not salt"),
+        (8, {"seed": 1, "out": out}, TypeError, "takes salt, out, not seed, out"),
+        (8, {"salt": 1, "out": out.astype("float32")}, TypeError, "out of fill_noise must hold float64"),
+        (4, {"salt": 1, "out": out[::2]}, TypeError, "contiguous"),
+        (8, {"salt": 1, "out": [0.0] * 8}, TypeError, "must be an array"),
+        (8, {"salt": 1.5, "out": out}, TypeError, "must be an integer"),
+        (8, {"salt": 2**63, "out": out}, TypeError, "does not fit int64"),
+        (2**31, {"salt": 1, "out": out}, OverflowError, "kernels take 0 to"),
     ]:
         with pytest.raises(error, match=message):
-            be.run("fill_noise", *arguments)
-    be.run("fill_noise", 0, 1, out)
+            be.run("fill_noise", count, **own)
+    with pytest.raises(TypeError, match="wanted of Launch must hold bool"):
+        be.bind("Launch", count=1, number=0, stride=1, wanted=out)
+    be.run("fill_noise", 0, salt=1, out=out)
     assert not host(out).any()

@@ -177,7 +177,7 @@ def _prune_giant(problem: Problem, phi: float, stages: int) -> tuple[Array, Part
     schedule = [0.5 * max(active.batch.n / 2, 1) ** (-(stage + 1) / stages) for stage in range(stages)]
     while active.batch.count:
         pieces, _ = cut_or_prune(active, Pruning(Claim(phi), find, schedule, done), run)
-        pieces.batch.run("write_anchors", pieces.batch.ids, anchors)
+        pieces.batch.run("write_anchors", ids=pieces.batch.ids, out=anchors)
         active = pieces.without_new()
     return anchors, done
 

@@ -3,11 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, TypeAlias
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .source import Parameter, Signature, signatures
+from .declarations import Signature, Struct, Value, declarations, signatures
 
 Array: TypeAlias = Any
 """A NumPy or a CuPy array, whichever the backend holds."""
@@ -20,6 +21,27 @@ LEAST_SPAN = 4096
 
 _DTYPES = {name: np.dtype(name) for name in ("bool", "int32", "int64", "float32", "float64")}
 _INTEGER_LIMITS = {"int32": 2**31, "int64": 2**63}
+
+
+@dataclass(slots=True)
+class Bound:
+    """A struct with a checked value for each of its fields. It keeps their arrays alive."""
+
+    struct: Struct
+    fields: dict[str, Any]
+    packed: Any = None
+    """The struct's bytes, from its first launch on."""
+
+
+class Call(NamedTuple):
+    """One whole job of a kernel."""
+
+    signature: Signature
+    size: int
+    """How many items, entries, teams, values, arcs or clusters it runs on."""
+    structs: tuple[Bound, ...]
+    """The Matrix of a kernel on arcs, or the Launch, the Plan and the Batch of one on clusters."""
+    own: dict[str, Any]
 
 
 class Backend(ABC):
@@ -40,33 +62,40 @@ class Backend(ABC):
     def __init__(self) -> None:
         self.signatures = signatures()
 
-    def run(self, kernel: str, count: int, *arguments: object) -> None:
+    def run(self, kernel: str, count: int, /, **own: object) -> None:
         """Run a kernel on so many items, entries or teams, or a scan over so many values."""
-        signature = self.signatures[kernel]
         if not 0 <= count <= MAX_ITEMS:
             raise OverflowError(f"{kernel} was launched on {count:,} items; kernels take 0 to {MAX_ITEMS:,}")
-        self.check(signature, signature.parameters[signature.leading :], arguments)
-        if count and signature.shape == "scan":
-            runs, span = self.runs_over(count)
-            self.execute(signature, (runs, 0, count, span, self.xp.empty(2 * runs, "int64"), *arguments))
-        elif count:
-            self.execute(signature, (count, *arguments))
+        self.run_on(kernel, count, (), own)
+
+    def run_on(self, kernel: str, count: int, structs: tuple[Bound, ...], own: dict[str, Any]) -> None:
+        """The same for a kernel of any shape, with the structs that its shape asks for."""
+        signature = self.signatures[kernel]
+        self._check(kernel, signature.own, own)
+        if count:
+            self.execute(Call(signature, count, structs, own))
+
+    def bind(self, struct: str, /, **fields: object) -> Bound:
+        """Check the fields of a struct once, for any number of launches."""
+        declared = declarations().structs[struct]
+        self._check(struct, [field for field in declared.fields if isinstance(field, Value)], fields)
+        return Bound(declared, fields)
 
     def runs_over(self, length: int) -> tuple[int, int]:
         """The number and the span of the runs that share an array out among the teams."""
         span = max(LEAST_SPAN, -(-length // (4 * self.width)))
         return -(-length // span), span
 
-    def check(self, signature: Signature, parameters: Sequence[Parameter], values: Sequence[Any]) -> None:
-        """Neither CuPy nor ctypes looks at what it passes, so this holds arguments to the kernel's declaration."""
-        if len(values) != len(parameters):
-            raise TypeError(f"{signature.name} takes {len(parameters)} arguments of its own, not {len(values)}")
-        for parameter, value in zip(parameters, values, strict=True):
-            fault = self._array_fault(parameter, value) if parameter.is_array else _scalar_fault(parameter, value)
-            if fault:
-                raise TypeError(f"argument {parameter.name} of {signature.name} {fault}")
+    def _check(self, taker: str, declared: Sequence[Value], given: dict[str, Any]) -> None:
+        """Neither CuPy nor ctypes looks at what it passes, so this holds arguments to their declarations."""
+        if len(given) != len(declared) or any(each.name not in given for each in declared):
+            raise TypeError(f"{taker} takes {', '.join(each.name for each in declared)}, not {', '.join(given)}")
+        for each in declared:
+            value = given[each.name]
+            if fault := self._array_fault(each, value) if each.is_array else _scalar_fault(each, value):
+                raise TypeError(f"argument {each.name} of {taker} {fault}")
 
-    def _array_fault(self, parameter: Parameter, value: Array) -> str | None:
+    def _array_fault(self, parameter: Value, value: Array) -> str | None:
         if not isinstance(value, self.xp.ndarray):
             return f"must be an array of the {self.name} backend, not {type(value).__name__}"
         if value.dtype != _DTYPES[parameter.dtype]:
@@ -78,7 +107,7 @@ class Backend(ABC):
         return None
 
     @abstractmethod
-    def execute(self, signature: Signature, values: tuple[Any, ...]) -> None:
+    def execute(self, call: Call) -> None:
         """Do a kernel's whole job, on arguments that have been checked."""
 
     def asarray(self, array: Array) -> Array:
@@ -98,7 +127,7 @@ class Backend(ABC):
             yield
 
 
-def _scalar_fault(parameter: Parameter, value: object) -> str | None:
+def _scalar_fault(parameter: Value, value: object) -> str | None:
     limit = _INTEGER_LIMITS.get(parameter.dtype)
     if limit is None:
         return None if isinstance(value, (float, int, np.number)) else f"must be a number, not {type(value).__name__}"

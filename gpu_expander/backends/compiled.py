@@ -1,50 +1,106 @@
 """What the two compiled backends share: the launches that make up one kernel's job."""
 
+import ctypes
 from abc import abstractmethod
+from functools import cache
 from typing import Any
 
-from .base import Backend
-from .source import Signature
+from .base import Array, Backend, Bound, Call
+from .declarations import Scratch, Signature, Struct, Value
 
 LAUNCHES_PER_LOOK = (16, 64)
 """Between looks at whether a step has finished: at first, and at most. A look stalls a device for several launches."""
 NONE_SHARED = 2**31 - 1
 """The ``solo_work`` of a batch in which every cluster has a team to itself."""
 
+_NUMBERS = {"int32": ctypes.c_int32, "int64": ctypes.c_int64, "float32": ctypes.c_float, "float64": ctypes.c_double}
+
+
+@cache
+def c_type(declared: Value | Scratch | Struct) -> Any:
+    """How C lays a parameter out, on the host and on a device alike."""
+    if isinstance(declared, Struct):
+        fields = [(field.name, c_type(field)) for field in declared.fields]
+        return type(declared.name, (ctypes.Structure,), {"_fields_": fields})
+    return ctypes.c_void_p if isinstance(declared, Scratch) or declared.is_array else _NUMBERS[declared.dtype]
+
 
 class CompiledBackend(Backend):
     @abstractmethod
-    def launch(self, signature: Signature, values: tuple[Any, ...]) -> None:
-        """Make one launch."""
+    def address(self, array: Array) -> int:
+        """Where an array's memory starts."""
 
-    def prepared(self, signature: Signature, values: tuple[Any, ...]) -> tuple[Any, ...]:
-        """The arguments in a form that is cheaper to launch many times. The caller keeps the arrays alive."""
-        return values
+    @abstractmethod
+    def launch(self, signature: Signature, count: int, arguments: list[Any]) -> None:
+        """Make one launch on ``count`` things. The arguments are numbers, addresses and ctypes structs."""
 
-    def execute(self, signature: Signature, values: tuple[Any, ...]) -> None:
+    def execute(self, call: Call) -> None:
+        signature, own = call.signature, call.own | self._scratch_for(call)
+        trailing = [self._pack(parameter, own) for parameter in signature.trailing]
         if signature.shape == "clusters":
-            self._step_clusters(signature, values)
+            self._step_clusters(call, trailing)
         elif signature.shape == "scan":
-            for launch in (0, 1) if values[0] > 1 else (1,):
-                self.launch(signature, (values[0], launch, *values[2:]))
+            self._scan(call, trailing)
+        elif signature.shape == "arcs":
+            self.launch(signature, call.size, [self._packed(call.structs[0]), *trailing])
         else:
-            self.launch(signature, values)
+            self.launch(signature, call.size, [call.size, *trailing])
 
-    def _step_clusters(self, signature: Signature, values: tuple[Any, ...]) -> None:
+    def _scratch_for(self, call: Call) -> dict[str, Array]:
+        step = call.signature.parameters[-1]
+        if call.signature.shape != "clusters" or not isinstance(step, Struct):
+            return {}
+        vertices = len(call.structs[-1].fields["demands"])
+        return {
+            field.name: self.xp.empty(field.size * (vertices if field.per_vertex else call.size), "uint8")
+            for field in step.fields
+            if isinstance(field, Scratch)
+        }
+
+    def _pack(self, declared: Value | Scratch | Struct, values: dict[str, Any]) -> Any:
+        if isinstance(declared, Struct):
+            return c_type(declared)(*[self._pack(field, values) for field in declared.fields])
+        value = values[declared.name]
+        return self.address(value) if isinstance(declared, Scratch) or declared.is_array else value
+
+    def _packed(self, bound: Bound) -> Any:
+        if bound.packed is None:
+            bound.packed = self._pack(bound.struct, bound.fields)
+        return bound.packed
+
+    def _scan(self, call: Call, trailing: list[Any]) -> None:
+        """The first launch adds up each run, and the second goes through it. A single run needs only the second."""
+        count, span = self.runs_over(call.size)
+        carries = self.xp.empty(2 * count, "int64")
+        runs = c_type(call.signature.parameters[0])(
+            count=count, length=call.size, span=span, carries=self.address(carries)
+        )
+        for runs.launch in (0, 1) if count > 1 else (1,):
+            self.launch(call.signature, count, [runs, *trailing])
+
+    def _step_clusters(self, call: Call, trailing: list[Any]) -> None:
         """One launch takes the solo clusters many phases on. The shared ones need a launch for each phase."""
-        teams, _, stride, _, slots, _, solo_work, _, _, _, progress = values[:11]  # As BATCH has them.
-        shared, launches = solo_work != NONE_SHARED, 0
-        rest = self.prepared(signature, values)[3:]
+        signature, (first, plan, batch) = call.signature, call.structs
+        launch = self._pack(first.struct, first.fields)
+        arguments = [launch, self._packed(plan), self._packed(batch), *trailing]
+        teams, stride, slots = launch.count, launch.stride, plan.fields["slots"]
+
+        def advance(count: int, phases: int) -> None:
+            launch.count, launch.stride = count, phases
+            self.launch(signature, count, arguments)
+            launch.number += 1
+
+        shared = plan.fields["solo_work"] != NONE_SHARED
+        fewest, most = LAUNCHES_PER_LOOK
         while True:
-            look = signature.phases or min(max(LAUNCHES_PER_LOOK[0], launches // 2), LAUNCHES_PER_LOOK[1], stride)
-            self.launch(signature, (teams, launches, signature.phases or stride, *rest))
-            launches = with_solos = launches + 1
-            for _ in range(look - 1 if shared else 0):
-                self.launch(signature, (slots, launches, 1, *rest))
-                launches += 1
+            until_look = signature.phases or min(max(fewest, launch.number // 2), most, stride)
+            advance(teams, signature.phases or stride)
+            with_solos = launch.number
+            for _ in range(until_look - 1 if shared else 0):
+                advance(slots, 1)
             if signature.phases:
                 return
-            shared_open, solos_open = progress[:2].tolist()
-            shared = shared and shared_open == launches
+            shared_open, solos_open = plan.fields["progress"][:2].tolist()
+            shared = shared and shared_open == launch.number
             if not shared and solos_open != with_solos:
                 return

@@ -1,5 +1,6 @@
 """The kernels on a CUDA device, through CuPy, on the current device and stream."""
 
+import ctypes
 import hashlib
 import logging
 import os
@@ -16,8 +17,9 @@ from ..errors import BackendError
 from .base import Array, on_device
 from .compiled import CompiledBackend
 from .cubin import is_whole
+from .declarations import Signature, Struct, Value, signatures
 from .nvrtc import INSTALL, OPTIONS, compile_kernels, import_cupy, is_ptx, nvrtc_version, target_for
-from .source import BLOCK, Signature, signatures, source_digest
+from .source import BLOCK, source_digest
 
 _USE_CPU = 'backend="native" (--backend native)'
 _LOG = logging.getLogger("gpu_expander")
@@ -39,11 +41,12 @@ class CudaBackend(CompiledBackend):
         with self.working():
             self.kernels = _load_kernels(self.xp, self.device)
 
-    def launch(self, signature: Signature, values: tuple[Any, ...]) -> None:
-        # CuPy would pass any Python int as 64 bits, whatever the kernel declares.
-        pairs = zip(signature.parameters, values, strict=True)
-        typed = tuple(value if p.is_array else np.dtype(p.dtype).type(value) for p, value in pairs)
-        self.kernels[signature.name]((-(-values[0] // signature.per_block),), (BLOCK,), typed)
+    def address(self, array: Array) -> int:
+        return int(array.data.ptr)
+
+    def launch(self, signature: Signature, count: int, arguments: list[Any]) -> None:
+        typed = tuple(map(_by_value, signature.parameters, arguments))
+        self.kernels[signature.name]((-(-count // signature.per_block),), (BLOCK,), typed)
 
     def asarray(self, array: Array) -> Array:
         if not on_device(array):
@@ -81,6 +84,13 @@ class CudaBackend(CompiledBackend):
                 f"CuPy cannot compile its own kernels ({error}). The extras bring the CUDA headers that it needs. "
                 f"{INSTALL} Or use {_USE_CPU}."
             ) from error
+
+
+def _by_value(declared: Value | Struct, value: Any) -> Any:
+    """CuPy passes a NumPy array of one element as its bytes, and a Python int as 64 bits whatever the kernel takes."""
+    if isinstance(declared, Struct):
+        return np.frombuffer(value, f"V{ctypes.sizeof(value)}")
+    return np.dtype("uint64" if declared.is_array else declared.dtype).type(value)
 
 
 def _current_device(cupy: Any) -> int:

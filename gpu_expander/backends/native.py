@@ -5,13 +5,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ..errors import BackendError
-from .compiled import CompiledBackend
-from .source import Signature, source_digest
+from .base import Array
+from .compiled import CompiledBackend, c_type
+from .declarations import Signature
+from .source import source_digest
 
-_SCALARS = {"int32": ctypes.c_int32, "int64": ctypes.c_int64, "float32": ctypes.c_float, "float64": ctypes.c_double}
 _REINSTALL = "Install a C++17 compiler with OpenMP (such as g++) and reinstall gpu_expander with --no-cache-dir."
 
 
@@ -42,7 +41,7 @@ class NativeBackend(CompiledBackend):
         self.library = load_library()
         for signature in self.signatures.values():
             function = getattr(self.library, signature.name)
-            function.argtypes = [ctypes.c_void_p if p.is_array else _SCALARS[p.dtype] for p in signature.parameters]
+            function.argtypes = [c_type(parameter) for parameter in signature.parameters]
             function.restype = None
         self.width = max(self.threads, 1)
 
@@ -51,16 +50,12 @@ class NativeBackend(CompiledBackend):
         """How many threads a kernel uses; 0 in a build without OpenMP."""
         return int(self.library.gx_threads())
 
-    def prepared(self, signature: Signature, values: tuple[Any, ...]) -> tuple[Any, ...]:
-        return tuple([_address(value) if isinstance(value, np.ndarray) else value for value in values])
+    def address(self, array: Array) -> int:
+        """The buffer protocol is several times faster than ``array.ctypes``, but takes no empty or read-only array."""
+        try:
+            return ctypes.addressof(ctypes.c_char.from_buffer(array))
+        except (TypeError, ValueError):
+            return int(array.ctypes.data)
 
-    def launch(self, signature: Signature, values: tuple[Any, ...]) -> None:
-        getattr(self.library, signature.name)(*self.prepared(signature, values))
-
-
-def _address(array: Any) -> int:
-    """The buffer protocol is several times faster than ``array.ctypes``, but takes no empty or read-only array."""
-    try:
-        return ctypes.addressof(ctypes.c_char.from_buffer(array))
-    except (TypeError, ValueError):
-        return int(array.ctypes.data)
+    def launch(self, signature: Signature, count: int, arguments: list[Any]) -> None:
+        getattr(self.library, signature.name)(*arguments)

@@ -1,14 +1,11 @@
 """The fallback that needs no compiler, and the oracle for the other backends."""
 
-from typing import Any
-
-from .base import Backend
-from .source import Signature
+from .base import Backend, Call
 from .twins import call_twin
 
 
 class NumpyBackend(Backend):
     name = "numpy"
 
-    def execute(self, signature: Signature, values: tuple[Any, ...]) -> None:
-        call_twin(signature, values)
+    def execute(self, call: Call) -> None:
+        call_twin(call)

@@ -53,7 +53,15 @@ class Verdict:
     def accept(self, among: Array, kind: Kind, bounds: Array, least: float) -> None:
         """The only way to a proof: the open clusters of a mask whose bounds reach ``least`` are proven."""
         self.batch.be.run(
-            "accept_bounds", self.batch.count, among, bounds, least, int(kind), self.open, self.kinds, self.bounds
+            "accept_bounds",
+            self.batch.count,
+            wanted=among,
+            new_bounds=bounds,
+            least=least,
+            kind=int(kind),
+            is_open=self.open,
+            kinds=self.kinds,
+            bounds=self.bounds,
         )
 
 

@@ -32,6 +32,13 @@ def lanczos_test(batch: Batch, phi: float, witness: Array, run: Run, patience: f
     steps = xp.minimum(least + xp.minimum(needed, tuning.STEPS_PER_VERTEX * batch.sizes), most)
     margins = operator_error(batch, 2 * phi) * (batch.sizes + 64.0)
     batch.run(
-        "lanczos_test", 2 * phi, margins, math.sqrt(2) / FAILURE_PROBABILITY, steps, run.salt(phi), status, witness
+        "lanczos_test",
+        threshold=2 * phi,
+        margins=margins,
+        goal=math.sqrt(2) / FAILURE_PROBABILITY,
+        limits=steps,
+        salt=run.salt(phi),
+        status=status,
+        witness=witness,
     )
     return status

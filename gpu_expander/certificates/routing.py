@@ -8,7 +8,7 @@ from ..trees.spanning import heaviest_forest
 from .kinds import EPSILON, round_down
 
 COMMODITIES = 8
-"""Parts routed in one launch, as in ``kernels/routing.cu``."""
+"""Parts routed in one launch, as in ``kernels/include/commodities.cuh``."""
 
 
 def routing_bounds(
@@ -30,11 +30,20 @@ def routing_bounds(
     bounds, active = xp.zeros(batch.count, "float64"), batch
     for done in range(patience * tuning.ROUTING_ROUNDS):
         active.run(
-            "set_conductances", parts, kappas, phi, done == 0, tuning.LEAST_CONDUCTANCE, tuning.ROUTING_EASE,
-            tuning.ROUTING_STRAIN, flows.loads, flows.conductances, flows.inverses,
-        )  # fmt: skip
+            "set_conductances",
+            parts=parts,
+            kappas=kappas,
+            phi=phi,
+            first=done == 0,
+            least=tuning.LEAST_CONDUCTANCE,
+            ease=tuning.ROUTING_EASE,
+            most_strain=tuning.ROUTING_STRAIN,
+            loads=flows.loads,
+            conductances=flows.conductances,
+            inverses=flows.inverses,
+        )
         sound = flows.route(active, phi)
-        kappa = active.fill(active.per_cluster(), "find_kappas", parts, kappas, flows.loads)
+        kappa = active.fill(active.per_cluster(), "find_kappas", parts=parts, kappas=kappas, loads=flows.loads)
         found = round_down(batch, 0.5 / kappa, flows.counts)
         gains = xp.where(sound & (found > bounds), found - bounds, 0.0)
         bounds = xp.where(gains > 0, found, bounds)
@@ -75,13 +84,27 @@ class Flows:
         goals = goals * goals * (batch.sizes / batch.arc_counts)
         for bundle, potentials in enumerate(self.potentials):
             base = bundle * COMMODITIES
-            chosen, parts = batch.where(self.counts > base), (self.places, base, self.shares[bundle])
+            chosen = batch.where(self.counts > base)
+            commodities = {"places": self.places, "base": base, "shares": self.shares[bundle], "potentials": potentials}
             chosen.run(
-                "relax_potentials", self.conductances, self.inverses, 1 / mean_demands, *parts, goals,
-                tuning.ROUTING_STEPS, potentials,
-            )  # fmt: skip
+                "relax_potentials",
+                conductances=self.conductances,
+                inverses=self.inverses,
+                units=1 / mean_demands,
+                goals=goals,
+                most_steps=tuning.ROUTING_STEPS,
+                **commodities,
+            )
             chosen.run(
-                "add_flows", self.conductances, mean_demands, *parts, potentials, forest.parent, forest.position,
-                forest.size, 4 * EPSILON, self.loads, sound,
-            )  # fmt: skip
+                "add_flows",
+                conductances=self.conductances,
+                units=mean_demands,
+                parent=forest.parent,
+                position=forest.position,
+                size=forest.size,
+                rounding=4 * EPSILON,
+                loads=self.loads,
+                sound=sound,
+                **commodities,
+            )
         return sound

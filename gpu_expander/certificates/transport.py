@@ -25,7 +25,15 @@ def move_demands(batch: Batch, flows: Array, phi: float) -> Batch:
     Where a flow fills an edge or is not finite, the cluster is no longer wanted.
     """
     weights, demands, sound = batch.weights.copy(), batch.demands.copy(), batch.per_cluster("bool")
-    batch.run("move_demands", flows, phi, 4 * EPSILON, weights, demands, sound)
+    batch.run(
+        "move_demands",
+        flows=flows,
+        phi=phi,
+        rounding=4 * EPSILON,
+        new_weights=weights,
+        new_demands=demands,
+        sound=sound,
+    )
     return batch.reweighted(weights, demands).where(sound)
 
 
@@ -52,7 +60,7 @@ def prove_by_transport(batch: Batch, phi: float, run: Run, patience: float = 1) 
 
 
 class Search:
-    """The state of the search on each cluster of a batch. ``kernels/transport_search.cu`` explains the arrays."""
+    """The state of the search on each cluster. ``kernels/probing.cu`` and ``draining.cu`` explain the arrays."""
 
     def __init__(self, batch: Batch, phi: float) -> None:
         xp, self.batch, self.phi = batch.be.xp, batch, phi
@@ -64,7 +72,15 @@ class Search:
         """What the search has cost, in rounds."""
         self.first_excesses = self.excesses
         self._edges = xp.minimum(2 * phi * batch.totals / batch.volumes, 0.4)
-        batch.run("start_transport", phi, self.rest, self.conductances, self.supplies, self.inner, self.sinks)
+        batch.run(
+            "start_transport",
+            phi=phi,
+            rest=self.rest,
+            conductances=self.conductances,
+            supplies=self.supplies,
+            inner=self.inner,
+            sinks=self.sinks,
+        )
 
     def rounds(self, still_open: Array, patience: float) -> Iterator[Batch]:
         """Yields the clusters whose flows look good enough to test.
@@ -122,15 +138,40 @@ class Search:
     def probe(self, batch: Batch, done: int) -> None:
         gain = tuning.PROBE_GAINS[done > 0]
         batch.run(
-            "probe_modes", self.rest, self.supplies, self.inner, self._edges, gain, tuning.FILTER_DEGREE,
-            tuning.PROBE_NOISE, done, self.vectors, self.excesses, self.remoteness,
-        )  # fmt: skip
+            "probe_modes",
+            rest=self.rest,
+            supplies=self.supplies,
+            inner=self.inner,
+            edges=self._edges,
+            gain=gain,
+            most_steps=tuning.FILTER_DEGREE,
+            freshness=tuning.PROBE_NOISE,
+            salt=done,
+            vectors=self.vectors,
+            excesses=self.excesses,
+            remoteness=self.remoteness,
+        )
 
     def drain(self, batch: Batch, done: int) -> None:
         self.efforts += batch.wanted
         steps = batch.be.xp.minimum(tuning.DRAIN_STEPS / batch.be.xp.sqrt(self._edges), tuning.FILTER_DEGREE)
         batch.run(
-            "drain_demands", self.phi, self.remoteness, tuning.SINK_STEADINESS[done > 0], tuning.SINK_STRENGTH,
-            tuning.STRONGEST_SINK, tuning.DRAIN_TOLERANCE, steps, tuning.DRAIN_SOLVES, *tuning.DRAIN_LOADS,
-            self.sinks, self.conductances, self.potentials, self.flows, self.rest, self.supplies, self.inner,
-        )  # fmt: skip
+            "drain_demands",
+            phi=self.phi,
+            remoteness=self.remoteness,
+            steadiness=tuning.SINK_STEADINESS[done > 0],
+            strength=tuning.SINK_STRENGTH,
+            strongest=tuning.STRONGEST_SINK,
+            tolerance=tuning.DRAIN_TOLERANCE,
+            limits=steps,
+            solves=tuning.DRAIN_SOLVES,
+            ease=tuning.DRAIN_LOADS[0],
+            most_load=tuning.DRAIN_LOADS[1],
+            sinks=self.sinks,
+            conductances=self.conductances,
+            potentials=self.potentials,
+            flows=self.flows,
+            rest=self.rest,
+            supplies=self.supplies,
+            inner=self.inner,
+        )

@@ -24,5 +24,5 @@ def tree_bounds(batch: Batch) -> tuple[Array, Forest, Array]:
     else:  # The little demand below a very light edge has to be known as well as the rest.
         below = forest.float_sums(batch.demands)
     ratios, worst = batch.per_cluster(), batch.per_cluster("int32")
-    batch.run("find_worst_edges", forest.arc, below, ratios, worst)
+    batch.run("find_worst_edges", arc=forest.arc, below=below, ratios=ratios, worst=worst)
     return round_down(batch, ratios, batch.sizes), forest, worst

@@ -9,8 +9,7 @@ import numpy as np
 
 from ..api.decompose import solve
 from ..api.result import Decomposition
-from ..backends.base import Array, Backend, to_host
-from ..backends.source import Signature
+from ..backends.base import Array, Backend, Bound, Call, to_host
 from ..backends.twins import call_twin
 from ..certificates.transport import Search, move_demands
 from ..cuts.many_cuts import many_cuts
@@ -47,27 +46,27 @@ class TwinCheck:
         self.backend = copy.copy(real)
         vars(self.backend)["execute"] = self._execute
 
-    def _execute(self, signature: Signature, values: tuple[Any, ...]) -> None:
-        named = dict(zip((parameter.name for parameter in signature.parameters), values, strict=True))
-        if self.checked[signature.name] < CALLS_CHECKED and ("wanted" not in named or to_host(named["wanted"]).any()):
-            self.checked[signature.name] += 1
-            if "most_steps" in named:
-                named["most_steps"] = STEPS_COMPARED + 1
-            if "limits" in named:
-                named["limits"] = self.real.xp.minimum(named["limits"], STEPS_COMPARED)
-            self._compare(signature, named)
-        self.real.execute(signature, values)
+    def _execute(self, call: Call) -> None:
+        name = call.signature.name
+        is_idle = call.signature.shape == "clusters" and not to_host(call.structs[0].fields["wanted"]).any()
+        if self.checked[name] < CALLS_CHECKED and not is_idle:
+            self.checked[name] += 1
+            own = dict(call.own)
+            if "most_steps" in own:
+                own["most_steps"] = STEPS_COMPARED + 1
+            if "limits" in own:
+                own["limits"] = self.real.xp.minimum(own["limits"], STEPS_COMPARED)
+            self._compare(call._replace(own=own))
+        self.real.execute(call)
 
-    def _compare(self, signature: Signature, named: dict[str, Any]) -> None:
+    def _compare(self, call: Call) -> None:
         """Both work on copies of the outputs."""
-        outputs = [p.name for p in signature.parameters[signature.leading :] if p.is_written and not p.scratch]
-        theirs = {
-            p.name: np.array(to_host(named[p.name])) if p.is_array else named[p.name] for p in signature.parameters
-        }
-        call_twin(signature, tuple(theirs.values()))
-        named = named | {name: named[name].copy() for name in outputs}
-        self.real.execute(signature, tuple(named.values()))
-        ours = {name: to_host(named[name]) for name in outputs}
+        signature, theirs = call.signature, _copied_to_host(call.own)
+        structs = tuple(Bound(bound.struct, _copied_to_host(bound.fields)) for bound in call.structs)
+        call_twin(call._replace(structs=structs, own=theirs))
+        outputs = {each.name: call.own[each.name].copy() for each in signature.own if each.is_written}
+        self.real.execute(call._replace(own=call.own | outputs))
+        ours = {name: to_host(array) for name, array in outputs.items()}
         tolerance = TOLERANCE["float32" if any(ours[name].dtype == np.float32 for name in outputs) else "float64"]
         for name in outputs:
             if not (
@@ -76,6 +75,10 @@ class TwinCheck:
                 else _agree(ours[name], theirs[name], tolerance)
             ):
                 self.faults.setdefault(signature.name, f"its output {name} differs from the twin's")
+
+
+def _copied_to_host(values: dict[str, Any]) -> dict[str, Any]:
+    return {name: value if np.isscalar(value) else np.array(to_host(value)) for name, value in values.items()}
 
 
 def _is_preorder(position: Array, parent: Array, size: Array, **others: Array) -> bool:
@@ -139,8 +142,15 @@ def exercise(be: Backend, graph: Graph, phi: float) -> Decomposition:
         search = Search(connected, phi / 100)
         search.probe(connected, 0)
         search.drain(connected, 0)
-        connected.fill(connected.per_cluster(), "measure_kurtosis", search.potentials)
+        connected.fill(connected.per_cluster(), "measure_kurtosis", x=search.potentials)
         move_demands(connected, search.flows, phi / 100)
-        connected.run("record_flows", connected.ids, search.flows, batch.indptr, batch.indices, search.rest)
+        connected.run(
+            "record_flows",
+            ids=connected.ids,
+            flows=search.flows,
+            all_indptr=batch.indptr,
+            all_indices=batch.indices,
+            all_flows=search.rest,
+        )
         _exercise_hierarchy(batch, Run(be))
         return solve(problem, phi, None, "thorough", time.perf_counter())

@@ -11,8 +11,9 @@ from .. import __version__
 from ..api.verify import verify
 from ..backends import NAMES, Backend, CudaBackend, NativeBackend, get_backend
 from ..backends.cubin import stated_length
+from ..backends.declarations import signatures
 from ..backends.nvrtc import compile_kernels, import_cupy, is_ptx, nvrtc_version
-from ..backends.source import signatures, source_digest
+from ..backends.source import source_digest
 from ..errors import BackendError
 from ..graphs.graph import Graph
 from .diagnostics import TwinCheck, exercise, sample_edges

@@ -18,8 +18,18 @@ def smooth(batch: Batch, run: Run, start: Array | None = None, passes: Array | N
     xp, quotients = batch.be.xp, batch.per_cluster(elsewhere=batch.be.xp.inf)
     x = xp.zeros(batch.n, "float64") if start is None else start
     passes = xp.full(batch.count, tuning.WARM_PASSES, "int32") if passes is None else passes
-    settings = (tuning.FILTER_EDGE, tuning.FILTER_GAIN, tuning.FILTER_DEGREE, tuning.FILTER_SETTLED)
-    batch.run("filter_vectors", passes, tuning.COLD_PASSES, run.salt(), *settings, x, quotients)
+    batch.run(
+        "filter_vectors",
+        passes=passes,
+        cold_passes=tuning.COLD_PASSES,
+        salt=run.salt(),
+        edge_factor=tuning.FILTER_EDGE,
+        gain=tuning.FILTER_GAIN,
+        most_steps=tuning.FILTER_DEGREE,
+        settled=tuning.FILTER_SETTLED,
+        x=x,
+        quotients=quotients,
+    )
     return x, quotients
 
 

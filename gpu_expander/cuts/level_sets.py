@@ -49,9 +49,9 @@ def prefer_sparse_cuts(batch: Batch, vectors: Iterable[Array], limits: Array, la
     for x in vectors:
         sparse, found, _ = sparse_cuts(batch, x, limits)
         # Neighbours stay together if both labellings agree on them. Two pairs seldom mix to the same number.
-        batch.where(found).run("copy_labels", (together * 31 + sparse) & 0xFFFFFF, together)
+        batch.where(found).run("copy_labels", values=(together * 31 + sparse) & 0xFFFFFF, out=together)
         any_found = any_found | found
-    batch.where(any_found).run("copy_labels", together, labels)
+    batch.where(any_found).run("copy_labels", values=together, out=labels)
     return any_found
 
 
@@ -63,7 +63,7 @@ def _prefer_whiskers(batch: Batch, x: Array, limits: Array, threshold: float, la
     """
     be, xp = batch.be, batch.be.xp
     heights, signs = xp.empty(batch.n, "float64"), xp.empty(batch.n, "int32")
-    batch.run("mark_peaks", x, tuning.PEAK_LEVEL, heights, signs)
+    batch.run("mark_peaks", x=x, level=tuning.PEAK_LEVEL, heights=heights, signs=signs)
     peaks = split(batch, batch.components(signs)[0])
     found = xp.zeros(batch.count, "bool")
     if not peaks.count:
@@ -71,6 +71,18 @@ def _prefer_whiskers(batch: Batch, x: Array, limits: Array, threshold: float, la
     heights, degrees, above = take(be, heights, peaks.rows), take(be, batch.degrees, peaks.rows), parents(batch, peaks)
     sides, ratios, _ = sweep(peaks, heights, Goal.WHISKER, 0.0, (batch, above, degrees))
     whiskers = xp.zeros(batch.n, "int32")
-    peaks.run("judge_peaks", heights, degrees, sides, ratios, limits, threshold, peaks.rows, above, whiskers, found)
-    batch.where(found).run("copy_labels", whiskers, labels)
+    peaks.run(
+        "judge_peaks",
+        heights=heights,
+        whole_degrees=degrees,
+        sides=sides,
+        ratios=ratios,
+        sparse=limits,
+        threshold=threshold,
+        rows=peaks.rows,
+        parents=above,
+        whiskers=whiskers,
+        found=found,
+    )
+    batch.where(found).run("copy_labels", values=whiskers, out=labels)
     return found

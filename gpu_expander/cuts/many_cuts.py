@@ -49,9 +49,9 @@ def _split_pieces(core: Batch, anchors: Array, phi: float, run: Run) -> Array:
         if count_true(be, refuted.wanted):
             cuts, ratios = level_set_cuts(refuted, x, phi)
         if not done:
-            large.run("write_values", pieces.ids, xp.minimum(tuning.FOREST_SLACK * ratios, phi) / 2, psi)
+            large.run("write_values", ids=pieces.ids, values=xp.minimum(tuning.FOREST_SLACK * ratios, phi) / 2, out=psi)
         if cuts is None:
             break
         pieces = split(refuted, cuts)
-        pieces.run("write_anchors", pieces.ids, anchors)
+        pieces.run("write_anchors", ids=pieces.ids, out=anchors)
     return psi

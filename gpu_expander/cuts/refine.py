@@ -13,5 +13,12 @@ def refine(batch: Batch, labels: Array, run: Run) -> Array:
     split stays split, but a label may fall into several pieces.
     """
     with run.stage("refine"):
-        settings = (tuning.REFINE_PASSES, tuning.REFINE_SLACK, tuning.PRESSURE)
-        return batch.fill(batch.per_vertex("int32", -1), "refine_labels", labels, *settings, run.salt())
+        return batch.fill(
+            batch.per_vertex("int32", -1),
+            "refine_labels",
+            before=labels,
+            passes=tuning.REFINE_PASSES,
+            most_slack=tuning.REFINE_SLACK,
+            pressure=tuning.PRESSURE,
+            salt=run.salt(),
+        )

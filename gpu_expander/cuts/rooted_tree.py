@@ -15,7 +15,7 @@ def rooted_tree_bal_cut(forest: Forest, loads: Array, psi: Array, share: float =
     graph, be = forest.graph, forest.graph.be
     below = forest.subtree_sums(graph.fixed_demands())
     sparse, counts = graph.per_vertex("int64"), graph.per_cluster()
-    graph.run("mark_sparse_subtrees", forest.size, below, loads, psi, sparse, counts)
+    graph.run("mark_sparse_subtrees", size=forest.size, below=below, loads=loads, psi=psi, marks=sparse, counts=counts)
     if not count_true(be, counts > 0):
         return None
     tops = sparse * (forest.path_sums(sparse) == 1)

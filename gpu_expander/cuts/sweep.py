@@ -39,5 +39,14 @@ def sweep(batch: Batch, x: Array, goal: Goal, limit: float, whole: tuple[Batch, 
         larger, parents, degrees = whole
         totals, volumes = take(be, larger.totals, parents), take(be, larger.volumes, parents)
     found = Sweep(batch.per_vertex("int32"), batch.per_cluster(elsewhere=be.xp.inf), batch.per_cluster(elsewhere=1))
-    batch.run("sweep_cuts", x, degrees, totals, volumes, int(goal), limit, *found)
+    batch.run(
+        "sweep_cuts",
+        x=x,
+        whole_degrees=degrees,
+        whole_demands=totals,
+        whole_volumes=volumes,
+        goal=int(goal),
+        limit=limit,
+        **found._asdict(),
+    )
     return found

@@ -50,9 +50,32 @@ def _match(
 ) -> tuple[Array, Array]:
     """Each vertex's partner in a matching of promising seams, and the lower of the two; -1 if it has none."""
     scores = run.be.xp.empty(len(quotient.indices), "float64")
-    quotient.run_on_arcs("rate_seams", quotient.demands, volumes, least_ratio, tuning.MERGE_WORTH, scores)
+    quotient.run_on_arcs(
+        "rate_seams",
+        demands=quotient.demands,
+        volumes=volumes,
+        least_ratio=least_ratio,
+        worth=tuning.MERGE_WORTH,
+        scores=scores,
+    )
     for tails, heads in tried:
-        run.be.run("rule_out_seams", len(tails), quotient.indptr, quotient.indices, tails, heads, scores)
+        run.be.run(
+            "rule_out_seams",
+            len(tails),
+            indptr=quotient.indptr,
+            indices=quotient.indices,
+            tails=tails,
+            heads=heads,
+            scores=scores,
+        )
     partners, lower = quotient.per_vertex("int32"), quotient.per_vertex("int32")
-    quotient.run("match_pairs", scores, tuning.MATCHING_PASSES, tuning.PICK_JITTER, run.salt(), partners, lower)
+    quotient.run(
+        "match_pairs",
+        scores=scores,
+        passes=tuning.MATCHING_PASSES,
+        jitter=tuning.PICK_JITTER,
+        salt=run.salt(),
+        partners=partners,
+        lower=lower,
+    )
     return partners, lower

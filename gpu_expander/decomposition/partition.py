@@ -54,13 +54,26 @@ class Partition:
         """Take over the proven clusters of a batch that was split from this partition's graph."""
         batch = verdict.batch
         batch.where(verdict.proven).run(
-            "record_proofs", batch.ids, verdict.kinds, verdict.bounds, self.anchors, self.kinds, self.bounds
+            "record_proofs",
+            ids=batch.ids,
+            kinds=verdict.kinds,
+            bounds=verdict.bounds,
+            all_anchors=self.anchors,
+            all_kinds=self.kinds,
+            all_bounds=self.bounds,
         )
         if verdict.flows is not None:
             if self.flows is None:
                 self.flows = batch.be.xp.zeros(len(self.graph.indices), "float32")
             moved = batch.where(has_step(verdict.kinds, "TRANSPORT"))
-            moved.run("record_flows", batch.ids, verdict.flows, self.graph.indptr, self.graph.indices, self.flows)
+            moved.run(
+                "record_flows",
+                ids=batch.ids,
+                flows=verdict.flows,
+                all_indptr=self.graph.indptr,
+                all_indices=self.graph.indices,
+                all_flows=self.flows,
+            )
         if verdict.parts is not None:
             be = batch.be
             self.parts = count_up(be, self.graph.n) if self.parts is None else self.parts

@@ -21,7 +21,7 @@ from .partition import Partition
 
 def is_localised(batch: Batch, witness: Array) -> Array:
     """Whether the vector that refutes a cluster lives on a small share of it. Transport gains most where it does."""
-    return batch.fill(batch.per_cluster(), "measure_kurtosis", witness) > tuning.LOCALISED
+    return batch.fill(batch.per_cluster(), "measure_kurtosis", x=witness) > tuning.LOCALISED
 
 
 def effort_budget(graph: Batch) -> float:

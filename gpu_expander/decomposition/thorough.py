@@ -80,7 +80,7 @@ def _keep_unions(graph: Batch, clusters: Groups, parts: Parts, done: Partition, 
 def _in_graph(unions: Batch, graph: Batch, clusters: Groups) -> tuple[Batch, Array]:
     """The wanted unions of clusters as clusters of the graph, and the number that each of those has in ``unions``."""
     be = graph.be
-    joined = unions.fill(be.xp.full(len(clusters.anchors), -1, "int32"), "write_anchors", unions.ids)
+    joined = unions.fill(be.xp.full(len(clusters.anchors), -1, "int32"), "write_anchors", ids=unions.ids)
     batch = split(graph, take(be, take(be, clusters.anchors, joined), clusters.labels))
     firsts = take(be, clusters.labels, take(be, batch.ids, batch.offsets[:-1]))
     return batch, rows_of(be, unions.offsets, take(be, invert(be, unions.ids, len(joined)), firsts))

@@ -2,11 +2,10 @@
 
 import copy
 from functools import cached_property
-from typing import Any
 
-from ..backends.base import Array, Backend
+from ..backends.base import Array, Backend, Bound
 from . import tuning
-from .primitives import Groups, count_up, expand, offsets_of, sort_keys, take
+from .primitives import Groups, count_up, expand, offsets_of, run_on_arcs, sort_keys, take
 from .schedule import Schedule
 
 Csr = tuple[Array, Array, Array]
@@ -39,8 +38,9 @@ class Batch:
         self.degrees = be.xp.empty(self.n, "float64")
         """Weighted degrees inside the cluster."""
         self._figures = figures = be.xp.empty((10, self.count), "float64")
-        self.run("measure_clusters", self.degrees, figures)
-        # Per cluster, in the order of Figure in kernels/include/clusters.cuh.
+        self._bound = self._bind()
+        self.run("measure_clusters", degrees=self.degrees, figures=figures)
+        # Per cluster, in the order of Figure in kernels/include/batch.cuh.
         self.totals, self.volumes = figures[0], figures[1]
         """The sums of the demands and of the degrees."""
         self.demand_scales, self.weight_scales = figures[2], figures[3]
@@ -49,6 +49,20 @@ class Batch:
         """The least weight of an edge, and the most demand over degree of a vertex."""
         self.holders, self.sizes, self.arc_counts = figures[7], figures[8], figures[9]
         """How many vertices have demand, and how many vertices and arcs there are, as floats."""
+
+    def _bind(self) -> Bound:
+        return self.be.bind(
+            "Batch",
+            count=self.count,
+            unit=self.unit,
+            offsets=self.offsets,
+            indptr=self.indptr,
+            indices=self.indices,
+            weights=self.weights,
+            demands=self.demands,
+            degrees=self.degrees,
+            figures=self._figures,
+        )
 
     @classmethod
     def whole(cls, be: Backend, csr: Csr, demands: Array, unit: bool = False) -> "Batch":
@@ -82,21 +96,22 @@ class Batch:
         unit, demands = self.unit and weights is self.weights, self.demands if demands is None else demands
         return Batch(self.be, (self.indptr, self.indices, weights), demands, self.offsets, unit, self.schedule)
 
-    def run(self, kernel: str, *arguments: object) -> None:
-        """Take each wanted cluster through a kernel of the shape ``clusters``, and allocate its scratch memory."""
-        be, signature = self.be, self.be.signatures[kernel]
-        own = signature.parameters[signature.leading :]
-        sizes = {"PER_VERTEX": self.n, "PER_CLUSTER": self.count}
-        scratch = [be.xp.empty(sizes[p.scratch[0]] * p.scratch[1], p.dtype) for p in own if p.scratch]
-        graph = (self.wanted, *self.csr, self.unit, self.demands, self.degrees, self._figures)
-        values = (*graph, *arguments, *scratch)
-        be.check(signature, signature.parameters[len(self.schedule.arguments) :], values)
-        if self.count:
-            be.execute(signature, (*self.schedule.arguments, *values))
+    def with_unmeasured(self, demands: Array) -> "Batch":
+        """The same batch with other demands, for a kernel that reads none of their figures. This saves a pass."""
+        other = copy.copy(self)
+        other.demands = demands
+        other._bound = other._bind()
+        return other
 
-    def run_on_arcs(self, kernel: str, *arguments: object) -> None:
-        """Run a kernel of the shape ``entries`` that takes the matrix. It visits all clusters."""
-        self.be.run(kernel, len(self.indices), self.n, *self.csr, *arguments)
+    def run(self, kernel: str, /, **own: object) -> None:
+        """Take each wanted cluster through a kernel of the shape ``clusters``."""
+        schedule = self.schedule
+        launch = self.be.bind("Launch", count=schedule.teams, number=0, stride=schedule.stride, wanted=self.wanted)
+        self.be.run_on(kernel, self.count, (launch, schedule.plan, self._bound), own)
+
+    def run_on_arcs(self, kernel: str, /, **own: object) -> None:
+        """Run a kernel of the shape ``arcs``. It visits all clusters."""
+        run_on_arcs(self.be, kernel, self.csr, **own)
 
     def per_vertex(self, dtype: str = "float64", elsewhere: float = 0) -> Array:
         """An array for a kernel to fill. It holds ``elsewhere`` on the clusters that are not wanted."""
@@ -110,9 +125,9 @@ class Batch:
             return self.be.xp.empty(length, dtype)
         return self.be.xp.full(length, elsewhere, dtype) if elsewhere else self.be.xp.zeros(length, dtype)
 
-    def fill(self, out: Array, kernel: str, *arguments: Any) -> Array:
+    def fill(self, out: Array, kernel: str, /, **own: object) -> Array:
         """Run a kernel whose last parameter is its one output, and return that."""
-        self.run(kernel, *arguments, out)
+        self.run(kernel, **own, **{self.be.signatures[kernel].own[-1].name: out})
         return out
 
     def owners(self) -> Array:
@@ -125,7 +140,7 @@ class Batch:
 
     def unsplit(self) -> Array:
         """Each vertex's anchor if no cluster is split: the first vertex of its cluster, or -1 if that is not wanted."""
-        return self.fill(self.per_vertex("int32", -1), "write_anchors", count_up(self.be, self.n))
+        return self.fill(self.per_vertex("int32", -1), "write_anchors", ids=count_up(self.be, self.n))
 
     def tails(self) -> Array:
         return expand(self.be, self.indptr, len(self.indices))
@@ -136,21 +151,21 @@ class Batch:
 
     def sum(self, values: Array) -> Array:
         """Per cluster, of a value for each vertex."""
-        return self.fill(self.per_cluster(), "sum_clusters", values.astype("float64", copy=False))
+        return self.fill(self.per_cluster(), "sum_clusters", values=values.astype("float64", copy=False))
 
     def argmin(self, values: Array) -> Array:
         """Per cluster, the first vertex with the least value."""
-        return self.fill(self.per_cluster("int32"), "find_least", values)
+        return self.fill(self.per_cluster("int32"), "find_least", values=values)
 
     def max(self, values: Array) -> Array:
         return take(self.be, values, self.argmin(-values))
 
     def to_fixed(self, values: Array, scales: Array) -> Array:
         """Non-negative values times their cluster's scale, rounded up, so that a positive one stays positive."""
-        return self.fill(self.per_vertex("int64"), "round_up", values, scales)
+        return self.fill(self.per_vertex("int64"), "round_up", values=values, scales=scales)
 
     def from_fixed(self, values: Array, scales: Array) -> Array:
-        return self.fill(self.per_vertex(), "scale_back", values, scales)
+        return self.fill(self.per_vertex(), "scale_back", values=values, scales=scales)
 
     def fixed_demands(self) -> Array:
         return self.to_fixed(self.demands, self.demand_scales)
@@ -162,12 +177,14 @@ class Batch:
     def group_sums(self, groups: Groups, values: Array, scales: Array) -> Array:
         """Sums of a value for each vertex over groups that hold all vertices, rounded up in a fixed point."""
         sums = self.be.xp.empty(len(groups.anchors), "float64")
-        return self.fill(sums, "sum_labels", groups.labels, self.group_offsets(groups), values, scales)
+        return self.fill(
+            sums, "sum_labels", labels=groups.labels, firsts=self.group_offsets(groups), values=values, scales=scales
+        )
 
     def boundaries(self, labels: Array) -> tuple[Array, Array]:
         """Each vertex's weight to other labels, and its sum over each cluster, which counts a cut edge twice."""
         weights, sums = self.per_vertex(), self.per_cluster()
-        self.run("weigh_boundaries", labels, weights, sums)
+        self.run("weigh_boundaries", labels=labels, out=weights, totals=sums)
         return weights, sums
 
     def components(self, labels: Array, out: Array | None = None) -> tuple[Array, Array]:
@@ -176,7 +193,7 @@ class Batch:
         A negative label gives -1. So does a cluster that is not wanted, unless the anchors go into ``out``.
         """
         anchors, pieces = self.per_vertex("int32", -1) if out is None else out, self.per_cluster()
-        self.run("find_pieces", labels, anchors, pieces)
+        self.run("find_pieces", labels=labels, anchors=anchors, pieces=pieces)
         return anchors, pieces
 
     def connected(self) -> Array:

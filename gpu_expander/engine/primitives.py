@@ -22,32 +22,40 @@ def count_up(be: Backend, length: int) -> Array:
 def scan(be: Backend, values: Array) -> Array:
     """The n + 1 exclusive prefix sums of integers. They may wrap around; their differences stay exact."""
     sums = (be.xp.empty if len(values) else be.xp.zeros)(len(values) + 1, "int64")
-    be.run("scan_values", len(values), values.astype("int64", copy=False), sums)
+    be.run("scan_values", len(values), values=values.astype("int64", copy=False), sums=sums)
     return sums
 
 
-def counted(be: Backend, kernel: str, length: int, *arguments: object, figures: int = 1) -> list[int]:
-    """Run a scan whose last parameter takes its totals, and read those back in one transfer."""
+def counted(be: Backend, kernel: str, length: int, /, figures: int = 1, **own: object) -> list[int]:
+    """Run a scan, and read its ``totals`` back in one transfer."""
     totals = be.xp.empty(figures, "int64")
-    be.run(kernel, length, *arguments, totals)
+    be.run(kernel, length, **own, totals=totals)
     return totals.tolist() if length else [0] * figures
+
+
+def run_on_arcs(be: Backend, kernel: str, csr: tuple[Array, Array, Array], /, **own: object) -> None:
+    indptr, indices, weights = csr
+    matrix = be.bind(
+        "Matrix", count=len(indices), height=len(indptr) - 1, indptr=indptr, indices=indices, weights=weights
+    )
+    be.run_on(kernel, len(indices), (matrix,), own)
 
 
 def count_true(be: Backend, mask: Array) -> int:
     """Use this for ``any``, ``all`` and ``sum`` of a mask, for each of which CuPy would compile for seconds."""
-    return counted(be, "count_flags", len(mask), mask)[0]
+    return counted(be, "count_flags", len(mask), flags=mask)[0]
 
 
 def which(be: Backend, mask: Array) -> Array:
     places = be.xp.empty(len(mask), "int32")
-    return places[: counted(be, "list_flags", len(mask), mask, places)[0]]
+    return places[: counted(be, "list_flags", len(mask), flags=mask, places=places)[0]]
 
 
 def total(be: Backend, values: Array) -> float:
     """The sum of floats, added in a fixed order."""
     while len(values) > 1:
         sums = be.xp.empty(-(-len(values) // SUM_SPAN), "float64")
-        be.run("sum_runs", len(sums), len(values), SUM_SPAN, values, sums)
+        be.run("sum_runs", len(sums), length=len(values), span=SUM_SPAN, values=values, out=sums)
         values = sums
     return float(values[0]) if len(values) else 0.0
 
@@ -58,13 +66,13 @@ def take(be: Backend, values: Array, index: Array) -> Array:
         return values[index]
     kernel, word = ("gather_narrow", "int32") if values.dtype.itemsize == 4 else ("gather_wide", "int64")
     out = be.xp.empty(len(index), word)
-    be.run(kernel, len(index), index, values.view(word), out)
+    be.run(kernel, len(index), index=index, values=values.view(word), out=out)
     return out.view(values.dtype)
 
 
 def put(be: Backend, out: Array, index: Array, values: Array) -> Array:
     """``out[index] = values``, for 32-bit integers and an index with no repeats. Returns ``out``."""
-    be.run("scatter_narrow", len(index), index, values, out)
+    be.run("scatter_narrow", len(index), index=index, values=values, out=out)
     return out
 
 
@@ -73,7 +81,7 @@ def repeated(be: Backend, values: Array, times: int, step: int) -> Array:
     if times == 1:
         return values
     out = be.xp.empty(times * len(values), "int32")
-    be.run("repeat_values", len(out), len(values), step, values, out)
+    be.run("repeat_values", len(out), length=len(values), step=step, values=values, out=out)
     return out
 
 
@@ -84,7 +92,7 @@ def invert(be: Backend, order: Array, size: int) -> Array:
 
 def scatter_add(be: Backend, index: Array, values: Array, size: int) -> Array:
     out = be.xp.zeros(size, "int64")
-    be.run("scatter_add", len(index), index, values.astype("int64", copy=False), out)
+    be.run("scatter_add", len(index), index=index, values=values.astype("int64", copy=False), out=out)
     return out
 
 
@@ -94,31 +102,38 @@ def sort_keys(be: Backend, keys: Array, limit: int) -> tuple[Array, Array]:
     passes = -(-bits // DIGIT_BITS)
     digit, (runs, span), order = -(-bits // passes), be.runs_over(length), keys
     for shift in range(0, bits, digit):
-        counts, moved = xp.empty(runs << digit, "int64"), (xp.empty(length, "int32"), xp.empty(length, "int32"))
-        be.run("count_digits", runs, length, span, shift, 1 << digit, keys, counts)
-        be.run("place_digits", runs, length, span, shift, 1 << digit, keys, order, scan(be, counts), *moved)
-        keys, order = moved
+        digits = {"length": length, "span": span, "shift": shift, "radix": 1 << digit, "keys": keys}
+        counts, new_keys, new_order = (
+            xp.empty(runs << digit, "int64"),
+            xp.empty(length, "int32"),
+            xp.empty(length, "int32"),
+        )
+        be.run("count_digits", runs, **digits, counts=counts)
+        be.run(
+            "place_digits", runs, **digits, order=order, starts=scan(be, counts), new_keys=new_keys, new_order=new_order
+        )
+        keys, order = new_keys, new_order
     return keys, order
 
 
 def expand(be: Backend, offsets: Array, length: int) -> Array:
     """The row of each entry of a CSR array."""
     rows = be.xp.empty(length, "int32")
-    be.run("fill_rows", length, len(offsets) - 1, offsets, rows)
+    be.run("fill_rows", length, height=len(offsets) - 1, indptr=offsets, rows=rows)
     return rows
 
 
 def rows_of(be: Backend, offsets: Array, entries: Array) -> Array:
     """The rows of some entries of a CSR array."""
     rows = be.xp.empty(len(entries), "int32")
-    be.run("find_rows", len(entries), len(offsets) - 1, offsets, entries, rows)
+    be.run("find_rows", len(entries), height=len(offsets) - 1, indptr=offsets, entries=entries, rows=rows)
     return rows
 
 
 def offsets_of(be: Backend, rows: Array, height: int) -> Array:
     """The offsets of a CSR array whose entries lie in these sorted rows."""
     offsets = be.xp.empty(height + 1, "int32")
-    be.run("find_starts", height + 1, len(rows), rows, offsets)
+    be.run("find_starts", height + 1, length=len(rows), keys=rows, starts=offsets)
     return offsets
 
 
@@ -132,12 +147,12 @@ def run_offsets(be: Backend, keys: Array) -> Array:
 def noise(be: Backend, length: int, salt: int) -> Array:
     """Uniform on [0, 1), from a counter-based hash."""
     out = be.xp.empty(length, "float64")
-    be.run("fill_noise", length, salt, out)
+    be.run("fill_noise", length, salt=salt, out=out)
     return out
 
 
 def fixed_scale(be: Backend, totals: Array) -> Array:
-    """The power of two that takes each total to just below 2^60, as in ``kernels/include/target.cuh``."""
+    """The power of two that takes each total to just below 2^60, as in ``kernels/include/arithmetic.cuh``."""
     exponents = totals.view("int64") >> 52
     return (be.xp.minimum(2 * 1023 + 59 - exponents, 2 * 1023) << 52).view("float64")
 
@@ -159,7 +174,7 @@ def number_groups(be: Backend, anchors: Array) -> Groups:
     """``anchors`` gives each vertex the lowest vertex of its group, or -1."""
     n = len(anchors)
     before, firsts = (be.xp.empty if n else be.xp.zeros)(n + 1, "int32"), be.xp.empty(n, "int32")
-    count, size = counted(be, "number_anchors", n, anchors, before, firsts, figures=2)
+    count, size = counted(be, "number_anchors", n, anchors=anchors, numbers=before, firsts=firsts, figures=2)
     return Groups(take(be, before, anchors), firsts[:count], before, size)
 
 

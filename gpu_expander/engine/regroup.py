@@ -41,15 +41,30 @@ def split(batch: Batch, anchors: Array) -> Batch:
         )
 
     keys, rows = (each[:n] for each in sort_keys(be, labels, count))
-    lengths = batch.fill(xp.empty(batch.n, "int32"), "count_arcs", labels, False)
+    lengths = batch.fill(xp.empty(batch.n, "int32"), "count_arcs", labels=labels, crossing=False)
     position, indptr, offsets = (xp.empty(length, "int32") for length in (batch.n, n + 1, count + 1))
     demands, ids = xp.empty(n, "float64"), xp.empty(n, "int32")
-    be.run("place_rows", n, rows, keys, lengths, batch.demands, batch.ids, position, indptr, offsets, demands, ids)
+    be.run(
+        "place_rows",
+        n,
+        rows=rows,
+        keys=keys,
+        counts=lengths,
+        demands=batch.demands,
+        ids=batch.ids,
+        position=position,
+        new_indptr=indptr,
+        new_offsets=offsets,
+        new_demands=demands,
+        new_ids=ids,
+    )
     del keys, lengths
     schedule = Schedule(be, offsets, indptr)
     indices = xp.empty(schedule.arcs, "int32")
     weights = batch.weights[: schedule.arcs] if batch.unit else xp.empty(schedule.arcs, "float64")
-    batch.run("copy_inner_arcs", labels, position, indptr, indices, weights)
+    batch.run(
+        "copy_inner_arcs", labels=labels, position=position, new_indptr=indptr, new_indices=indices, new_weights=weights
+    )
     pieces = Batch(be, (indptr, indices, weights), demands, offsets, batch.unit, schedule)
     pieces.rows, pieces.ids = rows, ids
     return pieces
@@ -81,10 +96,20 @@ def spread_out(pieces: Batch, values: Array, n: int) -> Array:
 def crossing_arcs(batch: Batch, labels: Array, order: Array | None = None) -> tuple[Array, Array, Array]:
     """The arcs between labels, and the labels that they leave and enter. Their rows come in the given order."""
     be, xp = batch.be, batch.be.xp
-    lengths, starts = batch.fill(xp.empty(batch.n, "int32"), "count_arcs", labels, True), xp.empty(batch.n, "int32")
-    (length,) = counted(be, "place_lists", batch.n, count_up(be, batch.n) if order is None else order, lengths, starts)
+    lengths, starts = (
+        batch.fill(xp.empty(batch.n, "int32"), "count_arcs", labels=labels, crossing=True),
+        xp.empty(batch.n, "int32"),
+    )
+    (length,) = counted(
+        be,
+        "place_lists",
+        batch.n,
+        rows=count_up(be, batch.n) if order is None else order,
+        counts=lengths,
+        starts=starts,
+    )
     arcs, left, entered = (xp.empty(length, "int32") for _ in range(3))
-    batch.run("list_crossings", labels, lengths, starts, arcs, left, entered)
+    batch.run("list_crossings", labels=labels, counts=lengths, starts=starts, arcs=arcs, left=left, entered=entered)
     return arcs, left, entered
 
 
@@ -100,11 +125,22 @@ def contract(batch: Batch, groups: Groups) -> Batch:
     del order
     rows, indices, sums = xp.empty(len(arcs), "int32"), xp.empty(len(arcs), "int32"), xp.empty(len(arcs) + 1, "int64")
     (length,) = counted(
-        be, "merge_arcs", len(arcs), tails, heads, arcs, batch.weights, batch.unit, scales, rows, indices, sums
+        be,
+        "merge_arcs",
+        len(arcs),
+        tails=tails,
+        heads=heads,
+        arcs=arcs,
+        weights=batch.weights,
+        unit=batch.unit,
+        scales=scales,
+        new_tails=rows,
+        new_heads=indices,
+        sums=sums,
     )
     del tails, heads, arcs
     weights = xp.empty(length, "float64")
-    be.run("weigh_merged_arcs", length, rows, sums, scales, weights)
+    be.run("weigh_merged_arcs", length, tails=rows, sums=sums, scales=scales, weights=weights)
     csr = (offsets_of(be, rows[:length], count), indices[:length].copy(), weights)
     return Batch(be, csr, batch.group_sums(groups, batch.demands, batch.demand_scales), offsets)
 

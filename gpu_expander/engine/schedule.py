@@ -1,7 +1,5 @@
 """How the clusters of a batch are shared out among teams. ``kernels/include/clusters.cuh`` is the other half."""
 
-from typing import Any
-
 from ..backends.base import Array, Backend
 from ..backends.compiled import NONE_SHARED
 from . import tuning
@@ -16,7 +14,7 @@ class Schedule:
     def __init__(self, be: Backend, offsets: Array, indptr: Array) -> None:
         xp, count, tile = be.xp, len(offsets) - 1, tuning.TILE_WORK
         extent = xp.zeros(3, "int64")
-        be.run("find_extent", count, offsets, indptr, extent)
+        be.run("find_extent", count, offsets=offsets, indptr=indptr, extent=extent)
         most_work, self.largest, self.arcs = (abs(int(figure)) for figure in extent.tolist())
         work = len(indptr) - 1 + self.arcs
 
@@ -26,11 +24,27 @@ class Schedule:
         tiles, cells = xp.empty(_TILE_FIELDS * slots, "int32"), xp.empty(_CELL_WORDS * slots, "int64")
         progress, self.everything = xp.empty(2 + 2 * count, "int32"), xp.empty(count, "bool")
         be.run(
-            "plan_tiles", max(slots, count + 1), count, slots, tile, offsets, indptr, tiles, progress, self.everything
+            "plan_tiles",
+            max(slots, count + 1),
+            clusters=count,
+            slots=slots,
+            tile_work=tile,
+            offsets=offsets,
+            indptr=indptr,
+            tiles=tiles,
+            progress=progress,
+            everything=self.everything,
         )
-        stride = max(2, tuning.WORK_PER_LOOK // (work + 1))
-        self.arguments: tuple[Any, ...] = (
-            slots + count, 0, stride, count, slots, tile, solo_work if most_work > solo_work else NONE_SHARED,
-            offsets, tiles, cells, progress,
-        )  # fmt: skip
-        """The first parameters of BATCH."""
+        self.plan = be.bind(
+            "Plan",
+            slots=slots,
+            tile_work=tile,
+            solo_work=solo_work if most_work > solo_work else NONE_SHARED,
+            tiles=tiles,
+            cells=cells,
+            progress=progress,
+        )
+        self.teams = slots + count
+        """One for each slot in the table of tiles, and then one for each cluster."""
+        self.stride = max(2, tuning.WORK_PER_LOOK // (work + 1))
+        """How many phases may pass before the host looks whether a step has finished."""

@@ -7,7 +7,7 @@ import scipy.sparse
 from ..backends import backend_holding
 from ..backends.base import Array, Backend, on_device
 from ..engine.batch import Csr
-from ..engine.primitives import INT64_MAX, count_true, expand, offsets_of
+from ..engine.primitives import INT64_MAX, count_true, expand, offsets_of, run_on_arcs
 from ..errors import InputError
 from .assembly import EdgeList, check_size, check_values, first_true, sum_repeats
 from .edges import DIRECTED, Converted, as_floats, from_edge_list
@@ -66,17 +66,17 @@ def plain_copy(be: Backend, indptr: Array, indices: Array, weights: Array) -> Cs
         if len(indices) and not 0 <= int(indices.min()) <= int(indices.max()) < len(indptr):
             return None
         indices = indices.astype("int32")
-    csr, found = (
-        (indptr, be.xp.empty(len(indices), "int32"), be.xp.empty(len(indices), "float64")),
-        be.xp.zeros(1, "int64"),
+    csr = (indptr, be.xp.empty(len(indices), "int32"), be.xp.empty(len(indices), "float64"))
+    found = be.xp.zeros(1, "int64")
+    run_on_arcs(
+        be, "copy_plain_matrix", (indptr, indices, weights), new_indices=csr[1], new_weights=csr[2], found=found
     )
-    be.run("copy_plain_matrix", len(indices), len(indptr) - 1, indptr, indices, weights, *csr[1:], found)
     return csr if not int(found[0]) and _first_asymmetry(be, csr) is None else None
 
 
 def _first_asymmetry(be: Backend, csr: Csr) -> int | None:
     first = be.xp.full(1, INT64_MAX, "int64")
-    be.run("find_asymmetry", len(csr[1]), len(csr[0]) - 1, *csr, first)
+    run_on_arcs(be, "find_asymmetry", csr, first=first)
     arc = int(first[0])
     return None if arc == INT64_MAX else arc
 

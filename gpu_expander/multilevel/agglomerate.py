@@ -38,11 +38,21 @@ def _merge(trials: Batch, labels: Array, fresh: Array, ends: Array, least: float
     """The anchors of one round's unions. Vertices without demand all merge before any others do."""
     be, xp, sizes = run.be, run.be.xp, trials.sizes
     picks, keys, wanting = trials.per_vertex("int32"), trials.per_vertex("int32"), trials.per_cluster("int32")
-    settings = (least, tuning.SHORT_PENALTY, tuning.GREEDY_JITTER, run.salt())
-    trials.run("rate_merges", labels, fresh, *settings, picks, keys, wanting)
+    trials.run(
+        "rate_merges",
+        labels=labels,
+        fresh=fresh,
+        least=least,
+        penalty=tuning.SHORT_PENALTY,
+        jitter=tuning.GREEDY_JITTER,
+        salt=run.salt(),
+        picks=picks,
+        keys=keys,
+        wanting=wanting,
+    )
     per_part, more = tuning.GREEDY_SIZE
     quotas = xp.maximum(xp.ceil(tuning.GREEDY_SHARE * (sizes - ends)), sizes - (per_part * ends + more))
     quotas = xp.where(fresh, quotas, xp.where(sizes > ends, sizes, 0.0)).astype("int32")
     order = sort_keys(be, keys, trials.count << GAIN_BITS)[1] if count_true(be, fresh) else count_up(be, trials.n)
     quotas = xp.where(fresh & (wanting > 0), wanting, quotas)
-    return trials.fill(trials.per_vertex("int32"), "join_picks", order, quotas, picks)
+    return trials.fill(trials.per_vertex("int32"), "join_picks", order=order, quotas=quotas, picks=picks)

@@ -4,8 +4,6 @@ Alone, that solver needs thousands of steps to carry a current across a road net
 from the solution of the coarser one, and flexible conjugate gradients combine the results.
 """
 
-import copy
-
 from ..backends.base import Array
 from ..certificates.routing import COMMODITIES
 from ..engine import tuning
@@ -30,8 +28,12 @@ class Network:
     def flows(self, potentials: Array, parent: Array | None = None, upward: Array | None = None) -> Array:
         """The electrical flow on each arc, plus any flow from each vertex of a forest to its parent."""
         graph, flows = self.graph, self.graph.be.xp.empty(len(self.graph.indices), "float64")
-        on_forest = (graph.indptr, potentials, False) if parent is None else (parent, upward, True)
-        graph.run_on_arcs("write_flows", potentials, *on_forest, flows)
+        on_forest = parent is not None
+        if not on_forest:
+            parent, upward = graph.indptr, potentials  # The kernel reads neither.
+        graph.run_on_arcs(
+            "write_flows", potentials=potentials, parent=parent, upward=upward, on_forest=on_forest, flows=flows
+        )
         return flows
 
     def outflows(self, potentials: Array) -> Array:
@@ -77,13 +79,21 @@ class Network:
         """The solver spreads a part's demand over its cluster. With the supplies' sizes as demands, and the positive
         ones as a part that holds half of them, it routes half of each supply. Its other lanes stay empty.
         """
-        graph, be, xp = copy.copy(self.graph), self.graph.be, self.graph.be.xp
-        graph.demands, places = xp.abs(supplies), (supplies < 0).astype("int32") * COMMODITIES
+        be, xp = self.graph.be, self.graph.be.xp
+        graph, places = self.graph.with_unmeasured(xp.abs(supplies)), (supplies < 0).astype("int32") * COMMODITIES
         lanes, shares = xp.zeros((graph.n, COMMODITIES), "float32"), xp.zeros((1, COMMODITIES), "float64")
         lanes[:, 0], shares[:, 0] = potentials, 0.5
         goal = xp.full(1, tuning.DIRECT_ENERGY * total(be, supplies * supplies * self.inverses))
         graph.run(
-            "relax_potentials", self.conductances, self.inverses, xp.full(1, 2.0), places, 0, shares, goal, steps + 1,
-            lanes,
-        )  # fmt: skip
+            "relax_potentials",
+            conductances=self.conductances,
+            inverses=self.inverses,
+            units=xp.full(1, 2.0),
+            places=places,
+            base=0,
+            shares=shares,
+            goals=goal,
+            most_steps=steps + 1,
+            potentials=lanes,
+        )
         return lanes[:, 0].astype("float64")

@@ -50,9 +50,18 @@ def _rounds(graph: Batch, supplies: Array, lower: float, run: Run) -> Iterator[t
     for done in count():
         # With no kappas and a phi of a half, the certificate's rule eases the edges that are above the level.
         graph.run(
-            "set_conductances", nobody, zeros, 0.5, done == 0, 0.0, level / 2, tuning.ROUTING_STRAIN, loads,
-            conductances, graph.per_vertex("float32"),
-        )  # fmt: skip
+            "set_conductances",
+            parts=nobody,
+            kappas=zeros,
+            phi=0.5,
+            first=done == 0,
+            least=0.0,
+            ease=level / 2,
+            most_strain=tuning.ROUTING_STRAIN,
+            loads=loads,
+            conductances=conductances,
+            inverses=graph.per_vertex("float32"),
+        )
         network = Network(graph.reweighted(conductances.astype("float64")), run)
         earlier: list[tuple[Array, Array]] = []
         for _ in range(tuning.FLOW_STEPS[1]):
@@ -76,4 +85,4 @@ def _subtree_sums(forest: Forest, values: Array) -> Array:
 def congestion(graph: Batch, flows: Array) -> float:
     """Each edge's flow is positive on one of its two arcs. A NaN counts as infinity."""
     nobody, zeros = graph.be.xp.zeros(graph.n, "int32"), graph.be.xp.zeros(graph.n, "float64")
-    return 2 * float(graph.fill(graph.per_cluster(), "find_kappas", nobody, zeros, flows)[0])
+    return 2 * float(graph.fill(graph.per_cluster(), "find_kappas", parts=nobody, kappas=zeros, loads=flows)[0])

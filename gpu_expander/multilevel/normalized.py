@@ -149,6 +149,18 @@ def _improve(trials: Batch, labels: Array, fresh: Array, goal: Goal, run: Run) -
 def move_vertices(trials: Batch, before: Array, goal: Goal, passes: int, run: Run) -> tuple[Array, Array, Array]:
     """Labels that are no worse, and each trial's shortfall of demand and its objective."""
     labels, merits = trials.per_vertex("int32"), run.be.xp.empty((2, trials.count), "float64")
-    settings = (tuning.MOVE_SLACK, *tuning.MOVE_PATIENCE[work(trials) > tuning.SLOW_MOVES], passes)
-    trials.run("move_vertices", before, *goal, *settings, run.salt(), labels, merits)
+    patience, worth = tuning.MOVE_PATIENCE[work(trials) > tuning.SLOW_MOVES]
+    trials.run(
+        "move_vertices",
+        before=before,
+        parts=goal.k,
+        least=goal.least,
+        slack=tuning.MOVE_SLACK,
+        patience=patience,
+        worth=worth,
+        most_passes=passes,
+        salt=run.salt(),
+        best=labels,
+        merits=merits,
+    )
     return labels, merits[0], merits[1]

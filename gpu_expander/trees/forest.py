@@ -39,9 +39,9 @@ class Forest:
     @classmethod
     def rooted(cls, graph: Batch, edges: Edges, masses: Array) -> "Forest":
         """Roots each tree at its centroid, so that no subtree has over half of its mass. Masses are integers."""
-        arrays = [graph.per_vertex("int32", -1) for _ in range(5)]
-        graph.run("root_forest", *edges, masses, *arrays)
-        return cls(graph, *arrays)
+        arrays = {name: graph.per_vertex("int32", -1) for name in ("anchors", "parent", "arc", "size", "position")}
+        graph.run("root_forest", tails=edges.tails, arcs=edges.arcs, masses=masses, **arrays)
+        return cls(graph, **arrays)
 
     def edges(self, keep: Array) -> Edges:
         """The edges above the vertices that a mask marks."""
@@ -58,11 +58,15 @@ class Forest:
 
     def subtree_sums(self, values: Array) -> Array:
         """Of integers, exactly."""
-        return self.graph.fill(self.graph.per_vertex("int64"), "sum_subtrees", self.position, self.size, values)
+        return self.graph.fill(
+            self.graph.per_vertex("int64"), "sum_subtrees", position=self.position, size=self.size, values=values
+        )
 
     def path_sums(self, values: Array) -> Array:
         """For each vertex, the sum of the integers at and above it."""
-        return self.graph.fill(self.graph.per_vertex("int64"), "sum_paths", self.position, self.size, values)
+        return self.graph.fill(
+            self.graph.per_vertex("int64"), "sum_paths", position=self.position, size=self.size, values=values
+        )
 
     def float_sums(self, values: Array) -> Array:
         """Subtree sums of non-negative floats, rounded up, each to nine digits however widely the values range."""
@@ -89,14 +93,23 @@ class Forest:
 
     def _band_loads(self, graph: Batch) -> tuple[Array, Array]:
         charges, outer = graph.per_vertex("int64"), graph.per_vertex("int64")
-        graph.run("charge_edges", self.anchors, self.parent, self.position, charges, outer)
+        graph.run(
+            "charge_edges",
+            anchors=self.anchors,
+            parent=self.parent,
+            position=self.position,
+            charges=charges,
+            outer=outer,
+        )
         charges, outer = (graph.from_fixed(self.subtree_sums(each), graph.weight_scales) for each in (charges, outer))
         return charges, outer
 
     def spread(self, values: Array, crossing: float) -> Array:
         """Per arc: the child's value on a forest edge, ``crossing`` between trees, and zero elsewhere."""
         out = self.graph.be.xp.empty(len(self.graph.indices), "float64")
-        self.graph.run_on_arcs("spread_to_arcs", self.parent, self.anchors, values, crossing, out)
+        self.graph.run_on_arcs(
+            "spread_to_arcs", parent=self.parent, anchors=self.anchors, values=values, crossing=crossing, out=out
+        )
         return out
 
 

@@ -64,7 +64,7 @@ def low_stretch_edges(graph: Batch, masses: Array, run: Run, most_trees: int = 0
 def pick_partners(graph: Batch, masses: Array, run: Run) -> tuple[Array, Groups]:
     """Each vertex's favourite arc, a mutual one only once, and the trees that they form."""
     picks, anchors = graph.per_vertex("int32"), graph.per_vertex("int32")
-    graph.run("pick_partners", masses, tuning.PICK_JITTER, run.salt(), picks, anchors)
+    graph.run("pick_partners", masses=masses, jitter=tuning.PICK_JITTER, salt=run.salt(), arcs=picks, anchors=anchors)
     return picks, number_groups(graph.be, anchors)
 
 
@@ -80,7 +80,9 @@ def _add_shortest_crossings(graph: Batch, edges: Edges, masses: Array, trees: Ar
     lengths = 1 / forest.parent_weights(graph.weights)
     scales = fixed_scale(be, graph.sum(lengths))
     depths = graph.from_fixed(forest.path_sums(graph.to_fixed(lengths, scales)), scales)
-    best = graph.fill(xp.full(len(partners), INT64_MAX, "int64"), "pick_crossings", trees, partners, depths)
+    best = graph.fill(
+        xp.full(len(partners), INT64_MAX, "int64"), "pick_crossings", trees=trees, partners=partners, depths=depths
+    )
     slots = which(be, (edges.arcs < 0) & (take(be, partners, trees) >= 0))
     arcs = (take(be, best, take(be, trees, slots)) & LOW_HALF).astype("int32")
     return Edges(

@@ -10,5 +10,5 @@ def heaviest_forest(graph: Batch) -> Forest:
     Each tree is rooted at its centroid by demand.
     """
     edges = Edges(graph.per_vertex("int32", -1), graph.per_vertex("int32", -1))
-    graph.run("span_heaviest", *edges)
+    graph.run("span_heaviest", tails=edges.tails, arcs=edges.arcs)
     return Forest.rooted(graph, edges, graph.fixed_demands())

@@ -46,10 +46,10 @@ def _leverage(graph: Batch, run: Run) -> tuple[Array, Array]:
     """Estimates of weight * effective resistance from every scale of a low-stretch forest, and that forest's arcs."""
     be, xp = graph.be, graph.be.xp
     scores = xp.zeros(len(graph.indices), "float64")
-    graph.run_on_arcs("raise_leverage", count_up(be, graph.n), 1 / graph.degrees, scores)
+    graph.run_on_arcs("raise_leverage", groups=count_up(be, graph.n), inverses=1 / graph.degrees, scores=scores)
     for edges, trees in grow_forest(graph, initial_masses(graph), run):  # noqa: B007
         boundaries = graph.group_sums(trees, graph.boundaries(trees.labels)[0], graph.weight_scales)
-        graph.run_on_arcs("raise_leverage", trees.labels, 1 / boundaries, scores)
+        graph.run_on_arcs("raise_leverage", groups=trees.labels, inverses=1 / boundaries, scores=scores)
     return scores, edges.arcs[edges.arcs >= 0]
 
 
@@ -60,7 +60,7 @@ def _match_degrees(sample: Batch, degrees: Array, sampled: Array) -> Batch:
     wanted = xp.maximum(degrees - sample.reweighted(sample.weights * ~sampled).degrees, 0.0)
     factors = xp.ones(sample.n, "float64")
     for _ in range(MATCHING_PASSES):
-        pulled = free.fill(free.per_vertex(), "multiply_adjacency", factors)
+        pulled = free.fill(free.per_vertex(), "multiply_adjacency", x=factors)
         factors = xp.where(pulled > 0, xp.sqrt(factors * (wanted / pulled)), 1.0)
         factors = xp.minimum(xp.maximum(factors, 1 / MATCHING_LIMIT), MATCHING_LIMIT)
     return sample.reweighted(sample.weights * xp.where(sampled, factors[sample.tails()] * factors[sample.indices], 1.0))

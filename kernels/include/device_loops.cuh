@@ -8,39 +8,61 @@ FN i32 lane() { return (i32)threadIdx.x % WARP; }
 FN bool team_leader() { return threadIdx.x == 0; }
 FN void team_sync() { __syncthreads(); }
 
-template <class Body> FN void each_item(i64 count, Body body) {
+template <class Body>
+FN void each_item(i64 count, Body body) {
     i64 item = (i64)blockIdx.x * BLOCK + threadIdx.x;
-    if (item < count) body(item);
+    if (item < count) {
+        body(item);
+    }
 }
 
-template <class Body> FN void each_team(i64, Body body) { body((i32)blockIdx.x); }
+template <class Body>
+FN void each_team(i64, Body body) {
+    body((i32)blockIdx.x);
+}
 
 // body(v, e) for each entry e of a CSR array, and its row v. A long row is shared among blocks like any other entries.
-template <class Body> FN void each_entry(i64 count, i32 rows, const i32* indptr, Body body) {
-    const i64 begin = (i64)blockIdx.x * ENTRY_SPAN, end = smaller(begin + ENTRY_SPAN, count);
-    for (i64 e = begin + threadIdx.x; e < end; e += BLOCK) body(row_of(indptr, rows, (i32)e), (i32)e);
+template <class Body>
+FN void each_entry(i64 count, i32 rows, const i32* indptr, Body body) {
+    const i64 begin = (i64)blockIdx.x * ENTRY_SPAN;
+    const i64 end = smaller(begin + ENTRY_SPAN, count);
+    for (i64 e = begin + threadIdx.x; e < end; e += BLOCK) {
+        body(row_of(indptr, rows, (i32)e), (i32)e);
+    }
 }
 
 // Item begin + i always goes to thread i % BLOCK, so a thread may read back its own items with no barrier.
-template <class Body> FN void team_each(i32 begin, i32 end, Body body) {
+template <class Body>
+FN void team_each(i32 begin, i32 end, Body body) {
 #pragma unroll 1
-    for (i32 i = begin + (i32)threadIdx.x; i < end; i += BLOCK) body(i);
+    for (i32 i = begin + (i32)threadIdx.x; i < end; i += BLOCK) {
+        body(i);
+    }
 }
 
 // Two nested loops: the team's warps share the outer one, and a warp's lanes the inner one.
-template <class Body> FN void warp_each(i32 begin, i32 end, Body body) {
-    for (i32 i = begin + (i32)threadIdx.x / WARP; i < end; i += BLOCK / WARP) body(i);
+template <class Body>
+FN void warp_each(i32 begin, i32 end, Body body) {
+    for (i32 i = begin + (i32)threadIdx.x / WARP; i < end; i += BLOCK / WARP) {
+        body(i);
+    }
 }
-template <class Body> FN void lane_each(i32 begin, i32 end, Body body) {
+template <class Body>
+FN void lane_each(i32 begin, i32 end, Body body) {
 #pragma unroll 1
-    for (i32 i = begin + lane(); i < end; i += WARP) body(i);
+    for (i32 i = begin + lane(); i < end; i += WARP) {
+        body(i);
+    }
 }
 
-template <class T> FN T warp_total(T mine) {
+template <class T>
+FN T warp_total(T mine) {
     for (int stride = WARP / 2; stride > 0; stride /= 2) {
         i32 words[sizeof(T) / 4];
         memcpy(words, &mine, sizeof(T));
-        for (u32 i = 0; i < sizeof(T) / 4; i++) words[i] = __shfl_xor_sync(ALL_LANES, words[i], stride);
+        for (u32 i = 0; i < sizeof(T) / 4; i++) {
+            words[i] = __shfl_xor_sync(ALL_LANES, words[i], stride);
+        }
         T theirs;
         memcpy(&theirs, words, sizeof(T));
         mine = mine + theirs;
@@ -49,8 +71,9 @@ template <class T> FN T warp_total(T mine) {
 }
 
 // Folds the threads' values in halves (strides 128, 64, ..., 1). Every thread gets the total.
-template <class T> FN T team_total(T mine) {
-    if constexpr (IsNothing<T>::value) {
+template <class T>
+FN T team_total(T mine) {
+    if constexpr (IS_NOTHING<T>) {
         __syncthreads();
         return mine;
     } else {
@@ -64,21 +87,25 @@ template <class T> FN T team_total(T mine) {
     }
 }
 
-template <class T, class Term> FN T team_sum(i32 begin, i32 end, T zero, Term term) {
+template <class T, class Term>
+FN T team_sum(i32 begin, i32 end, T zero, Term term) {
     T mine = zero;
     team_each(begin, end, [&](i32 i) { mine = mine + term(i); });
     return team_total(mine);
 }
 
 // The same, for terms that depend on no other term's writes. That lets the host use vector instructions.
-template <class T, class Term> FN T team_sum_apart(i32 begin, i32 end, T zero, Term term) {
+template <class T, class Term>
+FN T team_sum_apart(i32 begin, i32 end, T zero, Term term) {
     return team_sum(begin, end, zero, term);
 }
 
 // The leader's value, for every thread.
 FN i32 team_share(i32 value) {
     __shared__ i32 shared;
-    if (team_leader()) shared = value;
+    if (team_leader()) {
+        shared = value;
+    }
     __syncthreads();
     value = shared;
     __syncthreads();
@@ -97,17 +124,25 @@ FN R team_prefixes(i32 begin, i32 end, Counts carry, Term term, R none, Visit vi
         for (int stride = 1; stride < WARP; stride *= 2) {
             const i64 first = __shfl_up_sync(ALL_LANES, through.first, stride);
             const i64 second = __shfl_up_sync(ALL_LANES, through.second, stride);
-            if (lane() >= stride) through = through + Counts{first, second};
+            if (lane() >= stride) {
+                through = through + Counts{first, second};
+            }
         }
-        if (lane() == WARP - 1) warp_sums[threadIdx.x / WARP] = through;
+        if (lane() == WARP - 1) {
+            warp_sums[threadIdx.x / WARP] = through;
+        }
         __syncthreads();
         for (u32 warp = 0; warp < BLOCK / WARP; warp++) {
-            if (warp == threadIdx.x / WARP) before = carry;
+            if (warp == threadIdx.x / WARP) {
+                before = carry;
+            }
             carry = carry + warp_sums[warp];
         }
         __syncthreads();
         before = before + Counts{wrapping_sub(through.first, own.first), wrapping_sub(through.second, own.second)};
-        if (i < end) result = result + visit(i, before, own);
+        if (i < end) {
+            result = result + visit(i, before, own);
+        }
     }
     return team_total(result);
 }
@@ -120,30 +155,46 @@ FN R team_rows(const i32* indptr, i32 begin, i32 end, Want want, T zero, Term te
     for (i32 base = begin; base < end; base += BLOCK) {
         const i32 v = base + (i32)threadIdx.x;
         const bool wanted = v < end && want(v);
-        const i32 first = wanted ? indptr[v] : 0, length = wanted ? indptr[v + 1] - first : 0;
+        const i32 first = wanted ? indptr[v] : 0;
+        const i32 length = wanted ? indptr[v + 1] - first : 0;
         T sum = zero;
-        if (length <= THREAD_ROW)
-            for (i32 e = first; e < first + length; e++) sum = sum + term(v, e);
+        if (length <= THREAD_ROW) {
+            for (i32 e = first; e < first + length; e++) {
+                sum = sum + term(v, e);
+            }
+        }
         for (u32 rows = __ballot_sync(ALL_LANES, length > THREAD_ROW && length <= WARP_ROW); rows; rows &= rows - 1) {
-            const i32 owner = __ffs(rows) - 1, row = v - lane() + owner;
+            const i32 owner = __ffs(rows) - 1;
+            const i32 row = v - lane() + owner;
             T share = zero;
             lane_each(indptr[row], indptr[row + 1], [&](i32 e) { share = share + term(row, e); });
-            if constexpr (!IsNothing<T>::value) share = warp_total(share);
-            if (lane() == owner) sum = share;
+            if constexpr (!IS_NOTHING<T>) {
+                share = warp_total(share);
+            }
+            if (lane() == owner) {
+                sum = share;
+            }
         }
         if (__syncthreads_or(length > WARP_ROW)) {
             const u32 flags = __ballot_sync(ALL_LANES, length > WARP_ROW);
-            if (lane() == 0) long_rows[threadIdx.x / WARP] = flags;
+            if (lane() == 0) {
+                long_rows[threadIdx.x / WARP] = flags;
+            }
             __syncthreads();
 #pragma unroll 1
-            for (i32 warp = 0; warp < BLOCK / WARP; warp++)
+            for (i32 warp = 0; warp < BLOCK / WARP; warp++) {
                 for (u32 rows = long_rows[warp]; rows; rows &= rows - 1) {
                     const i32 row = base + warp * WARP + __ffs(rows) - 1;
                     const T all = team_sum(indptr[row], indptr[row + 1], zero, [&](i32 e) { return term(row, e); });
-                    if (row == v) sum = all;
+                    if (row == v) {
+                        sum = all;
+                    }
                 }
+            }
         }
-        if (wanted) result = result + finish(v, sum);
+        if (wanted) {
+            result = result + finish(v, sum);
+        }
     }
     return team_total(result);
 }
@@ -160,16 +211,24 @@ FN R team_products(const i32* indptr, const i32* indices, const W* weights, bool
 template <class Want, class Keep, class Emit>
 FN void team_kept_arcs(const i32* indptr, i32 begin, i32 end, Want want, Keep keep, Emit emit) {
     for (i32 rows = begin; rows < end; rows += BLOCK) {
-        const i32 v = rows + (i32)threadIdx.x, length = v < end && want(v) ? indptr[v + 1] - indptr[v] : 0;
-        if (length > 0 && length <= THREAD_ROW)
-            for (i32 e = indptr[v], rank = 0; e < indptr[v + 1]; e++)
-                if (keep(v, e)) emit(v, e, rank++);
+        const i32 v = rows + (i32)threadIdx.x;
+        const i32 length = v < end && want(v) ? indptr[v + 1] - indptr[v] : 0;
+        if (length > 0 && length <= THREAD_ROW) {
+            for (i32 e = indptr[v], rank = 0; e < indptr[v + 1]; e++) {
+                if (keep(v, e)) {
+                    emit(v, e, rank++);
+                }
+            }
+        }
         for (u32 waiting = __ballot_sync(ALL_LANES, length > THREAD_ROW); waiting; waiting &= waiting - 1) {
-            const i32 row = v - lane() + __ffs(waiting) - 1, last = indptr[row + 1];
+            const i32 row = v - lane() + __ffs(waiting) - 1;
+            const i32 last = indptr[row + 1];
             for (i32 base = indptr[row], rank = 0; base < last; base += WARP) {
                 const bool kept = base + lane() < last && keep(row, base + lane());
                 const u32 flags = __ballot_sync(ALL_LANES, kept);
-                if (kept) emit(row, base + lane(), rank + __popc(flags & ((1u << lane()) - 1)));
+                if (kept) {
+                    emit(row, base + lane(), rank + __popc(flags & ((1u << lane()) - 1)));
+                }
                 rank += __popc(flags);
             }
         }

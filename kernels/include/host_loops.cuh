@@ -4,7 +4,8 @@
 // Below this much work, waking the other threads costs more than it saves.
 constexpr i64 PARALLEL_WORK = 8192;
 
-// The iterations of the next loop do not read each other's writes. Only such loops are worth the compiler's vectorising.
+// The iterations of the next loop do not read each other's writes. Only such loops are worth the compiler's
+// vectorising.
 #ifdef __clang__
 #define APART _Pragma("clang loop vectorize(assume_safety)")
 #pragma clang diagnostic ignored "-Wpass-failed"
@@ -16,111 +17,165 @@ FN bool team_leader() { return true; }
 FN void team_sync() {}
 FN i32 team_share(i32 value) { return value; }
 
-template <class Body> FN void each_item(i64 count, Body body) {
+template <class Body>
+FN void each_item(i64 count, Body body) {
 #pragma omp parallel for schedule(static) firstprivate(body) if (count > PARALLEL_WORK)
-    for (i64 item = 0; item < count; item++) body(item);
+    for (i64 item = 0; item < count; item++) {
+        body(item);
+    }
 }
 
-template <class Body> FN void each_team(i64 count, Body body) {
+template <class Body>
+FN void each_team(i64 count, Body body) {
     const int chunk = (int)(1 + count / 1024);
 #pragma omp parallel for schedule(dynamic, chunk) firstprivate(body) if (count > 1)
-    for (i32 team = 0; team < (i32)count; team++) body(team);
+    for (i32 team = 0; team < (i32)count; team++) {
+        body(team);
+    }
 }
 
-template <class Body> FN void each_entry(i64 count, i32 rows, const i32* indptr, Body body) {
+template <class Body>
+FN void each_entry(i64 count, i32 rows, const i32* indptr, Body body) {
     each_team((count + ENTRY_SPAN - 1) / ENTRY_SPAN, [=](i32 span) {
         const i32 end = (i32)smaller((span + 1LL) * ENTRY_SPAN, count);
-        for (i32 e = span * ENTRY_SPAN, v = row_of(indptr, rows, e); e < end; v++)
-            for (const i32 stop = smaller(indptr[v + 1], end); e < stop; e++) body(v, e);
+        for (i32 e = span * ENTRY_SPAN, v = row_of(indptr, rows, e); e < end; v++) {
+            for (const i32 stop = smaller(indptr[v + 1], end); e < stop; e++) {
+                body(v, e);
+            }
+        }
     });
 }
 
-template <class Body> FN void team_each(i32 begin, i32 end, Body body) {
-    for (i32 i = begin; i < end; i++) body(i);
+template <class Body>
+FN void team_each(i32 begin, i32 end, Body body) {
+    for (i32 i = begin; i < end; i++) {
+        body(i);
+    }
 }
-template <class Body> FN void warp_each(i32 begin, i32 end, Body body) { team_each(begin, end, body); }
-template <class Body> FN void lane_each(i32 begin, i32 end, Body body) {
+template <class Body>
+FN void warp_each(i32 begin, i32 end, Body body) {
+    team_each(begin, end, body);
+}
+template <class Body>
+FN void lane_each(i32 begin, i32 end, Body body) {
 #pragma omp simd
-    for (i32 i = begin; i < end; i++) body(i);
+    for (i32 i = begin; i < end; i++) {
+        body(i);
+    }
 }
 
 // Folds the values of so many threads in halves, as team_total does on the device.
-template <class T> __attribute__((noinline)) static T fold(T* of, i32 used) {
+template <class T>
+__attribute__((noinline)) static T fold(T* of, i32 used) {
     for (i32 stride = used > WARP ? BLOCK / 2 : WARP / 2; stride > 0; stride /= 2) {
-        APART for (i32 i = 0; i < used - stride; i++) of[i] = of[i] + of[i + stride];
+        APART
+        for (i32 i = 0; i < used - stride; i++) {
+            of[i] = of[i] + of[i + stride];
+        }
         used = smaller(used, stride);
     }
     return of[0];
 }
 
 // Adds as `width` device threads do: each takes every width-th term, and then the threads fold in halves.
-template <class T, class Term> FN T lane_sum(i32 width, i32 begin, i32 end, T zero, Term term) {
-    if constexpr (!Rounds<T>::value) {
-        for (i32 i = begin; i < end; i++) zero = zero + term(i);
+template <class T, class Term>
+FN T lane_sum(i32 width, i32 begin, i32 end, T zero, Term term) {
+    if constexpr (!ROUNDS<T>) {
+        for (i32 i = begin; i < end; i++) {
+            zero = zero + term(i);
+        }
         return zero;
     } else {
         T of[BLOCK];
         i32 used = smaller(width, end - begin);
-        for (i32 i = 0; i < larger(used, 1); i++) of[i] = zero;
-        for (i32 i = 0; i < end - begin; i++) of[i & (width - 1)] = of[i & (width - 1)] + term(begin + i);
+        for (i32 i = 0; i < larger(used, 1); i++) {
+            of[i] = zero;
+        }
+        for (i32 i = 0; i < end - begin; i++) {
+            of[i & (width - 1)] = of[i & (width - 1)] + term(begin + i);
+        }
         return fold(of, used);
     }
 }
 
-template <class T, class Term> FN T team_sum(i32 begin, i32 end, T zero, Term term) {
+template <class T, class Term>
+FN T team_sum(i32 begin, i32 end, T zero, Term term) {
     return lane_sum(BLOCK, begin, end, zero, term);
 }
 
 // What the threads of a block would hold. Each of several sums gets an array of its own, for vector instructions.
-template <class T> struct Threads {
+template <class T>
+struct Threads {
     T of[BLOCK];
     FN T get(i32 i) const { return of[i]; }
     FN void set(i32 i, T value) { of[i] = value; }
     FN T total(i32 used) { return fold(of, used); }
 };
-template <int N> struct Threads<Sums<N>> {
+template <int N>
+struct Threads<Sums<N>> {
     f64 of[N][BLOCK];
     FN Sums<N> get(i32 i) const {
         Sums<N> value;
-        for (int k = 0; k < N; k++) value.of[k] = of[k][i];
+        for (int k = 0; k < N; k++) {
+            value.of[k] = of[k][i];
+        }
         return value;
     }
     FN void set(i32 i, Sums<N> value) {
-        for (int k = 0; k < N; k++) of[k][i] = value.of[k];
+        for (int k = 0; k < N; k++) {
+            of[k][i] = value.of[k];
+        }
     }
     FN Sums<N> total(i32 used) {
         Sums<N> value;
-        for (int k = 0; k < N; k++) value.of[k] = fold(of[k], used);
+        for (int k = 0; k < N; k++) {
+            value.of[k] = fold(of[k], used);
+        }
         return value;
     }
 };
 
 // lane_sum<BLOCK> of term(base, i), a block of items from `base` at a time, each block after prepare(base, its size).
-template <class T, class Prepare, class Term> FN T block_sum(i32 begin, i32 end, T zero, Prepare prepare, Term term) {
+template <class T, class Prepare, class Term>
+FN T block_sum(i32 begin, i32 end, T zero, Prepare prepare, Term term) {
     Threads<T> threads;
     const i32 used = smaller(BLOCK, end - begin);
-    if constexpr (!IsNothing<T>::value)
-        for (i32 i = 0; i < larger(used, 1); i++) threads.set(i, zero);
+    if constexpr (!IS_NOTHING<T>) {
+        for (i32 i = 0; i < larger(used, 1); i++) {
+            threads.set(i, zero);
+        }
+    }
     for (i32 base = begin; base < end; base += BLOCK) {
         const i32 size = smaller(BLOCK, end - base);
         prepare(base, size);
-        APART for (i32 i = 0; i < size; i++) {
-            if constexpr (IsNothing<T>::value) term(base, i);
-            else threads.set(i, threads.get(i) + term(base, i));
+        APART
+        for (i32 i = 0; i < size; i++) {
+            if constexpr (IS_NOTHING<T>) {
+                term(base, i);
+            } else {
+                threads.set(i, threads.get(i) + term(base, i));
+            }
         }
     }
-    if constexpr (IsNothing<T>::value) return zero;
-    else return threads.total(used);
+    if constexpr (IS_NOTHING<T>) {
+        return zero;
+    } else {
+        return threads.total(used);
+    }
 }
 
-template <class T, class Term> FN T team_sum_apart(i32 begin, i32 end, T zero, Term term) {
-    if constexpr (!Rounds<T>::value) return team_sum(begin, end, zero, term);
-    else return block_sum(begin, end, zero, [](i32, i32) {}, [&](i32 base, i32 i) { return term(base + i); });
+template <class T, class Term>
+FN T team_sum_apart(i32 begin, i32 end, T zero, Term term) {
+    if constexpr (!ROUNDS<T>) {
+        return team_sum(begin, end, zero, term);
+    } else {
+        return block_sum(begin, end, zero, [](i32, i32) {}, [&](i32 base, i32 i) { return term(base + i); });
+    }
 }
 
 template <class R, class Term, class Visit>
 FN R team_prefixes(i32 begin, i32 end, Counts carry, Term term, R none, Visit visit) {
-    static_assert(!Rounds<R>::value, "the order of the device's sum is not followed here");
+    static_assert(!ROUNDS<R>, "the order of the device's sum is not followed here");
     for (i32 i = begin; i < end; i++) {
         const Counts own = term(i);
         none = none + visit(i, carry, own);
@@ -129,35 +184,49 @@ FN R team_prefixes(i32 begin, i32 end, Counts carry, Term term, R none, Visit vi
     return none;
 }
 
-template <class T, class Term> FN T row_sum(const i32* indptr, i32 v, T zero, Term term) {
-    const i32 first = indptr[v], last = indptr[v + 1];
+template <class T, class Term>
+FN T row_sum(const i32* indptr, i32 v, T zero, Term term) {
+    const i32 first = indptr[v];
+    const i32 last = indptr[v + 1];
     auto of_row = [&](i32 e) { return term(v, e); };
-    if (Rounds<T>::value && __builtin_expect(last - first > THREAD_ROW, 0))
+    if (ROUNDS<T> && __builtin_expect(last - first > THREAD_ROW, 0)) {
         return lane_sum(last - first <= WARP_ROW ? WARP : BLOCK, first, last, zero, of_row);
-    for (i32 e = first; e < last; e++) zero = zero + term(v, e);
+    }
+    for (i32 e = first; e < last; e++) {
+        zero = zero + term(v, e);
+    }
     return zero;
 }
 
 // Lists the wanted rows of a block first, without a branch, so that rows that are not wanted cost next to nothing.
-template <class Want, class Body> FN void each_wanted(i32 begin, i32 end, Want want, Body body) {
+template <class Want, class Body>
+FN void each_wanted(i32 begin, i32 end, Want want, Body body) {
     for (i32 base = begin; base < end; base += BLOCK) {
-        i32 rows[BLOCK], listed = 0;
+        i32 rows[BLOCK];
+        i32 listed = 0;
         for (i32 v = base, stop = smaller(base + BLOCK, end); v < stop; v++) {
             rows[listed] = v;
             listed += want(v);
         }
-        for (i32 i = 0; i < listed; i++) body(rows[i]);
+        for (i32 i = 0; i < listed; i++) {
+            body(rows[i]);
+        }
     }
 }
-template <class Body> FN void each_wanted(i32 begin, i32 end, Every, Body body) { team_each(begin, end, body); }
+template <class Body>
+FN void each_wanted(i32 begin, i32 end, Every, Body body) {
+    team_each(begin, end, body);
+}
 
 template <class T, class R, class Want, class Term, class Finish>
 FN R team_rows(const i32* indptr, i32 begin, i32 end, Want want, T zero, Term term, R none, Finish finish) {
-    if constexpr (Rounds<R>::value) {
+    if constexpr (ROUNDS<R>) {
         static_assert(__is_same(Want, Every), "floats are summed over all rows");
         T sums[BLOCK];
         auto prepare = [&](i32 base, i32 size) {
-            for (i32 i = 0; i < size; i++) sums[i] = row_sum(indptr, base + i, zero, term);
+            for (i32 i = 0; i < size; i++) {
+                sums[i] = row_sum(indptr, base + i, zero, term);
+            }
         };
         return block_sum(begin, end, none, prepare, [&](i32 base, i32 i) { return finish(base + i, sums[i]); });
     } else {
@@ -168,9 +237,11 @@ FN R team_rows(const i32* indptr, i32 begin, i32 end, Want want, T zero, Term te
 
 // Whether a sample of these rows' neighbours lies outside a core's cache. Short rows then stall on each miss, unless
 // the neighbours are asked for PREFETCH_ARCS ahead.
-constexpr int PREFETCH_ARCS = 48, NEAR_VERTICES = 1 << 17;
+constexpr int PREFETCH_ARCS = 48;
+constexpr int NEAR_VERTICES = 1 << 17;
 FN bool reads_far(const i32* indptr, const i32* indices, i32 begin, i32 end) {
-    const i32 first = indptr[begin], stride = (indptr[end] - first) / 8;
+    const i32 first = indptr[begin];
+    const i32 stride = (indptr[end] - first) / 8;
     i32 far = 0;
     for (i32 i = 0; i < 8 && stride; i++) {
         const i32 u = indices[first + i * stride];
@@ -180,15 +251,28 @@ FN bool reads_far(const i32* indptr, const i32* indices, i32 begin, i32 end) {
 }
 
 // The sum of term(e) over a row of more than THREAD_ROW arcs. With the width fixed, a warp's lanes stay in registers.
-template <class Term> FN f64 long_row_sum(i32 first, i32 last, Term term) {
-    if (last - first > WARP_ROW) return team_sum(first, last, 0.0, term);
+template <class Term>
+FN f64 long_row_sum(i32 first, i32 last, Term term) {
+    if (last - first > WARP_ROW) {
+        return team_sum(first, last, 0.0, term);
+    }
     f64 of[WARP] = {};
-    for (; first + WARP <= last; first += WARP)
-        APART for (i32 i = 0; i < WARP; i++) of[i] += term(first + i);
-    for (i32 i = 0; first + i < last; i++) of[i] += term(first + i);
+    for (; first + WARP <= last; first += WARP) {
+        APART
+        for (i32 i = 0; i < WARP; i++) {
+            of[i] += term(first + i);
+        }
+    }
+    for (i32 i = 0; first + i < last; i++) {
+        of[i] += term(first + i);
+    }
 #pragma GCC unroll 5
-    for (i32 stride = WARP / 2; stride > 0; stride /= 2)
-        APART for (i32 i = 0; i < stride; i++) of[i] += of[i + stride];
+    for (i32 stride = WARP / 2; stride > 0; stride /= 2) {
+        APART
+        for (i32 i = 0; i < stride; i++) {
+            of[i] += of[i + stride];
+        }
+    }
     return of[0];
 }
 
@@ -203,16 +287,21 @@ __attribute__((noinline)) static void multiply_rows(const i32* indptr, const i32
             if (__builtin_expect(last - first > THREAD_ROW, 0)) {
                 sum = long_row_sum((i32)first, (i32)last, term);
             } else {
-                for (; first + 2 <= last; first += 2) sum = (sum + term(first)) + term(first + 1);
-                if (first < last) sum += term(first);
+                for (; first + 2 <= last; first += 2) {
+                    sum = (sum + term(first)) + term(first + 1);
+                }
+                if (first < last) {
+                    sum += term(first);
+                }
             }
-            sums[v - begin] = sum, first = last;
+            sums[v - begin] = sum;
+            first = last;
         }
     };
     const i64 last = indptr[end] - 1;
     if (reads_far(indptr, indices, begin, end)) {
         multiply([=](i64 e) {
-            __builtin_prefetch(x + indices[smaller(e + PREFETCH_ARCS, last)]);
+            prefetch(x + indices[smaller(e + PREFETCH_ARCS, last)]);
             return unit ? x[indices[e]] : weights[e] * x[indices[e]];
         });
     } else if (unit) {
@@ -226,7 +315,9 @@ template <class W, class R, class Finish>
 FN R team_products(const i32* indptr, const i32* indices, const W* weights, bool unit, i32 begin, i32 end, const f64* x,
                    R none, Finish finish) {
     f64 sums[BLOCK];
-    auto prepare = [&](i32 base, i32 size) { multiply_rows(indptr, indices, weights, unit, base, base + size, x, sums); };
+    auto prepare = [&](i32 base, i32 size) {
+        multiply_rows(indptr, indices, weights, unit, base, base + size, x, sums);
+    };
     return block_sum(begin, end, none, prepare, [&](i32 base, i32 i) { return finish(base + i, sums[i]); });
 }
 
@@ -234,27 +325,38 @@ FN R team_products(const i32* indptr, const i32* indices, const W* weights, bool
 class HeldSums {
     static constexpr int PLACES = 64;
     u64 used = 0;
-    i64 *addresses[PLACES], sums[PLACES];
+    i64* addresses[PLACES];
+    i64 sums[PLACES];
 
 public:
     FN void add(i64* at, i64 value) {
         const int place = (int)((u64)at * 0x9e3779b97f4a7c15ULL >> 58);
         if (used >> place & 1) {
-            if (addresses[place] == at) value = wrapping_add(sums[place], value);
-            else atomic_add(addresses[place], sums[place]);
+            if (addresses[place] == at) {
+                value = wrapping_add(sums[place], value);
+            } else {
+                atomic_add(addresses[place], sums[place]);
+            }
         }
-        used |= 1ULL << place, addresses[place] = at, sums[place] = value;
+        used |= 1ULL << place;
+        addresses[place] = at;
+        sums[place] = value;
     }
     FN void flush() {
-        for (; used; used &= used - 1) atomic_add(addresses[__builtin_ctzll(used)], sums[__builtin_ctzll(used)]);
+        for (; used; used &= used - 1) {
+            atomic_add(addresses[__builtin_ctzll(used)], sums[__builtin_ctzll(used)]);
+        }
     }
 };
 
 template <class Want, class Keep, class Emit>
 FN void team_kept_arcs(const i32* indptr, i32 begin, i32 end, Want want, Keep keep, Emit emit) {
     each_wanted(begin, end, want, [&](i32 v) {
-        for (i32 e = indptr[v], last = indptr[v + 1], rank = 0; e < last; e++)
-            if (keep(v, e)) emit(v, e, rank++);
+        for (i32 e = indptr[v], last = indptr[v + 1], rank = 0; e < last; e++) {
+            if (keep(v, e)) {
+                emit(v, e, rank++);
+            }
+        }
     });
 }
 

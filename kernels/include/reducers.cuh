@@ -1,30 +1,48 @@
-// What reductions accumulate. Each type combines with `+`; `Rounds` marks those where the order shows.
+// What reductions accumulate. Each type combines with `+`; `ROUNDS` marks those where the order shows.
 
 // For a loop that accumulates nothing.
 struct Nothing {
     i32 unused;
 };
 FN Nothing operator+(Nothing a, Nothing) { return a; }
-template <class T> struct IsNothing { static constexpr bool value = false; };
-template <> struct IsNothing<Nothing> { static constexpr bool value = true; };
+template <class T>
+constexpr bool IS_NOTHING = false;
+template <>
+constexpr bool IS_NOTHING<Nothing> = true;
+
+// A function without a result as one that returns Nothing.
+template <class Body>
+FN auto quietly(Body body) {
+    return [=](auto... arguments) {
+        body(arguments...);
+        return Nothing{};
+    };
+}
 
 // For a loop over all rows, where others take a test of which rows are wanted.
 struct Every {
     FN bool operator()(i32) const { return true; }
 };
 
-template <int N> struct Sums {
+template <int N>
+struct Sums {
     f64 of[N];
 };
-template <int N> FN Sums<N> operator+(Sums<N> a, Sums<N> b) {
-    for (int i = 0; i < N; i++) a.of[i] += b.of[i];
+template <int N>
+FN Sums<N> operator+(Sums<N> a, Sums<N> b) {
+    for (int i = 0; i < N; i++) {
+        a.of[i] += b.of[i];
+    }
     return a;
 }
 
 struct Counts {
-    i64 first, second;
+    i64 first;
+    i64 second;
 };
-FN Counts operator+(Counts a, Counts b) { return Counts{wrapping_add(a.first, b.first), wrapping_add(a.second, b.second)}; }
+FN Counts operator+(Counts a, Counts b) {
+    return Counts{wrapping_add(a.first, b.first), wrapping_add(a.second, b.second)};
+}
 
 struct Least {
     f64 value;
@@ -39,9 +57,12 @@ struct Best {
 FN Best operator+(Best a, Best b) { return b.score > a.score || (b.score == a.score && b.id < a.id) ? b : a; }
 FN Best nobody() { return Best{-infinity(), -1}; }
 
-template <class T> struct Rounds { static constexpr bool value = false; };
-template <> struct Rounds<f64> { static constexpr bool value = true; };
-template <int N> struct Rounds<Sums<N>> { static constexpr bool value = true; };
+template <class T>
+constexpr bool ROUNDS = false;
+template <>
+constexpr bool ROUNDS<f64> = true;
+template <int N>
+constexpr bool ROUNDS<Sums<N>> = true;
 
 // Rows are binned by length: one thread up to THREAD_ROW arcs, a warp up to WARP_ROW, and the block beyond.
 // The host adds floats in the same order as the device does, so both give the same bits.

@@ -4,7 +4,9 @@
 FN i32 find_anchor(i32* parent, i32 v) {
     for (i32 up = peek(parent + v); up != v; up = peek(parent + v)) {
         const i32 higher = peek(parent + up);
-        if (higher != up) poke(parent + v, higher);
+        if (higher != up) {
+            poke(parent + v, higher);
+        }
         v = higher;
     }
     return v;
@@ -14,8 +16,12 @@ FN void unite(i32* parent, i32 u, i32 v) {
     for (;;) {
         u = find_anchor(parent, u);
         v = find_anchor(parent, v);
-        if (u == v) return;
+        if (u == v) {
+            return;
+        }
         const i32 high = larger(u, v);
-        if (atomic_swap_if(parent + high, high, smaller(u, v)) == high) return;
+        if (atomic_swap_if(parent + high, high, smaller(u, v)) == high) {
+            return;
+        }
     }
 }

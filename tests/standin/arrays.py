@@ -85,6 +85,10 @@ class ndarray:
         property(operator.attrgetter(f"_data.{name}")) for name in ("dtype", "shape", "ndim", "size", "flags")
     )
 
+    @property
+    def data(self):
+        return SimpleNamespace(ptr=self._data.ctypes.data)
+
     def __array__(self, *args, **kwargs):
         raise TypeError("Implicit conversion to a NumPy array is not allowed")
 

@@ -7,9 +7,11 @@ import tempfile
 
 import gpu_expander as gx
 from gpu_expander.backends import NativeBackend
+from gpu_expander.backends.compiled import c_type
+from gpu_expander.backends.declarations import Struct
 
 from . import module
-from .arrays import LOG, ndarray
+from .arrays import LOG
 
 
 class HostModule:
@@ -21,8 +23,12 @@ class HostModule:
     def get_function(self, name):
         def launch(grid, block, args):
             LOG.launch()
-            values = tuple(value._data if isinstance(value, ndarray) else value.item() for value in args)
-            self.native.launch(self.native.signatures[name], values)
+            signature = self.native.signatures[name]
+            values = [
+                c_type(declared).from_buffer_copy(value) if isinstance(declared, Struct) else value.item()
+                for declared, value in zip(signature.parameters, args, strict=True)
+            ]
+            self.native.launch(signature, grid[0], values)
 
         launch.compile = lambda: None
         return launch

@@ -10,7 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from gpu_expander.backends.source import BLOCK, parse_signatures
+from gpu_expander.backends.declarations import Declarations
+from gpu_expander.backends.source import BLOCK
 
 from .arrays import LOG, ndarray
 
@@ -37,7 +38,7 @@ def sanitizer_environment():
 def build(source):
     calls = "".join(
         f'extern "C" void call_{name}(void** values) {{ emulator::call({name}, values); }}\n'
-        for name in parse_signatures(source)
+        for name in Declarations(source).signatures
     )
     text = (HERE / "emulator.h").read_text() + source + calls
     library = HERE / "__pycache__" / f"{hashlib.sha256((FLAGS + text).encode()).hexdigest()[:16]}.so"
@@ -84,9 +85,9 @@ class RawKernel:
         assert block == (BLOCK,)
         assert 0 < grid[0] < 2**31, "a device refuses this grid"
         for value in args:
-            if isinstance(value, np.ndarray):
+            if isinstance(value, np.ndarray) and value.size != 1:
                 raise TypeError("a host array was passed to a kernel")
-        # Like CuPy, this ignores strides and passes each scalar at its own width.
+        # Like CuPy, this ignores strides and passes each scalar, or host array of one element, as its bytes.
         cells = [np.array(value._data.ctypes.data if isinstance(value, ndarray) else value) for value in args]
         pointers = (ctypes.c_void_p * len(cells))(*(cell.ctypes.data for cell in cells))
         LOG.launch()

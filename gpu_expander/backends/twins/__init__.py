@@ -1,7 +1,8 @@
 """Each kernel again in NumPy and SciPy, under its name. ``kernels/`` documents them.
 
 A twin does its kernel's whole job in one call, and knows nothing of tiles or phases. It takes the kernel's own
-parameters, less the scratch memory. Before them comes the count, or for a kernel on a batch its ``Clusters``.
+parameters by name, less the scratch memory. Before them comes the count, the fields of the Matrix, or for a kernel on
+a batch its ``Clusters``.
 
 The twins are the ``numpy`` backend, and the oracle that the compiled kernels are tested against. They import only the
 rest of ``backends``.

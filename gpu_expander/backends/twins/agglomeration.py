@@ -11,9 +11,17 @@ GAIN_BITS = 22
 
 @twin
 def rate_merges(
-    c: Clusters, labels: Array, fresh: Array, least: float, penalty: float, jitter: float, salt: int, picks: Array,
-    keys: Array, wanting: Array,
-) -> None:  # fmt: skip
+    c: Clusters,
+    labels: Array,
+    fresh: Array,
+    least: float,
+    penalty: float,
+    jitter: float,
+    salt: int,
+    picks: Array,
+    keys: Array,
+    wanting: Array,
+) -> None:
     has_arcs = np.diff(c.indptr[c.offsets])[c.chosen] > 0
     prices, demands = c.everywhere(penalty * np.where(has_arcs, np.fmin(c.volumes / c.totals, 1e300), 1.0)), c.demands
 

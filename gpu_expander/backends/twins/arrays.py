@@ -18,14 +18,14 @@ def scan_values(length: int, values: Array, sums: Array) -> None:
 
 
 @twin
-def list_flags(length: int, flags: Array, places: Array, total: Array) -> None:
-    total[0] = np.count_nonzero(flags)
-    places[: total[0]] = np.flatnonzero(flags)
+def list_flags(length: int, flags: Array, places: Array, totals: Array) -> None:
+    totals[0] = np.count_nonzero(flags)
+    places[: totals[0]] = np.flatnonzero(flags)
 
 
 @twin
-def count_flags(length: int, flags: Array, total: Array) -> None:
-    total[0] = np.count_nonzero(flags)
+def count_flags(length: int, flags: Array, totals: Array) -> None:
+    totals[0] = np.count_nonzero(flags)
 
 
 @twin
@@ -88,9 +88,17 @@ def count_digits(count: int, length: int, span: int, shift: int, radix: int, key
 
 @twin
 def place_digits(
-    count: int, length: int, span: int, shift: int, radix: int, keys: Array, order: Array, starts: Array,
-    new_keys: Array, new_order: Array,
-) -> None:  # fmt: skip
+    count: int,
+    length: int,
+    span: int,
+    shift: int,
+    radix: int,
+    keys: Array,
+    order: Array,
+    starts: Array,
+    new_keys: Array,
+    new_order: Array,
+) -> None:
     moves = np.argsort((keys >> shift & radix - 1).astype(np.uint16), kind="stable")
     new_keys[:], new_order[:] = keys[moves], order[moves] if shift else moves
 
@@ -103,9 +111,16 @@ def find_extent(count: int, offsets: Array, indptr: Array, extent: Array) -> Non
 
 @twin
 def plan_tiles(
-    count: int, clusters: int, slots: int, tile_work: int, offsets: Array, indptr: Array, tiles: Array, progress: Array,
+    count: int,
+    clusters: int,
+    slots: int,
+    tile_work: int,
+    offsets: Array,
+    indptr: Array,
+    tiles: Array,
+    progress: Array,
     everything: Array,
-) -> None:  # fmt: skip
+) -> None:
     progress[:], everything[:] = 0, True
     table = tiles.reshape(slots, 6)
     table[:] = -1, 0, 0, -1, 0, 0

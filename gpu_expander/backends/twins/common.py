@@ -100,11 +100,11 @@ class Clusters:
     The methods take and give one value for each of those. The batch's own arrays are whole.
     """
 
-    def __init__(self, batch: dict[str, Any], chosen: Array | None = None) -> None:
+    def __init__(self, batch: dict[str, Any], chosen: Array) -> None:
         self.batch, self.offsets, self.figures = batch, batch["offsets"], batch["figures"]
         self.indptr, self.indices, self.weights = batch["indptr"], batch["indices"], batch["weights"]
         self.demands, self.degrees, self.n = batch["demands"], batch["degrees"], len(batch["demands"])
-        self.chosen = np.flatnonzero(batch["wanted"]) if chosen is None else chosen
+        self.chosen = chosen
         self.begins = self.offsets[self.chosen]
         self.rows, self.starts = ranges(self.begins, self.offsets[self.chosen + 1])
         self.sizes = np.diff(self.starts)

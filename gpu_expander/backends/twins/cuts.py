@@ -31,9 +31,17 @@ def _buckets(c: Clusters, x: Array) -> Array:
 
 @twin
 def sweep_cuts(
-    c: Clusters, x: Array, whole_degrees: Array, whole_demands: Array, whole_volumes: Array, goal: int, limit: float,
-    sides: Array, ratios: Array, shares: Array,
-) -> None:  # fmt: skip
+    c: Clusters,
+    x: Array,
+    whole_degrees: Array,
+    whole_demands: Array,
+    whole_volumes: Array,
+    goal: int,
+    limit: float,
+    sides: Array,
+    ratios: Array,
+    shares: Array,
+) -> None:
     weight_scales, demand_scales = fixed_scale(whole_volumes[c.chosen]), fixed_scale(whole_demands[c.chosen])
     buckets, (tails, heads, arcs, starts) = _buckets(c, x[c.rows]), c.arcs()
     sides[c.rows] = buckets
@@ -69,10 +77,18 @@ def mark_peaks(c: Clusters, x: Array, level: float, heights: Array, signs: Array
 
 @twin
 def judge_peaks(
-    c: Clusters, heights: Array, whole_degrees: Array, sides: Array, ratios: Array, sparse: Array,
-    threshold: float, rows: Array,
-    parents: Array, whiskers: Array, found: Array,
-) -> None:  # fmt: skip
+    c: Clusters,
+    heights: Array,
+    whole_degrees: Array,
+    sides: Array,
+    ratios: Array,
+    sparse: Array,
+    threshold: float,
+    rows: Array,
+    parents: Array,
+    whiskers: Array,
+    found: Array,
+) -> None:
     heights, ratios = heights[c.rows], ratios[c.chosen]
     energies, masses = (
         c.sum(heights * (whole_degrees[c.rows] * heights - c.matrix @ heights)),

@@ -76,9 +76,16 @@ def _doubled(parent: Array, values: Array, upward: bool) -> Array:
 
 @twin
 def root_forest(
-    c: Clusters, tails: Array, arcs: Array, masses: Array, anchors: Array, parent: Array, arc: Array, size: Array,
+    c: Clusters,
+    tails: Array,
+    arcs: Array,
+    masses: Array,
+    anchors: Array,
+    parent: Array,
+    arc: Array,
+    size: Array,
     position: Array,
-) -> None:  # fmt: skip
+) -> None:
     slots, vertices = c.rows[arcs[c.rows] >= 0], np.arange(c.n)
     tails, heads = tails[slots], c.indices[arcs[slots]]
     lowest = anchors_of(c.n, tails, heads)

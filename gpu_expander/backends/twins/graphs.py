@@ -43,9 +43,18 @@ def count_arcs(c: Clusters, labels: Array, crossing: int, counts: Array) -> None
 
 @twin
 def place_rows(
-    length: int, rows: Array, keys: Array, counts: Array, demands: Array, ids: Array, position: Array,
-    new_indptr: Array, new_offsets: Array, new_demands: Array, new_ids: Array,
-) -> None:  # fmt: skip
+    length: int,
+    rows: Array,
+    keys: Array,
+    counts: Array,
+    demands: Array,
+    ids: Array,
+    position: Array,
+    new_indptr: Array,
+    new_offsets: Array,
+    new_demands: Array,
+    new_ids: Array,
+) -> None:
     position[rows], new_demands[:], new_ids[:] = np.arange(length), demands[rows], ids[rows]
     new_indptr[:], new_offsets[:] = np.append(0, np.cumsum(counts[rows])), np.append(0, np.cumsum(np.bincount(keys)))
 
@@ -63,8 +72,8 @@ def copy_inner_arcs(
 
 
 @twin
-def place_lists(length: int, rows: Array, counts: Array, starts: Array, total: Array) -> None:
-    starts[rows], total[0] = np.cumsum(counts[rows]) - counts[rows], counts.sum()
+def place_lists(length: int, rows: Array, counts: Array, starts: Array, totals: Array) -> None:
+    starts[rows], totals[0] = np.cumsum(counts[rows]) - counts[rows], counts.sum()
 
 
 @twin
@@ -79,11 +88,20 @@ def list_crossings(
 
 @twin
 def merge_arcs(
-    length: int, tails: Array, heads: Array, arcs: Array, weights: Array, unit: int, scales: Array, new_tails: Array,
-    new_heads: Array, sums: Array, total: Array,
-) -> None:  # fmt: skip
+    length: int,
+    tails: Array,
+    heads: Array,
+    arcs: Array,
+    weights: Array,
+    unit: int,
+    scales: Array,
+    new_tails: Array,
+    new_heads: Array,
+    sums: Array,
+    totals: Array,
+) -> None:
     firsts = np.flatnonzero(np.append(True, (tails[1:] != tails[:-1]) | (heads[1:] != heads[:-1])))
-    total[0] = count = len(firsts)
+    totals[0] = count = len(firsts)
     new_tails[:count], new_heads[:count] = tails[firsts], heads[firsts]
     sums[: count + 1] = np.append(0, np.cumsum(fixed(weights[arcs], scales[tails])))[np.append(firsts, length)]
 
@@ -95,9 +113,17 @@ def weigh_merged_arcs(count: int, tails: Array, sums: Array, scales: Array, weig
 
 @twin
 def rate_seams(
-    count: int, height: int, indptr: Array, indices: Array, weights: Array, demands: Array, volumes: Array,
-    least_ratio: float, worth: float, scores: Array,
-) -> None:  # fmt: skip
+    count: int,
+    height: int,
+    indptr: Array,
+    indices: Array,
+    weights: Array,
+    demands: Array,
+    volumes: Array,
+    least_ratio: float,
+    worth: float,
+    scores: Array,
+) -> None:
     tails = tails_of(indptr)
     ratios = np.minimum(weights / demands[tails] + weights / demands[indices], 1e300)
     scores[:] = ratios * ((ratios >= least_ratio) & (weights >= worth * (volumes[tails] + volumes[indices])))
@@ -126,9 +152,15 @@ def match_pairs(
 
 @twin
 def raise_leverage(
-    count: int, height: int, indptr: Array, indices: Array, weights: Array, groups: Array, inverses: Array,
+    count: int,
+    height: int,
+    indptr: Array,
+    indices: Array,
+    weights: Array,
+    groups: Array,
+    inverses: Array,
     scores: Array,
-) -> None:  # fmt: skip
+) -> None:
     a, b = np.repeat(groups, np.diff(indptr)), groups[indices]
     np.fmax(scores, weights * (inverses[a] + inverses[b]), out=scores, where=a != b)
 

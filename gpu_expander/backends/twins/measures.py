@@ -21,9 +21,17 @@ def measure_clusters(c: Clusters, degrees: Array, figures: Array) -> None:
     totals, volumes, loads = c.sum(c.demands), c.sum(degrees), np.where(c.demands > 0, c.demands / degrees, 0.0)
     lightest = 1.0 if c.batch["unit"] else reduce_rows(np.minimum, c.weights, c.indptr[c.offsets], np.inf)
     figures[:] = np.broadcast_arrays(
-        totals, volumes, fixed_scale(totals), fixed_scale(volumes), lightest, c.reduce(np.minimum, loads),
-        c.reduce(np.maximum, loads), c.sum(1.0 * (c.demands > 0)), c.sizes, np.diff(c.indptr[c.offsets]),
-    )  # fmt: skip
+        totals,
+        volumes,
+        fixed_scale(totals),
+        fixed_scale(volumes),
+        lightest,
+        c.reduce(np.minimum, loads),
+        c.reduce(np.maximum, loads),
+        c.sum(1.0 * (c.demands > 0)),
+        c.sizes,
+        np.diff(c.indptr[c.offsets]),
+    )
 
 
 @twin
@@ -67,10 +75,10 @@ def sum_labels(c: Clusters, labels: Array, firsts: Array, values: Array, scales:
 
 @twin
 def accept_bounds(
-    count: int, wanted: Array, new_bounds: Array, least: float, kind: int, open_: Array, kinds: Array, bounds: Array
+    count: int, wanted: Array, new_bounds: Array, least: float, kind: int, is_open: Array, kinds: Array, bounds: Array
 ) -> None:
-    proven = wanted & open_ & (new_bounds >= least)
-    open_[proven], kinds[proven], bounds[proven] = False, kind, new_bounds[proven]
+    proven = wanted & is_open & (new_bounds >= least)
+    is_open[proven], kinds[proven], bounds[proven] = False, kind, new_bounds[proven]
 
 
 @twin
@@ -83,9 +91,15 @@ def record_proofs(
 
 @twin
 def copy_plain_matrix(
-    count: int, height: int, indptr: Array, indices: Array, weights: Array, new_indices: Array, new_weights: Array,
+    count: int,
+    height: int,
+    indptr: Array,
+    indices: Array,
+    weights: Array,
+    new_indices: Array,
+    new_weights: Array,
     found: Array,
-) -> None:  # fmt: skip
+) -> None:
     new_indices[:], new_weights[:], tails = indices, weights, tails_of(indptr)
     faults = (indices < 0) | (indices >= height) | (indices == tails) | ~((weights > 0) & (weights < np.inf))
     found[0] |= faults.any() or (np.diff(tails << 32 | indices) <= 0).any()

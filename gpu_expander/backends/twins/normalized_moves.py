@@ -111,9 +111,18 @@ def _drawn(labels: Array, lots: Array, size: int) -> Array:
 
 @twin
 def move_vertices(
-    c: Clusters, before: Array, parts: int, least: float, slack: float, patience: int, worth: float, most_passes: int,
-    salt: int, best: Array, merits: Array,
-) -> None:  # fmt: skip
+    c: Clusters,
+    before: Array,
+    parts: int,
+    least: float,
+    slack: float,
+    patience: int,
+    worth: float,
+    most_passes: int,
+    salt: int,
+    best: Array,
+    merits: Array,
+) -> None:
     search, (shortfalls, costs), stalled = (
         Search(c, before, parts, least),
         np.full((2, c.n), np.inf),

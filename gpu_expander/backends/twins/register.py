@@ -1,9 +1,11 @@
 """The register of twins, and the way from a kernel's arguments to its twin's."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from ..source import Signature
+import numpy as np
+
+from ..base import Call
 from .common import Clusters
 
 TWINS: dict[str, Callable[..., None]] = {}
@@ -15,11 +17,13 @@ def twin(function: _Twin) -> _Twin:
     return function
 
 
-def call_twin(signature: Signature, values: tuple[Any, ...]) -> None:
-    pairs = list(zip(signature.parameters, values, strict=True))
-    leading = {parameter.name: value for parameter, value in pairs[: signature.leading]}
-    own = [value for parameter, value in pairs[signature.leading :] if not parameter.scratch]
-    if signature.shape != "clusters":
-        TWINS[signature.name](leading.get("length", leading["count"]), *own)
-    elif leading["wanted"].any():
-        TWINS[signature.name](Clusters(leading), *own)
+def call_twin(call: Call) -> None:
+    function, shape = TWINS[call.signature.name], call.signature.shape
+    if shape == "clusters":
+        launch, _, batch = (bound.fields for bound in call.structs)
+        if launch["wanted"].any():
+            function(Clusters(batch, np.flatnonzero(launch["wanted"])), **call.own)
+    elif shape == "arcs":
+        function(**call.structs[0].fields, **call.own)
+    else:
+        function(call.size, **call.own)

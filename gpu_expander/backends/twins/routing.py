@@ -1,4 +1,4 @@
-"""Twins of routing.cu and supply_flow.cu."""
+"""Twins of routing.cu, routing_search.cu and supply_flow.cu."""
 
 import itertools
 
@@ -25,9 +25,17 @@ def _supplies(c: Clusters, places: Array, base: int, shares: Array) -> Array:
 
 @twin
 def relax_potentials(
-    c: Clusters, conductances: Array, inverses: Array, units: Array, places: Array, base: int, shares: Array,
-    goals: Array, most_steps: int, potentials: Array,
-) -> None:  # fmt: skip
+    c: Clusters,
+    conductances: Array,
+    inverses: Array,
+    units: Array,
+    places: Array,
+    base: int,
+    shares: Array,
+    goals: Array,
+    most_steps: int,
+    potentials: Array,
+) -> None:
     matrix = c.matrix_of(conductances)
     laplacian, x, scales = (
         (diags_array(matrix.sum(axis=1)) - matrix).tocsr(),
@@ -51,9 +59,20 @@ def relax_potentials(
 
 @twin
 def add_flows(
-    c: Clusters, conductances: Array, sizes: Array, places: Array, base: int, shares: Array, potentials: Array,
-    parent: Array, position: Array, size: Array, rounding: float, loads: Array, sound: Array,
-) -> None:  # fmt: skip
+    c: Clusters,
+    conductances: Array,
+    sizes: Array,
+    places: Array,
+    base: int,
+    shares: Array,
+    potentials: Array,
+    parent: Array,
+    position: Array,
+    size: Array,
+    rounding: float,
+    loads: Array,
+    sound: Array,
+) -> None:
     tails, heads, arcs, starts = c.arcs()
     scaled = conductances[arcs] * c.everywhere(sizes[c.chosen])[tails]
     flows = scaled[:, None] * (potentials[tails].astype(np.float64) - potentials[heads])
@@ -74,9 +93,18 @@ def add_flows(
 
 @twin
 def set_conductances(
-    c: Clusters, parts: Array, kappas: Array, phi: float, first: int, least: float, ease: float, most_strain: float,
-    loads: Array, conductances: Array, inverses: Array,
-) -> None:  # fmt: skip
+    c: Clusters,
+    parts: Array,
+    kappas: Array,
+    phi: float,
+    first: int,
+    least: float,
+    ease: float,
+    most_strain: float,
+    loads: Array,
+    conductances: Array,
+    inverses: Array,
+) -> None:
     tails, heads, arcs, starts = c.arcs()
     room = np.fmax(0.0, 1 / (2 * phi) - kappas[tails] * (parts[tails] == parts[heads]))
     if first:
@@ -97,9 +125,17 @@ def find_kappas(c: Clusters, parts: Array, kappas: Array, loads: Array, out: Arr
 
 @twin
 def write_flows(
-    count: int, height: int, indptr: Array, indices: Array, weights: Array, potentials: Array, parent: Array,
-    upward: Array, on_forest: int, flows: Array,
-) -> None:  # fmt: skip
+    count: int,
+    height: int,
+    indptr: Array,
+    indices: Array,
+    weights: Array,
+    potentials: Array,
+    parent: Array,
+    upward: Array,
+    on_forest: int,
+    flows: Array,
+) -> None:
     tails = tails_of(indptr)
     flows[:] = weights * (potentials[tails] - potentials[indices])
     if on_forest:

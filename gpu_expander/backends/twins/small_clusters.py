@@ -1,64 +1,57 @@
-"""Twins of small_clusters.cu, on stacks of dense matrices of one size."""
+"""Twins of enumeration.cu and cholesky.cu, on stacks of dense matrices of one size."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from ..base import Array
-from .common import arcs_of
+from .common import Clusters, arcs_of
 from .register import twin
 
 STACK_ENTRIES = 1 << 20
 """The floats in one stack: a few megabytes, however many clusters there are."""
 
 
-def _stacks(
-    wanted: Array, offsets: Array, indptr: Array, indices: Array, weights: Array, entries: Array
-) -> Iterator[tuple[Array, Array, Array]]:
-    """Wanted clusters of one size n, their vertices and matrices. Each has entries[n] floats."""
-    sizes = np.diff(offsets)
-    for n in np.unique(sizes[wanted]):
-        alike = np.flatnonzero(wanted & (sizes == n))
+def _stacks(clusters: Clusters, entries: Array) -> Iterator[tuple[Array, Array, Array]]:
+    """Clusters of one size n, their vertices and matrices. Each has entries[n] floats."""
+    for n in np.unique(clusters.sizes):
+        alike = clusters.chosen[clusters.sizes == n]
         for places in np.array_split(alike, 1 + len(alike) * int(entries[n]) // STACK_ENTRIES):
-            vertices = offsets[places, None] + np.arange(n)
-            _, arcs, starts = arcs_of(indptr, vertices.ravel())
+            vertices = clusters.offsets[places, None] + np.arange(n)
+            _, arcs, starts = arcs_of(clusters.indptr, vertices.ravel())
             rows = np.repeat(np.arange(vertices.size), np.diff(starts))
             dense = np.zeros((vertices.size, n))
-            dense[rows, indices[arcs] - vertices[rows // n, 0]] = weights[arcs]
+            dense[rows, clusters.indices[arcs] - vertices[rows // n, 0]] = clusters.weights[arcs]
             yield places, vertices, dense.reshape(-1, n, n)
 
 
 @twin
-def enumerate_cuts(
-    count: int, wanted: Array, offsets: Array, indptr: Array, indices: Array, weights: Array, demands: Array,
-    sparsities: Array, sides: Array,
-) -> None:  # fmt: skip
-    for places, vertices, dense in _stacks(wanted, offsets, indptr, indices, weights, np.arange(13) << np.arange(13)):
+def enumerate_cuts(clusters: Clusters, sparsities: Array, sides: Array) -> None:
+    for places, vertices, dense in _stacks(clusters, np.arange(13) << np.arange(13)):
         n = vertices.shape[1]
         inside = (np.arange(1, 1 << (n - 1)) >> np.arange(n)[:, None] & 1).astype(np.float64)
         weight = (np.einsum("cij,js->cis", dense, 1 - inside) * inside).sum(axis=1)
-        demand = np.minimum(*(np.einsum("ci,is->cs", demands[vertices], side) for side in (inside, 1 - inside)))
+        demand = np.minimum(
+            *(np.einsum("ci,is->cs", clusters.demands[vertices], side) for side in (inside, 1 - inside))
+        )
         ratios = np.where(demand > 0, np.minimum(weight / demand, 1.7e308), np.inf)
         sparsities[places] = ratios.min(axis=1)
         sides[vertices] = inside.T[ratios.argmin(axis=1)]
 
 
 @twin
-def factor_clusters(
-    count: int, wanted: Array, offsets: Array, indptr: Array, indices: Array, weights: Array, degrees: Array,
-    demands: Array, totals: Array, volumes: Array, threshold: float, margins: Array, passed: Array,
-) -> None:  # fmt: skip
-    for places, vertices, dense in _stacks(wanted, offsets, indptr, indices, weights, np.arange(97) ** 2):
-        clusters, n = places[:, None], vertices.shape[1]
-        inner, demand = degrees[vertices], demands[vertices]
-        scale, null = 1 / np.sqrt(inner), np.sqrt(inner / volumes[clusters])
-        mean = np.sqrt(threshold * demand / inner) * np.sqrt(demand / totals[clusters])
+def factor_clusters(clusters: Clusters, threshold: float, margins: Array, passed: Array) -> None:
+    for places, vertices, dense in _stacks(clusters, np.arange(97) ** 2):
+        n, (totals, volumes) = vertices.shape[1], clusters.figures[:2, places, None]
+        inner, demand = clusters.degrees[vertices], clusters.demands[vertices]
+        scale, null = 1 / np.sqrt(inner), np.sqrt(inner / volumes)
+        mean = np.sqrt(threshold * demand / inner) * np.sqrt(demand / totals)
         m = (
             mean[:, :, None] * mean[:, None]
             + null[:, :, None] * null[:, None]
             - dense * scale[:, :, None] * scale[:, None]
         )
-        m[:, np.arange(n), np.arange(n)] += 1 - threshold * demand / inner - margins[clusters]
+        m[:, np.arange(n), np.arange(n)] += 1 - threshold * demand / inner - margins[places, None]
         good = np.ones(len(places), bool)
         for j in range(n):
             column = m[:, j:, j] - np.einsum("cik,ck->ci", m[:, j:, :j], m[:, j, :j])

@@ -30,9 +30,17 @@ def _standardise(c: Clusters, x: Array) -> Array:
 
 @twin
 def filter_vectors(
-    c: Clusters, passes: Array, cold_passes: int, salt: int, edge_factor: float, gain: float, most_steps: int,
-    settled: float, x: Array, quotients: Array,
-) -> None:  # fmt: skip
+    c: Clusters,
+    passes: Array,
+    cold_passes: int,
+    salt: int,
+    edge_factor: float,
+    gain: float,
+    most_steps: int,
+    settled: float,
+    x: Array,
+    quotients: Array,
+) -> None:
     sizes = c.sum(np.abs(x[c.rows]))
     cold, left = c.only(~((sizes > 0) & (sizes < np.inf))), passes.copy()
     x[cold.rows], left[cold.chosen], quotients[c.chosen] = unit_noise(cold.rows, salt), cold_passes, np.inf

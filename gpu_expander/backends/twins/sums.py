@@ -31,8 +31,8 @@ def sum_paths(c: Clusters, position: Array, size: Array, values: Array, out: Arr
 def _range_minima(values: Array, low: Array, high: Array) -> Array:
     """The least of each values[low:high], from two windows whose width is a power of two."""
     least, width = np.empty(len(low), values.dtype), 1
-    while (open_ := high - low >= width).any():
-        least[open_] = np.minimum(values[low[open_]], values[high[open_] - width])
+    while (is_open := high - low >= width).any():
+        least[is_open] = np.minimum(values[low[is_open]], values[high[is_open] - width])
         values, width = np.minimum(values[:-width], values[width:]), 2 * width
     return least
 
@@ -53,9 +53,17 @@ def charge_edges(c: Clusters, anchors: Array, parent: Array, position: Array, ch
 
 @twin
 def spread_to_arcs(
-    count: int, height: int, indptr: Array, indices: Array, weights: Array, parent: Array, anchors: Array,
-    values: Array, crossing: float, out: Array,
-) -> None:  # fmt: skip
+    count: int,
+    height: int,
+    indptr: Array,
+    indices: Array,
+    weights: Array,
+    parent: Array,
+    anchors: Array,
+    values: Array,
+    crossing: float,
+    out: Array,
+) -> None:
     tails = tails_of(indptr)
     cases = [parent[tails] == indices, parent[indices] == tails, anchors[indices] != anchors[tails]]
     out[:] = np.select(cases, [values[tails], values[indices], crossing], 0.0)

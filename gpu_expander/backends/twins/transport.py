@@ -1,4 +1,4 @@
-"""Twins of transport.cu and transport_search.cu."""
+"""Twins of transport.cu, probing.cu and draining.cu."""
 
 import itertools
 
@@ -60,9 +60,19 @@ def start_transport(
 
 @twin
 def probe_modes(
-    c: Clusters, rest: Array, supplies: Array, inner: Array, edges: Array, gain: float, most_steps: int,
-    freshness: float, salt: int, vectors: Array, excesses: Array, remoteness: Array,
-) -> None:  # fmt: skip
+    c: Clusters,
+    rest: Array,
+    supplies: Array,
+    inner: Array,
+    edges: Array,
+    gain: float,
+    most_steps: int,
+    freshness: float,
+    salt: int,
+    vectors: Array,
+    excesses: Array,
+    remoteness: Array,
+) -> None:
     matrix, supplies, inner, edges = c.matrix_of(rest), supplies[c.rows, None], inner[c.rows, None], edges[c.chosen]
     supply, steps = (
         c.summing @ supplies,
@@ -123,11 +133,25 @@ def _solve(
 
 @twin
 def drain_demands(
-    c: Clusters, phi: float, remoteness: Array, steadiness: float, strength: float, strongest: float,
-    tolerance: float, limits: Array,
-    solves: int, ease: float, most_load: float, sinks: Array, conductances: Array, potentials: Array, flows: Array,
-    rest: Array, supplies: Array, inner: Array,
-) -> None:  # fmt: skip
+    c: Clusters,
+    phi: float,
+    remoteness: Array,
+    steadiness: float,
+    strength: float,
+    strongest: float,
+    tolerance: float,
+    limits: Array,
+    solves: int,
+    ease: float,
+    most_load: float,
+    sinks: Array,
+    conductances: Array,
+    potentials: Array,
+    flows: Array,
+    rest: Array,
+    supplies: Array,
+    inner: Array,
+) -> None:
     per_weight, remoteness = _per_weight(c), remoteness[c.rows]
     wanted = phi * per_weight * c.demands
     sinks[c.rows] /= steadiness + remoteness * c.each(

@@ -1,0 +1,78 @@
+// The Cholesky certificate of docs/proofs.md, on a small cluster, by one team in shared memory.
+//
+// Every entry takes its updates in column order, whichever thread applies them.
+
+constexpr int MAX_FACTORED = 96;
+
+// The lower triangle of a symmetric matrix of n rows, packed by columns.
+struct Triangle {
+    f64* packed;
+    i32 n;
+
+    // Indexed by row, from j to n - 1.
+    FN f64* column(i32 j) const { return packed + j * (2 * n - j - 1) / 2; }
+};
+
+// Writes M - margin.
+FN void write_spectral_matrix(const Batch& batch, i32 cluster, f64 threshold, f64 margin, Triangle matrix) {
+    TEAM_LOCAL f64 scale[MAX_FACTORED];
+    TEAM_LOCAL f64 mean[MAX_FACTORED];      // its square is the term for the mean by demand
+    TEAM_LOCAL f64 constant[MAX_FACTORED];  // and this one's lifts the constant vectors
+    const i32 begin = batch.offsets[cluster];
+    team_each(0, matrix.n, [&](i32 i) {
+        const f64 degree = batch.degrees[begin + i];
+        const f64 demand = batch.demands[begin + i];
+        scale[i] = 1.0 / sqrt(degree);
+        mean[i] = sqrt(threshold * demand / degree) * sqrt(demand / batch.figure_of(cluster, DEMAND));
+        constant[i] = sqrt(degree / batch.figure_of(cluster, VOLUME));
+    });
+    team_sync();
+    warp_each(0, matrix.n, [&](i32 j) {
+        f64* entries = matrix.column(j);
+        lane_each(j, matrix.n, [&](i32 i) { entries[i] = mean[i] * mean[j] + constant[i] * constant[j]; });
+    });
+    team_sync();
+    team_each(0, matrix.n, [&](i32 j) {
+        const i32 v = begin + j;
+        matrix.column(j)[j] += 1.0 - threshold * batch.demands[v] / batch.degrees[v] - margin;
+        for (i32 e = batch.indptr[v]; e < batch.indptr[v + 1]; e++) {
+            const i32 i = batch.indices[e] - begin;
+            if (i > j) {
+                matrix.column(j)[i] -= batch.weights[e] * scale[j] * scale[i];
+            }
+        }
+    });
+    team_sync();
+}
+
+// Eliminates column after column, without square roots, while the pivots are positive.
+FN bool is_positive_definite(Triangle matrix) {
+    for (i32 j = 0; j < matrix.n; j++) {
+        const f64* pivots = matrix.column(j);
+        if (!(pivots[j] > 0 && pivots[j] < infinity())) {
+            return false;
+        }
+        const f64 inverse = 1.0 / pivots[j];
+        warp_each(j + 1, matrix.n, [&](i32 k) {
+            f64* entries = matrix.column(k);
+            const f64 factor = pivots[k] * inverse;
+            lane_each(k, matrix.n, [&](i32 i) { entries[i] -= pivots[i] * factor; });
+        });
+        team_sync();
+    }
+    return true;
+}
+
+// passed[cluster] = whether M - margins[cluster] is positive definite. The threshold is 2 phi.
+KERNEL(clusters, 1)
+void factor_clusters(Launch launch, Plan plan, Batch batch, f64 threshold, const f64* margins, u8* passed) {
+    each_whole_cluster(launch, plan, [=](i32 cluster) {
+        TEAM_LOCAL f64 packed[MAX_FACTORED * (MAX_FACTORED + 1) / 2];
+        const Triangle matrix{packed, batch.offsets[cluster + 1] - batch.offsets[cluster]};
+        write_spectral_matrix(batch, cluster, threshold, margins[cluster], matrix);
+        const bool passes = is_positive_definite(matrix);
+        if (team_leader()) {
+            passed[cluster] = passes;
+        }
+    });
+}
