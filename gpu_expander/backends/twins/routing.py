@@ -61,7 +61,7 @@ def relax_potentials(
 def add_flows(
     c: Clusters,
     conductances: Array,
-    sizes: Array,
+    units: Array,
     places: Array,
     base: int,
     shares: Array,
@@ -74,7 +74,7 @@ def add_flows(
     sound: Array,
 ) -> None:
     tails, heads, arcs, starts = c.arcs()
-    scaled = conductances[arcs] * c.everywhere(sizes[c.chosen])[tails]
+    scaled = conductances[arcs] * c.everywhere(units[c.chosen])[tails]
     flows = scaled[:, None] * (potentials[tails].astype(np.float64) - potentials[heads])
     left = _supplies(c, places, base, shares) - np.column_stack([sum_rows(column, starts) for column in flows.T])
     traffic = c.sum(sum_rows(np.abs(flows).sum(axis=1), starts) * (np.diff(starts) + 8))
