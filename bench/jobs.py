@@ -20,8 +20,8 @@ import scipy.sparse
 import gpu_expander as gx
 from gpu_expander.api.decompose import solve
 from gpu_expander.backends import Backend, NativeBackend, get_backend
+from gpu_expander.csr.edges import Converted
 from gpu_expander.engine.run import Plan
-from gpu_expander.graphs.edges import Converted
 from gpu_expander.graphs.problem import posed
 
 from . import graphs

@@ -3,6 +3,8 @@
 import inspect
 import math
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from numbers import Integral, Real
 from typing import Any
 
@@ -42,3 +44,14 @@ def whole_number(name: str, value: Any, least: float = 1) -> int:
         limit = f" of at least {least}" if least > -math.inf else ""
         raise InputError(f"{name} must be an integer{limit}, not {value!r}")
     return int(value)
+
+
+@contextmanager
+def foreign_errors(what: str) -> Iterator[None]:
+    """Whatever another library raises over its own object becomes an InputError."""
+    try:
+        yield
+    except (InputError, BackendError, MemoryError, Warning):
+        raise
+    except Exception as error:
+        raise InputError(f"{what} cannot be read ({type(error).__name__}: {error})") from error

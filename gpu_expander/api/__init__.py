@@ -2,5 +2,5 @@
 
 Each checks its arguments, poses the problem on a backend, calls the algorithm, and reports in the user's units.
 
-May import: backends, engine, graphs, trees, certificates, cuts, decomposition, multilevel, verification, io.
+May import: backends, engine, csr, graphs, trees, certificates, cuts, decomposition, multilevel, verification, io.
 """

@@ -7,12 +7,12 @@ from typing import Any
 import scipy.sparse
 
 from ..backends.base import Array, on_device
+from ..csr.assembly import check_values, first_true
+from ..csr.edges import as_floats
 from ..engine.exact import shift, shift_array
 from ..engine.primitives import count_true, take
 from ..engine.run import Run
 from ..errors import InputError
-from ..graphs.assembly import check_values, first_true
-from ..graphs.edges import as_floats
 from ..graphs.problem import Problem, centre
 from ..graphs.vertex_data import vertex_names, with_zeros
 from ..multilevel.bottleneck import Bottleneck, tightest_set

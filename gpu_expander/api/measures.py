@@ -10,6 +10,8 @@ from ..certificates.kinds import Kind
 from ..certificates.small import MAX_ENUMERATED, exact_bounds
 from ..certificates.transport import prove_by_transport
 from ..certificates.tree import tree_bounds
+from ..csr.assembly import first_true
+from ..csr.edges import plain_array
 from ..cuts.filtering import smooth
 from ..cuts.one_cut import most_balanced_cuts
 from ..cuts.sweep import Goal, sweep
@@ -20,8 +22,6 @@ from ..engine.primitives import count_true, count_up, noise, number_groups, take
 from ..engine.regroup import split
 from ..engine.run import Run
 from ..errors import InputError
-from ..graphs.assembly import first_true
-from ..graphs.edges import plain_array
 from ..graphs.problem import TINY, Problem, posed
 from ..graphs.vertex_data import in_vertex_order
 from .result import KIND_NAMES

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..backends.base import Array
+from ..csr.assembly import check_values, first_true, sum_repeats
+from ..csr.edges import Converted, as_floats
 from ..engine.batch import Batch
 from ..engine.exact import shift_array
 from ..engine.primitives import count_true, offsets_of, put, total, which
 from ..engine.regroup import crossing_arcs
 from ..errors import InputError, whole_number
-from ..graphs.assembly import check_values, first_true, sum_repeats
-from ..graphs.edges import Converted, as_floats
 from ..graphs.graph import Graph
 from ..graphs.problem import Problem, centre, posed
 from ..trees import jtree

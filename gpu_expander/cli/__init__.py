@@ -1,4 +1,4 @@
 """The ``gpu-expander`` command: its options, summaries, plots and self-check.
 
-May import: backends, engine, graphs, trees, certificates, cuts, multilevel, io, api.
+May import: backends, engine, csr, graphs, trees, certificates, cuts, multilevel, io, api.
 """

@@ -12,13 +12,13 @@ from ..api.result import Decomposition
 from ..backends.base import Array, Backend, Bound, Call, to_host
 from ..backends.twins import call_twin
 from ..certificates.transport import Search, move_demands
+from ..csr.matrices import plain_copy
 from ..cuts.many_cuts import many_cuts
 from ..engine.batch import Batch
 from ..engine.primitives import count_up, noise, repeated, scatter_add
 from ..engine.regroup import copies, split
 from ..engine.run import Run
 from ..graphs.graph import Graph
-from ..graphs.matrices import plain_copy
 from ..graphs.problem import Problem
 from ..multilevel.agglomerate import agglomerate
 from ..multilevel.electrical import Network

@@ -11,9 +11,9 @@ from .. import __version__, startup
 from ..api.decompose import EFFORTS
 from ..backends import NAMES
 from ..certificates.factorisation import MEMORY_LIMIT
+from ..csr.assembly import DUPLICATES
+from ..csr.edges import SYMMETRIZE
 from ..errors import BackendError, InputError
-from ..graphs.assembly import DUPLICATES
-from ..graphs.edges import SYMMETRIZE
 from ..io.options import IDS
 from ..io.recognising.formats import ALIASES, BY_NAME
 from . import commands

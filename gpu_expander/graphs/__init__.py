@@ -1,4 +1,4 @@
-"""The user's graph: converted from other libraries' objects, checked, and scaled into a problem on a backend.
+"""The user's graph, the values on its vertices, and both scaled into a problem on a backend.
 
-May import: backends, engine.
+May import: backends, engine, csr, objects.
 """

@@ -7,10 +7,10 @@ import scipy.sparse
 
 from ..backends import backend_holding
 from ..backends.base import Array, to_host
+from ..csr.edges import Converted, from_edge_arrays
 from ..engine.primitives import total
-from ..errors import InputWarning, warn_caller
-from .convert import check_no_attribute, convert, foreign_errors
-from .edges import Converted, from_edge_arrays
+from ..errors import InputWarning, foreign_errors, warn_caller
+from ..objects.convert import check_no_attribute, convert
 
 
 class Graph:

@@ -8,13 +8,13 @@ from typing import Any
 
 from ..backends import backend_for, backend_holding
 from ..backends.base import Array, Backend, on_device
+from ..csr.assembly import check_values
+from ..csr.edges import as_floats
 from ..engine.batch import Batch
 from ..engine.exact import shift, shift_array
 from ..engine.primitives import LARGEST, count_true, total
 from ..engine.run import Plan, Run
 from ..errors import BackendError, InputError, whole_number
-from .assembly import check_values
-from .edges import as_floats
 from .graph import Graph, as_graph
 from .vertex_data import in_vertex_order
 

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..backends.base import Array, to_host
-from ..errors import InputError, InputWarning, warn_caller
-from .convert import foreign_errors
-from .edges import is_missing, plain_array
+from ..csr.edges import is_missing, plain_array
+from ..errors import InputError, InputWarning, foreign_errors, warn_caller
+from ..objects.libraries import igraph_namings
 from .graph import Graph
-from .objects import igraph_namings
 
 
 def vertex_names(graph: Graph) -> Sequence[Hashable]:

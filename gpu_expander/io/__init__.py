@@ -3,5 +3,5 @@
 ``read.py`` takes a graph's file through the folders in order: ``unpacking``, ``recognising``, and one of the
 ``readers``. They share the tools of ``text``. ``values`` reads labels and demands, and ``writing`` has the outputs.
 
-May import: backends, graphs, certificates.
+May import: backends, tables, csr, graphs, certificates.
 """

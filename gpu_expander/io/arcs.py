@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from ..graphs.assembly import EdgeList
+from ..csr.assembly import EdgeList
 from .readers.parsed import Lines, Parsed
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..graphs.columns import Wanted
+from ..tables.columns import Wanted
 
 IDS = ("text", "number")
 USE_UNWEIGHTED = "; --unweighted (unweighted=True) ignores the weights"

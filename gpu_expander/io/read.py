@@ -10,12 +10,11 @@ import numpy as np
 import scipy.sparse
 
 from ..backends import backend_holding
-from ..errors import InputError
-from ..graphs.assembly import EdgeList, check_values
-from ..graphs.convert import foreign_errors
-from ..graphs.edges import Converted, from_edge_list, symmetrize_rule
+from ..csr.assembly import EdgeList, check_values
+from ..csr.edges import Converted, from_edge_list, symmetrize_rule
+from ..csr.matrices import from_dense, from_sparse
+from ..errors import InputError, foreign_errors
 from ..graphs.graph import Graph
-from ..graphs.matrices import from_dense, from_sparse
 from .arcs import with_directions, with_repeats
 from .options import USE_UNWEIGHTED, Options
 from .readers.parsed import Parsed

@@ -6,12 +6,12 @@ half. The flows on the lighter half of a window are then final.
 """
 
 from ..backends.base import Array
+from ..csr.assembly import sum_repeats
 from ..engine import tuning
 from ..engine.batch import Batch
 from ..engine.primitives import count_up, number_groups, offsets_of, scatter_add, take, which
 from ..engine.regroup import keep_arcs
 from ..engine.run import Run
-from ..graphs.assembly import sum_repeats
 from .bottleneck import Bottleneck, tightest
 from .flow import congestion, ease_flow
 from .supplies import Supplies

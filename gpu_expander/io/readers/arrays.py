@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from ...errors import InputError
-from ...graphs.convert import edge_columns, foreign_errors
-from ...graphs.edges import numbered_edge_list
+from ...csr.edge_columns import edge_columns
+from ...csr.edges import numbered_edge_list
+from ...errors import InputError, foreign_errors
 from ..text.sample import Sample
 from ..unpacking.npz import Arrays, read_array
 from .parsed import NO_EDGES, Parsed

@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 
 from ...backends.base import Array
-from ...errors import InputError
-from ...graphs import headings as said
-from ...graphs.assembly import EdgeList
-from ...graphs.convert import foreign_errors
-from ...graphs.objects import edge_attributes, holds_numbers
+from ...csr.assembly import EdgeList
+from ...errors import InputError, foreign_errors
+from ...tables import headings as said
+from ...tables.records import edge_attributes, holds_numbers
 from ..text.rows import check_decoded
 from ..text.sample import Sample
 from ..unpacking.content import Content

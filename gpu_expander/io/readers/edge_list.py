@@ -8,9 +8,9 @@ from itertools import islice
 import numpy as np
 
 from ...backends.base import Array
+from ...csr.assembly import EdgeList
 from ...errors import InputError
-from ...graphs.assembly import EdgeList
-from ...graphs.columns import GLANCE, Cells, Columns, choose_columns
+from ...tables.columns import GLANCE, Cells, Columns, choose_columns
 from ..options import Options
 from ..text.layout import Layout, find_layout, is_hashtag, layout_below
 from ..text.numbers import NUMBER, Numbers

@@ -6,7 +6,7 @@ import re
 import tempfile
 from typing import IO, Any
 
-from ...graphs.edges import is_missing
+from ...csr.edges import is_missing
 from ..text.sample import Sample
 from .attributes import are_names, attributed, library
 from .parsed import Parsed

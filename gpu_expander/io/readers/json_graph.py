@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ...graphs import headings as said
-from ...graphs.frames import Table, adjacency
-from ...graphs.objects import edge_attributes
+from ...tables import headings as said
+from ...tables.records import edge_attributes
+from ...tables.table import Table, adjacency
 from ..text.sample import Sample
 from ..unpacking.content import Content
 from .attributes import Records, are_names, attributed

@@ -15,9 +15,9 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ...graphs.assembly import EdgeList
-from ...graphs.convert import foreign_errors
-from ...graphs.frames import Table
+from ...csr.assembly import EdgeList
+from ...errors import foreign_errors
+from ...tables.table import Table
 from ..options import USE_UNWEIGHTED
 from ..text.sample import Sample
 from ..unpacking.content import Content

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...graphs.assembly import EdgeList
+from ...csr.assembly import EdgeList
 from ..text.numbers import require_numbers
 from ..text.sample import Sample
 from .parsed import Lines, Parsed, check_count, header_counts, numbered_edges

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ...backends.base import Array
-from ...graphs.assembly import EdgeList
+from ...csr.assembly import EdgeList
 from ..text.numbers import require_numbers
 from ..text.sample import Sample
 from .parsed import Lines, Parsed, header_counts, vertex_numbers, weighting

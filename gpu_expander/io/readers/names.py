@@ -6,7 +6,7 @@ import unicodedata
 import numpy as np
 
 from ...backends.base import Array
-from ...graphs.assembly import EdgeList
+from ...csr.assembly import EdgeList
 from ..text.numbers import NUMBER, PLAIN
 from ..text.rows import check_decoded
 from ..unpacking.content import Content

@@ -4,7 +4,7 @@ import io
 
 import numpy as np
 
-from ...graphs.frames import Table
+from ...tables.table import Table
 from ..text.sample import Sample
 from .attributes import library
 from .parsed import Parsed

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...backends.base import Array
-from ...graphs.assembly import EdgeList
+from ...csr.assembly import EdgeList
 from ..unpacking.content import Content
 
 NO_EDGES = EdgeList(0, np.zeros(0, np.int32), np.zeros(0, np.int32), None)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...backends.base import Array
-from ...graphs import headings as said
-from ...graphs.assembly import EdgeList
+from ...csr.assembly import EdgeList
+from ...tables import headings as said
 from ..text.rows import Row, check_decoded, is_number, parse_floats, read_rows
 from ..text.sample import TITLE_LINES, Sample
 from .parsed import Lines, Parsed, weighting

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...csr.assembly import EdgeList
 from ...errors import InputError
-from ...graphs.assembly import EdgeList
-from ...graphs.headings import named_column
+from ...tables.headings import named_column
 from ..text.rows import parse_floats
 from ..text.sample import Sample
 from .names import rank

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from ...csr.assembly import EdgeList
+from ...csr.edges import is_missing
 from ...errors import InputError
-from ...graphs.assembly import EdgeList
-from ...graphs.edges import is_missing
-from ...graphs.frames import Table, adjacency
-from ...graphs.headings import title
+from ...tables.headings import title
+from ...tables.table import Table, adjacency
 from ..text.sample import Sample
 from .attributes import as_weights
 from .names import Namer, rank

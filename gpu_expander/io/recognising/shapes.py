@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from ...errors import InputError
-from ...graphs.columns import are_distinct, are_whole
+from ...tables.columns import are_distinct, are_whole
 from ..readers.adjacency import list_marks, list_rows
 from ..readers.metis import HEADER, read_metis
 from ..readers.text_matrix import find_matrix

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from itertools import takewhile
 
-from ...graphs.headings import is_head_and_tail, names_both_ends, normalise
+from ...tables.headings import is_head_and_tail, names_both_ends, normalise
 from ..options import Options
 from .rows import COMMENTS, Row, is_number, read_rows, usual_width, with_index_heading
 from .sample import TITLE_LINES, Sample

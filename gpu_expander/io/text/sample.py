@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import islice
 from typing import Any, TypeVar
 
-from ...graphs import headings as said
+from ...tables import headings as said
 from ..options import Options
 from ..unpacking.condensing import condensed
 from ..unpacking.content import Content

@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import PurePosixPath
 
-from ...graphs.convert import foreign_errors
+from ...errors import foreign_errors
 from .content import Content
 from .packing import decompressed
 

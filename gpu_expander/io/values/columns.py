@@ -5,8 +5,8 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from ...errors import InputError
-from ...graphs import headings as said
-from ...graphs.headings import says, title, titles
+from ...tables import headings as said
+from ...tables.headings import says, title, titles
 from ..text.rows import is_number
 
 VERTEX = re.compile(r"(vertex|node)(id|name)?|id|name")

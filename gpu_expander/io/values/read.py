@@ -9,10 +9,10 @@ import numpy as np
 
 from ...backends import backend_holding
 from ...backends.base import Array
+from ...csr.assembly import check_values
 from ...errors import InputError
-from ...graphs.assembly import check_values
 from ...graphs.graph import Graph
-from ...graphs.headings import matching, title
+from ...tables.headings import matching, title
 from ..text.rows import (
     Row,
     check_decoded,

@@ -1,29 +1,17 @@
 """Finds out what kind of graph a Python object is, without importing the library that made it."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from ..backends.base import Array, on_device
-from ..errors import BackendError, InputError
-from .edges import Converted, from_edge_arrays, is_tensor, plain_array, symmetrize_rule
+from ..backends.base import on_device
+from ..csr.edge_columns import edge_columns, of_columns
+from ..csr.edges import Converted, from_edge_arrays, is_tensor, plain_array, symmetrize_rule
+from ..csr.matrices import from_dense, from_sparse
+from ..errors import InputError, foreign_errors
 from .frames import from_frame, is_frame
-from .matrices import from_dense, from_sparse
-from .objects import from_graph_object, is_graph_object
-
-
-@contextmanager
-def foreign_errors(what: str) -> Iterator[None]:
-    """Whatever another library raises over its own object becomes an InputError."""
-    try:
-        yield
-    except (InputError, BackendError, MemoryError, Warning):
-        raise
-    except Exception as error:
-        raise InputError(f"{what} cannot be read ({type(error).__name__}: {error})") from error
+from .libraries import from_graph_object, is_graph_object
 
 
 def convert(data: Any, symmetrize: bool | str | None, weight: str | None) -> Converted:
@@ -92,50 +80,4 @@ def _from_rows(rows: Sequence[Any], rule: str | None) -> Converted:
     for place, row in enumerate(rows):
         if not isinstance(row, list | tuple) or len(row) != width or width not in (2, 3):
             raise InputError(f"edge {place} is {row!r}; edges must all be (source, target) or (source, target, weight)")
-    return _of_columns(*([row[column] for row in rows] for column in range(width))).converted(rule)
-
-
-class EdgeColumns(NamedTuple):
-    tails: Any
-    heads: Any
-    weights: Any
-    notes: list[str]
-
-    def converted(self, rule: str | None) -> Converted:
-        return from_edge_arrays(self.tails, self.heads, self.weights, None, "auto", rule).noting(*self.notes)
-
-
-def edge_columns(array: Array, prefer_rows: bool = False) -> EdgeColumns | None:
-    """An array has a row for each edge, or the sources above the targets. None if it is a matrix."""
-    rows, columns = array.shape
-    if rows == 2 and (prefer_rows or columns not in (2, 3)):
-        return _of_columns(array[0], array[1])
-    if rows == columns or columns not in (2, 3):
-        return None
-    found = _of_columns(*(array[:, column] for column in range(columns)))
-    if rows == 2 and array.dtype.kind in "iu":
-        found.notes.append("took the 2 by 3 array for two weighted edges; pass an edge_index as a tuple of its rows")
-    return found
-
-
-def _of_columns(tails: Any, heads: Any, third: Any = None) -> EdgeColumns:
-    if third is None or not _are_keys(tails, heads, third):
-        return EdgeColumns(tails, heads, third, [])
-    note = "took the third values for the keys of a multigraph, as they number each pair's edges from 0; each weighs 1"
-    return EdgeColumns(tails, heads, np.ones(len(third)), [note])
-
-
-def _are_keys(tails: Any, heads: Any, third: Any) -> bool:
-    """Whether a third column tells parallel edges apart, as in NetworkX: integers that start at 0 for each pair."""
-    if on_device(third) or not len(third) or not all(isinstance(each, int | np.integer) for each in third[:100]):
-        return False
-    if not np.any(np.equal(third, 0)):
-        return False
-    keys = defaultdict(list)
-    for u, v, key in zip(tails, heads, third, strict=True):
-        keys[u, v].append(key)
-    if any(len(set(each)) < len(each) for each in keys.values()):
-        return False
-    # Removing an edge leaves a gap among the keys. Without any parallel edge, a number above 0 is a weight.
-    from_zero = sum(0 in each for each in keys.values())
-    return from_zero == len(keys) or (2 * from_zero > len(keys) and len(third) > len(keys))
+    return of_columns(*([row[column] for row in rows] for column in range(width))).converted(rule)

@@ -1,27 +1,16 @@
 """Makes a graph of a NetworkX or igraph graph, without importing either."""
 
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from ..csr.edges import DIRECTED, Converted, from_edge_arrays, from_names
 from ..errors import InputError
-from .edges import DIRECTED, Converted, from_edge_arrays, from_names
+from ..tables.records import edge_attributes, holds_numbers
 
 
 def is_graph_object(data: Any) -> bool:
     return hasattr(data, "is_multigraph") or hasattr(data, "get_edgelist")
-
-
-def edge_attributes(records: list[dict[Any, Any]]) -> dict[Any, list[Any]]:
-    """One dictionary an edge, as one list an attribute. An edge that lacks an attribute has None."""
-    keys = dict.fromkeys(key for record in records for key in record)
-    return {key: [record.get(key) for record in records] for key in keys}
-
-
-def holds_numbers(values: list[Any]) -> bool:
-    first = next((value for value in values if value is not None), None)
-    return isinstance(first, Real) and not isinstance(first, bool)
 
 
 def from_graph_object(graph: Any, rule: str | None, weight: str | None) -> Converted:
