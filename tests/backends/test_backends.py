@@ -1,0 +1,194 @@
+"""Choosing a backend, what is said when one cannot run, and compiling for a device."""
+
+import hashlib
+import sys
+import warnings
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+import gpu_expander as gx
+from gpu_expander import backends
+from gpu_expander.backends import cubin, cuda, nvrtc
+from gpu_expander.backends.declarations import signatures
+from gpu_expander.backends.source import kernel_source
+from gpu_expander.cli.main import main
+
+from ..standin import module
+from ..standin.emulation import cubin_of
+from ..support import graphs
+
+
+@pytest.fixture
+def fake(monkeypatch, tmp_path):
+    cupy = module.make()
+    monkeypatch.setitem(sys.modules, "cupy", cupy)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    backends._say_once.cache_clear()
+    return cupy
+
+
+def raising(error):
+    def fail(*arguments, **keywords):
+        raise error
+
+    return fail
+
+
+def break_device(cupy, fault):
+    runtime, compiler = cupy.cuda.runtime, cupy.cuda.nvrtc
+    if fault == "no driver":
+        runtime.driverGetVersion = lambda: 0
+    elif fault == "old CuPy":
+        cupy.__version__ = "14.0.1"
+    elif fault == "no NVRTC":
+        compiler.getVersion = raising(RuntimeError("libnvrtc.so: cannot open"))
+    elif fault == "no headers":
+        cupy.arange = raising(RuntimeError("Failed to find CUDA headers. Please install CUDA toolkit headers"))
+    elif fault == "wrong headers":
+        cupy.arange = raising(cupy.cuda.compiler.CompileException("cannot open source file cuda_fp16.h"))
+    elif fault == "Volta":
+        cupy.cuda.Device = lambda device: SimpleNamespace(compute_capability="70")
+    elif fault == "short cubin":
+        compiler.getCUBIN = lambda program: cubin_of(program)[:-2]
+    elif fault == "compile":
+        compiler.compileProgram = raising(compiler.NVRTCError("NVRTC_ERROR_INVALID_OPTION"))
+    else:
+        runtime.getDeviceCount = raising(runtime.CUDARuntimeError(fault))
+
+
+@pytest.mark.parametrize(
+    ("fault", "advice", "warns"),
+    [
+        ("no driver", "no NVIDIA driver.*Install one", False),
+        ("cudaErrorNoDevice", "Check nvidia-smi", False),
+        ("cudaErrorInsufficientDriver", "too old.*Update the driver", True),
+        ("old CuPy", "14.1 or later", True),
+        ("no NVRTC", "NVRTC does not load.*cuda13", True),
+        ("compile", "could not compile the kernels for sm_90.*doctor", True),
+        ("no headers", "cannot compile its own kernels.*CUDA headers.*cuda13", True),
+        ("wrong headers", "cannot compile its own kernels.*cuda_fp16", True),
+        ("Volta", r"this card, which is sm_70.*cuda12.*Volta.*pip uninstall", True),
+        ("short cubin", "its headers need", True),
+    ],
+)
+def test_cuda_never_falls_back_and_auto_does(native, fake, monkeypatch, fault, advice, warns):
+    monkeypatch.setattr(backends, "DEVICE_EDGES", 0)
+    break_device(fake, fault)
+    with pytest.raises(gx.BackendError, match=advice):
+        gx.decompose(graphs.path(3), backend="cuda")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        assert [gx.decompose(graphs.path(3)).backend for _ in range(2)] == ["native"] * 2
+    assert len(caught) == warns
+
+
+@pytest.fixture
+def loaded(fake):
+    """The suffix and the bytes of each image that reaches the driver."""
+    images = []
+
+    def load(path):
+        images.append((Path(path).suffix, Path(path).read_bytes()))
+        return SimpleNamespace(get_function=lambda name: SimpleNamespace(compile=lambda: None))
+
+    fake.RawModule = load
+    return images
+
+
+def test_a_short_cubin_in_the_cache_is_never_used(loaded, tmp_path):
+    whole = cubin_of(kernel_source())
+    backends.get_backend("cuda")
+    (path,) = (tmp_path / "gpu_expander").iterdir()
+    path.write_bytes(hashlib.sha256(whole[:-1]).digest() + whole[:-1])
+    cuda._load_kernels.cache_clear()
+    backends.get_backend("cuda")
+    assert loaded == [(".cubin", whole)] * 2
+    assert path.read_bytes()[32:] == whole
+
+
+@pytest.mark.parametrize(("card", "target"), [("130", "compute_120"), ("110", "compute_90")])
+def test_a_card_that_nvrtc_does_not_know_gets_ptx(fake, loaded, card, target):
+    options = []
+    fake.cuda.Device = lambda device: SimpleNamespace(compute_capability=card)
+    fake.cuda.nvrtc.compileProgram = lambda program, given: options.extend(given)
+    backends.get_backend("cuda")
+    assert f"--gpu-architecture={target}" in options
+    assert loaded == [(".ptx", kernel_source().encode())]
+
+
+def test_the_command_says_when_it_compiles_and_only_then(loaded, tmp_path, capsys):
+    (tmp_path / "graph.txt").write_text("a b -1\n")
+    for said in (True, False):
+        cuda._load_kernels.cache_clear()
+        assert main(["decompose", str(tmp_path / "graph.txt"), "--backend", "cuda"]) == 2
+        assert ("note: compiling the GPU kernels" in capsys.readouterr().err) == said
+
+
+def test_auto_keeps_small_host_graphs_off_the_device(native, fake, loaded, tmp_path):
+    (tmp_path / "graph.txt").write_text("a b\n")
+    assert main(["decompose", str(tmp_path / "graph.txt")]) == 0
+    assert gx.decompose(graphs.path(6)).backend == "native"
+    assert loaded == []
+    assert backends.backend_for("auto", graphs.path(backends.DEVICE_EDGES + 1).indices).name == "cuda"
+    assert backends.backend_for("auto", fake.asarray(graphs.path(6).indices)).name == "cuda"
+
+
+def test_without_cupy(monkeypatch):
+    monkeypatch.setitem(sys.modules, "cupy", None)
+    with pytest.raises(gx.BackendError, match=r"CuPy is not installed.*cuda13"):
+        gx.decompose(graphs.path(3), backend="cuda")
+
+
+def test_auto_says_once_that_it_fell_back_to_numpy(fake, monkeypatch):
+    break_device(fake, "no driver")
+    monkeypatch.setattr(backends, "_native", raising(gx.BackendError("not built")))
+    with pytest.warns(gx.FallbackWarning, match="numpy backend: not built") as caught:
+        assert [gx.decompose(graphs.path(3)).backend for _ in range(2)] == ["numpy"] * 2
+    assert len(caught) == 1
+
+
+@pytest.fixture
+def compiler():
+    try:
+        nvrtc.nvrtc_version()
+    except gx.BackendError as error:
+        pytest.skip(str(error))
+
+
+def test_every_kernel_compiles_without_spills_or_fused_products(compiler, monkeypatch):
+    """A compile takes a minute, so this one's PTX is looked at too."""
+    real, texts = nvrtc.import_cupy().cuda.nvrtc, []
+    get_cubin = real.getCUBIN
+    monkeypatch.setattr(real, "getCUBIN", lambda program: texts.append(real.getPTX(program)) or get_cubin(program))
+    image, usage = nvrtc.compile_kernels("sm_90")
+    assert len(image) == cubin.stated_length(image)
+    assert set(usage) == set(signatures())
+    assert [name for name in usage if usage[name].spill_bytes] == []
+    assert all(0 < each.registers <= 128 and each.shared_bytes <= 48 << 10 for each in usage.values())
+    assert_products_stay_apart(bytes(texts[0]).decode(), len(signatures()))
+
+
+def assert_products_stay_apart(ptx, kernels):
+    """The driver may fuse them with sums unless they carry a rounding mode, and the bytes then differ from native's."""
+    assert ptx.count(".entry") == kernels
+    assert "mul.rn.f64" in ptx
+    assert "mul.f64" not in ptx
+
+
+def test_a_virtual_architecture_gives_ptx(compiler, monkeypatch):
+    monkeypatch.setattr(nvrtc, "kernel_source", lambda: "__global__ void f(double* x) { *x = x[1] * x[2] + x[3]; }")
+    assert_products_stay_apart(nvrtc.compile_kernels("compute_90").image.decode(), 1)
+
+
+def test_a_failed_compile_fails_the_doctor(compiler, monkeypatch, capsys):
+    monkeypatch.setattr(nvrtc, "kernel_source", lambda: kernel_source() + "\nnot C++\n")
+    assert main(["doctor", "--compile", "sm_90"]) == 4
+    assert "could not compile" in capsys.readouterr().err
+
+
+def test_doctor_reports_every_backend(native, capsys):
+    assert main(["doctor"]) == 0
+    report, count = capsys.readouterr().out, len(signatures())
+    assert all(text in report for text in ("cuda:", "numpy:", f"{count} of {count} kernels agree", "all verified"))

@@ -1,0 +1,117 @@
+"""Every kernel against its twin and its declaration, and the checks on a launch."""
+
+import ctypes
+import inspect
+import re
+import shutil
+import subprocess
+
+import pytest
+
+import gpu_expander as gx
+from gpu_expander.backends import get_backend
+from gpu_expander.backends.compiled import c_type
+from gpu_expander.backends.declarations import declarations, signatures
+from gpu_expander.backends.source import kernel_source
+from gpu_expander.backends.twins import TWINS
+from gpu_expander.cli import diagnostics
+from gpu_expander.engine import primitives, tuning
+from gpu_expander.graphs.problem import posed
+
+from ..support import graphs
+from ..support.batches import host
+
+
+def test_twins_are_declared_like_their_kernels():
+    assert set(TWINS) == set(signatures())
+    for name, signature in signatures().items():
+        leading = len(signature.parameters[0].fields) if signature.shape == "arcs" else 1
+        assert list(inspect.signature(TWINS[name]).parameters)[leading:] == [each.name for each in signature.own]
+
+
+@pytest.mark.skipif(not shutil.which("c++"), reason="needs a C++ compiler")
+def test_python_lays_structs_out_as_the_compiler_does():
+    source, claims = kernel_source(), []
+    for name, struct in declarations().structs.items():
+        claims.append(f"sizeof({name}) == {ctypes.sizeof(c_type(struct))}")
+        claims += [
+            f"__builtin_offsetof({name}, {field.name}) == {getattr(c_type(struct), field.name).offset}"
+            for field in struct.fields
+        ]
+    for kind in set(re.findall(r"Per(?:Vertex|Cluster)<(\w+)", source)):
+        claims.append(f"sizeof({kind}) == {declarations().layout(kind)[0]}")
+    assert len(claims) > 300
+    text = source + "".join(f"static_assert({claim});\n" for claim in claims)
+    subprocess.run(["c++", "-std=c++17", "-fsyntax-only", "-x", "c++", "-"], input=text, text=True, check=True)
+
+
+@pytest.mark.parametrize("tile", [None, 300])
+def test_every_kernel_agrees_with_its_twin(backend, size, monkeypatch, tile):
+    if tile and size(backend == "numpy", True):
+        pytest.skip("twins have no tiles, and the stand-in's are small already")
+    if tile:
+        monkeypatch.setattr(tuning, "TILE_WORK", tile)
+        monkeypatch.setattr(tuning, "SOLO_WORK", 1000)
+    graph = gx.Graph.from_edges(*diagnostics.sample_edges(size(70, 14), 1100))
+    check = diagnostics.TwinCheck(get_backend(backend))
+    result = diagnostics.exercise(check.backend, graph, 0.02)
+    assert check.faults == {}
+    assert set(check.checked) == set(signatures())
+    assert gx.verify(graph, result)
+
+
+@pytest.mark.parametrize("kernel", ["scatter_add", "multiply_adjacency"])
+def test_the_twin_check_notices_a_wrong_kernel(native, monkeypatch, kernel):
+    honest = TWINS[kernel]
+
+    def wrong(first, **own):
+        honest(first, **own)
+        own["out"][-1] += 1
+
+    monkeypatch.setitem(TWINS, kernel, wrong)
+    check = diagnostics.TwinCheck(get_backend(native))
+    diagnostics.exercise(check.backend, gx.Graph(graphs.grid(20)), 0.02)
+    assert list(check.faults) == [kernel]
+
+
+def test_every_backend_flushes_single_precision_subnormals(backend):
+    matrix = graphs.from_pairs(3, [0, 1], [1, 2], [1.0, 1e-40])
+    with posed(matrix, None, backend, 0) as problem:
+        xp = problem.be.xp
+        conductances, inverses, zeros = xp.empty(4, "float32"), xp.empty(3, "float32"), xp.zeros(4, "float64")
+        parts = primitives.count_up(problem.be, 3)
+        problem.batch.run(
+            "set_conductances",
+            parts=parts,
+            kappas=zeros,
+            phi=1.0,
+            first=True,
+            least=0.0,
+            ease=1.0,
+            most_strain=1.0,
+            loads=zeros,
+            conductances=conductances,
+            inverses=inverses,
+        )
+    assert host(conductances).tolist() == [2, 2, 0, 0]
+
+
+def test_launches_are_checked(backend):
+    be = get_backend(backend)
+    out = be.xp.zeros(8, "float64")
+    for count, own, error, message in [
+        (8, {"salt": 1}, TypeError, "fill_noise takes salt, out, not salt"),
+        (8, {"seed": 1, "out": out}, TypeError, "takes salt, out, not seed, out"),
+        (8, {"salt": 1, "out": out.astype("float32")}, TypeError, "out of fill_noise must hold float64"),
+        (4, {"salt": 1, "out": out[::2]}, TypeError, "contiguous"),
+        (8, {"salt": 1, "out": [0.0] * 8}, TypeError, "must be an array"),
+        (8, {"salt": 1.5, "out": out}, TypeError, "must be an integer"),
+        (8, {"salt": 2**63, "out": out}, TypeError, "does not fit int64"),
+        (2**31, {"salt": 1, "out": out}, OverflowError, "kernels take 0 to"),
+    ]:
+        with pytest.raises(error, match=message):
+            be.run("fill_noise", count, **own)
+    with pytest.raises(TypeError, match="wanted of Launch must hold bool"):
+        be.bind("Launch", count=1, number=0, stride=1, wanted=out)
+    be.run("fill_noise", 0, salt=1, out=out)
+    assert not host(out).any()

@@ -1,0 +1,204 @@
+"""A file has one format and no second try, each of its lines is accounted for, and each option is used."""
+
+import bz2
+import gzip
+import io
+import json
+
+import numpy as np
+import pytest
+import scipy.io
+import scipy.sparse as sp
+
+import gpu_expander as gx
+from gpu_expander.io.unpacking.bz2_size import least_unpacked_size
+
+from ..support.files import edges_of, read, written
+
+PATH = {("a", "b", 2), ("b", "c", 3), ("c", "d", 4)}
+NUMBERED = {(0, 1, 2), (1, 2, 3), (2, 3, 4)}
+MATRIX = sp.csr_array(sp.diags_array([[2.0, 3, 4]] * 2, offsets=[1, -1]))
+VERTICES = '*Vertices 4\n1 "a"\n2 "b"\n3 "c"\n4 "d"\n'
+
+
+def named(name, data, **options):
+    file = io.BytesIO(data.encode() if isinstance(data, str) else data)
+    file.name = name
+    return gx.read_graph(file, **options)
+
+
+def graphml(body, key='for="edge">'):
+    head = f'<graphml><key id="w" attr.name="weight" attr.type="double" {key}</key>'
+    return f'{head}<graph edgedefault="undirected">{body}</graph></graphml>'
+
+
+def edge(u, v, weight, more=""):
+    return f'<edge source="{u}" target="{v}" {more}><data key="w">{weight}</data></edge>'
+
+
+def links(*rows, nest=None):
+    weighted = [{"source": u, "target": v} | ({nest: {"weight": w}} if nest else {"weight": w}) for u, v, w in rows]
+    return {"nodes": [{"id": name} for name in "abcd"], "edges": weighted}
+
+
+@pytest.mark.parametrize(
+    ("data", "edges"),
+    [
+        (VERTICES + "*Edges\n1 2 2\n# more\n\n% and more\n2 3 3 c Blue\n3 4 4 # last\n", PATH),
+        (VERTICES + "*Links 3\n1 2 2\n2 3 3\n3 4 4\n", PATH),
+        (VERTICES + "*Bipartite 3\n1 2 2\n2 3 3\n3 4 4\n", PATH),
+        (VERTICES + '*Edges\n"a" "b" 2\nb c 3\n*Arcs :2 "x"\n4 3 4\n', PATH),
+        (VERTICES + "*Edgeslist\n2 1 1\n*Edges\n2 3 3\n3 4 4\n*Partition p\n*Vertices 4\n1\n1\n2\n2\n", PATH),
+        ("*Vertices 4 2\n*Matrix\n2 0\n0 3\n", {(0, 2, 2), (1, 3, 3)}),
+        (
+            graphml(edge("a", "b", 2) + f'<node id="c"><graph>{edge("c", "d", 4)}</graph></node>' + edge("b", "c", 3)),
+            PATH,
+        ),
+        (graphml(edge("a", "b", 2, 'id="0"') + edge("b", "a", 5, 'id="0"')), {("a", "b", 7)}),
+        (graphml('<edge source="a" target="b"/>', 'for="all"><default>7</default>'), {("a", "b", 7)}),
+        (graphml(edge("a", "b", 2) + edge("c", "b", 3, 'directed="true"') + edge("d", "c", 4)), PATH),
+        (
+            '<g:gexf xmlns:g="urn:x"><g:graph><g:edge source="a" target="b" weight="2"/></g:graph></g:gexf>',
+            {("a", "b", 2)},
+        ),
+        (json.dumps(links(*sorted(PATH), nest="data")), PATH),
+        (json.dumps(links(*sorted(PATH), nest="properties")["edges"]), PATH),
+        (json.dumps({"elements": {k: [{"data": each} for each in v] for k, v in links(*PATH).items()}}), PATH),
+        (json.dumps(sorted(PATH)), PATH),
+        (json.dumps([[u, v, {"weight": w}] for u, v, w in PATH]), PATH),
+        ("[[1, 2], [2, 3]]", {("1", "2", 1), ("2", "3", 1)}),
+        ("%%MatrixMarket matrix coordinate unsigned-integer symmetric\n4 4 3\n2 1 2\n3 2 3\n4 3 4\n", NUMBERED),
+        (written(lambda file: scipy.io.savemat(file, {"A": MATRIX}, format="4")), NUMBERED),
+        (written(lambda file: scipy.io.savemat(file, {"A": MATRIX.toarray()}, format="4")), NUMBERED),
+        (
+            written(
+                lambda file: np.savez(
+                    file,
+                    names=np.array([{}]),
+                    **{f"adj_{k}": getattr(MATRIX, k) for k in ("data", "indices", "indptr", "shape")},
+                )
+            ),
+            NUMBERED,
+        ),
+        ("<NUMBER OF NODES> 4\n<NUMBER OF LINKS> 3\n~ links\n\t1\t2\t2\t9\t;\n2 3 3 9;\n4 3 4 9 ;\n", NUMBERED),
+        ("a b 2\nb c\nc d 4\n", {("a", "b", 2), ("b", "c", 1), ("c", "d", 4)}),
+        ("1 2\n1 3\n1 4 2.5\n", {("1", "2", 1), ("1", "3", 1), ("1", "4", 2.5)}),
+        ("source,target,weight\na,b,\nb,c,3\n", {("a", "b", 1), ("b", "c", 3)}),
+        ("head\trelation\ttail\na\tknows\tb\nb\tlikes\tc\n", {("a", "b", 1), ("b", "c", 1)}),
+        ("Facts\nhead,relation,tail,by\na,knows,b,x\nb,likes,c,x\n", {("a", "b", 1), ("b", "c", 1)}),
+        ("a is b\nb is c\nc is a\n", {("a", "b", 1), ("b", "c", 1), ("a", "c", 1)}),
+        ("1500000040,1,2\n1500000020,2,3\n", {("1", "2", 1), ("2", "3", 1)}),
+        ("2021-03-04 10:15 a b 2\n2021-03-05 09:00 b c 3\n", {("a", "b", 2), ("b", "c", 3)}),
+        ("1\t2,3\n2\t3\n", {("1", "2", 1), ("1", "3", 1), ("2", "3", 1)}),
+        ("a b, c\nb c\nc\n", {("a", "b", 1), ("a", "c", 1), ("b", "c", 1)}),
+        ("Ann\tParis,TX\nBo\tRome\n", {("Ann", "Paris,TX", 1), ("Bo", "Rome", 1)}),
+        ("v3 v1\nv3 v2\nv1 v2\n", {("v1", "v3", 1), ("v2", "v3", 1), ("v1", "v2", 1)}),
+    ],
+    ids=lambda value: "",
+)
+def test_every_line_is_read(data, edges):
+    assert edges_of(read(data)) == edges
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("g.graph", "4 2\n2 4\n1\n\n\n", "line 2: vertex 1 lists 4.*taken for METIS.*--format adjlist"),
+        ("g.graph", "7 4\n2 3 4\n1\n5 6\n", "line 4: the file ends after 3 of 7"),
+        ("g.graph", "800000000000 1\n2\n1\n", "line 1.*limit"),
+        ("g.graph", "4 x\n2 3 4\n1\n1 4\n1 3\n", "line 1: expected the header"),
+        ("g.txt", "7 4\n2 3 4\n1\n5 6\n", "the file ends"),
+        ("g.gml", "1 2\n2 3\n", "taken for GML.*--format edgelist"),
+        ("g.csv", "source,target,weight\na,b,\nb,c,\n", "line 2: the weight is missing in every row"),
+        ("g.gr", "a 1 2 3\na 2 3 4\n", "line 1: expected the header"),
+        ("g", "graph [ node [ id 1 ] node [ id 2 ] ] graph [ edge [ source 1 target 2 ] ]", "lists 1 edges"),
+        ("g", VERTICES + "*Edges\n1 2\n*Hyperedges\n1 2 3\n", r"line 8.*\*hyperedges"),
+        ("g", VERTICES + "*Edges\n1 e\n", "line 7: e is no vertex"),
+        ("g", VERTICES + "1 2\n2 3\n", "line 6: vertex 1 is listed twice"),
+        ("g", VERTICES + "*Links 3\n1 2\n", "ends after 1 of its 3"),
+        ("g", "*Vertices +900000000\n", "line 1.*limit"),
+        ("g", graphml("\n<hyperedge/>"), "line 2.*hyperedge"),
+        ("g", graphml(edge("a", "b", 2))[:-9], "cut short"),
+        ("g", "<NUMBER OF NODES> 4\n<NUMBER OF LINKS> 3\n1 2 5 ;\n", "line 3: the file ends after 1 of the 3"),
+    ],
+    ids=lambda value: "",
+)
+def test_there_is_no_second_try(name, text, message):
+    with pytest.raises(gx.InputError, match=message):
+        named(name, text)
+
+
+ARCS = [(1, 2, 2.0), (2, 1, 10.0), (1, 2, 3.0), (2, 3, 4.0)]
+LINES = "".join("{} {} {}\n".format(*arc) for arc in ARCS)
+DIRECTED = {
+    "table": "from to weight\n" + LINES,
+    "mtx": "%%MatrixMarket matrix coordinate real general\n3 3 4\n" + LINES,
+    "dimacs": "p sp 3 4\n" + "".join("a {} {} {}\n".format(*arc) for arc in ARCS),
+    "pajek": "*Vertices 3\n*Arcs\n" + LINES,
+    "json": json.dumps(ARCS),
+    "npy": written(lambda file: np.save(file, ARCS)),
+    "npz": written(
+        lambda file: sp.save_npz(file, sp.coo_array((np.array(ARCS)[:, 2], np.array(ARCS, int).T[:2]), (4, 4)))
+    ),
+}
+
+
+@pytest.mark.parametrize("format", DIRECTED)
+@pytest.mark.parametrize(
+    ("options", "total"),
+    [
+        ({"symmetrize": "max"}, 14),
+        ({"symmetrize": "sum"}, 19),
+        ({"symmetrize": "mean"}, 9.5),
+        ({"symmetrize": "sum", "duplicates": "min"}, 16),
+        ({"duplicates": "min"}, 6),
+    ],
+)
+def test_directions_and_repeats_are_the_same_in_every_format(format, options, total):
+    assert read(DIRECTED[format], **options).total_weight == total
+
+
+@pytest.mark.parametrize(("rule", "total"), [(None, 7), ("sum", 7), ("mean", 4.5)])
+def test_an_undirected_edge_among_arcs_keeps_its_weight(rule, total):
+    assert read("*Vertices 3\n*Edges\n1 2 2\n*Arcs\n2 3 5\n", symmetrize=rule).total_weight == total
+
+
+@pytest.mark.parametrize("options", [{"symmetrize": "sum"}, {"ids": "text"}, {"decimal": ","}])
+def test_an_option_that_cannot_matter_gets_a_note(options):
+    graph = read("2 1 1\n2 5\n1 5\n", format="metis", **options)
+    assert (graph.total_weight, graph.notes[0].startswith(f"--{next(iter(options))} changes nothing")) == (5, True)
+
+
+@pytest.mark.parametrize(
+    ("head", "lines", "options", "total"),
+    [
+        ("", "a b\nb c\n\n# again\n", {}, 2),
+        ("", "1 2\n2 3\n", {"duplicates": "sum"}, 400_000),
+        ("", "1,2,3\n2,1,1\n", {}, 600_000),
+        ("", "1,2,3\n2,1,1\n", {"symmetrize": "mean"}, 400_000),
+        ("p sp 3 400000\n", "a 1 2 1\na 2 3 2\n", {}, 600_000),
+    ],
+)
+def test_repeated_lines_are_counted_and_not_parsed(head, lines, options, total):
+    graph = read(gzip.compress((head + lines * 200_000).encode()), **options)
+    assert graph.total_weight == total
+    assert "repeat earlier lines" in graph.notes[0]
+
+
+def test_a_fault_among_repeated_lines_has_its_own_line():
+    with pytest.raises(gx.InputError, match="line 300001: the weight is -1"):
+        read(gzip.compress(b"1 2 3\n" * 300_000 + b"2 3 -1\n" + b"1 2 3\n"))
+
+
+@pytest.mark.parametrize(
+    "data", [b"[" + b"[0,1]," * 1_500_000, b"*Vertices 2\n*Edges\n" + b"1 2\n" * 2_000_000], ids=len
+)
+def test_what_parsing_would_take_counts_against_the_limit(data):
+    with pytest.raises(gx.InputError, match=r"entries would take.*--max-bytes"):
+        read(gzip.compress(data))
+
+
+def test_the_size_of_a_bz2_is_bounded_from_below_without_unpacking_it():
+    text = np.random.default_rng(0).choice(list(b"0123 \n"), 350_000).astype("uint8").tobytes()
+    for data, copies, share in ((text, 1, 0.4), (b"\n" * 3_000_000, 9, 0.8), (b"1 2\n" * 100_000, 5, 0.7)):
+        assert share <= least_unpacked_size(bz2.compress(data, 1) * copies) / (len(data) * copies) <= 1

@@ -1,0 +1,89 @@
+"""Saved results, and writes that are whole or not at all."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import gpu_expander as gx
+from gpu_expander.io.writing.atomic import replacing
+
+from ..support import graphs
+
+VERSION_1 = Path(__file__).parent.parent / "data" / "result-v1.npz"
+VERSION_2 = VERSION_1.with_name("result-v2.npz")
+"""Never rewritten: they stand for what users have stored."""
+
+
+def named_grid():
+    upper = graphs.grid(20).tocoo()
+    return gx.Graph([(f"v{u}", f"v{v}", 2.0) for u, v in zip(upper.row, upper.col, strict=True) if u < v])
+
+
+def test_format_version_1_opens_whole():
+    result, graph = gx.load(VERSION_1), named_grid()
+    assert (result.phi, result.backend, result.num_clusters) == (0.25, "native", 4)
+    assert sorted(name for cluster in result.clusters() for name in cluster) == sorted(graph.names)
+    assert result.epsilon == 2 * result.contracted().total_weight / 400 == 4 * len(result.cut_edges()) / 400
+    assert "routing" in result.certificates
+    assert result.stages["routing"].calls > 0
+    assert gx.verify(graph, result)
+
+
+def test_format_version_2_opens_whole():
+    result, matrix = gx.load(VERSION_2), graphs.chained([graphs.regular(300, 8), graphs.path(12)])[0]
+    assert (result.phi, result.certificates.tolist()) == (0.03, ["transport+lanczos"])
+    assert len(result._flows) == matrix.nnz // 2
+    assert result._flows.any()
+    assert gx.verify(matrix, result)
+
+
+@pytest.mark.parametrize("edges", [[], [(0, 1), (1, 2), (5, 6)], [("=1", (2, "b")), ((2, "b"), 3), (3, "Zoë")]])
+@pytest.mark.parametrize("goal", [{"phi": 0.7, "demands": "unit"}, {"epsilon": 3}, {"phi": 0.5, "effort": "thorough"}])
+def test_a_result_comes_back_as_it_was(tmp_path, edges, goal):
+    result = gx.decompose(edges, **goal)
+    result.save(tmp_path / "result")
+    loaded = gx.load(tmp_path / "result")
+    assert loaded.summary() == result.summary()
+    assert (loaded.clusters(), loaded.cut_edges()) == (result.clusters(), result.cut_edges())
+    assert np.array_equal(loaded.bounds, result.bounds)
+    assert gx.verify(edges, loaded)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"format_version": 3}, "not 3; upgrade"),
+        ({"format_version": None}, "holds no saved decomposition"),
+        ({"flows": np.zeros(3)}, "flows does not fit"),
+        ({"bounds": None}, "damaged"),
+        ({"labels": np.full(400, 999)}, "labels does not fit"),
+        ({"about": np.frombuffer(b"[", np.uint8)}, "damaged"),
+    ],
+)
+def test_other_archives_are_refused(tmp_path, change, message):
+    arrays = dict(np.load(VERSION_1)) | change
+    np.savez(tmp_path / "other.npz", **{name: array for name, array in arrays.items() if array is not None})
+    with pytest.raises(gx.InputError, match=f"other.npz: .*{message}"):
+        gx.load(tmp_path / "other.npz")
+
+
+def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path):
+    path = tmp_path / "labels.txt"
+    path.write_text("old")
+    with pytest.raises(KeyboardInterrupt), replacing(path) as file:
+        file.write(b"half")
+        raise KeyboardInterrupt
+    with pytest.raises(gx.InputError, match="cannot be saved"):
+        gx.decompose([(frozenset(), "b")]).save(path)
+    assert (path.read_text(), os.listdir(tmp_path)) == ("old", ["labels.txt"])
+
+
+def test_a_write_keeps_links_and_permissions(tmp_path):
+    target, link = tmp_path / "target", tmp_path / "link"
+    target.touch(0o600)
+    link.symlink_to(target)
+    with replacing(link) as file:
+        file.write(b"new")
+    assert (link.is_symlink(), target.read_text(), target.stat().st_mode & 0o777) == (True, "new", 0o600)

@@ -1,0 +1,85 @@
+"""The benchmark runs and reports. Nothing here depends on a time."""
+
+import json
+import subprocess
+import sys
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+from bench import graphs as generated
+from bench import jobs, targets, uses
+
+from ..support import graphs
+
+
+@pytest.mark.parametrize("family", generated.FAMILIES)
+def test_generated_graphs_have_about_the_size_asked_for(family):
+    assert generated.FAMILIES[family](100_000).matrix.nnz / 2 == pytest.approx(100_000, rel=0.1)
+
+
+def test_a_missed_target_is_named():
+    rows = [{"graph": "a", "x smaller": 11.0}, {"graph": "b", "x smaller": 16.0}, {"graph": "c"}]
+    (verdict,) = targets.judge({"scaling": rows})
+    assert (verdict["worst"], verdict["missed on"]) == (16, "b")
+
+
+@pytest.mark.standin
+def test_the_device_columns(cupy, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.setattr(jobs, "WARM_UP_EDGES", 10)
+    monkeypatch.setattr(cupy, "get_default_memory_pool", lambda: SimpleNamespace(total_bytes=lambda: 220), False)
+    matrix = graphs.chained([graphs.clique(5)] * 2, links=2)[0]
+    row = jobs.decomposition(jobs.Stored.of("a", generated.Instance(matrix, np.ones(10)), tmp_path), "cuda", 2, 0.5)
+    assert (row["clusters"], row["verified"], row["runs"], row["bytes/edge"]) == (2, True, 2, 10)
+    assert {"compile s", "transfer s"} < set(row)
+
+
+@pytest.mark.standin
+def test_a_slow_first_run_on_a_device_counts_as_compiling(cupy, tmp_path, monkeypatch):
+    clock, solve = [0.0], jobs.solve
+
+    def slow_at_first(*arguments):
+        clock[0] += 1 if clock[0] else 90
+        return solve(*arguments)
+
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    patches = {"WARM_UP_EDGES": 10, "solve": slow_at_first, "time": SimpleNamespace(perf_counter=lambda: clock[0])}
+    for name, value in patches.items():
+        monkeypatch.setattr(jobs, name, value)
+    monkeypatch.setattr(cupy, "get_default_memory_pool", lambda: SimpleNamespace(total_bytes=lambda: 0), False)
+    row = jobs.decomposition(jobs.Stored.of("a", generated.Instance(graphs.path(4)), tmp_path), "cuda", 3, 0.1)
+    assert (row["seconds"], row["runs"], row["compile s"]) == (1, 3, 89)
+
+
+def test_the_optimal_congestion_of_a_cycle():
+    supplies = np.array([1.0, 1, 0, 0, -1, -1, 0, 0])
+    assert uses.optimum(graphs.cycle(8) * 4, supplies) == pytest.approx(2 / 8)
+
+
+def test_a_run_on_a_folder(native, tmp_path):
+    sp.save_npz(tmp_path / "cliques.npz", graphs.chained([graphs.clique(20)] * 2)[0])
+    (tmp_path / "reference.tsv").write_text("graph\tphi\tspectral\ncliques\t0.01\t0.0095\n")
+    (tmp_path / "parts.tsv").write_text("graph\tk\tbest\ncliques\t2\t0.01\n")
+    arguments = ["--only", "cliques", "--sections", "speed", "device", "counts", "bandwidth"]
+    arguments += ["normalized", "congestion", "within", "--repeats=1", "--backends=native", "--edges=5000"]
+    command = [sys.executable, "-m", "bench", "--graphs", tmp_path, "--output", tmp_path / "out", *arguments]
+    text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    results = json.loads((tmp_path / "out" / "results.json").read_text())
+    assert [(row["clusters"], row["verified"]) for row in results["speed"]] == [
+        (2, True),
+        (1, True),
+        (2, True),
+        (2, True),
+    ]
+    assert results["speed"][0]["cut/reference"] == pytest.approx(100 / 381)
+    assert results["device"][0]["cuda s"] is None
+    assert 0 < results["speed"][0]["outside kernels"] < 1
+    assert results["counts"][0]["operations"] > results["counts"][0]["syncs"] > 0
+    assert results["normalized"][-1]["mean value/best"] == pytest.approx(200 / 381)
+    assert all(row["optimum/lower"] >= 1 <= row["upper/optimum"] + 1e-6 for row in results["congestion"])
+    assert results["within"][0]["whole"] == 2
+    assert "not run" in text
+    assert {"lanczos_test", "relax_potentials"} < {row["kernel"] for row in results["bandwidth"]}
