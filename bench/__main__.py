@@ -15,6 +15,7 @@ from gpu_expander.cli.doctor import describe_backend, describe_machine
 
 from . import graphs, report, targets
 from .jobs import Row, Stored
+from .knobs import tuned
 from .sections import SECTIONS, USUAL, Bench
 
 
@@ -37,7 +38,7 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as scratch:
         stored = [Stored.of(name, instance, Path(scratch)) for name, instance in _instances(options)]
         references = _reference(options.graphs, "phi"), _reference(options.graphs, "k")
-        bench = Bench(stored, backends, options.repeats, options.edges, Path(scratch), *references)
+        bench = Bench(stored, backends, options.repeats, options.edges, Path(scratch), *references, options.constants)
         for name in options.sections:
             for row in SECTIONS[name](bench):
                 tables.setdefault(name, []).append(row)
@@ -99,7 +100,10 @@ def _parser() -> argparse.ArgumentParser:
     usual = [section.__name__ for section in USUAL]
     parser.add_argument("--graphs", type=Path, metavar="FOLDER", help="graph files to add to the generated ones")
     parser.add_argument("--only", nargs="+", metavar="NAME", help="only these families and files")
-    parser.add_argument("--sections", nargs="+", choices=SECTIONS, default=usual, help="default: all but large")
+    parser.add_argument(
+        "--sections", nargs="+", choices=SECTIONS, default=usual, help="default: all but large and knobs"
+    )
+    parser.add_argument("--constants", nargs="+", choices=tuned(), default=[], metavar="NAME", help="for knobs")
     parser.add_argument("--backends", nargs="+", choices=NAMES, default=NAMES)
     parser.add_argument("--edges", type=int, default=500_000, help="of each generated graph (default: %(default)s)")
     parser.add_argument("--repeats", type=int, default=3, help="the most runs behind a median (default: %(default)s)")

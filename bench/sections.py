@@ -10,8 +10,10 @@ from typing import Any
 from gpu_expander.engine.batch import has_hubs
 from gpu_expander.engine.run import Plan
 
+from . import ablation as constants
 from . import graphs, jobs, kernels, paper, uses
 from .jobs import Row, Stored, apart
+from .knobs import tuned
 
 PHIS = (0.01, 0.001, 0.1, 0.3)
 GRACE = 0.0005
@@ -41,6 +43,8 @@ class Bench:
     reference: dict[tuple[str, float], dict[str, str]]
     best_cuts: dict[tuple[str, float], dict[str, str]]
     """Other tools' normalized cuts, by graph and k."""
+    constants: list[str]
+    """Those that the section ``knobs`` changes; all if there are none."""
     _done: dict[str, Any] = field(default_factory=dict)
 
     def once(self, job: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
@@ -177,6 +181,11 @@ def ablation(bench: Bench) -> Iterator[Row]:
             yield {"finder": name} | bench.run(graph, phi=PHIS[0], plan=plan)
 
 
+def knobs(bench: Bench) -> Iterator[Row]:
+    for name in bench.constants or tuned():
+        yield from apart(constants.measure, bench.graphs, bench.backends[0], name)
+
+
 def scaling(bench: Bench) -> Iterator[Row]:
     for family in ("grid", "power-law"):
         small, large = (bench.run(bench.generated(family, size * bench.edges), phi=PHIS[0]) for size in (1, 10))
@@ -221,4 +230,6 @@ USUAL = (
     speed, device, counts, thorough, cuts, epsilon, normalized, congestion, stars, within, ablation, scaling,
     bandwidth, loading, bounds,
 )  # fmt: skip
-SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {section.__name__: section for section in (*USUAL, large)}
+SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
+    section.__name__: section for section in (*USUAL, large, knobs)
+}

@@ -65,7 +65,7 @@ def even_parts(hubs: int, leaves: int, repeats: int) -> float:
 def congestions(stored: Stored, backend: str) -> list[Row]:
     matrix, demands = stored.load()
     tree, rows = gx.hierarchy(matrix, demands, backend), []
-    for share, supplies in zip(BALLS, _between_balls(matrix), strict=True):
+    for share, supplies in zip(BALLS, between_balls(matrix), strict=True):
         routing, found = timed(partial(tree.congestion, supplies, True))
         best = optimum(matrix, supplies)
         if best and found.upper:
@@ -83,7 +83,7 @@ def congestions(stored: Stored, backend: str) -> list[Row]:
     return rows
 
 
-def _between_balls(matrix: Any) -> Iterator[Any]:
+def between_balls(matrix: Any) -> Iterator[Any]:
     """One unit out of each vertex of a breadth-first ball, and into each of another. The graph is connected."""
     n, rng = matrix.shape[0], np.random.default_rng(0)
     for share in BALLS:

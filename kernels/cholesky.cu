@@ -2,7 +2,7 @@
 //
 // Every entry takes its updates in column order, whichever thread applies them.
 
-constexpr int MAX_FACTORED = 96;
+constexpr int MAX_FACTORED = 80;
 
 // The lower triangle of a symmetric matrix of n rows, packed by columns.
 struct Triangle {

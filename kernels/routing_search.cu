@@ -113,7 +113,6 @@ struct Easing {
     const f64* kappas;
     f64 phi;
     i32 first;        // in the first round, conductances follow the room that the parts' kappas leave each edge
-    f64 least;        // and an edge without room gets this share
     f64 ease;         // later, an edge whose load takes more than this share of its room loses conductance
     f64 most_strain;  // by up to the square of this factor
     f64* loads;
@@ -124,7 +123,7 @@ struct Easing {
         const f64 per_weight = cluster.per_weight();
         auto of_arc = [&](i32 v, i32 e) {
             const f64 room = larger(0.0, 1 / (2 * phi) - inner_kappa(parts, kappas, v, cluster.indices[e]));
-            f64 conductance = cluster.weight(e) * per_weight * (2 * phi * room + least);
+            f64 conductance = cluster.weight(e) * per_weight * (2 * phi * room);
             if (!first) {
                 const f64 strain =
                     smaller(most_strain, larger(1.0, loads[e] / (2 * cluster.weight(e)) / (ease * room)));

@@ -2,12 +2,13 @@
 
 import os
 import tempfile
+from contextlib import ExitStack
 
 import pytest
 
 import gpu_expander as gx
-from gpu_expander.backends import base, get_backend
-from gpu_expander.engine import tuning
+from bench.knobs import turned
+from gpu_expander.backends import get_backend
 
 from .standin import module
 from .standin.arrays import LOG
@@ -24,10 +25,19 @@ def pytest_configure(config):
         config.scratch = tempfile.TemporaryDirectory()
         os.environ["XDG_CACHE_HOME"] = config.scratch.name
         module.install()
-        vars(base).update(LEAST_SPAN=500)
         # Small graphs then take the paths that large ones do.
-        vars(tuning).update(RECURSION_SIZES=(100, 100), TILE_WORK=1050, CHOLESKY_SIZE=40, REFINE_PASSES=3)
-        vars(tuning).update(TRIAL_PARTS=4, MOVE_PASSES=4)
+        config.settings = ExitStack()
+        config.settings.enter_context(
+            turned(
+                LEAST_SPAN=500,
+                RECURSION_SIZES=(100, 100),
+                TILE_WORK=1050,
+                MAX_FACTORED=40,
+                REFINE_PASSES=3,
+                TRIAL_PARTS=4,
+                MOVE_PASSES=4,
+            )
+        )
 
 
 def pytest_generate_tests(metafunc):
@@ -71,6 +81,13 @@ def native():
 def cupy():
     LOG.reset()
     return require("cuda").xp
+
+
+@pytest.fixture
+def tune():
+    """tune(NAME=value) changes a constant for the rest of the test."""
+    with ExitStack() as stack:
+        yield lambda **values: stack.enter_context(turned(**values))
 
 
 @pytest.fixture

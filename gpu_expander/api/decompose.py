@@ -11,12 +11,11 @@ import numpy as np
 from ..backends.base import Array
 from ..certificates.factorisation import MEMORY_LIMIT
 from ..certificates.kinds import has_step
-from ..decomposition.budget import highest_phi
+from ..decomposition.budget import GIVE_UP, highest_phi
 from ..decomposition.given import Given, keep_whole
 from ..decomposition.outer import expander_decomposition
 from ..decomposition.partition import Partition
 from ..decomposition.thorough import enlarge_clusters
-from ..engine import tuning
 from ..engine.batch import Batch
 from ..engine.primitives import count_true, count_up, number_groups, rows_of, scatter_add, take, which
 from ..engine.regroup import crossing_arcs
@@ -108,7 +107,7 @@ def solve(
     graph, run, is_thorough = problem.batch, problem.run, effort != "default"
 
     def solver(phi: float, start: Partition | None, allowance: float) -> Partition | None:
-        start, allowance = (None, tuning.GIVE_UP * allowance) if is_thorough else (start, allowance)
+        start, allowance = (None, GIVE_UP * allowance) if is_thorough else (start, allowance)
         start = start if given is None else keep_whole(graph, given, phi, start, run)
         done = expander_decomposition(graph, phi, run, start, allowance)
         if done is not None and is_thorough:

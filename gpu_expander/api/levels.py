@@ -3,16 +3,23 @@
 import time
 from collections.abc import Callable
 
-from ..engine import tuning
 from ..engine.batch import label_sums
 from ..engine.exact import shift_array
 from ..engine.primitives import count_true
 from ..engine.run import Plan
+from ..engine.tuned import Tuned
 from ..errors import InputError
 from ..graphs.graph import Graph
 from ..graphs.problem import TINY, Problem, posed
 from .decompose import solve
 from .result import Decomposition
+
+FIRST_LEVEL: Tuned[float] = 0.15
+"""The first level's phi, as a conductance. At 0.3, meshes and dense graphs do not shrink at all."""
+LEVEL_STEP: Tuned[float] = 3.0
+"""Phi falls by this factor a level. Halving it takes twice as long, and gives no better cuts."""
+LEVEL_KEEPS: Tuned[float] = 0.9
+"""A level that keeps more than this share of the vertices that have edges is tried again at a lower phi."""
 
 
 def build_levels(
@@ -27,9 +34,7 @@ def build_levels(
         began = time.perf_counter()
         with posed(graph, demands, backend, seed, Plan(hasty=True)) as problem:
             problem.run.progress, backend = progress, problem.be.name
-            level = _shrinking_level(
-                problem, levels[-1].phi / tuning.LEVEL_STEP if levels else _first_phi(problem), began
-            )
+            level = _shrinking_level(problem, levels[-1].phi / LEVEL_STEP if levels else _first_phi(problem), began)
             levels.append(level)
             if not len(level._source.cut[0]):
                 return levels
@@ -46,7 +51,7 @@ def _first_phi(problem: Problem) -> float:
     if not len(batch.indices) or not problem.total_demand:
         return 1.0
     demand = float(batch.sum(batch.demands * (batch.degrees > 0))[0]) or problem.total_demand
-    return _usable(problem.unscaled(tuning.FIRST_LEVEL * float(batch.volumes[0]) / demand))
+    return _usable(problem.unscaled(FIRST_LEVEL * float(batch.volumes[0]) / demand))
 
 
 def _usable(phi: float) -> float:
@@ -55,10 +60,10 @@ def _usable(phi: float) -> float:
 
 def _shrinking_level(problem: Problem, phi: float, began: float) -> Decomposition:
     """Lowers phi in ever longer steps until the level is worth having."""
-    linked, step = count_true(problem.be, problem.batch.degrees > 0), tuning.LEVEL_STEP**0.5
+    linked, step = count_true(problem.be, problem.batch.degrees > 0), LEVEL_STEP**0.5
     while True:
         level = solve(problem, _usable(phi), None, "default", began)
-        if problem.batch.n - level.num_clusters >= (1 - tuning.LEVEL_KEEPS) * linked:
+        if problem.batch.n - level.num_clusters >= (1 - LEVEL_KEEPS) * linked:
             return level
         if problem.scaled(_usable(phi)) <= TINY or _usable(phi) > phi:
             raise InputError("the weights are too small beside the demands for any phi to join their vertices")

@@ -15,7 +15,6 @@ from ..csr.edges import plain_array
 from ..cuts.filtering import smooth
 from ..cuts.one_cut import most_balanced_cuts
 from ..cuts.sweep import Goal, sweep
-from ..engine import tuning
 from ..engine.batch import Batch
 from ..engine.exact import shift
 from ..engine.primitives import count_true, count_up, noise, number_groups, take, total, which
@@ -32,6 +31,8 @@ BOUND_ATTEMPTS = 10
 """Spectral tests in the search below that estimate: ever longer steps down, and then bisection."""
 BOUND_CLOSENESS = 0.94
 """The search ends when the bound is this share of a value that failed."""
+TRANSPORT_REACH = 12.0
+"""Transport is not tried above this multiple of the spectral bound. Flows gain about half as much."""
 TRANSPORT_ATTEMPTS = 5
 """Bisections between the spectral bound and the sparsest cut, which leave a gap of 8% at most."""
 
@@ -188,7 +189,7 @@ def _bound_connected(problem: Problem, batch: Batch) -> tuple[Array, Kind, list[
 
 
 def _raise_by_transport(batch: Batch, bound: Array, kind: Kind, sparsest: float, run: Run) -> tuple[Array, Kind]:
-    high = min(sparsest, tuning.TRANSPORT_REACH * float(bound[0]))
+    high = min(sparsest, TRANSPORT_REACH * float(bound[0]))
     for _ in range(TRANSPORT_ATTEMPTS):
         low = float(bound[0])
         if not TINY < low < BOUND_CLOSENESS * high:

@@ -3,15 +3,18 @@
 from dataclasses import dataclass
 
 from ..backends.base import Array
-from ..engine import tuning
 from ..engine.batch import Batch
 from ..engine.primitives import count_true
 from ..engine.run import Run
+from ..engine.tuned import Tuned
 from .factorisation import confirm
 from .kinds import Kind
 from .lanczos import Status, lanczos_test
 from .small import MAX_ENUMERATED, MAX_FACTORED, cholesky_test, exact_bounds
 from .tree import lightest_edge_bounds, tree_bounds
+
+TREE_REACH: Tuned[float] = 2.6
+"""A spanning tree is tried up to this many mean edge weights of phi * demand; it seldom has more even branches."""
 
 
 @dataclass(frozen=True)
@@ -65,10 +68,10 @@ class Verdict:
         )
 
 
-def certify(batch: Batch, claim: Claim, run: Run, patience: float = 1.0) -> Verdict:
+def certify(batch: Batch, claim: Claim, run: Run) -> Verdict:
     """Whatever no test passes stays open, whether it was refuted or ran out of steps."""
     xp, verdict = batch.be.xp, Verdict(batch)
-    tiny, small = batch.sizes <= MAX_ENUMERATED, batch.sizes <= min(tuning.CHOLESKY_SIZE, MAX_FACTORED)
+    tiny, small = batch.sizes <= MAX_ENUMERATED, batch.sizes <= MAX_FACTORED
     at_phi = xp.full(batch.count, claim.phi)
 
     def try_trees(among: Array) -> None:
@@ -83,14 +86,14 @@ def certify(batch: Batch, claim: Claim, run: Run, patience: float = 1.0) -> Verd
     with run.stage("tree"):
         is_tree = batch.arc_counts == 2 * (batch.sizes - 1)
         verdict.accept(~(tiny | is_tree), Kind.TREE, lightest_edge_bounds(batch), claim.sparsity)
-        hopeful = is_tree | (claim.sparsity * batch.totals <= tuning.TREE_REACH * batch.volumes / batch.arc_counts)
+        hopeful = is_tree | (claim.sparsity * batch.totals <= TREE_REACH * batch.volumes / batch.arc_counts)
         try_trees(hopeful & ~tiny)
 
     with run.stage("cholesky"):
         verdict.accept(cholesky_test(verdict.left(small & ~tiny), claim.phi), Kind.CHOLESKY, at_phi, claim.phi)
 
     with run.stage("lanczos"):
-        status = lanczos_test(verdict.left(~small), claim.phi, verdict.witness, run, patience)
+        status = lanczos_test(verdict.left(~small), claim.phi, verdict.witness, run)
         passed = status == int(Status.PROVEN)
         if run.memory_limit is None:
             verdict.accept(passed, Kind.LANCZOS, at_phi, claim.phi)

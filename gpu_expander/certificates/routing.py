@@ -1,14 +1,29 @@
 """The routing certificate: flows that spread each part's demand over its cluster. docs/proofs.md has the rule."""
 
 from ..backends.base import Array
-from ..engine import tuning
 from ..engine.batch import Batch
 from ..engine.primitives import count_true, expand, number_groups, take
+from ..engine.tuned import Tuned
 from ..trees.spanning import heaviest_forest
 from .kinds import EPSILON, round_down
 
 COMMODITIES = 8
 """Parts routed in one launch, as in ``kernels/include/commodities.cuh``."""
+
+ROUTING_ROUNDS: Tuned[int] = 8
+"""The most rounds of routing one cluster."""
+ROUTING_HOPE: Tuned[tuple[float, float]] = (1.5, 3.0)
+"""Rounds go on while this multiple of the last gain would reach phi: after the first round, and after later ones."""
+ROUTING_EASE: Tuned[float] = 0.75
+"""Edges above this share of their limit lose conductance."""
+ROUTING_STRAIN: Tuned[float] = 3.0
+"""An edge loses at most the square of this factor in a round."""
+ROUTING_TOLERANCE: Tuned[float] = 0.012
+"""The share of an edge's limit that the leftovers of a solve are expected to take."""
+ROUTING_STEPS: Tuned[int] = 1500
+"""The most steps in one solve."""
+ROUTING_SPARE = 1.01
+"""Routing bounds are lowered by this factor, so that a verifier's own flows reach them too."""
 
 
 def routing_bounds(
@@ -26,18 +41,17 @@ def routing_bounds(
     cluster has two vertices or more, and some demand. Each round lowers the conductance of edges near their limit.
     """
     be, xp = batch.be, batch.be.xp
-    flows, goal = flows or Flows(batch, parts), tuning.ROUTING_SPARE * phi if goal is None else goal
+    flows, goal = flows or Flows(batch, parts), ROUTING_SPARE * phi if goal is None else goal
     bounds, active = xp.zeros(batch.count, "float64"), batch
-    for done in range(patience * tuning.ROUTING_ROUNDS):
+    for done in range(patience * ROUTING_ROUNDS):
         active.run(
             "set_conductances",
             parts=parts,
             kappas=kappas,
             phi=phi,
             first=done == 0,
-            least=tuning.LEAST_CONDUCTANCE,
-            ease=tuning.ROUTING_EASE,
-            most_strain=tuning.ROUTING_STRAIN,
+            ease=ROUTING_EASE,
+            most_strain=ROUTING_STRAIN,
             loads=flows.loads,
             conductances=flows.conductances,
             inverses=flows.inverses,
@@ -47,7 +61,7 @@ def routing_bounds(
         found = round_down(batch, 0.5 / kappa, flows.counts)
         gains = xp.where(sound & (found > bounds), found - bounds, 0.0)
         bounds = xp.where(gains > 0, found, bounds)
-        active = batch.where((bounds < goal) & (bounds + patience * tuning.ROUTING_HOPE[done > 0] * gains >= goal))
+        active = batch.where((bounds < goal) & (bounds + patience * ROUTING_HOPE[done > 0] * gains >= goal))
         if not count_true(be, active.wanted):
             break
     return bounds
@@ -80,7 +94,7 @@ class Flows:
         """Add to ``loads`` an upper bound on the summed sizes of exact flows. Returns the clusters where that holds."""
         forest, mean_demands, sound = self.forest, batch.totals / batch.sizes, batch.wanted.copy()
         # Leftovers of a given energy load the tree in proportion to sqrt(n), against a limit of weight / phi.
-        goals = tuning.ROUTING_TOLERANCE * batch.volumes / (batch.arc_counts * mean_demands * phi)
+        goals = ROUTING_TOLERANCE * batch.volumes / (batch.arc_counts * mean_demands * phi)
         goals = goals * goals * (batch.sizes / batch.arc_counts)
         for bundle, potentials in enumerate(self.potentials):
             base = bundle * COMMODITIES
@@ -92,7 +106,7 @@ class Flows:
                 inverses=self.inverses,
                 units=1 / mean_demands,
                 goals=goals,
-                most_steps=tuning.ROUTING_STEPS,
+                most_steps=ROUTING_STEPS,
                 **commodities,
             )
             chosen.run(

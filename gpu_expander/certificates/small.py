@@ -5,8 +5,9 @@ from ..engine.batch import Batch
 from .kinds import operator_error, round_down
 
 MAX_ENUMERATED = 12
-MAX_FACTORED = 96
-"""The limits of ``kernels/enumeration.cu`` and ``kernels/cholesky.cu``, set by a block's shared memory."""
+"""The limit of ``kernels/enumeration.cu``."""
+MAX_FACTORED = 80
+"""The limit of ``kernels/cholesky.cu``. Above it, Lanczos is cheaper than a factorisation."""
 
 
 def exact_bounds(batch: Batch, sides: Array) -> Array:

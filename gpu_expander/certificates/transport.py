@@ -8,15 +8,46 @@ still fail the spectral test, weakens the sinks where those are large, and lets 
 from collections.abc import Iterator
 
 from ..backends.base import Array
-from ..engine import tuning
 from ..engine.batch import Batch
 from ..engine.primitives import count_true
 from ..engine.run import Run
+from ..engine.tuned import Tuned
 from .certify import Claim, Verdict, certify
 from .kinds import EPSILON, Kind, has_step
 
 LANES = 8
 """Vectors filtered at once, as in ``kernels/include/lanes.cuh``."""
+HINTS = 3
+"""How many vectors :meth:`Search.hints` gives."""
+
+TRANSPORT_ROUNDS: Tuned[int] = 36
+"""The most rounds of one search, and of all those on a cluster and on the clusters that it comes from."""
+TRANSPORT_SETUP: Tuned[float] = 4.0
+"""What starting a search and cutting after it cost, in rounds."""
+TRANSPORT_STALL: Tuned[int] = 4
+"""A search ends after this many rounds without a gain."""
+TRANSPORT_GAIN: Tuned[float] = 0.9
+"""A round gains if it leaves at most this share of the excess over 1."""
+PROBE_GAINS: Tuned[tuple[float, float]] = (6.0, 4.0)
+"""A probe favours the failing modes by e to this power: from noise, and from the last round's vectors."""
+PROBE_NOISE: Tuned[float] = 0.5
+"""The noise that each round adds to the vectors, so that they find the modes that the new flow has made."""
+SINK_STEADINESS: Tuned[tuple[float, float]] = (0.1, 0.7)
+"""A sink is divided by this plus its remoteness over the mean: in the first round, and in later ones."""
+SINK_STRENGTH: Tuned[float] = 6.0
+"""All sinks over all supplies. Weaker sinks draw the demand further, and make the solves longer."""
+STRONGEST_SINK: Tuned[float] = 1.0
+"""A sink over its degree. A stronger one would draw more than its edges can carry."""
+DRAIN_TOLERANCE: Tuned[float] = 0.01
+"""The relative residual of a solve. Whatever it leaves simply stays where it is."""
+DRAIN_STEPS: Tuned[float] = 6.0
+"""The most steps in one solve, times sqrt(threshold). Each goes on from the last, so longer ones gain little."""
+DRAIN_SOLVES: Tuned[int] = 2
+"""The most solves in a round, while edges are overloaded."""
+DRAIN_LOADS: Tuned[tuple[float, float]] = (0.85, 0.95)
+"""The shares of an edge above which it loses conductance, and at which its flow is capped: fuller ones slow Lanczos."""
+PROBE_STEPS: Tuned[int] = 400
+"""The most steps of a probe, and of a solve."""
 
 
 def move_demands(batch: Batch, flows: Array, phi: float) -> Batch:
@@ -68,7 +99,7 @@ class Search:
         self.supplies, self.inner = xp.zeros(batch.n, "float32"), xp.zeros(batch.n, "float32")
         self.sinks, self.potentials, self.remoteness = (xp.zeros(batch.n, "float64") for _ in range(3))
         self.vectors, self.excesses = xp.zeros((batch.n, LANES), "float32"), xp.zeros(batch.count, "float64")
-        self.efforts = xp.full(batch.count, tuning.TRANSPORT_SETUP)
+        self.efforts = xp.full(batch.count, TRANSPORT_SETUP)
         """What the search has cost, in rounds."""
         self.first_excesses = self.excesses
         self._edges = xp.minimum(2 * phi * batch.totals / batch.volumes, 0.4)
@@ -91,14 +122,10 @@ class Search:
         be, xp, batch = self.batch.be, self.batch.be.xp, self.batch
         self.probe(batch, 0)
         self.first_excesses = self.excesses.copy()
-        active = batch.where(self.excesses < tuning.TRANSPORT_REACH)
-        best, stalled, tests = (
-            xp.full(batch.count, xp.inf),
-            xp.zeros(batch.count, "float64"),
-            xp.zeros(batch.count, "float64"),
-        )
-        for done in range(int(tuning.TRANSPORT_ROUNDS * patience)):
-            active = active.where(still_open & (stalled < tuning.TRANSPORT_STALL * patience))
+        active, best = batch, xp.full(batch.count, xp.inf)
+        stalled, tests = xp.zeros(batch.count, "float64"), xp.zeros(batch.count, "float64")
+        for done in range(int(TRANSPORT_ROUNDS * patience)):
+            active = active.where(still_open & (stalled < TRANSPORT_STALL * patience))
             if not count_true(be, active.wanted):
                 break
             self.drain(active, done)
@@ -106,7 +133,7 @@ class Search:
             ready = active.where(self.excesses < 1)
             if count_true(be, ready.wanted):
                 yield ready
-            gained = self.excesses - 1 < tuning.TRANSPORT_GAIN * (best - 1)
+            gained = self.excesses - 1 < TRANSPORT_GAIN * (best - 1)
             # After a failed test the gains are counted anew, but each such test counts as half a round without one.
             tests = tests + ready.wanted
             stalled = xp.where(self.is_blocked(), stalled + 2, xp.where(gained | ready.wanted, tests / 2, stalled + 1))
@@ -114,21 +141,20 @@ class Search:
                 best = xp.where(ready.wanted, xp.inf, xp.minimum(best, self.excesses))
 
     def heed(self, witness: Array) -> None:
-        """Take in the vectors by which the spectral test has refuted moved clusters. Elsewhere they are zero."""
+        """The next probe starts from the vectors that have refuted moved clusters. Elsewhere ``witness`` is zero."""
         batch, xp = self.batch, self.batch.be.xp
         centred = witness - batch.spread(batch.sum(self.supplies * witness) / batch.sum(self.supplies))
         variances = batch.sum(self.supplies * centred * centred)
         standard = centred * batch.spread(xp.where(variances > 0, 1 / xp.sqrt(variances), 0.0))
-        self.remoteness += tuning.TRANSPORT_HEED * standard * standard
         self.vectors[:, 0] = xp.where(standard != 0, standard, self.vectors[:, 0])
 
     def is_blocked(self) -> Array:
         """Whether the excess is near 2 or above, where a cut sparser than phi keeps it whatever the flow."""
-        return self.excesses > 2 * tuning.DRAIN_LOADS[1]
+        return self.excesses > 2 * DRAIN_LOADS[1]
 
     def is_futile(self) -> Array:
         """Whether nothing blocks the flow, and yet it has gained nothing. The failing modes are then not small sets."""
-        return ~self.is_blocked() & (self.excesses > tuning.TRANSPORT_GAIN * self.first_excesses) & (self.excesses > 1)
+        return ~self.is_blocked() & (self.excesses > TRANSPORT_GAIN * self.first_excesses) & (self.excesses > 1)
 
     def hints(self) -> list[Array]:
         """Vectors that are high on the sets that the flow has failed to empty, and one that follows the worst mode."""
@@ -136,7 +162,7 @@ class Search:
         return [xp.sqrt(self.remoteness), self.potentials, self.vectors[:, 0].astype("float64")]
 
     def probe(self, batch: Batch, done: int) -> None:
-        gain = tuning.PROBE_GAINS[done > 0]
+        gain = PROBE_GAINS[done > 0]
         batch.run(
             "probe_modes",
             rest=self.rest,
@@ -144,8 +170,8 @@ class Search:
             inner=self.inner,
             edges=self._edges,
             gain=gain,
-            most_steps=tuning.FILTER_DEGREE,
-            freshness=tuning.PROBE_NOISE,
+            most_steps=PROBE_STEPS,
+            freshness=PROBE_NOISE,
             salt=done,
             vectors=self.vectors,
             excesses=self.excesses,
@@ -154,19 +180,19 @@ class Search:
 
     def drain(self, batch: Batch, done: int) -> None:
         self.efforts += batch.wanted
-        steps = batch.be.xp.minimum(tuning.DRAIN_STEPS / batch.be.xp.sqrt(self._edges), tuning.FILTER_DEGREE)
+        steps = batch.be.xp.minimum(DRAIN_STEPS / batch.be.xp.sqrt(self._edges), PROBE_STEPS)
         batch.run(
             "drain_demands",
             phi=self.phi,
             remoteness=self.remoteness,
-            steadiness=tuning.SINK_STEADINESS[done > 0],
-            strength=tuning.SINK_STRENGTH,
-            strongest=tuning.STRONGEST_SINK,
-            tolerance=tuning.DRAIN_TOLERANCE,
+            steadiness=SINK_STEADINESS[done > 0],
+            strength=SINK_STRENGTH,
+            strongest=STRONGEST_SINK,
+            tolerance=DRAIN_TOLERANCE,
             limits=steps,
-            solves=tuning.DRAIN_SOLVES,
-            ease=tuning.DRAIN_LOADS[0],
-            most_load=tuning.DRAIN_LOADS[1],
+            solves=DRAIN_SOLVES,
+            ease=DRAIN_LOADS[0],
+            most_load=DRAIN_LOADS[1],
             sinks=self.sinks,
             conductances=self.conductances,
             potentials=self.potentials,

@@ -1,32 +1,43 @@
 """Smooth vectors, by a Chebyshev filter that follows each cluster's Rayleigh quotient down."""
 
 from ..backends.base import Array
-from ..engine import tuning
 from ..engine.batch import Batch
 from ..engine.run import Run
+from ..engine.tuned import Tuned
+
+FILTER_GAIN: Tuned[float] = 3.5
+"""A pass of the Chebyshev filter favours the smoothest vectors by e to this power."""
+FILTER_EDGE: Tuned[float] = 2.0
+"""The filter damps everything above this multiple of the Rayleigh quotient."""
+FILTER_DEGREE: Tuned[int] = 400
+"""The most steps in one pass."""
+FILTER_SETTLED: Tuned[float] = 0.6
+"""Filtering ends with a pass that leaves this share of the Rayleigh quotient."""
+COLD_PASSES: Tuned[int] = 5
+"""The most filter passes from noise."""
 
 
 def smooth(batch: Batch, run: Run, start: Array | None = None, passes: Array | None = None) -> tuple[Array, Array]:
     """A smooth vector on each wanted cluster, and its Rayleigh quotient: an upper bound on the second eigenvalue.
 
-    ``start`` is filtered in place, for so many ``passes``. Where there is none, or it is zero, noise is. The result has
-    mean 0 and variance 1, weighted by demand.
+    ``start`` is filtered in place, for so many ``passes`` or else one. Where there is none, or it is zero, noise is.
+    The result has mean 0 and variance 1, weighted by demand.
 
     The operator is L over a mass that follows the demands but is never below the degree, which keeps its spectrum in
     [0, 2] whatever the demands are.
     """
     xp, quotients = batch.be.xp, batch.per_cluster(elsewhere=batch.be.xp.inf)
     x = xp.zeros(batch.n, "float64") if start is None else start
-    passes = xp.full(batch.count, tuning.WARM_PASSES, "int32") if passes is None else passes
+    passes = xp.full(batch.count, 1, "int32") if passes is None else passes
     batch.run(
         "filter_vectors",
         passes=passes,
-        cold_passes=tuning.COLD_PASSES,
+        cold_passes=COLD_PASSES,
         salt=run.salt(),
-        edge_factor=tuning.FILTER_EDGE,
-        gain=tuning.FILTER_GAIN,
-        most_steps=tuning.FILTER_DEGREE,
-        settled=tuning.FILTER_SETTLED,
+        edge_factor=FILTER_EDGE,
+        gain=FILTER_GAIN,
+        most_steps=FILTER_DEGREE,
+        settled=FILTER_SETTLED,
         x=x,
         quotients=quotients,
     )

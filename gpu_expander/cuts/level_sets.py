@@ -3,16 +3,23 @@
 from collections.abc import Iterable
 
 from ..backends.base import Array
-from ..engine import tuning
 from ..engine.batch import Batch
 from ..engine.primitives import take
 from ..engine.regroup import parents, split
+from ..engine.tuned import Tuned
 from .sweep import Goal, sweep
+
+LOPSIDED: Tuned[float] = 0.1
+"""A sweep cut with less than this share of the demand is taken for one whisker of many."""
+PEAK_LEVEL: Tuned[float] = 0.5
+"""Whiskers are looked for where the vector exceeds this multiple of its root mean square."""
+PATIENCE: Tuned[int] = 40
+"""After this many rounds, cuts are forced to grow. A giant cluster that can be saved is proven by then."""
 
 
 def least_share(rounds: int) -> float:
     """After many rounds, each cut is forced to take this share of its cluster, so that any loop of cuts ends soon."""
-    return min(max(rounds - tuning.PATIENCE, 0) ** 2 * tuning.HASTE, 1 / 3)
+    return min(3 * max(rounds / PATIENCE - 1, 0) ** 2, 1 / 3)
 
 
 def level_set_cuts(batch: Batch, x: Array, phi: float, least: float = 0.0) -> tuple[Array, Array]:
@@ -22,9 +29,8 @@ def level_set_cuts(batch: Batch, x: Array, phi: float, least: float = 0.0) -> tu
     """
     sides, ratios, shares = sweep(batch, x, Goal.LOWEST_RATIO, least)
     if not least:
-        _prefer_whiskers(
-            batch.where(shares < tuning.LOPSIDED), x, batch.be.xp.full(batch.count, 2 * phi), 2 * phi, sides
-        )
+        limits = batch.be.xp.full(batch.count, 2 * phi)
+        _prefer_whiskers(batch.where(shares < LOPSIDED), x, limits, 2 * phi, sides)
     return batch.components(sides)[0], ratios
 
 
@@ -34,7 +40,7 @@ def sparse_cuts(batch: Batch, x: Array, limits: Array) -> tuple[Array, Array, Ar
     Returns labels, the clusters that have such cuts, and the share of the demand that they take.
     """
     labels, ratios, shares = sweep(batch, x, Goal.LOWEST_RATIO, 0.0)
-    found = _prefer_whiskers(batch.where(shares < tuning.LOPSIDED), x, limits, 0.0, labels)
+    found = _prefer_whiskers(batch.where(shares < LOPSIDED), x, limits, 0.0, labels)
     taken = batch.sum(batch.demands * (labels > 0)) / batch.totals
     return labels, found | (ratios * (1 - shares) < limits), batch.be.xp.minimum(taken, 1 - taken)
 
@@ -63,7 +69,7 @@ def _prefer_whiskers(batch: Batch, x: Array, limits: Array, threshold: float, la
     """
     be, xp = batch.be, batch.be.xp
     heights, signs = xp.empty(batch.n, "float64"), xp.empty(batch.n, "int32")
-    batch.run("mark_peaks", x=x, level=tuning.PEAK_LEVEL, heights=heights, signs=signs)
+    batch.run("mark_peaks", x=x, level=PEAK_LEVEL, heights=heights, signs=signs)
     peaks = split(batch, batch.components(signs)[0])
     found = xp.zeros(batch.count, "bool")
     if not peaks.count:

@@ -1,17 +1,24 @@
 """WeightedBalCut with many splits from one recursion: each core is split as far as it can resolve."""
 
 from ..backends.base import Array
-from ..engine import tuning
 from ..engine.batch import Batch
 from ..engine.primitives import count_true
 from ..engine.regroup import split
 from ..engine.run import Run
+from ..engine.tuned import Tuned
 from ..trees.jtree import JTree
 from .filtering import smooth
 from .level_sets import level_set_cuts
-from .recursion import Level, weighted_bal_cut
+from .recursion import COARSEST, Level, weighted_bal_cut
 from .refine import refine
 from .rooted_tree import rooted_tree_bal_cut
+
+CORE_ROUNDS: Tuned[int] = 8
+"""Rounds of splitting on each core. Meshes need two; lopsided cuts need many."""
+CORE_THRESHOLD: Tuned[float] = 2.6
+"""A piece of a core is split at a Rayleigh quotient below this times phi: above 2, as contracting raises quotients."""
+FOREST_SLACK: Tuned[float] = 2.0
+"""A subtree is cut off only if it is within this factor of its cluster's best sweep cut."""
 
 
 def many_cuts(batch: Batch, phi: float, run: Run) -> Array:
@@ -41,15 +48,15 @@ def _split_pieces(core: Batch, anchors: Array, phi: float, run: Run) -> Array:
     """
     be, xp = run.be, run.be.xp
     pieces, psi = split(core, anchors), xp.zeros(core.n, "float64")
-    for done in range(tuning.CORE_ROUNDS):
-        large = pieces.where(pieces.sizes >= tuning.SPLIT_SIZE)
+    for done in range(CORE_ROUNDS):
+        large = pieces.where(2 * pieces.sizes >= COARSEST)  # Fewer vertices cannot trace a good cut.
         x, quotients = smooth(large, run)
-        refuted = large.where(quotients < tuning.CORE_THRESHOLD * phi)
+        refuted = large.where(quotients < CORE_THRESHOLD * phi)
         cuts, ratios = None, xp.full(pieces.count, xp.inf)
         if count_true(be, refuted.wanted):
             cuts, ratios = level_set_cuts(refuted, x, phi)
         if not done:
-            large.run("write_values", ids=pieces.ids, values=xp.minimum(tuning.FOREST_SLACK * ratios, phi) / 2, out=psi)
+            large.run("write_values", ids=pieces.ids, values=xp.minimum(FOREST_SLACK * ratios, phi) / 2, out=psi)
         if cuts is None:
             break
         pieces = split(refuted, cuts)

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from ..backends.base import Array
-from ..engine import tuning
 from ..engine.batch import Batch
 from ..engine.run import Run
+from ..engine.tuned import Tuned
 from ..trees.jtree import JTree, j_trees
 from ..trees.low_stretch import initial_masses
 from .filtering import smooth
@@ -16,6 +16,9 @@ from .sweep import Goal, sweep
 
 SPARSE_MARGIN = 1 - 1e-12
 """A cut is taken as sparse with this to spare, so that it is still sparse when summed in another order."""
+
+LAST_TREES: Tuned[int] = 2
+"""Spanning trees whose cuts are tried on the last core, in the search for one cut."""
 
 
 def most_balanced_cuts(batch: Batch, psi: float, run: Run) -> tuple[Array, Array]:
@@ -42,7 +45,7 @@ def _candidates(level: Level, lifted: Array, psi: float, run: Run) -> Iterator[A
     yield lifted
     lighter = lifted == graph.spread(2 * graph.sum(graph.demands * lifted) <= graph.totals)
     if level.edges is None or level.trees is None:
-        trees = list(j_trees(graph, tuning.LAST_TREES, 0, initial_masses(graph), run))
+        trees = list(j_trees(graph, LAST_TREES, 0, initial_masses(graph), run))
     else:
         trees = [JTree.of(graph, level.edges, level.trees)]
     for tree in trees:

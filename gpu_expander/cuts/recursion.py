@@ -5,15 +5,20 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..backends.base import Array
-from ..engine import tuning
 from ..engine.batch import Batch
 from ..engine.primitives import Groups, take
-from ..engine.regroup import contract
+from ..engine.regroup import SHRINK, contract
 from ..engine.run import Run
+from ..engine.tuned import Tuned
 from ..trees.forest import Edges
 from ..trees.jtree import peripheral_forest
 from ..trees.low_stretch import group_masses, initial_masses
 from ..trees.sparsifier import sparsify
+
+COARSEST: Tuned[int] = 48
+"""The recursion ends at this many vertices in a cluster."""
+DENSE_CORE: Tuned[int] = 64
+"""A core with more arcs a vertex than this is sparsified, to half as many."""
 
 
 @dataclass(frozen=True)
@@ -48,14 +53,15 @@ def _descend(graph: Batch, run: Run) -> list[Level]:
     """Each graph gets one j-tree, where the paper builds t and follows them all."""
     depth, masses = run.plan.depth, initial_masses(graph)
     levels: list[Level] = []
-    while graph.schedule.largest > tuning.COARSEST and len(graph.indices) and len(levels) != depth:
-        least, most = tuning.SHRINK
+    while graph.schedule.largest > COARSEST and len(graph.indices) and len(levels) != depth:
+        cores = (0, math.ceil(graph.n / SHRINK))
         if depth is not None:
-            least = most = max((graph.schedule.largest / tuning.COARSEST) ** (1 / (depth - len(levels))), least)
-        edges, trees = peripheral_forest(graph, (math.ceil(graph.n / most), math.ceil(graph.n / least)), masses, run)
+            factor = (graph.schedule.largest / COARSEST) ** (1 / (depth - len(levels)))
+            cores = (math.ceil(graph.n / max(factor, SHRINK)),) * 2
+        edges, trees = peripheral_forest(graph, cores, masses, run)
         levels.append(Level(graph, len(levels), edges, trees))
         graph, masses = contract(graph, trees), group_masses(graph, trees, masses)
-        if run.plan.sparsifier and len(graph.indices) > tuning.DENSE_CORE * graph.n:
+        if run.plan.sparsifier and len(graph.indices) > DENSE_CORE * graph.n:
             with run.stage("sparsify"):
-                graph = sparsify(graph, tuning.DENSE_CORE * graph.n / (2 * len(graph.indices)), run)
+                graph = sparsify(graph, DENSE_CORE * graph.n / (2 * len(graph.indices)), run)
     return [*levels, Level(graph, len(levels))]

@@ -6,15 +6,30 @@ from typing import NamedTuple
 
 from ..backends.base import Array
 from ..certificates.tree import lightest_edge_bounds
-from ..engine import tuning
 from ..engine.batch import has_hubs
 from ..engine.regroup import split
+from ..engine.tuned import Tuned
 from ..errors import InputError
 from ..graphs.problem import TINY, Problem
 from .partition import Partition
 
 Solver = Callable[[float, Partition | None, float], Partition | None]
 """Takes phi, a partition to go on from, and a boundary weight past which it may give up and return None."""
+
+FIRST_GUESS: Tuned[tuple[float, float]] = (0.125, 0.7)
+"""Phi over epsilon in the first trial: without hubs, as on roads and meshes, and with them."""
+WARY_CONDUCTANCE: Tuned[float] = 0.07
+"""With hubs, trials start below this and at most double near it: those that break up the giant are slowest."""
+USUAL_SLOPE: Tuned[float] = 0.6
+"""Cut weight grows about as phi to this power, until two trials say otherwise."""
+BOLDEST_STEP: Tuned[float] = 4.0
+"""The largest factor by which the first trials raise phi."""
+GIVE_UP: Tuned[float] = 3.0
+"""A trial stops at this multiple of the budget. Short of that, its cut weight steers the next trial."""
+SMALL_SEARCH: Tuned[int] = 20_000
+"""Up to this many arcs, trials cost so little that the search goes on for longer."""
+SEARCH_CLOSENESS: Tuned[tuple[float, float]] = (0.02, 0.12)
+"""For quick and for slow trials: how near phi or the budget must be to its limit for the search to end."""
 
 
 class Trial(NamedTuple):
@@ -41,18 +56,18 @@ def highest_phi(problem: Problem, epsilon: float, solve: Solver, slow: bool, pie
         else 1.0
     )
     del components
-    slow = slow or len(graph.indices) > tuning.SMALL_SEARCH
-    closeness = tuning.SEARCH_CLOSENESS[slow]
+    slow = slow or len(graph.indices) > SMALL_SEARCH
+    closeness = SEARCH_CLOSENESS[slow]
     best: Partition | None = None
     within: list[Trial] = []
     beyond: list[Trial] = []
     hubs = has_hubs(graph.indptr)
     wary = math.inf
     if hubs and problem.total_demand:
-        wary = tuning.WARY_CONDUCTANCE * float(graph.volumes[0]) / problem.total_demand
-    phi = max(min(share * tuning.FIRST_GUESS[hubs], wary), free)
+        wary = WARY_CONDUCTANCE * float(graph.volumes[0]) / problem.total_demand
+    phi = max(min(share * FIRST_GUESS[hubs], wary), free)
     while True:
-        found = solve(phi, best, tuning.GIVE_UP * share * problem.total_demand)
+        found = solve(phi, best, GIVE_UP * share * problem.total_demand)
         spent = math.inf if found is None else problem.cut_share(found.anchors) / epsilon
         if found is not None and spent <= 1:
             best = found
@@ -78,7 +93,7 @@ def _next_phi(within: list[Trial], beyond: list[Trial], closeness: float) -> flo
     known = [
         trial for trial in [*within[-1:], *beyond[-1:], *within[-2:-1], *beyond[-2:-1]] if 0 < trial.spent < math.inf
     ]
-    slope = tuning.USUAL_SLOPE
+    slope = USUAL_SLOPE
     if len(known) > 1 and known[0].phi != known[1].phi:
         slope = max(math.log(known[0].spent / known[1].spent) / math.log(known[0].phi / known[1].phi), slope / 2)
     aim = math.log(known[0].phi) + math.log((1 - closeness / 2) / known[0].spent) / slope if known else math.nan
@@ -90,7 +105,7 @@ def _next_phi(within: list[Trial], beyond: list[Trial], closeness: float) -> flo
         return math.exp(min(max(aim, low + margin), high - margin) if steers else (low + high) / 2)
     if within:
         low = math.log(within[-1].phi)
-        reach = math.log(tuning.BOLDEST_STEP) * max(1, len(within) - 2)
+        reach = math.log(BOLDEST_STEP) * max(1, len(within) - 2)
         return math.exp(min(max(aim, low + step * len(within)), low + reach, 700) if known else min(low + reach, 700))
     high = math.log(beyond[-1].phi)
     return math.exp(min(aim, high - step * len(beyond)) if known else high - math.log(2) * len(beyond) ** 2)

@@ -14,13 +14,16 @@ from ..certificates.small import MAX_ENUMERATED
 from ..cuts.filtering import smooth
 from ..cuts.level_sets import least_share, level_set_cuts
 from ..cuts.refine import refine
-from ..engine import tuning
 from ..engine.batch import Batch
 from ..engine.primitives import count_true, take, total
-from ..engine.regroup import lift, parents, select, split
+from ..engine.regroup import parents, run_apart, select, split
 from ..engine.run import Run
+from ..engine.tuned import Tuned
 from .partition import Partition
 from .rescue import effort_budget, is_localised, rescue
+
+TRANSPORT_SIZE: Tuned[int] = 1000
+"""By default, transport is for clusters of this many vertices, or of a tenth of a smaller graph. Others gain little."""
 
 
 @dataclass
@@ -75,52 +78,59 @@ def cut_or_prune(active: Active, pruning: Pruning, run: Run) -> tuple[Active, Ar
 
     Where the paper's cuts run out, level sets cut whatever the certificates do not pass.
     """
-    batch, loops, phi, xp = active.batch, active.loops, pruning.claim.phi, run.be.xp
+    batch, xp, least = active.batch, run.be.xp, least_share(active.rounds)
+    anchors = xp.full(batch.n, -1, "int32")  # Each step that cuts a cluster writes its pieces here.
+
+    # Certify.
     verdict = certify(batch, pruning.claim, run)
     pruning.done.record(verdict)
-    left, anchors = batch.where(verdict.open), xp.full(batch.n, -1, "int32")
+    left, loops = batch.where(verdict.open), active.loops
 
-    least = least_share(active.rounds)
-    giants = None if least or run.plan.hasty else _giants_with_whiskers(left, verdict.witness, loops, pruning)
-    if giants is not None:
-        handled, failed, efforts = rescue(giants, verdict.witness, loops.failures, phi, anchors, pruning.done, run)
-        left = left.where(~handled)
-        loops = loops._replace(
-            rescues=loops.rescues + handled, failures=loops.failures + failed, efforts=loops.efforts + efforts
-        )
+    # Rescue. Transport bounds no kappa, so it cannot prove a spectral claim.
+    if not (least or run.plan.hasty or pruning.claim.spectral):
+        left, loops = _rescue_giants(left, verdict.witness, loops, pruning, anchors, run)
 
+    # Cut.
     staged = left.where((loops.stages < len(pruning.schedule)) & (batch.sizes > pruning.find_sizes[0]))
     found = _cut_by_j_trees(staged, pruning, anchors, run)
-    _cut_by_level_sets(left.where(~found), verdict.witness, phi, least, anchors, run)
+    _cut_by_level_sets(left.where(~found), verdict.witness, pruning.claim.phi, least, anchors, run)
+    del verdict
 
+    # Split.
     with run.stage("compact"):
         was_cut = take(run.be, anchors, batch.offsets[:-1]) >= 0
-        del verdict
         pieces = split(batch.where(was_cut), anchors)
         loops = _carry_on(batch, loops, xp.where(found, batch.totals, 0.0), staged.wanted, pieces, pruning.schedule)
         return Active(pieces, loops, active.rounds + 1), xp.where(was_cut, batch.volumes, 0.0)
 
 
-def _giants_with_whiskers(batch: Batch, witness: Array, loops: Loops, pruning: Pruning) -> Batch | None:
-    """The clusters worth a rescue, if any. Transport bounds no kappa, so it cannot prove a spectral claim."""
+def _rescue_giants(
+    batch: Batch, witness: Array, loops: Loops, pruning: Pruning, anchors: Array, run: Run
+) -> tuple[Batch, Loops]:
+    """Rescue the large clusters that only whiskers refute. Returns the other clusters, and the new accounts."""
     graph = pruning.done.graph
-    least = min(tuning.TRANSPORT_SIZE, graph.n // 10)
-    if pruning.claim.spectral or batch.schedule.largest < least:
-        return None
-    batch = batch.where((batch.sizes >= least) & (loops.efforts < effort_budget(graph)))
-    batch = batch.where((loops.rescues > 0) | is_localised(batch, witness))
-    return batch if count_true(batch.be, batch.wanted) else None
+    least = min(TRANSPORT_SIZE, graph.n // 10)
+    if batch.schedule.largest < least:
+        return batch, loops
+    giants = batch.where((batch.sizes >= least) & (loops.efforts < effort_budget(graph)))
+    giants = giants.where((loops.rescues > 0) | is_localised(giants, witness))
+    if not count_true(run.be, giants.wanted):
+        return batch, loops
+    handled, failed, efforts = rescue(giants, witness, loops.failures, pruning.claim.phi, anchors, pruning.done, run)
+    return batch.where(~handled), loops._replace(
+        rescues=loops.rescues + handled, failures=loops.failures + failed, efforts=loops.efforts + efforts
+    )
 
 
 def _cut_by_j_trees(batch: Batch, pruning: Pruning, anchors: Array, run: Run) -> Array:
     """Split the wanted clusters in ``anchors``, where ``find`` has a cut. Returns those clusters."""
-    tried = count_true(run.be, batch.wanted) if batch.schedule.largest > pruning.find_sizes[0] else 0
-    if not tried:
+    if batch.schedule.largest <= pruning.find_sizes[0] or not count_true(run.be, batch.wanted):
         return run.be.xp.zeros(batch.count, "bool")
     pruning.find_sizes = (pruning.find_sizes[1],) * 2
     with run.stage("j-trees") as account:
-        chosen = select(batch)
-        _, pieces = batch.components(lift(batch, chosen, pruning.find(chosen)), anchors)
+        labels = run.be.xp.full(batch.n, -1, "int32")
+        tried = run_apart(batch, lambda chosen: [pruning.find(chosen)], labels)
+        _, pieces = batch.components(labels, anchors)
         account.cuts += int(total(run.be, pieces)) - tried
         return pieces > 1
 
@@ -132,7 +142,7 @@ def _cut_by_level_sets(batch: Batch, witness: Array, phi: float, least: float, a
         return
     with run.stage("level sets") as account:
         # The witness of an enumerated cluster is its sparsest cut already.
-        x, _ = smooth(batch, run, witness, (batch.sizes > MAX_ENUMERATED).astype("int32") * tuning.WARM_PASSES)
+        x, _ = smooth(batch, run, witness, (batch.sizes > MAX_ENUMERATED).astype("int32"))
         labels, _ = level_set_cuts(batch, x, phi, least)
         # Boundary moves would shrink a forced cut back to a small one.
         _, pieces = batch.components(labels if least else refine(batch, labels, run), anchors)

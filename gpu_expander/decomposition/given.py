@@ -5,15 +5,14 @@ from typing import NamedTuple
 from ..backends.base import Array
 from ..certificates.certify import Claim, certify
 from ..certificates.small import MAX_ENUMERATED
-from ..certificates.transport import prove_by_transport
 from ..cuts.filtering import smooth
 from ..cuts.level_sets import sparse_cuts
 from ..engine.batch import Batch
-from ..engine.primitives import count_true, put, scatter_add, take, which
-from ..engine.regroup import select, split
+from ..engine.primitives import count_true, put, scatter_add, take
+from ..engine.regroup import run_apart, split
 from ..engine.run import Run
 from .partition import Partition
-from .rescue import is_localised
+from .rescue import is_localised, try_transport
 from .unions import Parts, prove_unions
 
 
@@ -47,24 +46,18 @@ def keep_whole(graph: Batch, given: Given, phi: float, start: Partition | None, 
     with run.stage("level sets"):
         localised = is_localised(left, verdict.witness)
         left = left.where(~sparse_cuts(left, smooth(left, run, verdict.witness)[0], xp.full(batch.count, phi))[1])
-    tried, proven = which(be, left.wanted), xp.zeros(batch.count, "bool")
-    if len(tried):
-        with run.stage("transport"):
-            moved = prove_by_transport(select(left), phi, run)[0]
-        done.record(moved)
-        proven[tried] = moved.proven
-        if given.parts is not None:
-            localised = localised & (batch.sum(take(be, given.parts, batch.ids) >= 0) == 0)
-        _route(left.where(~proven & ~localised), given, phi, done, run)
+    left = left.where(~try_transport(left, phi, done, run).proven)
+    if given.parts is not None:
+        localised = localised & (batch.sum(take(be, given.parts, batch.ids) >= 0) == 0)
+    run_apart(left.where(~localised), lambda chosen: _route(chosen, given, phi, done, run))
     return done
 
 
-def _route(batch: Batch, given: Given, phi: float, done: Partition, run: Run) -> None:
-    """Split the wanted clusters into parts, beginning with any that they had, and try the thorough effort's proofs."""
+def _route(batch: Batch, given: Given, phi: float, done: Partition, run: Run) -> tuple[()]:
+    """Split the clusters into parts, beginning with any that they had, and try the thorough effort's proofs."""
     be, graph = run.be, done.graph
-    if count_true(be, batch.wanted):
-        chosen = select(batch)
-        labels = be.xp.zeros(chosen.n, "int32") if given.parts is None else take(be, given.parts, chosen.ids) + 1
-        anchors = be.xp.full(graph.n, -1, "int32")
-        put(be, anchors, chosen.ids, take(be, chosen.ids, chosen.components(labels)[0]))
-        prove_unions(chosen, None, Parts(Partition.unproven(graph), anchors, phi, run), done, run)
+    labels = be.xp.zeros(batch.n, "int32") if given.parts is None else take(be, given.parts, batch.ids) + 1
+    anchors = be.xp.full(graph.n, -1, "int32")
+    put(be, anchors, batch.ids, take(be, batch.ids, batch.components(labels)[0]))
+    prove_unions(batch, None, Parts(Partition.unproven(graph), anchors, phi, run), done, run)
+    return ()

@@ -3,12 +3,18 @@
 from collections.abc import Callable
 
 from ..backends.base import Array
-from ..engine import tuning
 from ..engine.batch import Batch
 from ..engine.primitives import count_true, number_groups, take, total, which
 from ..engine.regroup import contract, split
 from ..engine.run import Run
+from ..engine.tuned import Tuned
+from ..trees.low_stretch import PICK_JITTER
 from .partition import Partition
+
+MERGE_ROUNDS: Tuned[int] = 3
+"""Rounds of merging, and passes of mutual choice in each. Each gains about half as much as the one before."""
+MERGE_WORTH: Tuned[float] = 1e-4
+"""A merge is tried only if it saves this share of the union's weight, as the whole union is proven again."""
 
 
 def merge_neighbours(
@@ -55,7 +61,7 @@ def _match(
         demands=quotient.demands,
         volumes=volumes,
         least_ratio=least_ratio,
-        worth=tuning.MERGE_WORTH,
+        worth=MERGE_WORTH,
         scores=scores,
     )
     for tails, heads in tried:
@@ -72,8 +78,8 @@ def _match(
     quotient.run(
         "match_pairs",
         scores=scores,
-        passes=tuning.MATCHING_PASSES,
-        jitter=tuning.PICK_JITTER,
+        passes=MERGE_ROUNDS,
+        jitter=PICK_JITTER,
         salt=run.salt(),
         partners=partners,
         lower=lower,

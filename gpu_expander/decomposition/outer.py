@@ -5,15 +5,20 @@ import math
 from ..backends.base import Array
 from ..certificates.certify import Claim, certify
 from ..cuts.many_cuts import many_cuts
-from ..engine import tuning
 from ..engine.batch import Batch
 from ..engine.primitives import total
 from ..engine.regroup import split
 from ..engine.run import Run
+from ..engine.tuned import Tuned
 from .cut_or_prune import Active, Pruning, cut_or_prune
-from .merge import merge_neighbours
+from .merge import MERGE_ROUNDS, merge_neighbours
 from .partition import Partition
 from .rescue import effort_budget
+
+RECURSION_SIZES: Tuned[tuple[int, int]] = (2000, 20_000)
+"""Smaller clusters go straight to level sets: in the first round, and later, when few splits are left to make."""
+CRUMBLED_SHARE: Tuned[float] = 0.35
+"""A giant cluster that crumbles loses about this share of its weight, or more."""
 
 
 def expander_decomposition(
@@ -33,12 +38,12 @@ def expander_decomposition(
         return None
 
     def prove(unions: Batch) -> Array:
-        verdict = certify(unions, Claim(phi), run, tuning.MERGE_PATIENCE)
+        verdict = certify(unions, Claim(phi), run)
         done.record(verdict)
         return verdict.proven
 
     # No certificate passes a union whose seam is sparser than phi.
-    merge_neighbours(graph, phi, 1 if run.plan.hasty else tuning.MERGE_ROUNDS, prove, done, run)
+    merge_neighbours(graph, phi, 1 if run.plan.hasty else MERGE_ROUNDS, prove, done, run)
     return done
 
 
@@ -48,8 +53,8 @@ def split_until_proven(
     """Decompose the connected pieces with these anchors, into ``done``. False if the allowance ran out."""
     with run.stage("compact"):
         active = Active.of(split(graph, anchors))
-    schedule = [tuning.REPEAT_SHARE] if run.plan.j_trees else []
-    sizes = tuning.RECURSION_SIZES if run.plan.level_sets else (0, 0)
+    schedule = [1.0] if run.plan.j_trees else []  # One call finds many cuts, so each loop makes only one.
+    sizes = RECURSION_SIZES if run.plan.level_sets else (0, 0)
     pruning = Pruning(claim, lambda batch: many_cuts(batch, claim.phi, run), schedule, done, sizes)
     run.progress(graph.n - active.batch.n, graph.n)
     while active.batch.count:
@@ -59,6 +64,6 @@ def split_until_proven(
             allowance -= total(run.be, volumes) - total(run.be, active.batch.volumes)
             # A giant that transport could not save goes on to crumble, and that is the slowest way to fail.
             lost = run.be.xp.where(active.loops.efforts >= effort_budget(graph), active.batch.volumes, 0.0)
-            if allowance < tuning.CRUMBLED_SHARE * total(run.be, lost):
+            if allowance < CRUMBLED_SHARE * total(run.be, lost):
                 return False
     return True

@@ -7,32 +7,69 @@ on it. Each failure shows where the flow is stuck, and raises the sparsity up to
 from typing import NamedTuple
 
 from ..backends.base import Array
-from ..certificates.transport import prove_by_transport
+from ..certificates.transport import HINTS, TRANSPORT_ROUNDS, prove_by_transport
 from ..cuts.filtering import smooth, standardise
-from ..cuts.level_sets import prefer_sparse_cuts, sparse_cuts
+from ..cuts.level_sets import LOPSIDED, prefer_sparse_cuts, sparse_cuts
 from ..cuts.refine import refine
-from ..engine import tuning
 from ..engine.batch import Batch
-from ..engine.primitives import count_true, total, which
-from ..engine.regroup import select, spread_out
+from ..engine.primitives import count_true, total
+from ..engine.regroup import run_apart
 from ..engine.run import Run
+from ..engine.tuned import Tuned
 from .partition import Partition
+
+LOCALISED: Tuned[float] = 7.0
+"""A witness with a higher kurtosis lives on a small share of its cluster. Those of meshes and roads have 2 to 5."""
+SPARSE: Tuned[float] = 1.1
+"""Sets sparser than this times phi are cut off before transport is tried, since flows never fill a cut."""
+SPARSE_GROWTH: Tuned[float] = 0.2
+"""What each failure adds to that factor."""
+CHEAP_TRANSPORT: Tuned[float] = 3e6
+"""A cluster gets as many more rounds as fit in this much work. So a small graph, where they are cheap, gets many."""
 
 
 def is_localised(batch: Batch, witness: Array) -> Array:
     """Whether the vector that refutes a cluster lives on a small share of it. Transport gains most where it does."""
-    return batch.fill(batch.per_cluster(), "measure_kurtosis", x=witness) > tuning.LOCALISED
+    return batch.fill(batch.per_cluster(), "measure_kurtosis", x=witness) > LOCALISED
 
 
 def effort_budget(graph: Batch) -> float:
     """The rounds of transport that a cluster of this graph may have, with those of the clusters that it comes from."""
-    rounds, work = tuning.TRANSPORT_BUDGET
-    return rounds + work / (graph.n + len(graph.indices))
+    return TRANSPORT_ROUNDS + CHEAP_TRANSPORT / (graph.n + len(graph.indices))
 
 
 def sparsity_limits(phi: float, failures: Array) -> Array:
     """The sparsity below which sets are cut off, before transport is tried once more."""
-    return (tuning.SPARSE + tuning.SPARSE_GROWTH * failures) * phi
+    return (SPARSE + SPARSE_GROWTH * failures) * phi
+
+
+class Transported(NamedTuple):
+    """What transport did for each cluster of a batch. It is False or zero where none was tried."""
+
+    proven: Array
+    blocked: Array
+    """Whether a cut sparser than phi stopped the flow."""
+    efforts: Array
+    """The rounds that the search has used up."""
+    hints: list[Array]
+    """Vectors that are high where the flow was stuck. There are none if no cluster was tried."""
+
+
+def try_transport(batch: Batch, phi: float, done: Partition, run: Run) -> Transported:
+    """Records in ``done`` the wanted clusters that transport proves."""
+    xp = run.be.xp
+
+    def search_on(chosen: Batch) -> list[Array]:
+        with run.stage("transport"):
+            verdict, search = prove_by_transport(chosen, phi, run)
+            done.record(verdict)
+        efforts = xp.where(search.is_futile(), xp.inf, search.efforts)
+        return [verdict.proven, search.is_blocked(), efforts, *search.hints()]
+
+    proven, blocked, efforts = (xp.zeros(batch.count, dtype) for dtype in ("bool", "bool", "float64"))
+    hints = [xp.zeros(batch.n, "float64") for _ in range(HINTS)]
+    tried = run_apart(batch, search_on, proven, blocked, efforts, *hints)
+    return Transported(proven, blocked, efforts, hints if tried else [])
 
 
 class Rescue(NamedTuple):
@@ -52,31 +89,20 @@ def rescue(
     """Cut each wanted cluster in ``anchors``, or prove it into ``done``, or leave it to the other cut finders."""
     be, xp = run.be, run.be.xp
     x, _ = smooth(batch, run, witness)
-    labels, found, shares = sparse_cuts(batch, x, sparsity_limits(phi, xp.maximum(failures - 1, 0.0)))
+    labels, has_cuts, shares = sparse_cuts(batch, x, sparsity_limits(phi, xp.maximum(failures - 1, 0.0)))
+    moved = try_transport(batch.where(~has_cuts), phi, done, run)
+
+    stuck = batch.where(~has_cuts & ~moved.proven)
+    failed = stuck.wanted & ~moved.blocked
+    if count_true(be, stuck.wanted):
+        hints = (standardise(stuck, hint, run) for hint in moved.hints)
+        shows_cuts = prefer_sparse_cuts(stuck, hints, sparsity_limits(phi, failures + failed), labels)
+        failed = failed | (stuck.wanted & ~shows_cuts)
+
     # If sparse cuts take a large share, the cluster is no giant with whiskers, and the j-trees cut it better.
-    cut, hopeful = batch.wanted & found & (shares < tuning.LOPSIDED), batch.where(~found)
-    proven, failed, efforts = (
-        xp.zeros(batch.count, "bool"),
-        xp.zeros(batch.count, "bool"),
-        xp.zeros(batch.count, "float64"),
-    )
-    tried = which(be, hopeful.wanted)
-    if len(tried):
-        with run.stage("transport"):
-            chosen = select(hopeful)
-            verdict, search = prove_by_transport(chosen, phi, run)
-            done.record(verdict)
-        proven[tried], failed[tried] = verdict.proven, ~search.is_blocked()
-        efforts[tried] = xp.where(search.is_futile(), xp.inf, search.efforts)
-        stuck = hopeful.where(~proven)
-        cut = cut | stuck.wanted
-        if count_true(be, stuck.wanted):
-            hints = (standardise(stuck, spread_out(chosen, hint, batch.n), run) for hint in search.hints())
-            failed = failed | ~prefer_sparse_cuts(stuck, hints, sparsity_limits(phi, failures + failed), labels)
-        failed = failed & stuck.wanted
-    if count_true(be, cut):
+    cut = batch.where(stuck.wanted | (has_cuts & (shares < LOPSIDED)))
+    if count_true(be, cut.wanted):
         with run.stage("level sets") as account:
-            batch = batch.where(cut)
-            _, pieces = batch.components(refine(batch, batch.components(labels)[0], run), anchors)
-            account.cuts += int(total(be, pieces - cut))
-    return Rescue(cut | proven, failed, efforts)
+            _, pieces = cut.components(refine(cut, cut.components(labels)[0], run), anchors)
+            account.cuts += int(total(be, pieces - cut.wanted))
+    return Rescue(cut.wanted | moved.proven, failed, moved.efforts)

@@ -4,16 +4,25 @@ from ..backends.base import Array
 from ..cuts.filtering import smooth, standardise
 from ..cuts.level_sets import least_share, level_set_cuts, prefer_sparse_cuts
 from ..cuts.refine import refine
-from ..engine import tuning
 from ..engine.batch import Batch
 from ..engine.primitives import Groups, count_true, fixed_scale, invert, number_groups, rows_of, take, total
 from ..engine.regroup import parents, split
 from ..engine.run import Run
+from ..engine.tuned import Tuned
 from ..trees.low_stretch import group_masses, initial_masses
-from .merge import merge_neighbours
+from .merge import MERGE_ROUNDS, merge_neighbours
 from .partition import Partition
 from .rescue import sparsity_limits
-from .unions import Parts, prove_unions
+from .unions import MOST_PARTS, Attempt, Parts, prove_unions
+
+ROUTING_PROMISE: Tuned[float] = 0.015
+"""A union is routed if its sparsest known cut has this share to spare for each part: flows never fill a cut evenly."""
+ROUTING_SEAM: Tuned[float] = 1.3
+"""A merge is tried if its seam has this factor to spare."""
+ROUTING_LARGE: Tuned[int] = 1 << 16
+"""A cluster with more arcs than this is large."""
+ROUTING_WORTH: Tuned[float] = 0.25
+"""A large cluster whose boundary is below this times phi times its demand is not worth splitting into parts."""
 
 
 def enlarge_clusters(graph: Batch, phi: float, done: Partition, run: Run) -> None:
@@ -28,7 +37,7 @@ def enlarge_clusters(graph: Batch, phi: float, done: Partition, run: Run) -> Non
     def prove(unions: Batch) -> Array:
         return prove_unions(unions, None, parts, done, run).proven
 
-    merge_neighbours(graph, 2 * phi * tuning.ROUTING_SEAM, tuning.ROUTING_MERGES, prove, done, run)
+    merge_neighbours(graph, 2 * phi * ROUTING_SEAM, MERGE_ROUNDS, prove, done, run)
 
 
 def _worth_splitting(graph: Batch, clusters: Groups, boundary: Array, phi: float) -> Array:
@@ -36,8 +45,8 @@ def _worth_splitting(graph: Batch, clusters: Groups, boundary: Array, phi: float
     xp = graph.be.xp
     gains = graph.group_sums(clusters, boundary, graph.weight_scales)
     demands = graph.group_sums(clusters, graph.demands, graph.demand_scales)
-    large = group_masses(graph, clusters, initial_masses(graph)) > tuning.ROUTING_LARGE
-    worth = gains > xp.where(large, tuning.ROUTING_WORTH * phi * demands, 0.0)
+    large = group_masses(graph, clusters, initial_masses(graph)) > ROUTING_LARGE
+    worth = gains > xp.where(large, ROUTING_WORTH * phi * demands, 0.0)
     return take(graph.be, xp.where(worth, clusters.anchors, -1), clusters.labels)
 
 
@@ -49,41 +58,46 @@ def _keep_unions(graph: Batch, clusters: Groups, parts: Parts, done: Partition, 
         unions, rounds = split(quotient, quotient.connected()), 0
         failures = xp.zeros(unions.count, "float64")
         while count_true(be, unions.holders > 1):
-            unions, patient = unions.where(unions.holders > 1), failures < tuning.UNION_TRIES
+            # Look for a cut of each union.
+            unions, least = unions.where(unions.holders > 1), least_share(rounds)
             x, _ = smooth(unions, run)
-            labels, ratios = level_set_cuts(unions, x, phi, least_share(rounds))
-            is_sparse = prefer_sparse_cuts(unions.where(patient), [x], sparsity_limits(phi, failures), labels)
+            labels, ratios = level_set_cuts(unions, x, phi, least)
+            is_sparse = prefer_sparse_cuts(unions, [x], sparsity_limits(phi, failures), labels)
+
+            # Try to prove those whose cuts leave hope. Where transport is stuck, it shows better cuts.
             counts = unions.sum(take(be, part_counts, unions.ids))
-            routable = (counts <= tuning.MOST_PARTS) & (ratios >= 2 * phi * (1 + tuning.ROUTING_PROMISE * counts))
-            batch, tried = _in_graph(unions.where((patient & ~is_sparse) | routable), graph, clusters)
-            if batch.count:
-                attempt = prove_unions(batch, routable[tried], parts, done, run)
-                kept, stuck = xp.zeros(unions.count, "bool"), xp.zeros(unions.count, "bool")
-                kept[tried], stuck[tried] = attempt.proven, attempt.localised & ~attempt.proven
-                failures = failures + stuck
-                means = (
-                    take(be, _cluster_means(graph, clusters, batch.ids, hint), unions.ids) for hint in attempt.hints
-                )
-                left = unions.where(stuck)
-                prefer_sparse_cuts(
-                    left, (standardise(left, x, run) for x in means), sparsity_limits(phi, failures), labels
-                )
-                account.cuts -= int(total(be, xp.where(kept, unions.sizes - 1, 0.0)))
-                unions = unions.where(~kept)
+            routable = (counts <= MOST_PARTS) & (ratios >= 2 * phi * (1 + ROUTING_PROMISE * counts))
+            attempt = _prove_in_graph(unions.where(~is_sparse | routable), routable, clusters, parts, done, run)
+            stuck = unions.where(attempt.localised & ~attempt.proven)
+            failures = failures + stuck.wanted
+            hints = (standardise(stuck, hint, run) for hint in attempt.hints)
+            prefer_sparse_cuts(stuck, hints, sparsity_limits(phi, failures), labels)
+            account.cuts -= int(total(be, xp.where(attempt.proven, unions.sizes - 1, 0.0)))
+
+            # Split the others.
+            unions = unions.where(~attempt.proven)
             anchors = unions.components(labels)[0]
-            pieces = split(
-                unions, anchors if least_share(rounds) else unions.components(refine(unions, anchors, run))[0]
-            )
+            pieces = split(unions, anchors if least else unions.components(refine(unions, anchors, run))[0])
             unions, failures, rounds = pieces, take(be, failures, parents(unions, pieces)), rounds + 1
 
 
-def _in_graph(unions: Batch, graph: Batch, clusters: Groups) -> tuple[Batch, Array]:
-    """The wanted unions of clusters as clusters of the graph, and the number that each of those has in ``unions``."""
-    be = graph.be
+def _prove_in_graph(
+    unions: Batch, routable: Array, clusters: Groups, parts: Parts, done: Partition, run: Run
+) -> Attempt:
+    """:func:`prove_unions` for the wanted clusters of a batch whose vertices are the clusters of the graph."""
+    be, graph = run.be, done.graph
     joined = unions.fill(be.xp.full(len(clusters.anchors), -1, "int32"), "write_anchors", ids=unions.ids)
     batch = split(graph, take(be, take(be, clusters.anchors, joined), clusters.labels))
+    proven, localised = be.xp.zeros(unions.count, "bool"), be.xp.zeros(unions.count, "bool")
+    if not batch.count:
+        return Attempt(proven, localised, [])
+
     firsts = take(be, clusters.labels, take(be, batch.ids, batch.offsets[:-1]))
-    return batch, rows_of(be, unions.offsets, take(be, invert(be, unions.ids, len(joined)), firsts))
+    places = rows_of(be, unions.offsets, take(be, invert(be, unions.ids, len(joined)), firsts))
+    attempt = prove_unions(batch, routable[places], parts, done, run)
+    proven[places], localised[places] = attempt.proven, attempt.localised
+    means = [take(be, _cluster_means(graph, clusters, batch.ids, hint), unions.ids) for hint in attempt.hints]
+    return Attempt(proven, localised, means)
 
 
 def _cluster_means(graph: Batch, clusters: Groups, ids: Array, values: Array) -> Array:

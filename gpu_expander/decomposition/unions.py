@@ -5,16 +5,27 @@ from typing import NamedTuple
 from ..backends.base import Array
 from ..certificates.certify import Claim, Verdict, certify
 from ..certificates.kinds import Kind
-from ..certificates.routing import routing_bounds
+from ..certificates.routing import ROUTING_SPARE, routing_bounds
 from ..certificates.transport import accept_moved, move_demands, prove_by_transport
-from ..engine import tuning
 from ..engine.batch import Batch
-from ..engine.primitives import count_true, count_up, invert, take, which
-from ..engine.regroup import select, spread_out
+from ..engine.primitives import count_true, count_up, invert, take
+from ..engine.regroup import run_apart
 from ..engine.run import Run
+from ..engine.tuned import Tuned
 from .outer import split_until_proven
 from .partition import Partition
-from .rescue import is_localised
+from .rescue import is_localised, try_transport
+
+PART_FACTOR: Tuned[float] = 3.0
+"""Parts are proven at this multiple of phi, which leaves two thirds of an edge's budget to the flows."""
+MOST_PARTS: Tuned[int] = 56
+"""The time of a routing test grows with the parts, and their number gains little beyond this."""
+ROUTING_EFFORT: Tuned[float] = 1150.0
+"""A union may have this many parts times the root of the conductance to be proven. Lower ones need longer solves."""
+NEAR_MISS: Tuned[float] = 0.85
+"""Routing is tried again on the moved cluster if it reached this share of phi on its own."""
+NEAR_MISS_PATIENCE: Tuned[float] = 0.1
+"""The share of the usual rounds that the search for that move gets."""
 
 
 class Parts:
@@ -23,7 +34,7 @@ class Parts:
     def __init__(self, start: Partition, anchors: Array, phi: float, run: Run) -> None:
         """Splits the pieces with these anchors, and keeps the other clusters of ``start`` as they are."""
         graph, be = start.graph, run.be
-        split_until_proven(graph, anchors, Claim(tuning.PART_FACTOR * phi, spectral=True), start, run)
+        split_until_proven(graph, anchors, Claim(PART_FACTOR * phi, spectral=True), start, run)
         self.anchors, self.phi, self.run = start.anchors, phi, run
         random = start.kinds == int(Kind.LANCZOS)
         # A spectral test bounds kappa by 1 / (2 phi). Variance is at most the lighter side, so sparsity s gives 1 / s.
@@ -35,18 +46,14 @@ class Parts:
         """A verdict on unions that were split from the parts' graph, and the bound that each has reached."""
         be, verdict = unions.be, Verdict(unions)
         kappas = take(be, self.kappas, unions.ids)
-        most = be.xp.minimum(
-            tuning.ROUTING_EFFORT * be.xp.sqrt(self.phi * unions.totals / unions.volumes), tuning.MOST_PARTS
-        )
-        few = unions.sum(take(be, self.is_anchor, unions.ids)) <= be.xp.maximum(most, tuning.MOST_PARTS / 2)
-        hopeful, bounds = (
-            unions.where(few & (unions.max(kappas) * (2 * self.phi) < 1)),
-            be.xp.zeros(unions.count, "float64"),
-        )
+        most = be.xp.minimum(ROUTING_EFFORT * be.xp.sqrt(self.phi * unions.totals / unions.volumes), MOST_PARTS)
+        few = unions.sum(take(be, self.is_anchor, unions.ids)) <= be.xp.maximum(most, MOST_PARTS / 2)
+        hopeful = unions.where(few & (unions.max(kappas) * (2 * self.phi) < 1))
+        bounds = be.xp.zeros(unions.count, "float64")
         if count_true(be, hopeful.wanted):
             with self.run.stage("routing"):
                 verdict.parts = take(be, invert(be, unions.ids, len(self.kappas)), take(be, self.anchors, unions.ids))
-                bounds = routing_bounds(hopeful, verdict.parts, kappas, self.phi) / tuning.ROUTING_SPARE
+                bounds = routing_bounds(hopeful, verdict.parts, kappas, self.phi) / ROUTING_SPARE
                 random = unions.sum(take(be, self.is_random, unions.ids)) > 0
                 verdict.accept(random, Kind.ROUTING_LANCZOS, bounds, self.phi)
                 verdict.accept(~random, Kind.ROUTING, bounds, self.phi)
@@ -67,35 +74,30 @@ def prove_unions(unions: Batch, routable: Array | None, parts: Parts, done: Part
     Transport is tried where the spectral test fails for a few small sets, and where routing only just fails. There
     routing gets a second chance, on the moved cluster.
     """
-    be, xp, phi = run.be, run.be.xp, parts.phi
-    verdict = certify(unions, Claim(phi), run, tuning.MERGE_PATIENCE)
+    xp, phi = run.be.xp, parts.phi
+    verdict = certify(unions, Claim(phi), run)
     done.record(verdict)
     left = unions.where(verdict.open)
     localised = is_localised(left, verdict.witness)
     del verdict
 
-    proven, near = ~left.wanted, xp.zeros(unions.count, "bool")
-    hopeful = left if routable is None else left.where(routable)
-    tried = which(be, hopeful.wanted)
-    if len(tried):
-        routed, bounds = parts.route(select(hopeful))
+    def route(chosen: Batch) -> tuple[Array, Array]:
+        routed, bounds = parts.route(chosen)
         done.record(routed)
-        proven[tried], near[tried] = routed.proven, bounds >= tuning.NEAR_MISS * phi
+        return routed.proven, bounds >= NEAR_MISS * phi
 
-    hints = []
-    for hopeful, again in ((left.where(localised), False), (left.where(near & ~localised), True)):
-        tried = which(be, hopeful.wanted & ~proven)
-        if len(tried):
-            batch = select(hopeful.where(~proven))
-            with run.stage("transport"):
-                moved, search = prove_by_transport(batch, phi, run, tuning.NEAR_MISS_PATIENCE if again else 1)
-            if again:
-                _route_moved(moved, phi, run)
-            else:
-                hints = [spread_out(batch, hint, unions.n) for hint in search.hints()]
-            done.record(moved)
-            proven[tried] = moved.proven
-    return Attempt(proven, localised, hints)
+    def move_and_route(chosen: Batch) -> tuple[Array]:
+        with run.stage("transport"):
+            moved, _ = prove_by_transport(chosen, phi, run, NEAR_MISS_PATIENCE)
+        _route_moved(moved, phi, run)
+        done.record(moved)
+        return (moved.proven,)
+
+    proven, is_near = ~left.wanted, xp.zeros(unions.count, "bool")
+    run_apart(left if routable is None else left.where(routable), route, proven, is_near)
+    transported = try_transport(left.where(~proven & localised), phi, done, run)
+    run_apart(left.where(~proven & ~localised & is_near), move_and_route, proven)
+    return Attempt(proven | transported.proven, localised, transported.hints)
 
 
 def _route_moved(verdict: Verdict, phi: float, run: Run) -> None:

@@ -4,11 +4,14 @@ import copy
 from functools import cached_property
 
 from ..backends.base import Array, Backend, Bound
-from . import tuning
 from .primitives import Groups, count_up, expand, offsets_of, run_on_arcs, sort_keys, take
 from .schedule import Schedule
+from .tuned import Tuned
 
 Csr = tuple[Array, Array, Array]
+
+HUB_SKEW: Tuned[float] = 1.5
+"""A graph has hubs if its mean squared degree is this many times its squared mean degree. Meshes stay near 1."""
 
 
 class Batch:
@@ -215,4 +218,4 @@ def label_sums(be: Backend, labels: Array, count: int, values: Array) -> Array:
 def has_hubs(indptr: Array) -> bool:
     """Whether the end of a random edge has far more neighbours than a random vertex."""
     counts = (indptr[1:] - indptr[:-1]).astype("int64")
-    return int((counts * counts).sum()) * len(counts) > tuning.HUB_SKEW * int(counts.sum()) ** 2
+    return int((counts * counts).sum()) * len(counts) > HUB_SKEW * int(counts.sum()) ** 2

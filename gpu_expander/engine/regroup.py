@@ -3,6 +3,8 @@
 This is the one place that keeps track of which vertex is which, in a batch's ``ids`` and ``rows``.
 """
 
+from collections.abc import Callable, Iterable
+
 from ..backends.base import Array
 from .batch import Batch
 from .primitives import (
@@ -18,8 +20,13 @@ from .primitives import (
     scan,
     sort_keys,
     take,
+    which,
 )
 from .schedule import Schedule
+from .tuned import Tuned
+
+SHRINK: Tuned[float] = 2.0
+"""A contracted graph is worth a level of its own once it is smaller by this factor."""
 
 
 def split(batch: Batch, anchors: Array) -> Batch:
@@ -75,6 +82,25 @@ def select(batch: Batch) -> Batch:
     return split(batch, batch.unsplit())
 
 
+def run_apart(batch: Batch, step: Callable[[Batch], Iterable[Array]], *answers: Array) -> int:
+    """Run a step on the wanted clusters, copied into a batch of their own, and bring its answers back.
+
+    The step returns one array for each of ``answers``. That has an entry for every cluster of this batch, or for every
+    vertex, and changes only on the wanted clusters. Returns their number. If there are none, the step is not run.
+    """
+    places = which(batch.be, batch.wanted)
+    if not len(places):
+        return 0
+    chosen = select(batch)
+    for whole, part in zip(answers, step(chosen), strict=True):
+        index = chosen.rows if len(whole) == batch.n else places
+        if whole.dtype == "int32":
+            put(batch.be, whole, index, part)
+        else:
+            whole[index] = part
+    return len(places)
+
+
 def parents(batch: Batch, pieces: Batch) -> Array:
     """For each cluster of a batch's pieces, the cluster that it comes from."""
     return rows_of(batch.be, batch.offsets, take(batch.be, pieces.rows, pieces.offsets[:-1]))
@@ -84,13 +110,6 @@ def lift(batch: Batch, pieces: Batch, anchors: Array) -> Array:
     """Anchors among a batch's pieces as anchors in the batch, with -1 on the vertices that were dropped."""
     be = batch.be
     return put(be, be.xp.full(batch.n, -1, "int32"), pieces.rows, take(be, pieces.rows, anchors))
-
-
-def spread_out(pieces: Batch, values: Array, n: int) -> Array:
-    """Floats on the vertices of pieces, as floats on the n vertices that they were split from; zero on the others."""
-    out = pieces.be.xp.zeros(n, "float64")
-    out[pieces.rows] = values
-    return out
 
 
 def crossing_arcs(batch: Batch, labels: Array, order: Array | None = None) -> tuple[Array, Array, Array]:

@@ -2,24 +2,31 @@
 
 from ..backends.base import Array, Backend
 from ..backends.compiled import NONE_SHARED
-from . import tuning
+from .tuned import Tuned
 
 _TILE_FIELDS, _CELL_WORDS = 6, 30
 """The sizes of a Tile, and of a tile's three cells."""
+
+TILE_WORK: Tuned[int] = 1 << 13
+"""Vertices plus arcs in a tile: enough to hide its reduction, few enough to fill a device. It orders all sums."""
+SOLO_WORK: Tuned[int] = 1 << 17
+"""Vertices plus arcs up to which one team may run a cluster alone: about what fits a core's second-level cache."""
+WORK_PER_LOOK: Tuned[int] = 1 << 28
+"""Vertices plus arcs visited between two returns to Python, so that Ctrl-C is seen within a second on a huge graph."""
 
 
 class Schedule:
     """Work is counted as vertices plus arcs. Building a schedule reads the batch's extent back, in one transfer."""
 
     def __init__(self, be: Backend, offsets: Array, indptr: Array) -> None:
-        xp, count, tile = be.xp, len(offsets) - 1, tuning.TILE_WORK
+        xp, count, tile = be.xp, len(offsets) - 1, TILE_WORK
         extent = xp.zeros(3, "int64")
         be.run("find_extent", count, offsets=offsets, indptr=indptr, extent=extent)
         most_work, self.largest, self.arcs = (abs(int(figure)) for figure in extent.tolist())
         work = len(indptr) - 1 + self.arcs
 
         # A cluster has a team to itself unless that would leave the other teams idle, or overflow the team's cache.
-        solo_work = max(tile, min(max(work // (2 * be.width), be.launch_work), tuning.SOLO_WORK))
+        solo_work = max(tile, min(max(work // (2 * be.width), be.launch_work), SOLO_WORK))
         slots = 2 * work // tile + 1 if most_work > tile else 0
         tiles, cells = xp.empty(_TILE_FIELDS * slots, "int32"), xp.empty(_CELL_WORDS * slots, "int64")
         progress, self.everything = xp.empty(2 + 2 * count, "int32"), xp.empty(count, "bool")
@@ -46,5 +53,5 @@ class Schedule:
         )
         self.teams = slots + count
         """One for each slot in the table of tiles, and then one for each cluster."""
-        self.stride = max(2, tuning.WORK_PER_LOOK // (work + 1))
+        self.stride = max(2, WORK_PER_LOOK // (work + 1))
         """How many phases may pass before the host looks whether a step has finished."""

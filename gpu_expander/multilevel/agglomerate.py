@@ -1,15 +1,25 @@
 """Merges the parts whose union lowers the normalized cut most, round after round, until k are left."""
 
 from ..backends.base import Array
-from ..engine import tuning
 from ..engine.batch import Batch
 from ..engine.primitives import count_true, count_up, groups_of, number_groups, sort_keys, take
-from ..engine.regroup import contract
+from ..engine.regroup import SHRINK, contract
 from ..engine.run import Run
+from ..engine.tuned import Tuned
+from ..trees.low_stretch import PICK_JITTER
 from .tiers import Tier, work
 
 GAIN_BITS = 22
 """Of a merge's key, as in ``kernels/agglomeration.cu``. The bits above them number the trial."""
+
+GREEDY_SHARE: Tuned[float] = 0.33
+"""The share of the vertices beyond k that may merge in a round, best merges first."""
+GREEDY_SIZE: Tuned[tuple[int, int]] = (20, 320)
+"""Beyond so many vertices a part, and so many more, all may merge."""
+SHORT_PENALTY: Tuned[float] = 4.0
+"""What a part without demand costs when it should have some share, in units of the graph's weight over demand."""
+GROUPING_STALL: Tuned[float] = 0.85
+"""A lifted trial stops shrinking after a round that keeps this share of its vertices."""
 
 
 def agglomerate(trials: Batch, labels: Array, fresh: Array, k: int, least: float, run: Run) -> tuple[list[Tier], Array]:
@@ -21,13 +31,13 @@ def agglomerate(trials: Batch, labels: Array, fresh: Array, k: int, least: float
     be, xp, tiers = run.be, run.be.xp, []
     # Only graphs that are clearly smaller than the last one kept become tiers.
     kept, above = trials, count_up(be, trials.n)
-    ends = xp.where(fresh, float(k), xp.maximum(trials.sizes / tuning.MOVE_GROUPS, 2.0 * k))
+    ends = xp.where(fresh, float(k), xp.maximum(trials.sizes / SHRINK, 2.0 * k))
     while count_true(be, trials.sizes > ends):
         groups = number_groups(be, _merge(trials, labels, fresh, ends, least, run))
         before, trials, labels = trials.sizes, contract(trials, groups), take(be, labels, groups.anchors)
-        ends = xp.where(fresh | (trials.sizes < tuning.GROUPING_STALL * before), ends, before)
+        ends = xp.where(fresh | (trials.sizes < GROUPING_STALL * before), ends, before)
         above = take(be, groups.labels, above)
-        if work(trials) <= tuning.TIER_SHRINK * work(kept):
+        if SHRINK * work(trials) <= work(kept):
             tiers.append(Tier(kept, groups_of(be, above, trials.n)))
             kept, above = trials, count_up(be, trials.n)
     places = count_up(be, trials.n) - trials.spread(trials.offsets)
@@ -43,15 +53,15 @@ def _merge(trials: Batch, labels: Array, fresh: Array, ends: Array, least: float
         labels=labels,
         fresh=fresh,
         least=least,
-        penalty=tuning.SHORT_PENALTY,
-        jitter=tuning.GREEDY_JITTER,
+        penalty=SHORT_PENALTY,
+        jitter=PICK_JITTER,
         salt=run.salt(),
         picks=picks,
         keys=keys,
         wanting=wanting,
     )
-    per_part, more = tuning.GREEDY_SIZE
-    quotas = xp.maximum(xp.ceil(tuning.GREEDY_SHARE * (sizes - ends)), sizes - (per_part * ends + more))
+    per_part, more = GREEDY_SIZE
+    quotas = xp.maximum(xp.ceil(GREEDY_SHARE * (sizes - ends)), sizes - (per_part * ends + more))
     quotas = xp.where(fresh, quotas, xp.where(sizes > ends, sizes, 0.0)).astype("int32")
     order = sort_keys(be, keys, trials.count << GAIN_BITS)[1] if count_true(be, fresh) else count_up(be, trials.n)
     quotas = xp.where(fresh & (wanting > 0), wanting, quotas)

@@ -6,12 +6,19 @@ from the solution of the coarser one, and flexible conjugate gradients combine t
 
 from ..backends.base import Array
 from ..certificates.routing import COMMODITIES
-from ..engine import tuning
 from ..engine.batch import Batch, of_runs
 from ..engine.primitives import fixed_scale, scatter_add, take, total
 from ..engine.regroup import contract
 from ..engine.run import Run
+from ..engine.tuned import Tuned
 from ..trees.low_stretch import initial_masses, pick_partners
+
+TIER_STEPS: Tuned[int] = 4
+"""In each step on the input, every tier takes this many steps of the certificates' solver, twice."""
+DIRECT_SIZE: Tuned[int] = 2000
+"""A tier of up to this many arcs is solved alone, in at most as many steps."""
+DIRECT_ENERGY: Tuned[float] = 1e-5
+"""That ends when this share of the residual's energy is left."""
 
 
 class Network:
@@ -21,7 +28,7 @@ class Network:
         self.graph, xp = graph, graph.be.xp
         self.conductances = graph.weights.astype("float32")
         self.inverses = xp.where(graph.degrees > 1e-37, 1 / graph.degrees, 0.0).astype("float32")
-        is_direct = len(graph.indices) <= tuning.DIRECT_SIZE
+        is_direct = len(graph.indices) <= DIRECT_SIZE
         self.above = None if is_direct else pick_partners(graph, initial_masses(graph), run)[1]
         self.coarser = None if self.above is None else Network(contract(graph, self.above), run)
 
@@ -65,15 +72,15 @@ class Network:
     def _estimate(self, supplies: Array) -> Array:
         be = self.graph.be
         if self.above is None or self.coarser is None:
-            return self._relax(be.xp.zeros(self.graph.n, "float64"), supplies, tuning.DIRECT_SIZE)
+            return self._relax(be.xp.zeros(self.graph.n, "float64"), supplies, DIRECT_SIZE)
         scale = fixed_scale(be, self.graph.sum(be.xp.abs(supplies)))
         sums = scatter_add(be, self.above.labels, (supplies * scale).astype("int64"), self.coarser.graph.n)
         coarse = self.coarser._estimate(sums.astype("float64") / scale)
-        potentials = self._relax(take(be, coarse, self.above.labels), supplies, tuning.TIER_STEPS)
+        potentials = self._relax(take(be, coarse, self.above.labels), supplies, TIER_STEPS)
         # Contracting makes a network stiffer, so what comes from above is too flat.
         energy = total(be, potentials * self.outflows(potentials))
         potentials *= total(be, potentials * supplies) / energy if 0 < energy < be.xp.inf else 0.0
-        return self._relax(potentials, supplies, tuning.TIER_STEPS)
+        return self._relax(potentials, supplies, TIER_STEPS)
 
     def _relax(self, potentials: Array, supplies: Array, steps: int) -> Array:
         """The solver spreads a part's demand over its cluster. With the supplies' sizes as demands, and the positive
@@ -83,7 +90,7 @@ class Network:
         graph, places = self.graph.with_unmeasured(xp.abs(supplies)), (supplies < 0).astype("int32") * COMMODITIES
         lanes, shares = xp.zeros((graph.n, COMMODITIES), "float32"), xp.zeros((1, COMMODITIES), "float64")
         lanes[:, 0], shares[:, 0] = potentials, 0.5
-        goal = xp.full(1, tuning.DIRECT_ENERGY * total(be, supplies * supplies * self.inverses))
+        goal = xp.full(1, DIRECT_ENERGY * total(be, supplies * supplies * self.inverses))
         graph.run(
             "relax_potentials",
             conductances=self.conductances,

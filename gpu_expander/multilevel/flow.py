@@ -9,15 +9,25 @@ from collections.abc import Iterator
 from itertools import count
 
 from ..backends.base import Array
-from ..engine import tuning
+from ..certificates.routing import ROUTING_STRAIN
 from ..engine.batch import Batch, of_runs
 from ..engine.exact import shift, shift_array
 from ..engine.primitives import fixed_scale
 from ..engine.run import Run
+from ..engine.tuned import Tuned
 from ..trees.forest import Forest
 from ..trees.spanning import heaviest_forest
 from .bottleneck import Bottleneck, tightest, tightest_level_set
 from .electrical import Network
+
+FLOW_ROUNDS: Tuned[int] = 60
+"""The most solves for one flow."""
+FLOW_CLOSENESS: Tuned[float] = 1.08
+"""The solves end once the congestion is within this factor of the lower bound."""
+FLOW_STALL: Tuned[tuple[int, float]] = (6, 0.985)
+"""They also end after so many in a row that each leave more than this share of the gap."""
+FLOW_STEPS: Tuned[tuple[int, int]] = (3, 12)
+"""The steps of a solve between two looks at its leftovers, and the most looks."""
 
 
 def ease_flow(graph: Batch, flows: Array, goal: float, run: Run) -> tuple[Array, Array]:
@@ -27,18 +37,16 @@ def ease_flow(graph: Batch, flows: Array, goal: float, run: Run) -> tuple[Array,
     best, goal = shift_array(flows, power), shift(goal, power)
     supplies = of_runs(be, graph.indptr, best).degrees
     upper, cut, stalled = congestion(graph, best), Bottleneck(0.0, xp.zeros(graph.n, "bool")), 0
-    rounds = _rounds(graph, supplies, goal / tuning.FLOW_CLOSENESS, run)
-    for done in range(tuning.FLOW_ROUNDS):
-        if upper <= max(goal, tuning.FLOW_CLOSENESS * cut.congestion) or stalled == tuning.FLOW_STALL[0]:
+    rounds = _rounds(graph, supplies, goal / FLOW_CLOSENESS, run)
+    for done in range(FLOW_ROUNDS):
+        if upper <= max(goal, FLOW_CLOSENESS * cut.congestion) or stalled == FLOW_STALL[0]:
             break
-        run.progress(done, tuning.FLOW_ROUNDS)
+        run.progress(done, FLOW_ROUNDS)
         (flows, found), gap = next(rounds), cut.congestion / upper
         cut = tightest(cut, found)
-        # Rounds overshoot in turn, so a mixture of two flows is often better than both.
-        for mixed in [(1 - share) * best + share * flows for share in tuning.FLOW_MIXTURES]:
-            if (reached := congestion(graph, mixed)) < upper:
-                best, upper = mixed, reached
-        stalled = 0 if tuning.FLOW_STALL[1] * cut.congestion > gap * upper else stalled + 1
+        if (reached := congestion(graph, flows)) < upper:
+            best, upper = flows, reached
+        stalled = 0 if FLOW_STALL[1] * cut.congestion > gap * upper else stalled + 1
     return shift_array(best, -power), cut.side
 
 
@@ -46,35 +54,34 @@ def _rounds(graph: Batch, supplies: Array, lower: float, run: Run) -> Iterator[t
     xp, forest = run.be.xp, heaviest_forest(graph)
     nobody, zeros = xp.zeros(graph.n, "int32"), xp.zeros(graph.n, "float64")
     conductances, loads = xp.zeros(len(graph.indices), "float32"), xp.zeros(len(graph.indices), "float64")
-    potentials, level = zeros.copy(), 0.0
+    potentials = zeros.copy()
     for done in count():
-        # With no kappas and a phi of a half, the certificate's rule eases the edges that are above the level.
+        # With no kappas and a phi of a half, the certificate's rule eases the edges that are above the lower bound.
         graph.run(
             "set_conductances",
             parts=nobody,
             kappas=zeros,
             phi=0.5,
             first=done == 0,
-            least=0.0,
-            ease=level / 2,
-            most_strain=tuning.ROUTING_STRAIN,
+            ease=lower / 2,
+            most_strain=ROUTING_STRAIN,
             loads=loads,
             conductances=conductances,
             inverses=graph.per_vertex("float32"),
         )
         network = Network(graph.reweighted(conductances.astype("float64")), run)
         earlier: list[tuple[Array, Array]] = []
-        for _ in range(tuning.FLOW_STEPS[1]):
-            left = network.improve(potentials, supplies, tuning.FLOW_STEPS[0], earlier)
+        for _ in range(FLOW_STEPS[1]):
+            left = network.improve(potentials, supplies, FLOW_STEPS[0], earlier)
             flows = network.flows(potentials, forest.parent, _subtree_sums(forest, left))
             loads = xp.abs(network.flows(potentials))
             electrical = congestion(graph, loads)
-            if max(lower, congestion(graph, flows)) <= (1 + tuning.FLOW_TOLERANCE) * electrical:
+            # The leftovers on the forest may take half of the gap that is allowed in the end.
+            if max(lower, congestion(graph, flows)) <= (1 + FLOW_CLOSENESS) / 2 * electrical:
                 break
         cut = tightest_level_set(graph, supplies, potentials, int((loads / graph.weights).argmax()))
         yield flows, cut
         lower = max(lower, cut.congestion)
-        level = max(lower, tuning.FLOW_EASE * electrical)
 
 
 def _subtree_sums(forest: Forest, values: Array) -> Array:

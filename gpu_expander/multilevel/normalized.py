@@ -6,13 +6,30 @@ The trials on a tier are the clusters of one batch, so they all run together.
 from typing import NamedTuple
 
 from ..backends.base import Array, Backend
-from ..engine import tuning
 from ..engine.batch import Batch, has_hubs
 from ..engine.primitives import Groups, count_true, count_up, number_groups, repeated, take, which
 from ..engine.regroup import contract, copies, lift, split
 from ..engine.run import Run
+from ..engine.tuned import Tuned
 from .agglomerate import agglomerate
 from .tiers import Tier, work
+
+COARSE_PARTS: Tuned[int] = 4
+"""A tier with fewer vertices a part than this may hide the best cut, so trials start on the one below it too."""
+TRIAL_WORK: Tuned[tuple[float, float]] = (0.5, 4e4)
+"""Vertices plus arcs of all trials on a tier: this share of the input's, and so many more, which cost little."""
+TRIAL_PARTS: Tuned[int] = 192
+"""The most trials times k. With many parts, the luck of each evens out, and all trials end alike."""
+FOCUS_COST: Tuned[float] = 0.22
+"""What contracting the interiors of a trial's parts costs, as a share of a whole trial."""
+MOVE_SLACK: Tuned[float] = 0.6
+"""The most of its inner weight that a vertex may offer to lose. Less gets stuck on 3-D meshes; more never settles."""
+MOVE_PATIENCE: Tuned[tuple[tuple[int, float], tuple[int, float]]] = ((16, 0.002), (7, 0.005))
+"""The moves end after so many passes that gain less than this share: for quick passes, and for slow ones."""
+SLOW_MOVES: Tuned[int] = 200_000
+"""Passes are slow above this many vertices plus arcs."""
+MOVE_PASSES: Tuned[int] = 300
+"""The most passes on one graph."""
 
 
 class Goal(NamedTuple):
@@ -40,7 +57,7 @@ class Population(NamedTuple):
 
 def lowest_normalized_cut(tiers: list[Tier], goal: Goal, run: Run) -> Array:
     """Labels below k for the first graph, which has at least k vertices with demand."""
-    budget = tuning.TRIAL_WORK[0] * work(tiers[0].graph) + tuning.TRIAL_WORK[1]
+    budget = TRIAL_WORK[0] * work(tiers[0].graph) + TRIAL_WORK[1]
     usable = [tier for tier in tiers if float(tier.graph.holders[0]) >= goal.k]
     population = None
     for graph, above in reversed(usable):
@@ -58,16 +75,16 @@ def _next_population(
     graph: Batch, above: Groups | None, coarser: Population | None, room: float, goal: Goal, run: Run
 ) -> Population:
     """Lifts the best partitions of the tier above, and adds fresh trials. ``room`` counts whole trials."""
-    be, xp, most = run.be, run.be.xp, max(tuning.TRIAL_PARTS // goal.k, 2)
+    be, xp, most = run.be, run.be.xp, max(TRIAL_PARTS // goal.k, 2)
     old, lifted, anchors = 0, xp.zeros(0, "int32"), None
     if coarser is None or above is None:
         new = int(min(max(room, 1 + has_hubs(graph.indptr)), most))  # Two can be crossed.
     else:
         new = int(min(max(room / 4, 1), most)) if _may_hide_cuts(coarser, graph, goal) else 0
         share = count_true(be, _near_boundary(coarser.graph, coarser.best())) / coarser.graph.n
-        old = round(min(max((room - new) / (tuning.FOCUS_COST + share), 1), most))
+        old = round(min(max((room - new) / (FOCUS_COST + share), 1), most))
         lifted = take(be, coarser.best(old), repeated(be, above.labels, old, coarser.graph.n))
-        if share < tuning.FOCUS_SHARE and not coarser.is_short:
+        if share + 2 * FOCUS_COST < 1 and not coarser.is_short:  # Contracting has to save more than it costs.
             anchors = _focus(above, coarser, old, new)
     count = old + new
     trials, labels = copies(graph, count), xp.concatenate([lifted, xp.zeros(new * graph.n, "int32")])
@@ -82,12 +99,12 @@ def _next_population(
 
 
 def _ranking(be: Backend, shortfalls: Array, costs: Array) -> Array:
-    """The trials by shortfall and then by objective, without repeats and hopeless ones."""
+    """The trials by shortfall and then by objective, without repeats."""
     order = be.xp.argsort(costs, kind="stable")
     order = order[be.xp.argsort(shortfalls[order], kind="stable")]
     costs, distinct = costs[order], be.xp.ones(len(order), "bool")
     distinct[1:] = be.xp.abs(costs[1:] - costs[:-1]) > 1e-9 * costs[1:]
-    return order[which(be, distinct & (costs <= tuning.TRIAL_HOPE * costs[:1]))]
+    return order[which(be, distinct)]
 
 
 def _crossed(population: Population, budget: float, goal: Goal, run: Run) -> Array:
@@ -103,7 +120,7 @@ def _crossed(population: Population, budget: float, goal: Goal, run: Run) -> Arr
     overlay = contract(graph, pieces)
     child = take(be, _next_population(overlay, None, None, budget / work(overlay), goal, run).best(), pieces.labels)
     labels, *merits = move_vertices(
-        copies(graph, 2), be.xp.concatenate([population.best(), child]), goal, tuning.MOVE_PASSES, run
+        copies(graph, 2), be.xp.concatenate([population.best(), child]), goal, MOVE_PASSES, run
     )
     first = int(_ranking(be, *merits)[0])
     return labels[first * graph.n : (first + 1) * graph.n]
@@ -111,11 +128,7 @@ def _crossed(population: Population, budget: float, goal: Goal, run: Run) -> Arr
 
 def _may_hide_cuts(coarser: Population, graph: Batch, goal: Goal) -> bool:
     """Around hubs, the best parts are small, and a coarser tier keeps only the sparsest of them."""
-    return (
-        coarser.is_short
-        or coarser.graph.n < tuning.COARSE_PARTS * goal.k
-        or (coarser.is_fresh and has_hubs(graph.indptr))
-    )
+    return coarser.is_short or coarser.graph.n < COARSE_PARTS * goal.k or (coarser.is_fresh and has_hubs(graph.indptr))
 
 
 def _near_boundary(graph: Batch, labels: Array) -> Array:
@@ -138,24 +151,24 @@ def _focus(above: Groups, coarser: Population, old: int, new: int) -> Array:
 def _improve(trials: Batch, labels: Array, fresh: Array, goal: Goal, run: Run) -> tuple[Array, Array, Array]:
     """Merges on the way up, and moves on the way back down."""
     tiers, labels = agglomerate(trials, labels, fresh, *goal, run)
-    found = move_vertices(tiers.pop().graph, labels, goal, tuning.MOVE_PASSES, run)
+    found = move_vertices(tiers.pop().graph, labels, goal, MOVE_PASSES, run)
     while tiers:
         graph, above = tiers.pop()
         assert above is not None
-        found = move_vertices(graph, take(run.be, found[0], above.labels), goal, tuning.MOVE_PASSES, run)
+        found = move_vertices(graph, take(run.be, found[0], above.labels), goal, MOVE_PASSES, run)
     return found
 
 
 def move_vertices(trials: Batch, before: Array, goal: Goal, passes: int, run: Run) -> tuple[Array, Array, Array]:
     """Labels that are no worse, and each trial's shortfall of demand and its objective."""
     labels, merits = trials.per_vertex("int32"), run.be.xp.empty((2, trials.count), "float64")
-    patience, worth = tuning.MOVE_PATIENCE[work(trials) > tuning.SLOW_MOVES]
+    patience, worth = MOVE_PATIENCE[work(trials) > SLOW_MOVES]
     trials.run(
         "move_vertices",
         before=before,
         parts=goal.k,
         least=goal.least,
-        slack=tuning.MOVE_SLACK,
+        slack=MOVE_SLACK,
         patience=patience,
         worth=worth,
         most_passes=passes,

@@ -7,13 +7,12 @@ half. The flows on the lighter half of a window are then final.
 
 from ..backends.base import Array
 from ..csr.assembly import sum_repeats
-from ..engine import tuning
 from ..engine.batch import Batch
 from ..engine.primitives import count_up, number_groups, offsets_of, scatter_add, take, which
 from ..engine.regroup import keep_arcs
 from ..engine.run import Run
 from .bottleneck import Bottleneck, tightest
-from .flow import congestion, ease_flow
+from .flow import FLOW_CLOSENESS, FLOW_ROUNDS, congestion, ease_flow
 from .supplies import Supplies
 
 HALF_WINDOW = 2.0**16
@@ -28,13 +27,13 @@ def route(supplies: Supplies, cut: Bottleneck, run: Run) -> tuple[Array, float, 
     while True:
         high = low * HALF_WINDOW**2
         final = (weights < low * HALF_WINDOW) | (high > heaviest)
-        goal = max(tuning.FLOW_CLOSENESS * cut.congestion, settled)
+        goal = max(FLOW_CLOSENESS * cut.congestion, settled)
         if congestion(graph, flows * final) > goal:
             flows, side = _ease_window(graph, flows, (low, high), goal, run)
             flows, cut = supplies.met_by(flows), tightest(cut, Bottleneck(supplies.congestion_of_cut(side), side))
         settled = congestion(graph, flows * final)
         if high > heaviest:
-            run.progress(tuning.FLOW_ROUNDS, tuning.FLOW_ROUNDS)
+            run.progress(FLOW_ROUNDS, FLOW_ROUNDS)
             return flows, settled, cut
         low = float(xp.where(final, heaviest, weights).min())
 

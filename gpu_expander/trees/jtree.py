@@ -8,12 +8,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..backends.base import Array
-from ..engine import tuning
 from ..engine.batch import Batch
 from ..engine.primitives import Groups, count_true, count_up, number_groups
 from ..engine.run import Run
+from ..engine.tuned import Tuned
 from .forest import Edges, Forest
 from .low_stretch import low_stretch_edges
+
+LENGTHENING: Tuned[float] = 4.0
+"""An edge's length in the next j-tree is the square of 1 + this times the congestion that it has carried."""
+DROP_ROUNDS: Tuned[int] = 4
+"""A j-tree loses its most congested edges in so many steps, since each loss moves the congestion of the others."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +73,7 @@ def j_trees(graph: Batch, t: int, core: int, masses: Array, run: Run) -> Iterato
     for index in range(t):
         tree = JTree.rooted_at_core_edges(graph, *low_stretch_edges(metric, masses, run, core))
         wanted = min(core + count_true(graph.be, graph.connected() == count_up(graph.be, graph.n)), graph.n)
-        for left in reversed(range(tuning.DROP_ROUNDS)):
+        for left in reversed(range(DROP_ROUNDS)):
             missing = -((len(tree.trees.anchors) - wanted) // (left + 1))
             if missing > 0:
                 tree = JTree.rooted_at_core_edges(graph, *tree.without_most_congested(missing))
@@ -76,5 +81,5 @@ def j_trees(graph: Batch, t: int, core: int, masses: Array, run: Run) -> Iterato
         if index + 1 < t and len(carried):
             congestion = tree.forest.spread(tree.congestion(), 0.0)
             carried += congestion / max(float(congestion.max()), 1.0)
-            strain = 1 + tuning.LENGTHENING * carried
+            strain = 1 + LENGTHENING * carried
             metric = graph.reweighted(graph.weights / (strain * strain))

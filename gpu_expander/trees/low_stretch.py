@@ -8,7 +8,6 @@ Throughout, an edge's weight is one over its length.
 from collections.abc import Iterator
 
 from ..backends.base import Array
-from ..engine import tuning
 from ..engine.batch import Batch
 from ..engine.primitives import (
     INT64_MAX,
@@ -24,7 +23,11 @@ from ..engine.primitives import (
 )
 from ..engine.regroup import contract
 from ..engine.run import Run
+from ..engine.tuned import Tuned
 from .forest import Edges, Forest
+
+PICK_JITTER: Tuned[float] = 0.1
+"""Breaks ties between neighbours, and makes trials differ, without overruling a clear difference."""
 
 
 def initial_masses(graph: Batch) -> Array:
@@ -64,7 +67,7 @@ def low_stretch_edges(graph: Batch, masses: Array, run: Run, most_trees: int = 0
 def pick_partners(graph: Batch, masses: Array, run: Run) -> tuple[Array, Groups]:
     """Each vertex's favourite arc, a mutual one only once, and the trees that they form."""
     picks, anchors = graph.per_vertex("int32"), graph.per_vertex("int32")
-    graph.run("pick_partners", masses=masses, jitter=tuning.PICK_JITTER, salt=run.salt(), arcs=picks, anchors=anchors)
+    graph.run("pick_partners", masses=masses, jitter=PICK_JITTER, salt=run.salt(), arcs=picks, anchors=anchors)
     return picks, number_groups(graph.be, anchors)
 
 

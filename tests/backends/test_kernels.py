@@ -15,7 +15,7 @@ from gpu_expander.backends.declarations import declarations, signatures
 from gpu_expander.backends.source import kernel_source
 from gpu_expander.backends.twins import TWINS
 from gpu_expander.cli import diagnostics
-from gpu_expander.engine import primitives, tuning
+from gpu_expander.engine import primitives
 from gpu_expander.graphs.problem import posed
 
 from ..support import graphs
@@ -46,12 +46,12 @@ def test_python_lays_structs_out_as_the_compiler_does():
 
 
 @pytest.mark.parametrize("tile", [None, 300])
-def test_every_kernel_agrees_with_its_twin(backend, size, monkeypatch, tile):
+def test_every_kernel_agrees_with_its_twin(backend, size, tune, tile):
     if tile and size(backend == "numpy", True):
         pytest.skip("twins have no tiles, and the stand-in's are small already")
     if tile:
-        monkeypatch.setattr(tuning, "TILE_WORK", tile)
-        monkeypatch.setattr(tuning, "SOLO_WORK", 1000)
+        tune(TILE_WORK=tile)
+        tune(SOLO_WORK=1000)
     graph = gx.Graph.from_edges(*diagnostics.sample_edges(size(70, 14), 1100))
     check = diagnostics.TwinCheck(get_backend(backend))
     result = diagnostics.exercise(check.backend, graph, 0.02)
@@ -86,7 +86,6 @@ def test_every_backend_flushes_single_precision_subnormals(backend):
             kappas=zeros,
             phi=1.0,
             first=True,
-            least=0.0,
             ease=1.0,
             most_strain=1.0,
             loads=zeros,

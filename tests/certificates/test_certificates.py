@@ -10,7 +10,6 @@ import gpu_expander as gx
 from gpu_expander.certificates.lanczos import Status, lanczos_test
 from gpu_expander.certificates.small import cholesky_test, exact_bounds
 from gpu_expander.certificates.tree import lightest_edge_bounds, tree_bounds
-from gpu_expander.engine import tuning
 
 from ..support import graphs
 from ..support.batches import connected_cases, host, stacked
@@ -82,10 +81,10 @@ def test_cholesky_against_dense_eigenvalues(backend, size, factor, least, most):
 
 @pytest.mark.parametrize("tiled", [False, True])
 @pytest.mark.parametrize(("factor", "least", "most"), [(1.001, 0, 0), (0.9, 0.7, 1)])
-def test_lanczos_against_dense_eigenvalues(backend, size, monkeypatch, tiled, factor, least, most):
-    monkeypatch.setattr(tuning, "LANCZOS_STEPS", (60, size(600, 100)))
-    monkeypatch.setattr(tuning, "SOLO_WORK", 0)
-    monkeypatch.setattr(tuning, "TILE_WORK", 100 if tiled else 10**6)
+def test_lanczos_against_dense_eigenvalues(backend, size, tune, tiled, factor, least, most):
+    tune(LANCZOS_STEPS=(60, size(600, 100)))
+    tune(SOLO_WORK=0)
+    tune(TILE_WORK=100 if tiled else 10**6)
     cases = at_threshold(connected_cases(5, size(400, 4), 3, size(120, 24)), factor)
     with stacked(cases, backend) as (batch, run):
         witness = batch.be.xp.zeros(batch.n, "float64")
@@ -101,10 +100,10 @@ def test_lanczos_against_dense_eigenvalues(backend, size, monkeypatch, tiled, fa
     assert factor < 1 or np.mean(refuting) > 0.9
 
 
-def test_a_cluster_that_runs_out_of_steps_is_split(backend, monkeypatch):
+def test_a_cluster_that_runs_out_of_steps_is_split(backend, tune):
     matrix = graphs.regular(120, 6)
     assert gx.decompose(matrix, 0.05, backend=backend).certificates.tolist() == ["lanczos"]
-    monkeypatch.setattr(tuning, "LANCZOS_STEPS", (2, 2))
+    tune(LANCZOS_STEPS=(2, 2))
     result = gx.decompose(matrix, 0.05, backend=backend)
     assert "lanczos" not in result.certificates
     assert result.num_clusters > 1

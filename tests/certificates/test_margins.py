@@ -8,8 +8,7 @@ from gpu_expander.backends import get_backend
 from gpu_expander.certificates.lanczos import Status, lanczos_test
 from gpu_expander.certificates.small import cholesky_test
 from gpu_expander.decomposition.partition import Partition
-from gpu_expander.decomposition.unions import Parts
-from gpu_expander.engine import tuning
+from gpu_expander.decomposition.unions import PART_FACTOR, Parts
 from gpu_expander.engine.primitives import noise
 from gpu_expander.verification.cluster import Cluster
 from gpu_expander.verification.proofs import SpectralTest
@@ -74,5 +73,5 @@ def test_brute_force_finds_no_cut_above_a_parts_kappa(backend):
         weights = ((sides @ oracles.laplacian(matrix)) * sides).sum(axis=1)
         kappa = ((sides @ demands) * ((1 - sides) @ demands) / demands.sum() / weights).max()
         with stacked([(matrix, demands)], backend) as (batch, run):
-            parts = Parts(Partition.unproven(batch), batch.connected(), 0.1 / kappa / tuning.PART_FACTOR, run)
+            parts = Parts(Partition.unproven(batch), batch.connected(), 0.1 / kappa / PART_FACTOR, run)
             assert float(parts.kappas.min()) >= kappa

@@ -5,7 +5,6 @@ import pytest
 
 import gpu_expander as gx
 from gpu_expander.certificates.routing import routing_bounds
-from gpu_expander.engine import tuning
 from gpu_expander.verification.blocks import Blocks
 from gpu_expander.verification.cluster import Cluster
 from gpu_expander.verification.flows import is_routable
@@ -39,9 +38,9 @@ def bounds_of(cases, parts, kappas, phi, backend):
 
 
 @pytest.mark.parametrize("steps", [1, 1500])
-def test_brute_force_finds_no_cut_below_a_routing_bound(backend, size, monkeypatch, steps):
+def test_brute_force_finds_no_cut_below_a_routing_bound(backend, size, tune, steps):
     """With one step the solve achieves nothing, and the tree has to carry the whole flow."""
-    monkeypatch.setattr(tuning, "ROUTING_STEPS", steps)
+    tune(ROUTING_STEPS=steps)
     rng, cases, parts, kappas = np.random.default_rng(0), [], [], []
     for matrix, demands in connected_cases(8, size(400, 6), 2, 13):
         demands = demands * true_sparsity(matrix, demands)

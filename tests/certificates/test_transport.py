@@ -9,7 +9,6 @@ import scipy.sparse as sp
 import gpu_expander as gx
 from gpu_expander.api.finder import KernelFinder
 from gpu_expander.certificates.transport import move_demands, prove_by_transport
-from gpu_expander.engine import tuning
 from gpu_expander.verification.blocks import Blocks
 from gpu_expander.verification.transport import moved
 
@@ -114,21 +113,19 @@ def test_the_default_keeps_tails_that_the_spectral_test_refutes(backend, size, t
 
 @pytest.mark.large
 @pytest.mark.parametrize("goal", [{"phi": 0.05}, {"epsilon": 0.02}, {"phi": 0.1, "effort": "thorough"}])
-def test_a_social_graph_is_cut_less_and_verifies(backend, monkeypatch, goal):
+def test_a_social_graph_is_cut_less_and_verifies(backend, tune, goal):
     matrix = graphs.reweighted(graphs.social(1000), np.random.default_rng(0), 0.5)
     result = gx.decompose(matrix, backend=backend, **goal)
     check_result(matrix, None, result)
     assert any(kind.startswith("transport") for kind in result.certificates)
     assert gx.verify(matrix, result)
-    monkeypatch.setattr(tuning, "LOCALISED", np.inf)
+    tune(LOCALISED=np.inf)
     assert result.epsilon < 0.8 * gx.decompose(matrix, result.phi, backend=backend).epsilon
 
 
 @pytest.mark.parametrize("effort", ["default", "thorough"])
-def test_forced_on_for_awkward_graphs(backend, size, monkeypatch, effort):
-    for name, value in {"LOCALISED": -1, "TRANSPORT_SIZE": 0, "NEAR_MISS": 0}.items():
-        monkeypatch.setattr(tuning, name, value)
-    monkeypatch.setattr(tuning, "CHOLESKY_SIZE", 12)
+def test_forced_on_for_awkward_graphs(backend, size, tune, effort):
+    tune(LOCALISED=-1, TRANSPORT_SIZE=0, NEAR_MISS=0, MAX_FACTORED=12)
     cases = connected_cases(13, size(40, 2), 13, 15)
     factors = np.resize([1.3, 1 - 1e-9], len(cases))
     cases = [at_sparsity([case], factor)[0] for case, factor in zip(cases, factors, strict=True)]

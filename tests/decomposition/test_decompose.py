@@ -7,7 +7,6 @@ import pytest
 import scipy.sparse as sp
 
 import gpu_expander as gx
-from gpu_expander.engine import tuning
 
 from ..support import graphs
 from ..support.oracles import check_result, second_eigenvalue
@@ -59,9 +58,9 @@ def test_empty_edgeless_and_disconnected(backend, goal, n, edges, labels):
 
 
 @pytest.mark.parametrize("effort", ["default", "thorough"])
-def test_awkward_graphs_verify(backend, size, monkeypatch, effort):
-    monkeypatch.setattr(tuning, "RECURSION_SIZES", (60, 60))
-    monkeypatch.setattr(tuning, "LANCZOS_STEPS", (60, size(400, 60)))
+def test_awkward_graphs_verify(backend, size, tune, effort):
+    tune(RECURSION_SIZES=(60, 60))
+    tune(LANCZOS_STEPS=(60, size(400, 60)))
     rng = np.random.default_rng(6)
     for _ in range(size(20, 2)):
         matrix, demands = graphs.awkward(rng, rng.integers(20, size(300, 90)))

@@ -5,9 +5,10 @@ import scipy.sparse as sp
 
 import gpu_expander as gx
 from gpu_expander.backends import base, get_backend
-from gpu_expander.engine import primitives, tuning
+from gpu_expander.engine import primitives
 from gpu_expander.engine.batch import of_runs
 from gpu_expander.engine.regroup import contract, split
+from gpu_expander.engine.schedule import TILE_WORK
 
 from ..support import graphs
 from ..support.batches import connected_cases, host, stacked
@@ -42,29 +43,29 @@ def test_tiles_are_even_and_share_the_hubs(native):
         tiles = batch.schedule.plan.fields["tiles"].reshape(-1, 6)
     _, begins, ends, sliced, firsts, lasts = tiles[tiles[:, 0] >= 0].T
     lengths = np.diff(matrix.indptr)
-    before = np.append(0, np.cumsum(np.where(lengths > tuning.TILE_WORK, 0, lengths)))
+    before = np.append(0, np.cumsum(np.where(lengths > TILE_WORK, 0, lengths)))
     arcs = before[ends] - before[begins] + lasts - firsts
     assert arcs.sum() == matrix.nnz
-    assert arcs.max() <= 2 * tuning.TILE_WORK
-    assert np.count_nonzero(sliced == 0) == 100_000 // tuning.TILE_WORK
+    assert arcs.max() <= 2 * TILE_WORK
+    assert np.count_nonzero(sliced == 0) == 100_000 // TILE_WORK
 
 
-def test_the_schedule_changes_no_bit(native, monkeypatch):
+def test_the_schedule_changes_no_bit(native, monkeypatch, tune):
     """Whether a cluster has one team or many, as on devices of different sizes."""
     blocks = [graphs.grid(50), graphs.star(1500), graphs.regular(2000, 6)]
     matrix, outcomes = graphs.reweighted(graphs.chained(blocks)[0], np.random.default_rng(0), 1), set()
-    monkeypatch.setattr(tuning, "TILE_WORK", 400)
+    tune(TILE_WORK=400)
     for width, work_per_look in ((1, 2**28), (7, 10**5), (1000, 2**28)):
         monkeypatch.setattr(get_backend(native), "width", width)
         monkeypatch.setattr(get_backend(native), "launch_work", 0)
-        monkeypatch.setattr(tuning, "WORK_PER_LOOK", work_per_look)
+        tune(WORK_PER_LOOK=work_per_look)
         result = gx.decompose(matrix, 0.01, backend=native, effort="thorough")
         outcomes.add(result.labels.tobytes() + result.bounds.tobytes())
     assert len(outcomes) == 1
 
 
-def test_split_and_contract_against_scipy(backend, size, monkeypatch):
-    monkeypatch.setattr(tuning, "TILE_WORK", 30)
+def test_split_and_contract_against_scipy(backend, size, tune):
+    tune(TILE_WORK=30)
     rng = np.random.default_rng(1)
     for matrix, demands in connected_cases(1, size(20, 2), 2, 70):
         labels = rng.integers(-1, 3, len(demands), dtype=np.int32)

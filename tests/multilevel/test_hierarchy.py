@@ -18,7 +18,6 @@ from gpu_expander.backends import get_backend
 from gpu_expander.backends.base import to_host
 from gpu_expander.backends.twins import normalized_moves
 from gpu_expander.cli.diagnostics import TwinCheck
-from gpu_expander.engine import tuning
 from gpu_expander.multilevel.normalized import Goal, move_vertices
 
 from ..standin.module import SparseMatrix
@@ -139,11 +138,11 @@ def test_tied_moves_are_trimmed_together(monkeypatch):
     assert (float(shortfall[0]), len(steps) < n / 10) == (0, True)
 
 
-def test_whole_searches_agree_with_their_twins(native, monkeypatch):
+def test_whole_searches_agree_with_their_twins(native, monkeypatch, tune):
     matrix = sp.csr_array(sp.block_diag([graphs.grid(20), nx.to_scipy_sparse_array(nx.star_graph(400)), [[0]]]))
     demands = np.random.default_rng(5).integers(3, size=802)
-    monkeypatch.setattr(tuning, "TILE_WORK", 300)
-    monkeypatch.setattr(tuning, "SOLO_WORK", 1000)
+    tune(TILE_WORK=300)
+    tune(SOLO_WORK=1000)
     for share in (0, 0.9):
         tree, check = gx.hierarchy(matrix, demands), TwinCheck(get_backend(native))
         monkeypatch.setattr(api, "get_backend", lambda _, check=check: check.backend)

@@ -3,14 +3,16 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import scipy.sparse as sp
 
+import gpu_expander as gx
+from bench import ablation, jobs, knobs, targets, uses
 from bench import graphs as generated
-from bench import jobs, targets, uses
 
 from ..support import graphs
 
@@ -52,6 +54,30 @@ def test_a_slow_first_run_on_a_device_counts_as_compiling(cupy, tmp_path, monkey
     monkeypatch.setattr(cupy, "get_default_memory_pool", lambda: SimpleNamespace(total_bytes=lambda: 0), False)
     row = jobs.decomposition(jobs.Stored.of("a", generated.Instance(graphs.path(4)), tmp_path), "cuda", 3, 0.1)
     assert (row["seconds"], row["runs"], row["compile s"]) == (1, 3, 89)
+
+
+def test_every_tuning_constant_is_found_and_can_be_turned():
+    source = "".join(path.read_text() for path in Path(gx.__file__).parent.rglob("*.py"))
+    assert len(knobs.tuned()) == source.count(": Tuned[") > 0
+    assert set(ablation.OFF) <= set(knobs.tuned())
+    assert set(ablation.TASKS) <= {knob.module for knob in knobs.tuned().values()}
+    with knobs.turned(**{name: knob.value for name, knob in knobs.tuned().items()}):
+        pass
+    with pytest.raises(LookupError, match="NO_SUCH"), knobs.turned(NO_SUCH=1):
+        pass
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["MERGE_ROUNDS", "MOST_PARTS", "GIVE_UP", "LEVEL_STEP", "MOVE_SLACK", "TIER_STEPS", "LENGTHENING", "LAST_TREES"],
+)
+def test_the_ablation_measures_each_task(native, tmp_path, name):
+    before = knobs.tuned()
+    rows = ablation.measure([jobs.Stored.of("grid", generated.grid(900), tmp_path)], native, name)
+    assert [row["change"] for row in rows][-2:] == ["halved", "doubled"]
+    assert all(0.2 < row["best result"] <= row["worst result"] < 5 for row in rows)
+    assert name != "MERGE_ROUNDS" or rows[0]["worst result"] > 1
+    assert knobs.tuned() == before
 
 
 def test_the_optimal_congestion_of_a_cycle():

@@ -98,7 +98,6 @@ def set_conductances(
     kappas: Array,
     phi: float,
     first: int,
-    least: float,
     ease: float,
     most_strain: float,
     loads: Array,
@@ -109,7 +108,7 @@ def set_conductances(
     room = np.fmax(0.0, 1 / (2 * phi) - kappas[tails] * (parts[tails] == parts[heads]))
     if first:
         per_weight = c.everywhere(np.diff(starts[c.starts]) / c.volumes)[tails]
-        conductances[arcs] = to_single(c.weights[arcs] * per_weight * (2 * phi * room + least))
+        conductances[arcs] = to_single(c.weights[arcs] * per_weight * (2 * phi * room))
     else:
         strain = np.fmin(most_strain, np.fmax(1.0, loads[arcs] / (2 * c.weights[arcs]) / (ease * room)))
         conductances[arcs] = to_single(conductances[arcs] / (strain * strain))

@@ -41,7 +41,7 @@ def enumerate_cuts(clusters: Clusters, sparsities: Array, sides: Array) -> None:
 
 @twin
 def factor_clusters(clusters: Clusters, threshold: float, margins: Array, passed: Array) -> None:
-    for places, vertices, dense in _stacks(clusters, np.arange(97) ** 2):
+    for places, vertices, dense in _stacks(clusters, np.arange(81) ** 2):
         n, (totals, volumes) = vertices.shape[1], clusters.figures[:2, places, None]
         inner, demand = clusters.degrees[vertices], clusters.demands[vertices]
         scale, null = 1 / np.sqrt(inner), np.sqrt(inner / volumes)

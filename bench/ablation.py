@@ -1,0 +1,176 @@
+"""What each tuning constant is worth: halved, doubled, and with its heuristic switched off."""
+
+import math
+import signal
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, NamedTuple
+
+import gpu_expander as gx
+
+from . import uses
+from .jobs import Row, Stored
+from .knobs import tuned, turned
+
+OFF: dict[str, Any] = {
+    "TREE_REACH": 0,
+    "STEPS_PER_VERTEX": math.inf,
+    "PICK_JITTER": 0,
+    "RECURSION_SIZES": (0, 0),
+    "DENSE_CORE": math.inf,
+    "FOREST_SLACK": 1e300,
+    "FILTER_SETTLED": 1,
+    "LOPSIDED": 0,
+    "PATIENCE": 10**9,
+    "REFINE_PASSES": 0,
+    "REFINE_SLACK": 0,
+    "PRESSURE": 0,
+    "MERGE_ROUNDS": 0,
+    "MERGE_WORTH": 0,
+    "LENGTHENING": 0,
+    "HUB_SKEW": math.inf,
+    "WARY_CONDUCTANCE": math.inf,
+    "GIVE_UP": 1e9,
+    "CRUMBLED_SHARE": 0,
+    "SMALL_SEARCH": 0,
+    "ROUTING_EFFORT": math.inf,
+    "ROUTING_WORTH": 0,
+    "ROUTING_PROMISE": 0,
+    "ROUTING_SEAM": 1,
+    "ROUTING_HOPE": (1e9, 1e9),
+    "ROUTING_STRAIN": 1,
+    "NEAR_MISS": math.inf,
+    "LOCALISED": 0,
+    "TRANSPORT_SIZE": 10**9,
+    "TRANSPORT_SETUP": 0.0,
+    "CHEAP_TRANSPORT": 0,
+    "SPARSE_GROWTH": 0,
+    "PROBE_NOISE": 1e-06,
+    "STRONGEST_SINK": 1e9,
+    "DRAIN_STEPS": 1e9,
+    "DRAIN_SOLVES": 1,
+    "COARSE_PARTS": 0,
+    "GREEDY_SIZE": (10**6, 0),
+    "SHORT_PENALTY": 0,
+    "GROUPING_STALL": 1,
+    "FOCUS_COST": 1,
+    "SLOW_MOVES": math.inf,
+}
+"""For each constant of a heuristic that the code could do without, a value that switches the heuristic off."""
+
+TASKS = {
+    "api.levels": "hierarchy",
+    "certificates.routing": "thorough",
+    "cuts.one_cut": "one cut",
+    "decomposition.budget": "epsilon",
+    "decomposition.thorough": "thorough",
+    "decomposition.unions": "thorough",
+    "engine.batch": "epsilon",
+    "multilevel.agglomerate": "normalized cut",
+    "multilevel.electrical": "congestion",
+    "multilevel.flow": "congestion",
+    "multilevel.normalized": "normalized cut",
+    "trees.jtree": "j-trees",
+}
+"""What the constants of a module are measured on, if not on the default decomposition."""
+
+GRACE = 0.0005
+"""Added to a cut share, as many of them are zero."""
+PATIENCE = 20
+"""A run that takes so many times as long as the usual one, and as many seconds, counts as failed."""
+
+
+class Case(NamedTuple):
+    name: str
+    run: Callable[[], float]
+    """Returns a positive figure, of which less is better."""
+
+
+def measure(stored: list[Stored], backend: str, name: str) -> list[Row]:
+    """A row for each change of a constant. Every run is compared with a usual one just before it."""
+    module, usual = tuned()[name]
+    task = TASKS.get(module, "default")
+    cases = [case for graph in stored for case in _cases(task, graph, backend)]
+    cases[0].run()  # The first run in a process is slower.
+    changes = {"off": OFF[name]} if name in OFF else {}
+    changes |= {"halved": _scaled(usual, 0.5), "doubled": _scaled(usual, 2)}
+    return [
+        {"constant": name, "change": change, "task": task} | _compare(cases, name, value)
+        for change, value in changes.items()
+    ]
+
+
+def _scaled(value: Any, factor: float) -> Any:
+    if isinstance(value, tuple):
+        return tuple(_scaled(each, factor) for each in value)
+    return math.ceil(value * factor) if isinstance(value, int) else value * factor
+
+
+def _compare(cases: list[Case], name: str, value: Any) -> Row:
+    figures, times = {}, {}
+    for case in cases:
+        usual, seconds = _timed(case)
+        try:
+            with turned(**{name: value}), _deadline(PATIENCE * max(seconds, 1)):
+                changed, changed_seconds = _timed(case)
+        except (TimeoutError, ValueError, IndexError, gx.BackendError):
+            changed = changed_seconds = math.inf
+        figures[case.name], times[case.name] = changed / usual, changed_seconds / seconds
+    worst, slowest = max(figures, key=figures.__getitem__), max(times, key=times.__getitem__)
+    return {
+        "best result": min(figures.values()),
+        "worst result": figures[worst],
+        "worst on": worst,
+        "least time": min(times.values()),
+        "most time": times[slowest],
+        "slowest on": slowest,
+    }
+
+
+def _timed(case: Case) -> tuple[float, float]:
+    start = time.perf_counter()
+    return case.run(), time.perf_counter() - start
+
+
+@contextmanager
+def _deadline(seconds: float) -> Iterator[None]:
+    """Some changes leave a loop without an end."""
+
+    def stop(*_: object) -> None:
+        raise TimeoutError
+
+    before = signal.signal(signal.SIGALRM, stop)
+    signal.alarm(math.ceil(seconds))
+    try:
+        yield
+    finally:
+        signal.alarm(0)
+        signal.signal(signal.SIGALRM, before)
+
+
+def _cases(task: str, stored: Stored, backend: str) -> Iterator[Case]:
+    matrix, demands = stored.load() if task in ("default", "thorough") else uses.largest_component(stored.load())
+    graph, options = gx.Graph(matrix), dict[str, Any](demands=demands, backend=backend)
+    tree: Any = gx.hierarchy(graph, **options) if task in ("normalized cut", "congestion") else None
+
+    def cut_share(phi: float) -> float:
+        return gx.decompose(graph, phi, effort=task, **options).epsilon + GRACE
+
+    def gap(place: int) -> float:
+        found = tree.congestion(list(uses.between_balls(matrix))[place], True)
+        return float(found.upper / found.lower)
+
+    settings: dict[str, tuple[Callable[[Any], float], tuple[Any, ...]]] = {
+        "default": (cut_share, (0.001, 0.01, 0.05, 0.3)),
+        "thorough": (cut_share, (0.001, 0.01, 0.05)),
+        "epsilon": (lambda epsilon: 1 / gx.decompose(graph, epsilon=epsilon, **options).phi, (0.02, 0.15)),
+        "hierarchy": (lambda k: gx.hierarchy(graph, **options).normalized_cut(k).value, (8,)),
+        "normalized cut": (lambda goal: tree.normalized_cut(*goal).value, ((2,), (32,), (8, 0.5))),
+        "congestion": (gap, (0, -1)),
+        "j-trees": (lambda t: gx.j_trees(graph, t, **options).beta, (4,)),
+        "one cut": (lambda phi: 1 / (gx.most_balanced_sparse_cut(graph, phi, **options).balance + GRACE), (0.01,)),
+    }
+    run, parameters = settings[task]
+    return (Case(f"{stored.name} {parameter}", partial(run, parameter)) for parameter in parameters)
