@@ -6,6 +6,8 @@ BIN = $(VENV)/bin
 KERNELS = $(wildcard kernels/*.* kernels/include/*)
 comma = ,
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# Two workers share the cores, so idle threads must not spin.
+PYTEST = OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q --numprocesses 2 --dist worksteal
 
 .PHONY: setup demo check test lint format bench wheel
 
@@ -25,9 +27,12 @@ demo: setup
 	$(BIN)/gpu-expander decompose build/demo.npz --phi 0.01 -o build/demo-labels.txt --plot build/demo.png
 	$(BIN)/gpu-expander verify build/demo.npz build/demo-labels.txt --phi 0.01
 
-# Two workers share the cores, so idle threads must not spin.
+# The linters, and the tests that need no compiler. Of the slow numpy backend, only the twins of the kernels are tested.
+check: lint
+	$(PYTEST) -m "not slow" -k "not numpy"
+
 test: setup
-	OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q --numprocesses 2 --dist worksteal
+	$(PYTEST)
 
 lint: setup
 	$(BIN)/ruff check .

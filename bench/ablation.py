@@ -23,7 +23,7 @@ OFF: dict[str, Any] = {
     "FOREST_SLACK": 1e300,
     "FILTER_SETTLED": 1,
     "LOPSIDED": 0,
-    "PATIENCE": 10**9,
+    "HASTY_AFTER": 10**9,
     "REFINE_PASSES": 0,
     "REFINE_SLACK": 0,
     "PRESSURE": 0,

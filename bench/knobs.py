@@ -1,10 +1,10 @@
 """Finds the package's tuning constants, and changes them for a while."""
 
 import importlib
-import pkgutil
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
+from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
 from unittest import mock
@@ -21,8 +21,11 @@ class Knob(NamedTuple):
 
 @cache
 def _modules() -> list[ModuleType]:
-    names = [each.name for each in pkgutil.walk_packages(gx.__path__, "gpu_expander.")]
-    return [importlib.import_module(name) for name in names if not name.endswith(("__main__", ".build"))]
+    """All but the verifier's, which shares nothing with the search."""
+    package = Path(gx.__file__).parent
+    paths = [path for path in sorted(package.rglob("*.py")) if path.stem not in ("__init__", "__main__", "build")]
+    paths = [path for path in paths if path.parent.name != "verification"]
+    return [importlib.import_module(".".join(path.relative_to(package.parent).with_suffix("").parts)) for path in paths]
 
 
 def tuned() -> dict[str, Knob]:

@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+from collections import Counter
 from contextlib import ExitStack
 
 import pytest
@@ -21,6 +22,7 @@ def pytest_addoption(parser):
 def pytest_configure(config):
     config.addinivalue_line("markers", "standin: runs only through the stand-in")
     config.addinivalue_line("markers", "large: too large for the stand-in")
+    config.addinivalue_line("markers", "slow: compiles or installs, so `make check` leaves it out")
     if config.getoption("standin"):
         config.scratch = tempfile.TemporaryDirectory()
         os.environ["XDG_CACHE_HOME"] = config.scratch.name
@@ -55,6 +57,13 @@ def pytest_collection_modifyitems(config, items):
 
     # The run through the stand-in takes longest, so it starts first.
     items[:] = sorted(filter(wanted, items), key=lambda item: item.path.name != "test_sanitized.py")
+
+
+def pytest_terminal_summary(terminalreporter):
+    """One line for each reason to skip, however many tests it covers."""
+    reasons = Counter(report.longrepr[2].removeprefix("Skipped: ") for report in terminalreporter.getreports("skipped"))
+    for reason, count in reasons.most_common():
+        terminalreporter.write_line(f"{count} skipped: {reason}")
 
 
 def require(name):

@@ -13,13 +13,13 @@ LOPSIDED: Tuned[float] = 0.1
 """A sweep cut with less than this share of the demand is taken for one whisker of many."""
 PEAK_LEVEL: Tuned[float] = 0.5
 """Whiskers are looked for where the vector exceeds this multiple of its root mean square."""
-PATIENCE: Tuned[int] = 40
+HASTY_AFTER: Tuned[int] = 40
 """After this many rounds, cuts are forced to grow. A giant cluster that can be saved is proven by then."""
 
 
 def least_share(rounds: int) -> float:
     """After many rounds, each cut is forced to take this share of its cluster, so that any loop of cuts ends soon."""
-    return min(3 * max(rounds / PATIENCE - 1, 0) ** 2, 1 / 3)
+    return min(3 * max(rounds / HASTY_AFTER - 1, 0) ** 2, 1 / 3)
 
 
 def level_set_cuts(batch: Batch, x: Array, phi: float, least: float = 0.0) -> tuple[Array, Array]:

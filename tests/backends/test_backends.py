@@ -157,6 +157,7 @@ def compiler():
         pytest.skip(str(error))
 
 
+@pytest.mark.slow
 def test_every_kernel_compiles_without_spills_or_fused_products(compiler, monkeypatch):
     """A compile takes a minute, so this one's PTX is looked at too."""
     real, texts = nvrtc.import_cupy().cuda.nvrtc, []
@@ -188,6 +189,7 @@ def test_a_failed_compile_fails_the_doctor(compiler, monkeypatch, capsys):
     assert "could not compile" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_doctor_reports_every_backend(native, capsys):
     assert main(["doctor"]) == 0
     report, count = capsys.readouterr().out, len(signatures())

@@ -12,6 +12,7 @@ from ..standin import emulation, module
 from ..standin.arrays import ndarray
 
 
+@pytest.mark.slow
 def test_the_suite_passes_through_the_standin():
     environment = emulation.sanitizer_environment()
     if environment is None:

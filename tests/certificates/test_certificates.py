@@ -8,7 +8,7 @@ import scipy.sparse as sp
 
 import gpu_expander as gx
 from gpu_expander.certificates.lanczos import Status, lanczos_test
-from gpu_expander.certificates.small import cholesky_test, exact_bounds
+from gpu_expander.certificates.small import MAX_FACTORED, cholesky_test, exact_bounds
 from gpu_expander.certificates.tree import lightest_edge_bounds, tree_bounds
 
 from ..support import graphs
@@ -74,7 +74,7 @@ def at_threshold(cases, factor):
 
 @pytest.mark.parametrize(("factor", "least", "most"), [(1.001, 0, 0), (0.999, 0.9, 1)])
 def test_cholesky_against_dense_eigenvalues(backend, size, factor, least, most):
-    with stacked(at_threshold(connected_cases(4, size(300, 12), 3, 97), factor), backend) as (batch, _):
+    with stacked(at_threshold(connected_cases(4, size(300, 12), 3, MAX_FACTORED + 1), factor), backend) as (batch, _):
         passed = host(cholesky_test(batch, 0.5))
     assert least <= passed.mean() <= most
 

@@ -5,6 +5,7 @@ import pytest
 import scipy.sparse as sp
 
 from gpu_expander.backends import get_backend
+from gpu_expander.certificates.certify import Claim, certify
 from gpu_expander.certificates.lanczos import Status, lanczos_test
 from gpu_expander.certificates.small import cholesky_test
 from gpu_expander.decomposition.partition import Partition
@@ -75,3 +76,10 @@ def test_brute_force_finds_no_cut_above_a_parts_kappa(backend):
         with stacked([(matrix, demands)], backend) as (batch, run):
             parts = Parts(Partition.unproven(batch), batch.connected(), 0.1 / kappa / PART_FACTOR, run)
             assert float(parts.kappas.min()) >= kappa
+
+
+@pytest.mark.parametrize(("phi", "proven"), [(0.124, True), (0.126, False)])
+def test_a_spectral_claim_needs_twice_the_sparsity_from_a_cut(backend, phi, proven):
+    """The middle edge of a path of 8 has a sparsity of 1/4, and only 2 phi of that implies the bound on kappa."""
+    with stacked([(graphs.path(8), np.ones(8))], backend) as (batch, run):
+        assert bool(certify(batch, Claim(phi, spectral=True), run).proven[0]) == proven

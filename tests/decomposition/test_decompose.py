@@ -116,7 +116,7 @@ def test_long_path_and_large_star(backend, make, phi, most):
 
 def test_same_bytes_at_any_thread_count(native):
     script = (
-        "import hashlib, numpy as np, gpu_expander as gx; from tests import graphs;"
+        "import hashlib, numpy as np, gpu_expander as gx; from tests.support import graphs;"
         "m = graphs.reweighted(graphs.chained([graphs.grid(130), graphs.regular(20000, 6), graphs.star(3000)])[0],"
         "np.random.default_rng(0), 1);"
         "rs = [gx.decompose(m, 0.01, backend='native', effort=e) for e in ('default', 'thorough')];"
@@ -131,7 +131,7 @@ def test_same_bytes_at_any_thread_count(native):
 
 def test_a_forked_child_still_works(native):
     script = (
-        "import os, gpu_expander as gx; from tests import graphs;"
+        "import os, gpu_expander as gx; from tests.support import graphs;"
         "run = lambda: gx.decompose(graphs.regular(20000, 6), backend='native').num_clusters; run();"
         "os._exit(os.waitstatus_to_exitcode(os.wait()[1]) if os.fork() else 6 + run())"
     )

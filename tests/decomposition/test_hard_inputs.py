@@ -38,7 +38,11 @@ def test_start_vectors_depend_on_the_whole_input(backend):
 
 
 def test_the_verifiers_start_vectors_depend_on_the_whole_input():
-    tests = [SpectralTest(0, Scaled(*each).fingerprint(np.zeros(30, int))) for each in variations()]
+    labels = np.zeros(30, int)
+    tests = [
+        SpectralTest(0, Scaled(matrix, demands).fingerprint(labels, np.array([phi])))
+        for matrix, demands, phi in variations()
+    ]
     assert len({test.random.random() for test in tests}) == 5
 
 

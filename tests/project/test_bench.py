@@ -85,6 +85,7 @@ def test_the_optimal_congestion_of_a_cycle():
     assert uses.optimum(graphs.cycle(8) * 4, supplies) == pytest.approx(2 / 8)
 
 
+@pytest.mark.slow
 def test_a_run_on_a_folder(native, tmp_path):
     sp.save_npz(tmp_path / "cliques.npz", graphs.chained([graphs.clique(20)] * 2)[0])
     (tmp_path / "reference.tsv").write_text("graph\tphi\tspectral\ncliques\t0.01\t0.0095\n")

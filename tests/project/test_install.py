@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 pytest.importorskip("hatchling")
+pytestmark = pytest.mark.slow
 ROOT = Path(__file__).parents[2]
 
 
