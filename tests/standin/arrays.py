@@ -134,6 +134,10 @@ class ndarray:
     def __float__(self):
         return float(self.item())
 
+    def argmax(self):
+        LOG.launch("argmax", self)
+        return ndarray(unwrap(self).argmax())
+
     def astype(self, dtype, *, copy=True):
         cast = unwrap(self).astype(dtype, copy=copy)
         if cast is not self._data:
