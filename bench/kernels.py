@@ -50,11 +50,11 @@ def _replay(be: Backend, call: Call) -> Row:
         return statistics.median(once() for _ in range(REPLAYS))
 
     row = {"seconds": median()}
-    if isinstance(be, NativeBackend) and be.threads > 1:
-        threads, times = be.threads, []
+    if isinstance(be, NativeBackend) and be.width > 1:
+        threads, times = be.width, []
         for count in (1, 2):
-            be.library.omp_set_num_threads(count)
+            be.use_threads(count)
             times.append(median())
-        be.library.omp_set_num_threads(threads)
+        be.use_threads(threads)
         row["speed-up"] = times[0] / times[1]
     return row

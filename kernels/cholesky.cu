@@ -66,7 +66,7 @@ FN bool is_positive_definite(Triangle matrix) {
 // passed[cluster] = whether M - margins[cluster] is positive definite. The threshold is 2 phi.
 KERNEL(clusters, 1)
 void factor_clusters(Launch launch, Plan plan, Batch batch, f64 threshold, const f64* margins, u8* passed) {
-    each_whole_cluster(launch, plan, [=](i32 cluster) {
+    each_whole_cluster(launch, [=](i32 cluster) {
         TEAM_LOCAL f64 packed[MAX_FACTORED * (MAX_FACTORED + 1) / 2];
         const Triangle matrix{packed, batch.offsets[cluster + 1] - batch.offsets[cluster]};
         write_spectral_matrix(batch, cluster, threshold, margins[cluster], matrix);

@@ -82,7 +82,7 @@ struct CutTables {
 // sparsities[cluster] = its exact sparsity, and sides[v] = 1 on one side of that cut and 0 on the other.
 KERNEL(clusters, 1)
 void enumerate_cuts(Launch launch, Plan plan, Batch batch, f64* sparsities, f64* sides) {
-    each_whole_cluster(launch, plan, [=](i32 cluster) {
+    each_whole_cluster(launch, [=](i32 cluster) {
         TEAM_LOCAL CutTables tables;
         const i32 begin = batch.offsets[cluster];
         const i32 n = batch.offsets[cluster + 1] - begin;

@@ -58,11 +58,12 @@ struct Tiling {
 KERNEL(items)
 void plan_tiles(i64 count, Tiling step) {
     each_item(count, [=](i64 item) {
-        if (item <= step.clusters) {
-            step.progress[2 * item] = 0;
-            step.progress[2 * item + 1] = 0;
+        if (item < COUNTERS) {
+            step.progress[item] = 0;
         }
         if (item < step.clusters) {
+            step.progress[COUNTERS + 2 * item] = 0;
+            step.progress[COUNTERS + 2 * item + 1] = 0;
             step.everything[item] = 1;
         }
         if (item < step.slots) {

@@ -51,7 +51,7 @@ def backend_for(name: str, indices: Array) -> Backend:
         return CudaBackend()
     if name == "auto" and len(indices) < 2 * DEVICE_EDGES:
         with suppress(BackendError):
-            return _native_with_warning()
+            return _native()
     return get_backend(name)
 
 
@@ -79,17 +79,10 @@ def _automatic() -> Backend:
         except BackendError as error:
             _say_once(f"gpu_expander is using the CPU: {error}")
     try:
-        return _native_with_warning()
+        return _native()
     except BackendError as error:
         _say_once(f"gpu_expander fell back to the slower numpy backend: {error}")
         return NumpyBackend()
-
-
-def _native_with_warning() -> NativeBackend:
-    native = _native()
-    if not native.threads:
-        _say_once("gpu_expander fell back to the native backend on one thread, as the compiler had no OpenMP.")
-    return native
 
 
 @cache

@@ -55,7 +55,8 @@ class Backend(ABC):
     xp: Any = np
     device: int | None = None
     width = 1
-    """How many teams work at once."""
+    """How many cores, or multiprocessors, work at once."""
+    teams_per_core = 1
     launch_work = 0
     """The vertices plus arcs that one team visits in the time of a launch. Both shape the launches, never a result."""
 

@@ -8,11 +8,6 @@ from typing import Any
 from .base import Array, Backend, Bound, Call
 from .declarations import Scratch, Signature, Struct, Value
 
-LAUNCHES_PER_LOOK = (16, 64)
-"""Between looks at whether a step has finished: at first, and at most. A look stalls a device for several launches."""
-NONE_SHARED = 2**31 - 1
-"""The ``solo_work`` of a batch in which every cluster has a team to itself."""
-
 _NUMBERS = {"int32": ctypes.c_int32, "int64": ctypes.c_int64, "float32": ctypes.c_float, "float64": ctypes.c_double}
 
 
@@ -79,28 +74,15 @@ class CompiledBackend(Backend):
             self.launch(call.signature, count, [runs, *trailing])
 
     def _step_clusters(self, call: Call, trailing: list[Any]) -> None:
-        """One launch takes the solo clusters many phases on. The shared ones need a launch for each phase."""
+        """A launch takes every cluster many phases on. It ends after a stride of them, so that Ctrl-C is seen."""
         signature, (first, plan, batch) = call.signature, call.structs
         launch = self._pack(first.struct, first.fields)
         arguments = [launch, self._packed(plan), self._packed(batch), *trailing]
-        teams, stride, slots = launch.count, launch.stride, plan.fields["slots"]
-
-        def advance(count: int, phases: int) -> None:
-            launch.count, launch.stride = count, phases
-            self.launch(signature, count, arguments)
-            launch.number += 1
-
-        shared = plan.fields["solo_work"] != NONE_SHARED
-        fewest, most = LAUNCHES_PER_LOOK
-        while True:
-            until_look = signature.phases or min(max(fewest, launch.number // 2), most, stride)
-            advance(teams, signature.phases or stride)
-            with_solos = launch.number
-            for _ in range(until_look - 1 if shared else 0):
-                advance(slots, 1)
-            if signature.phases:
-                return
-            shared_open, solos_open = plan.fields["progress"][:2].tolist()
-            shared = shared and shared_open == launch.number
-            if not shared and solos_open != with_solos:
-                return
+        if signature.phases:
+            launch.stride = signature.phases
+            return self.launch(signature, launch.count, arguments)
+        left_open = plan.fields["progress"][:1]  # The first Counter of kernels/include/turns.cuh.
+        self.launch(signature, launch.count, arguments)
+        while left_open.tolist()[0]:
+            left_open[:], launch.is_resumed = 0, True
+            self.launch(signature, launch.count, arguments)

@@ -31,13 +31,14 @@ class NoDeviceError(BackendError):
 
 class CudaBackend(CompiledBackend):
     name = "cuda"
-    width = 100
-    """About the multiprocessors of a workstation card."""
+    teams_per_core = 4
+    """A multiprocessor holds at least two blocks of any kernel, and more of most."""
 
     def __init__(self) -> None:
         super().__init__()
         self.xp = import_cupy()
         self.device = _current_device(self.xp)
+        self.width = _multiprocessors(self.xp, self.device)
         with self.working():
             self.kernels = _load_kernels(self.xp, self.device)
 
@@ -110,6 +111,11 @@ def _current_device(cupy: Any) -> int:
         raise failure(
             f"no CUDA device can be used ({error}). Check nvidia-smi and CUDA_VISIBLE_DEVICES, or use {_USE_CPU}."
         ) from error
+
+
+@cache
+def _multiprocessors(cupy: Any, device: int) -> int:
+    return int(cupy.cuda.runtime.getDeviceProperties(device)["multiProcessorCount"])
 
 
 @cache

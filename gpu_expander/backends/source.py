@@ -11,8 +11,8 @@ BLOCK = 256
 """Threads in a block, as in ``kernels/include/target.cuh``."""
 
 HEADERS = (
-    "target", "arithmetic", "reducers", "device_loops", "host_loops", "scans", "tiles", "batch", "clusters",
-    "union_find", "lanes", "commodities",
+    "target", "arithmetic", "reducers", "device_loops", "host_threads", "host_loops", "scans", "tiles", "batch",
+    "turns", "clusters", "union_find", "lanes", "commodities",
 )  # fmt: skip
 """The files of ``kernels/include``, each after those that it uses. The kernels follow, and use no other kernel file."""
 
@@ -32,3 +32,8 @@ def kernel_source() -> str:
 
 def source_digest() -> str:
     return hashlib.sha256(kernel_source().encode()).hexdigest()[:16]
+
+
+def library_name(variant: str, platform: str) -> str:
+    """The file of a build for the host, such as the ``portable`` one."""
+    return f"kernels-{variant}.{'dll' if platform == 'win32' else 'so'}"

@@ -90,7 +90,7 @@ def describe_backend(be: Backend) -> str:
             f"driver {runtime.driverGetVersion()}, runtime {runtime.runtimeGetVersion()}"
         )
     if isinstance(be, NativeBackend):
-        return f"{be.threads} OpenMP threads" if be.threads else "one thread, built without OpenMP"
+        return f"{be.width} thread{'s' * (be.width != 1)}"
     return "available"
 
 

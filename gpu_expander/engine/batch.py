@@ -109,7 +109,14 @@ class Batch:
     def run(self, kernel: str, /, **own: object) -> None:
         """Take each wanted cluster through a kernel of the shape ``clusters``."""
         schedule = self.schedule
-        launch = self.be.bind("Launch", count=schedule.teams, number=0, stride=schedule.stride, wanted=self.wanted)
+        launch = self.be.bind(
+            "Launch",
+            count=schedule.sharers + self.count,
+            sharers=schedule.sharers,
+            is_resumed=False,
+            stride=schedule.stride,
+            wanted=self.wanted,
+        )
         self.be.run_on(kernel, self.count, (launch, schedule.plan, self._bound), own)
 
     def run_on_arcs(self, kernel: str, /, **own: object) -> None:

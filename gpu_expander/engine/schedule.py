@@ -1,11 +1,10 @@
 """How the clusters of a batch are shared out among teams. ``kernels/include/clusters.cuh`` is the other half."""
 
 from ..backends.base import Array, Backend
-from ..backends.compiled import NONE_SHARED
 from .tuned import Tuned
 
-_TILE_FIELDS, _CELL_WORDS = 6, 30
-"""The sizes of a Tile, and of a tile's three cells."""
+_TILE_FIELDS, _CELL_WORDS, _COUNTERS = 6, 30, 6
+"""The sizes of a Tile, of a tile's three cells, and of the counters of a Plan."""
 
 TILE_WORK: Tuned[int] = 1 << 13
 """Vertices plus arcs in a tile: enough to hide its reduction, few enough to fill a device. It orders all sums."""
@@ -29,10 +28,10 @@ class Schedule:
         solo_work = max(tile, min(max(work // (2 * be.width), be.launch_work), SOLO_WORK))
         slots = 2 * work // tile + 1 if most_work > tile else 0
         tiles, cells = xp.empty(_TILE_FIELDS * slots, "int32"), xp.empty(_CELL_WORDS * slots, "int64")
-        progress, self.everything = xp.empty(2 + 2 * count, "int32"), xp.empty(count, "bool")
+        progress, self.everything = xp.empty(_COUNTERS + 2 * count, "int32"), xp.empty(count, "bool")
         be.run(
             "plan_tiles",
-            max(slots, count + 1),
+            max(slots, count, _COUNTERS),
             clusters=count,
             slots=slots,
             tile_work=tile,
@@ -46,12 +45,13 @@ class Schedule:
             "Plan",
             slots=slots,
             tile_work=tile,
-            solo_work=solo_work if most_work > solo_work else NONE_SHARED,
+            solo_work=solo_work,
             tiles=tiles,
             cells=cells,
+            busy=xp.empty(slots, "int32"),
             progress=progress,
         )
-        self.teams = slots + count
-        """One for each slot in the table of tiles, and then one for each cluster."""
+        self.sharers = min(slots, be.width * be.teams_per_core) if most_work > solo_work else 0
+        """How many teams take turns on the tiles of the shared clusters. One more is launched for each cluster."""
         self.stride = max(2, WORK_PER_LOOK // (work + 1))
         """How many phases may pass before the host looks whether a step has finished."""

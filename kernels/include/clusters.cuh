@@ -5,7 +5,7 @@
 // function `conclude`, which runs once and names it. Every step starts with its phase 0.
 //
 // A cluster of up to `solo_work` is one team's. That team runs phase after phase in one launch, while the cluster
-// stays in its cache. A larger one is shared among teams, a tile each, and takes one phase a launch. There the team
+// stays in its cache. A larger one is shared among teams, a tile at a time, as turns.cuh says. There the team
 // that arrives last adds up the tiles' totals and concludes. Both ways add in the same order, and give the same bits.
 
 typedef i32 Phase;
@@ -15,24 +15,6 @@ constexpr Phase DONE = -1;
 FN auto go_to(Phase next) {
     return [=](auto) { return next; };
 }
-
-// What differs from one launch to the next.
-struct Launch {
-    i64 count;         // of teams
-    i32 number;        // of the launches of this step before it
-    i32 stride;        // the most phases that a team runs on a cluster of its own
-    const u8* wanted;  // per cluster: whether to visit it
-};
-
-// How a batch is shared out among teams. gpu_expander/engine/schedule.py makes it.
-struct Plan {
-    i32 slots;  // in the table of tiles
-    i32 tile_work;
-    i32 solo_work;
-    const Tile* tiles;
-    i64* cells;     // three for each tile, for what it hands to other teams
-    i32* progress;  // the last launch, from 1, that left a shared cluster open; the same for solos; two words a cluster
-};
 
 enum Cell { TOTAL, SLICE, CARRY };
 constexpr int CELL_WORDS = 10;
@@ -144,7 +126,7 @@ public:
             return count_first([&](Tile tile) { return team_sum(tile.begin, tile.end, Counts{0, 0}, term); });
         }
         auto on_tile = [&](i32 slot, Tile tile) {
-            return team_prefixes(tile.begin, tile.end, carry_into(slot, Every{}), term, none, visit);
+            return team_prefixes(tile.begin, tile.end, carry_into(slot), term, none, visit);
         };
         pass(none, on_tile, conclude);
     }
@@ -165,8 +147,9 @@ public:
         }
         auto on_tile = [&](i32 slot, Tile tile) {
             if (tile.sliced >= 0) {
-                const Counts carry =
-                    carry_into(slot, [&](i32 other) { return plan.tiles[other].sliced == tile.sliced; });
+                const i64 place = work_before(indptr, tile.sliced) - work_before(indptr, begin);
+                const i32 first_slice = first + (i32)(place / plan.tile_work) + 1;
+                const Counts carry{carry_into(slot).first - carry_into(first_slice).first, 0};
                 auto visit = [&](i32 e, Counts before, Counts own) {
                     if (own.first) {
                         emit(tile.sliced, e, (i32)before.first);
@@ -180,26 +163,27 @@ public:
         pass(Nothing{}, quietly(on_tile), go_to(then));
     }
 
-    // Teams below `slots` each take a tile of a shared cluster. The others each take a cluster, if it is small enough.
+    // Takes a cluster of this team's own through the launch's phases, or a tile of a shared one through one phase.
+    // Returns whether there was any work.
     template <class Step>
-    FN void run(const Launch& launch, i32 team, Step step) {
-        is_solo = team >= plan.slots;
-        index = is_solo ? team - plan.slots : plan.tiles[team].cluster;
+    FN bool run(const Launch& launch, bool alone, Turn turn, Step step) {
+        is_solo = alone;
+        index = is_solo ? turn.slot : plan.tiles[turn.slot].cluster;
         if (index < 0 || !launch.wanted[index]) {
-            return;
+            return false;
         }
         begin = offsets[index];
         end = offsets[index + 1];
         const i64 work = work_before(indptr, end) - work_before(indptr, begin);
         if (is_solo != (work <= plan.solo_work)) {
-            return;
+            return false;
         }
         tiles = work <= plan.tile_work ? 1 : (i32)((work + plan.tile_work - 1) / plan.tile_work);
         first = tiles > 1 ? first_slot(indptr, begin, plan.tile_work) : 0;
-        mine = is_solo ? first : team;
-        next = launch.number ? peek(saved()) : 0;
+        mine = is_solo ? first : turn.slot;
+        next = launch.is_resumed || turn.round ? peek(saved()) : 0;
         if (next < 0) {
-            return;
+            return false;
         }
 #pragma unroll 1
         for (i32 left = is_solo ? launch.stride : 1; left > 0 && next >= 0; left--) {
@@ -208,13 +192,10 @@ public:
             has_concluded = false;
             step(*this);
         }
-        if (!has_concluded || !team_leader()) {
-            return;
+        if (has_concluded && team_leader()) {
+            save(launch, turn.round + 1);
         }
-        poke(saved(), next);
-        if (next >= 0) {
-            poke(plan.progress + is_solo, launch.number + 1);
-        }
+        return true;
     }
 
 private:
@@ -230,10 +211,21 @@ private:
     HeldSums held;
 #endif
 
-    FN i32* saved() const { return plan.progress + 2 + 2 * (i64)index; }
+    FN i32* saved() const { return plan.progress + COUNTERS + 2 * (i64)index; }
     FN i32* arrivals() const { return saved() + 1; }
     FN bool ends_in_hub(Tile tile) const { return tile.end > tile.begin && row_length(tile.end - 1) > plan.tile_work; }
     FN i64* words_of(i32 slot, Cell cell) const { return plan.cells + (3LL * slot + cell) * CELL_WORDS; }
+
+    // Keeps the next phase for later, and says so if there is one.
+    FN void save(const Launch& launch, i32 rounds) const {
+        poke(saved(), next);
+        if (next >= 0 && !is_solo) {
+            poke(plan.progress + OPEN_ROUNDS, rounds);
+        }
+        if (next >= 0 && (is_solo || rounds == launch.stride)) {
+            poke(plan.progress + LEFT_OPEN, 1);
+        }
+    }
 
     template <class T>
     FN void put(i32 slot, Cell cell, T value) const {
@@ -322,32 +314,54 @@ private:
     FN void count_first(Count count_tile) {
         auto on_tile = [&](i32 slot, Tile tile) { put(slot, CARRY, count_tile(tile)); };
         pass(Nothing{}, quietly(on_tile), go_to(phase));
-        next += has_concluded;
+        if (has_concluded) {
+            auto count_of = [&](i32 slot) { return get<Counts>(slot, CARRY); };
+            auto keep_before = [&](i32 slot, Counts before, Counts) {
+                poke(words_of(slot, CARRY), before.first);
+                poke(words_of(slot, CARRY) + 1, before.second);
+            };
+            team_prefixes(first, first + tiles, Counts{0, 0}, count_of, Nothing{}, quietly(keep_before));
+            next++;
+        }
     }
 
-    // The sum of those counts over the earlier tiles that `counted` accepts.
-    template <class Counted>
-    FN Counts carry_into(i32 slot, Counted counted) const {
-        if (slot == first) {
-            return Counts{0, 0};
-        }
-        auto of_tile = [&](i32 other) { return counted(other) ? get<Counts>(other, CARRY) : Counts{0, 0}; };
-        return team_sum(first, slot, Counts{0, 0}, of_tile);
-    }
+    // The sum of those counts over the earlier tiles.
+    FN Counts carry_into(i32 slot) const { return tiles > 1 ? get<Counts>(slot, CARRY) : Counts{0, 0}; }
 };
 
 // step(cluster) runs the cluster's current phase. It is called until every wanted cluster is DONE.
 template <class Step>
 FN void each_cluster(Launch launch, Plan plan, Batch batch, Step step) {
-    each_team(launch.count, [=](i32 team) { Cluster(batch, plan).run(launch, team, step); });
+    each_team(launch.count, launch.sharers, [=](i32 team) {
+        const Tickets tickets{launch, plan};
+        const bool is_solo = team >= launch.sharers;
+        Turn turn{team - launch.sharers, 0};
+#pragma unroll 1
+        for (;;) {
+            if (!is_solo) {
+                turn = team_share(team_leader() ? tickets.draw(team) : turn);
+            }
+            if (turn.slot < 0) {
+                return;
+            }
+            const bool had_work = Cluster(batch, plan).run(launch, is_solo, turn, step);
+            if (is_solo) {
+                return;
+            }
+            team_sync();
+            if (team_leader()) {
+                tickets.end(turn, had_work);
+            }
+        }
+    });
 }
 
 // body(the cluster's index) on one team for each wanted cluster, whatever its size.
 template <class Body>
-FN void each_whole_cluster(Launch launch, Plan plan, Body body) {
+FN void each_whole_cluster(Launch launch, Body body) {
     each_team(launch.count, [=](i32 team) {
-        if (team >= plan.slots && launch.wanted[team - plan.slots]) {
-            body(team - plan.slots);
+        if (team >= launch.sharers && launch.wanted[team - launch.sharers]) {
+            body(team - launch.sharers);
         }
     });
 }

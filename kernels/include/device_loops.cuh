@@ -21,6 +21,19 @@ FN void each_team(i64, Body body) {
     body((i32)blockIdx.x);
 }
 
+// The same, where so many teams at the start each have a long job.
+template <class Body>
+FN void each_team(i64 count, i32, Body body) {
+    each_team(count, body);
+}
+
+// Waits for something that another running block is about to do.
+template <class Test>
+FN void wait_until(Test test) {
+    while (!test()) {
+    }
+}
+
 // body(v, e) for each entry e of a CSR array, and its row v. A long row is shared among blocks like any other entries.
 template <class Body>
 FN void each_entry(i64 count, i32 rows, const i32* indptr, Body body) {
@@ -70,20 +83,34 @@ FN T warp_total(T mine) {
     return mine;
 }
 
+// A place for each thread's value. Whoever uses it ends with a barrier, so that all can share one.
+template <class T>
+FN T* team_values() {
+    __shared__ T values[BLOCK];
+    return values;
+}
+
 // Folds the threads' values in halves (strides 128, 64, ..., 1). Every thread gets the total.
+// Only the first warp adds, since most cards are slow at float64.
 template <class T>
 FN T team_total(T mine) {
     if constexpr (IS_NOTHING<T>) {
         __syncthreads();
         return mine;
     } else {
-        __shared__ T of[BLOCK];
-        of[threadIdx.x] = mine;
+        __shared__ T total;
+        T* values = team_values<T>();
+        values[threadIdx.x] = mine;
         __syncthreads();
-        const T* at = of + lane();
-        T folded = ((at[0] + at[128]) + (at[64] + at[192])) + ((at[32] + at[160]) + (at[96] + at[224]));
+        if (threadIdx.x < WARP) {
+            const T* at = values + lane();
+            mine = warp_total(((at[0] + at[128]) + (at[64] + at[192])) + ((at[32] + at[160]) + (at[96] + at[224])));
+        }
+        if (team_leader()) {
+            total = mine;
+        }
         __syncthreads();
-        return warp_total(folded);
+        return total;
     }
 }
 
@@ -101,8 +128,9 @@ FN T team_sum_apart(i32 begin, i32 end, T zero, Term term) {
 }
 
 // The leader's value, for every thread.
-FN i32 team_share(i32 value) {
-    __shared__ i32 shared;
+template <class T>
+FN T team_share(T value) {
+    __shared__ T shared;
     if (team_leader()) {
         shared = value;
     }
@@ -147,10 +175,38 @@ FN R team_prefixes(i32 begin, i32 end, Counts carry, Term term, R none, Visit vi
     return team_total(result);
 }
 
+// visit(thread) for each thread of the team that is marked, in order. The whole team makes each call.
+template <class Visit>
+FN void each_marked(bool is_marked, Visit visit) {
+    __shared__ u32 marks[BLOCK / WARP];
+    const u32 flags = __ballot_sync(ALL_LANES, is_marked);
+    if (lane() == 0) {
+        marks[threadIdx.x / WARP] = flags;
+    }
+    __syncthreads();
+#pragma unroll 1
+    for (i32 warp = 0; warp < BLOCK / WARP; warp++) {
+        for (u32 left = marks[warp]; left; left &= left - 1) {
+            visit(warp * WARP + __ffs(left) - 1);
+        }
+    }
+    __syncthreads();
+}
+
+// The same, but the calls are dealt out to the warps in turn. Long rows tend to lie side by side, in one warp's share.
+template <class Visit>
+FN void deal_to_warps(bool is_marked, Visit visit) {
+    u32 dealt = 0;
+    each_marked(is_marked, [&](i32 thread) {
+        if (dealt++ % (BLOCK / WARP) == threadIdx.x / WARP) {
+            visit(thread);
+        }
+    });
+}
+
 // Returns the sum of finish(v, the sum of term(v, e) over v's arcs) over the wanted rows v in [begin, end).
 template <class T, class R, class Want, class Term, class Finish>
 FN R team_rows(const i32* indptr, i32 begin, i32 end, Want want, T zero, Term term, R none, Finish finish) {
-    __shared__ u32 long_rows[BLOCK / WARP];
     R result = none;
     for (i32 base = begin; base < end; base += BLOCK) {
         const i32 v = base + (i32)threadIdx.x;
@@ -163,34 +219,29 @@ FN R team_rows(const i32* indptr, i32 begin, i32 end, Want want, T zero, Term te
                 sum = sum + term(v, e);
             }
         }
-        for (u32 rows = __ballot_sync(ALL_LANES, length > THREAD_ROW && length <= WARP_ROW); rows; rows &= rows - 1) {
-            const i32 owner = __ffs(rows) - 1;
-            const i32 row = v - lane() + owner;
-            T share = zero;
-            lane_each(indptr[row], indptr[row + 1], [&](i32 e) { share = share + term(row, e); });
-            if constexpr (!IS_NOTHING<T>) {
-                share = warp_total(share);
-            }
-            if (lane() == owner) {
-                sum = share;
-            }
-        }
-        if (__syncthreads_or(length > WARP_ROW)) {
-            const u32 flags = __ballot_sync(ALL_LANES, length > WARP_ROW);
-            if (lane() == 0) {
-                long_rows[threadIdx.x / WARP] = flags;
-            }
-            __syncthreads();
-#pragma unroll 1
-            for (i32 warp = 0; warp < BLOCK / WARP; warp++) {
-                for (u32 rows = long_rows[warp]; rows; rows &= rows - 1) {
-                    const i32 row = base + warp * WARP + __ffs(rows) - 1;
-                    const T all = team_sum(indptr[row], indptr[row + 1], zero, [&](i32 e) { return term(row, e); });
-                    if (row == v) {
-                        sum = all;
-                    }
+        if (__syncthreads_or(length > THREAD_ROW)) {
+            const bool is_for_a_warp = length > THREAD_ROW && length <= WARP_ROW;
+            deal_to_warps(is_for_a_warp, [&](i32 owner) {
+                const i32 row = base + owner;
+                T share = zero;
+                lane_each(indptr[row], indptr[row + 1], [&](i32 e) { share = share + term(row, e); });
+                if constexpr (!IS_NOTHING<T>) {
+                    share = warp_total(share);
                 }
+                if (lane() == 0) {
+                    team_values<T>()[owner] = share;
+                }
+            });
+            if (is_for_a_warp) {
+                sum = team_values<T>()[threadIdx.x];
             }
+            each_marked(length > WARP_ROW, [&](i32 owner) {
+                const i32 row = base + owner;
+                const T all = team_sum(indptr[row], indptr[row + 1], zero, [&](i32 e) { return term(row, e); });
+                if (row == v) {
+                    sum = all;
+                }
+            });
         }
         if (wanted) {
             result = result + finish(v, sum);
@@ -220,8 +271,8 @@ FN void team_kept_arcs(const i32* indptr, i32 begin, i32 end, Want want, Keep ke
                 }
             }
         }
-        for (u32 waiting = __ballot_sync(ALL_LANES, length > THREAD_ROW); waiting; waiting &= waiting - 1) {
-            const i32 row = v - lane() + __ffs(waiting) - 1;
+        deal_to_warps(length > THREAD_ROW, [&](i32 owner) {
+            const i32 row = rows + owner;
             const i32 last = indptr[row + 1];
             for (i32 base = indptr[row], rank = 0; base < last; base += WARP) {
                 const bool kept = base + lane() < last && keep(row, base + lane());
@@ -231,7 +282,7 @@ FN void team_kept_arcs(const i32* indptr, i32 begin, i32 end, Want want, Keep ke
                 }
                 rank += __popc(flags);
             }
-        }
+        });
     }
 }
 

@@ -1,4 +1,4 @@
-// The loop shapes of device_loops.cuh for the host, where a team is one OpenMP thread.
+// The loop shapes of device_loops.cuh for the host, where a team is one thread.
 #if !ON_DEVICE
 
 // Below this much work, waking the other threads costs more than it saves.
@@ -6,7 +6,9 @@ constexpr i64 PARALLEL_WORK = 8192;
 
 // The iterations of the next loop do not read each other's writes. Only such loops are worth the compiler's
 // vectorising.
-#ifdef __clang__
+#if !HAS_GNU_EXTENSIONS
+#define APART
+#elif defined(__clang__)
 #define APART _Pragma("clang loop vectorize(assume_safety)")
 #pragma clang diagnostic ignored "-Wpass-failed"
 #else
@@ -15,23 +17,23 @@ constexpr i64 PARALLEL_WORK = 8192;
 
 FN bool team_leader() { return true; }
 FN void team_sync() {}
-FN i32 team_share(i32 value) { return value; }
-
-template <class Body>
-FN void each_item(i64 count, Body body) {
-#pragma omp parallel for schedule(static) firstprivate(body) if (count > PARALLEL_WORK)
-    for (i64 item = 0; item < count; item++) {
-        body(item);
-    }
+template <class T>
+FN T team_share(T value) {
+    return value;
 }
 
 template <class Body>
+FN void each_item(i64 count, Body body) {
+    in_parallel(count, 0, larger(PARALLEL_WORK, count / (4 * thread_count)), body);
+}
+
+template <class Body>
+FN void each_team(i64 count, i32 long_jobs, Body body) {
+    in_parallel(count, long_jobs, 1 + count / 1024, [=](i64 team) { body((i32)team); });
+}
+template <class Body>
 FN void each_team(i64 count, Body body) {
-    const int chunk = (int)(1 + count / 1024);
-#pragma omp parallel for schedule(dynamic, chunk) firstprivate(body) if (count > 1)
-    for (i32 team = 0; team < (i32)count; team++) {
-        body(team);
-    }
+    each_team(count, 0, body);
 }
 
 template <class Body>
@@ -58,7 +60,7 @@ FN void warp_each(i32 begin, i32 end, Body body) {
 }
 template <class Body>
 FN void lane_each(i32 begin, i32 end, Body body) {
-#pragma omp simd
+    APART
     for (i32 i = begin; i < end; i++) {
         body(i);
     }
@@ -66,7 +68,7 @@ FN void lane_each(i32 begin, i32 end, Body body) {
 
 // Folds the values of so many threads in halves, as team_total does on the device.
 template <class T>
-__attribute__((noinline)) static T fold(T* of, i32 used) {
+NO_INLINE static T fold(T* of, i32 used) {
     for (i32 stride = used > WARP ? BLOCK / 2 : WARP / 2; stride > 0; stride /= 2) {
         APART
         for (i32 i = 0; i < used - stride; i++) {
@@ -189,7 +191,7 @@ FN T row_sum(const i32* indptr, i32 v, T zero, Term term) {
     const i32 first = indptr[v];
     const i32 last = indptr[v + 1];
     auto of_row = [&](i32 e) { return term(v, e); };
-    if (ROUNDS<T> && __builtin_expect(last - first > THREAD_ROW, 0)) {
+    if (ROUNDS<T> && SELDOM(last - first > THREAD_ROW)) {
         return lane_sum(last - first <= WARP_ROW ? WARP : BLOCK, first, last, zero, of_row);
     }
     for (i32 e = first; e < last; e++) {
@@ -221,7 +223,7 @@ FN void each_wanted(i32 begin, i32 end, Every, Body body) {
 template <class T, class R, class Want, class Term, class Finish>
 FN R team_rows(const i32* indptr, i32 begin, i32 end, Want want, T zero, Term term, R none, Finish finish) {
     if constexpr (ROUNDS<R>) {
-        static_assert(__is_same(Want, Every), "floats are summed over all rows");
+        static_assert(std::is_same_v<Want, Every>, "floats are summed over all rows");
         T sums[BLOCK];
         auto prepare = [&](i32 base, i32 size) {
             for (i32 i = 0; i < size; i++) {
@@ -242,12 +244,12 @@ constexpr int NEAR_VERTICES = 1 << 17;
 FN bool reads_far(const i32* indptr, const i32* indices, i32 begin, i32 end) {
     const i32 first = indptr[begin];
     const i32 stride = (indptr[end] - first) / 8;
-    i32 far = 0;
+    i32 distant = 0;
     for (i32 i = 0; i < 8 && stride; i++) {
         const i32 u = indices[first + i * stride];
-        far += u < begin - NEAR_VERTICES || u - NEAR_VERTICES > end;
+        distant += u < begin - NEAR_VERTICES || u - NEAR_VERTICES > end;
     }
-    return far >= 3;
+    return distant >= 3;
 }
 
 // The sum of term(e) over a row of more than THREAD_ROW arcs. With the width fixed, a warp's lanes stay in registers.
@@ -278,13 +280,13 @@ FN f64 long_row_sum(i32 first, i32 last, Term term) {
 
 // sums = these rows of the product of the adjacency matrix with x. Most of a run's time is spent here.
 template <class W>
-__attribute__((noinline)) static void multiply_rows(const i32* indptr, const i32* indices, const W* weights, bool unit,
-                                                    i32 begin, i32 end, const f64* x, f64* sums) {
+NO_INLINE static void multiply_rows(const i32* indptr, const i32* indices, const W* weights, bool unit, i32 begin,
+                                    i32 end, const f64* x, f64* sums) {
     auto multiply = [&](auto term) {
         for (i64 v = begin, first = indptr[begin]; v < end; v++) {
             const i64 last = indptr[v + 1];
             f64 sum = 0;
-            if (__builtin_expect(last - first > THREAD_ROW, 0)) {
+            if (SELDOM(last - first > THREAD_ROW)) {
                 sum = long_row_sum((i32)first, (i32)last, term);
             } else {
                 for (; first + 2 <= last; first += 2) {
@@ -343,8 +345,11 @@ public:
         sums[place] = value;
     }
     FN void flush() {
-        for (; used; used &= used - 1) {
-            atomic_add(addresses[__builtin_ctzll(used)], sums[__builtin_ctzll(used)]);
+        for (int place = 0; used; place++) {
+            if (used & 1) {
+                atomic_add(addresses[place], sums[place]);
+            }
+            used >>= 1;
         }
     }
 };

@@ -4,7 +4,7 @@ constexpr int LANES = 8;
 
 // One float for each problem. The host spells the arithmetic as vectors, which its compiler does not find alone.
 struct alignas(16) Lanes {
-#if ON_DEVICE
+#if !HAS_GNU_EXTENSIONS
     f32 of[LANES];
 #else
     typedef f32 Vector __attribute__((vector_size(4 * LANES), aligned(16)));
@@ -22,7 +22,7 @@ FN Lanes lanes_of(Entry entry) {
     }
     return lanes;
 }
-#if ON_DEVICE
+#if !HAS_GNU_EXTENSIONS
 FN Lanes operator+(Lanes a, Lanes b) {
     return lanes_of([&](int k) { return a.of[k] + b.of[k]; });
 }

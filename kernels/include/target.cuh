@@ -31,6 +31,7 @@ constexpr i64 I64_MAX = 0x7fffffffffffffffLL;
 
 #if defined(__CUDACC__) || defined(GX_DEVICE)
 #define ON_DEVICE 1
+#define HAS_GNU_EXTENSIONS 0
 // Two blocks a multiprocessor allow 128 registers a thread. With no such bound the compiler spills to fit more blocks.
 #define KERNEL(...) extern "C" __global__ __launch_bounds__(BLOCK, 2)
 #define FN __device__ __forceinline__
@@ -52,6 +53,12 @@ FN i32 arrive(i32* counter) {
     __threadfence();
     return earlier;
 }
+// Reads such a count, and so sees what those who arrived had written.
+FN i32 observe(const i32* counter) {
+    const i32 count = *(const volatile i32*)counter;
+    __threadfence();
+    return count;
+}
 // Reads and writes of memory that other blocks touch in the same launch.
 template <class T>
 FN T peek(const T* at) {
@@ -68,34 +75,65 @@ FN f64 from_bits(i64 bits) { return __longlong_as_double(bits); }
 #define ON_DEVICE 0
 #include <math.h>
 #include <string.h>
-#define KERNEL(...) extern "C" __attribute__((visibility("default"), flatten))
+
+#include <atomic>
+#include <type_traits>
+
+// GCC and Clang take hints that other compilers, such as Microsoft's, do without.
+#if defined(__GNUC__) && !defined(GX_PLAIN)
+#define HAS_GNU_EXTENSIONS 1
 #define FN inline __attribute__((always_inline))
+#define FLATTEN __attribute__((flatten))
+#define NO_INLINE __attribute__((noinline))
+#define SELDOM(condition) __builtin_expect(condition, 0)
+FN void prefetch(const void* at) { __builtin_prefetch(at); }
+#else
+#define HAS_GNU_EXTENSIONS 0
+#define FN inline
+#define FLATTEN
+#define NO_INLINE
+#define SELDOM(condition) (condition)
+FN void prefetch(const void*) {}
+#endif
+
+#ifdef _WIN32
+#define EXPORT extern "C" __declspec(dllexport)
+#else
+#define EXPORT extern "C" __attribute__((visibility("default")))
+#endif
+#define KERNEL(...) EXPORT
 #define TEAM_LOCAL
 
-FN void atomic_add(i64* at, i64 value) { __atomic_fetch_add((u64*)at, (u64)value, __ATOMIC_RELAXED); }
+// An entry of one of Python's arrays as an atomic. C++20 calls this atomic_ref.
+template <class T>
+FN std::atomic<T>& atomic_at(const T* at) {
+    static_assert(sizeof(std::atomic<T>) == sizeof(T) && std::atomic<T>::is_always_lock_free, "it must be a plain T");
+    return *(std::atomic<T>*)at;
+}
+constexpr auto RELAXED = std::memory_order_relaxed;
+
+FN void atomic_add(i64* at, i64 value) { atomic_at(at).fetch_add(value, RELAXED); }
 template <class T>
 FN void atomic_min(T* at, T value) {
-    T seen = __atomic_load_n(at, __ATOMIC_RELAXED);
-    while (value < seen && !__atomic_compare_exchange_n(at, &seen, value, true, __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {
+    T seen = atomic_at(at).load(RELAXED);
+    while (value < seen && !atomic_at(at).compare_exchange_weak(seen, value, RELAXED)) {
     }
 }
 FN void team_increment(i32* at) { ++*at; }
-FN void prefetch(const void* at) { __builtin_prefetch(at); }
-FN i32 atomic_swap(i32* at, i32 value) { return __atomic_exchange_n(at, value, __ATOMIC_RELAXED); }
+FN i32 atomic_swap(i32* at, i32 value) { return atomic_at(at).exchange(value, RELAXED); }
 FN i32 atomic_swap_if(i32* at, i32 seen, i32 value) {
-    __atomic_compare_exchange_n(at, &seen, value, false, __ATOMIC_RELAXED, __ATOMIC_RELAXED);
+    atomic_at(at).compare_exchange_strong(seen, value, RELAXED);
     return seen;
 }
-FN i32 arrive(i32* counter) { return __atomic_fetch_add(counter, 1, __ATOMIC_ACQ_REL); }
+FN i32 arrive(i32* counter) { return atomic_at(counter).fetch_add(1, std::memory_order_acq_rel); }
+FN i32 observe(const i32* counter) { return atomic_at(counter).load(std::memory_order_acquire); }
 template <class T>
 FN T peek(const T* at) {
-    T value;
-    __atomic_load(at, &value, __ATOMIC_RELAXED);
-    return value;
+    return atomic_at(at).load(RELAXED);
 }
 template <class T>
 FN void poke(T* at, T value) {
-    __atomic_store(at, &value, __ATOMIC_RELAXED);
+    atomic_at(at).store(value, RELAXED);
 }
 FN i64 bits_of(f64 value) {
     i64 bits;

@@ -111,6 +111,6 @@ def test_launches_are_checked(backend):
         with pytest.raises(error, match=message):
             be.run("fill_noise", count, **own)
     with pytest.raises(TypeError, match="wanted of Launch must hold bool"):
-        be.bind("Launch", count=1, number=0, stride=1, wanted=out)
+        be.bind("Launch", count=1, sharers=0, is_resumed=0, stride=1, wanted=out)
     be.run("fill_noise", 0, salt=1, out=out)
     assert not host(out).any()

@@ -134,7 +134,12 @@ def _cuda():
             runtimeGetVersion=lambda: 13000,
             getDeviceCount=lambda: 2,
             getDevice=lambda: LOG.device,
-            getDeviceProperties=lambda device: {"name": b"stand-in", "major": 9, "minor": 0},
+            getDeviceProperties=lambda device: {
+                "name": b"stand-in",
+                "major": 9,
+                "minor": 0,
+                "multiProcessorCount": 100,
+            },
             memGetInfo=lambda: (2**30, 2**31),
         ),
         nvrtc=SimpleNamespace(
