@@ -6,10 +6,10 @@ BIN = $(VENV)/bin
 KERNELS = $(wildcard kernels/*.* kernels/include/*)
 comma = ,
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check
-# Two workers share the cores, so idle threads must not spin.
-PYTEST = OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q --numprocesses 2 --dist worksteal
+# Two workers share the cores, so OpenBLAS's idle threads must not spin.
+PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q --numprocesses 2 --dist worksteal
 
-.PHONY: setup demo check test lint format bench wheel
+.PHONY: setup demo check test lint format bench cubins wheel arm windows
 
 setup: $(VENV)/installed-$(EXTRAS)
 
@@ -48,11 +48,22 @@ bench: setup
 	$(INSTALL) "pymetis>=2025.1"
 	$(BIN)/python -m bench $(if $(GRAPHS),--graphs "$(GRAPHS)") $(ARGS)
 
-# auditwheel copies the OpenMP runtime into the wheel, and tags it with the oldest glibc that it runs on.
-wheel: setup
+# Needs no GPU. Cubins from NVRTC 12 load under the drivers for CUDA 12 and 13, so it has an environment of its own.
+cubins:
+	$(PYTHON) -m venv build/nvrtc
+	build/nvrtc/bin/pip install --quiet --disable-pip-version-check scipy "cupy-cuda12x>=14.1" "nvidia-cuda-nvrtc-cu12>=12.8"
+	build/nvrtc/bin/python -c "from gpu_expander.backends.images import make_shipped; make_shipped()"
+
+# auditwheel tags the wheel with the oldest glibc that it runs on.
+wheel: setup cubins
 	rm -rf build/wheel
 	$(BIN)/python -m hatchling build --target wheel --directory build/wheel
 	PATH="$(abspath $(BIN)):$$PATH" auditwheel repair --wheel-dir dist build/wheel/*.whl
+
+# These cross-compile the host library, run it in an emulator, and compare its results with this machine's.
+# They need Debian's g++-aarch64-linux-gnu and qemu-user, or g++-mingw-w64-x86-64-posix and wine.
+arm windows: setup
+	$(BIN)/python -m tests.foreign.compare $@
 
 # The README's picture. GRAPH is any file of the web graph cnr-2000.
 docs/cnr-2000.png: setup

@@ -46,7 +46,7 @@ def main() -> int:
                 text = _write(options.output, machine, tables)
     if not tables:
         sys.exit("there was nothing to measure")
-    print(text)
+    print(f"{text}\nAll of this is in {options.output / 'results.md'}, which is the file to send with a report.")
     if "speed" in tables and importlib.util.find_spec("matplotlib"):
         report.plot(tables["speed"], options.output / "results.png")
     return 0 if all(row.get("verified", True) for rows in tables.values() for row in rows) else 1

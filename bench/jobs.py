@@ -94,6 +94,14 @@ def metis(stored: Stored, repeats: int) -> float:
     return median_time(call, repeats, timed(call)[0])
 
 
+def first_run(stored: Stored, backend: str, phi: float) -> float:
+    """Seconds for a user's very first call, with our cache and CuPy's empty. It needs a process of its own."""
+    matrix, demands = stored.load()
+    with tempfile.TemporaryDirectory() as empty:
+        os.environ.update(XDG_CACHE_HOME=empty, CUPY_CACHE_DIR=empty)
+        return timed(lambda: gx.decompose(matrix, phi, demands, backend))[0]
+
+
 def decomposition(
     stored: Stored,
     backend: str,
@@ -104,8 +112,7 @@ def decomposition(
     plan: Plan | None = None,
 ) -> Row:
     """On a device, compiling and the two transfers are timed apart from the runs."""
-    with tempfile.TemporaryDirectory() as os.environ["XDG_CACHE_HOME"]:
-        compiling, be = timed(lambda: get_backend(backend))
+    compiling, be = timed(lambda: get_backend(backend))
     idle = resident("VmRSS")
     gx.decompose(graphs.grid(WARM_UP_EDGES).matrix, backend=backend, effort=effort)
     matrix, demands = graph, masses = stored.load()

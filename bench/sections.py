@@ -94,7 +94,10 @@ def device(bench: Bench) -> Iterator[Row]:
             f"{host} s": cpu["seconds"],
             "cuda s": gpu.get("seconds"),
             "speed-up": cpu["seconds"] / gpu["seconds"] if gpu else None,
-            **{column: gpu.get(column) for column in ("compile s", "transfer s")},
+            "cuda s, cold": apart(jobs.first_run, graph, "cuda", PHIS[0]) if gpu else None,
+            "transfer s": gpu.get("transfer s"),
+            f"{host} peak MiB": cpu["bytes/edge"] * graph.edges / 2**20,
+            "cuda peak MiB": gpu["bytes/edge"] * graph.edges / 2**20 if gpu else None,
             "verified": cpu["verified"] and gpu.get("verified", True),
         }
 
@@ -206,6 +209,8 @@ def bandwidth(bench: Bench) -> Iterator[Row]:
         for name in compiled:
             each = measured.get(name, {}).get(kernel)
             row[f"{name} ms"] = each and 1000 * each["seconds"]
+            row[f"{name} ms in all"] = each and 1000 * each["all seconds"]
+            row[f"{name} share of bandwidth"] = each and each["share"]
             row[f"{name} ns/item"] = each and 1e9 * each["seconds"] / each["size"]
             if each and "speed-up" in each:
                 row["2 threads over 1"] = each["speed-up"]

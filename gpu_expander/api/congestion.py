@@ -7,6 +7,7 @@ from typing import Any
 import scipy.sparse
 
 from ..backends.base import Array, on_device
+from ..backends.portable import Portable
 from ..csr.assembly import check_values, first_true
 from ..csr.edges import as_floats
 from ..engine.exact import shift, shift_array
@@ -28,7 +29,7 @@ ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
-class Congestion:
+class Congestion(Portable):
     """Bounds on the least congestion of any flow that meets the supplies: its highest size over an edge's weight."""
 
     lower: float

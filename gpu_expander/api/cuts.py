@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..backends.base import Array
+from ..backends.portable import Portable
 from ..certificates.certify import Claim
 from ..certificates.kinds import Kind
 from ..cuts.one_cut import most_balanced_cuts
@@ -18,6 +19,7 @@ from ..errors import InputError, positive_number, whole_number
 from ..graphs.problem import Problem, plan_for, posed
 from ..trees.forest import Forest
 from ..trees.spanning import heaviest_forest
+from .fallback import falls_back
 from .measures import Cut, heaviest_piece, lift, measure
 from .result import KIND_NAMES
 
@@ -26,7 +28,7 @@ STAGES = 3
 
 
 @dataclass(frozen=True, eq=False)
-class CutOrPrune:
+class CutOrPrune(Portable):
     """A partition into A and B, where A has at least half the demand."""
 
     outcome: str
@@ -43,6 +45,7 @@ class CutOrPrune:
     failure_probability: float
 
 
+@falls_back
 def rooted_tree_cut(
     tree: Any, psi: float, demands: Any = None, root: int | None = None, *, backend: str = "auto"
 ) -> Cut:
@@ -77,6 +80,7 @@ def rooted_tree_cut(
         return measure(problem, be.xp.zeros(batch.n, "bool") if tops is None else tops >= 0, lighter=False)
 
 
+@falls_back
 def most_balanced_sparse_cut(
     graph: Any, phi: float, demands: Any = None, *, r: int | None = None, backend: str = "auto", seed: int = 0
 ) -> Cut:
@@ -105,6 +109,7 @@ def most_balanced_sparse_cut(
         return max((cut for cut in cuts if cut.sparsity <= phi), key=lambda cut: cut.demand, default=cuts[0])
 
 
+@falls_back
 def balanced_cut_prune(
     graph: Any,
     phi: float,

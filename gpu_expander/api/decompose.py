@@ -24,12 +24,14 @@ from ..graphs.graph import as_graph
 from ..graphs.problem import Problem, plan_for, posed
 from ..graphs.vertex_data import label_array
 from .alignment import carried_over
+from .fallback import falls_back
 from .result import Decomposition, Source
 
 DEFAULT_PHI = 0.01
 EFFORTS = ("default", "thorough")
 
 
+@falls_back
 def decompose(
     graph: Any,
     phi: float | None = None,
@@ -92,7 +94,8 @@ def decompose(
     else:
         epsilon = positive_number("epsilon", epsilon)
     memory_limit = whole_number("memory_limit", memory_limit)
-    with posed(graph, demands, backend, seed, plan_for(r)) as problem:
+    runs = (1 if effort == "default" else 6) * (1 if epsilon is None else 4)  # As docs/performance.md measures.
+    with posed(graph, demands, backend, seed, plan_for(r), runs) as problem:
         problem.run.progress = progress or problem.run.progress
         problem.run.memory_limit = memory_limit if deterministic else None
         if labels is None:

@@ -3,18 +3,18 @@
 import math
 import os
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import scipy.sparse
 
-from ..backends import backend_holding, get_backend
+from ..backends import Backend, backend_for, backend_holding, get_backend
 from ..backends.base import Array
+from ..backends.portable import Portable
 from ..engine.primitives import take
 from ..engine.run import Run
 from ..errors import BackendError, InputError, whole_number
@@ -24,15 +24,17 @@ from ..io.writing import archive
 from ..io.writing.checks import check_array, check_number
 from ..multilevel.tiers import Tier, tiers_of
 from .congestion import Congestion, bound_congestion
+from .fallback import with_fallback
 from .levels import build_levels
 from .normalized import NormalizedCut, cut_into_parts
 from .result import Decomposition
 
+_Result = TypeVar("_Result")
 Progress = Callable[[int, int], object]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Hierarchy:
+class Hierarchy(Portable):
     """Nested proven expanders, from the input's vertices up to its components. docs/hierarchy.md describes its uses."""
 
     levels: list[Decomposition]
@@ -41,6 +43,8 @@ class Hierarchy:
     seconds: float
     _graph: Graph
     _seed: int
+    _is_automatic: bool = False
+    """Whether ``auto`` chose the backend."""
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -64,8 +68,7 @@ class Hierarchy:
         ``min_share`` keeps each part at or above that share of the mean demand. If no such parts are found, the
         :class:`InputError` gives the share that was reached.
         """
-        with self._working(progress) as (problem, tiers, run):
-            return cut_into_parts(problem, tiers, k, min_share, run)
+        return self._work(lambda problem, tiers, run: cut_into_parts(problem, tiers, k, min_share, run), progress)
 
     def congestion(self, supplies: Any, route: bool = False, *, progress: Progress | None = None) -> Congestion:
         """Bounds on the least congestion of a flow that meets these supplies, with the weights as capacities.
@@ -73,17 +76,20 @@ class Hierarchy:
         ``supplies`` has a number for each vertex, or is a mapping by name in which missing vertices have none. They add
         up to zero on each component. With ``route``, a flow gives an upper bound too.
         """
-        with self._working(progress) as (problem, tiers, run):
-            return bound_congestion(problem, tiers, supplies, route, run)
+        return self._work(lambda problem, tiers, run: bound_congestion(problem, tiers, supplies, route, run), progress)
 
-    @contextmanager
-    def _working(self, progress: Progress | None) -> Iterator[tuple[Problem, list[Tier], Run]]:
+    def _work(self, task: Callable[[Problem, list[Tier], Run], _Result], progress: Progress | None) -> _Result:
         """Each call draws the same salts, so that its result does not depend on earlier calls."""
-        problem, tiers = self._posed
-        run = Run(problem.be, self._seed)
-        run.progress = progress or run.progress
-        with run.be.working():
-            yield problem, tiers, run
+        asked = "auto" if self._is_automatic else self.backend
+
+        def call(backend: str) -> _Result:
+            problem, tiers = self._posed if backend == asked else self._pose(get_backend(backend))
+            run = Run(problem.be, self._seed)
+            run.progress = progress or run.progress
+            with run.be.working():
+                return task(problem, tiers, run)
+
+        return with_fallback(call, asked)
 
     @cached_property
     def _posed(self) -> tuple[Problem, list[Tier]]:
@@ -91,12 +97,15 @@ class Hierarchy:
         try:
             be = get_backend(self.backend)
         except (BackendError, InputError):
-            be = get_backend("auto")
+            be = backend_for("auto", self._graph._csr[1])
+        return self._pose(be)
+
+    def _pose(self, be: Backend) -> tuple[Problem, list[Tier]]:
         with be.working():
             problem = Problem(self._graph, self.levels[0]._source.demands, Run(be))
             return problem, tiers_of(problem.batch, [be.asarray(level.labels) for level in self.levels])
 
-    def __getstate__(self) -> dict[str, Any]:
+    def _state(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_posed"}
 
     def summary(self) -> dict[str, Any]:
@@ -173,5 +182,6 @@ def hierarchy(
     1.5
     """
     began, graph = time.perf_counter(), as_graph(graph)
-    levels = build_levels(graph, demands, backend, seed, progress or (lambda done, total: None))
-    return Hierarchy(levels, levels[0].backend, time.perf_counter() - began, graph, int(seed))
+    report = progress or (lambda done, total: None)
+    levels = with_fallback(lambda name: build_levels(graph, demands, name, seed, report), backend)
+    return Hierarchy(levels, levels[0].backend, time.perf_counter() - began, graph, int(seed), backend == "auto")

@@ -32,7 +32,7 @@ def build_levels(
     levels: list[Decomposition] = []
     while True:
         began = time.perf_counter()
-        with posed(graph, demands, backend, seed, Plan(hasty=True)) as problem:
+        with posed(graph, demands, backend, seed, Plan(hasty=True), runs=3) as problem:
             problem.run.progress, backend = progress, problem.be.name
             level = _shrinking_level(problem, levels[-1].phi / LEVEL_STEP if levels else _first_phi(problem), began)
             levels.append(level)

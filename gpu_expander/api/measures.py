@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..backends.base import Array
+from ..backends.portable import Portable
 from ..certificates.certify import Claim, certify
 from ..certificates.kinds import Kind
 from ..certificates.small import MAX_ENUMERATED, exact_bounds
@@ -23,6 +24,7 @@ from ..engine.run import Run
 from ..errors import InputError
 from ..graphs.problem import TINY, Problem, posed
 from ..graphs.vertex_data import in_vertex_order
+from .fallback import falls_back
 from .result import KIND_NAMES
 
 BOUND_PASSES = 6
@@ -38,7 +40,7 @@ TRANSPORT_ATTEMPTS = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Cut:
+class Cut(Portable):
     """The side of a cut that has less demand, measured on the input. Its length is its number of vertices."""
 
     vertices: Array
@@ -55,7 +57,7 @@ class Cut:
 
 
 @dataclass(frozen=True, eq=False)
-class SparsityBounds:
+class SparsityBounds(Portable):
     lower: float
     """Proven: no cut is sparser."""
     upper: float
@@ -96,6 +98,7 @@ def heaviest_piece(problem: Problem, anchors: Array) -> Array:
     return anchors == anchors[batch.argmin(-demands)]
 
 
+@falls_back
 def sparsity(graph: Any, subset: Any, demands: Any = None, *, backend: str = "auto") -> float:
     """The weight that leaves a subset, over the demand of the lighter side; infinity if that side has none.
 
@@ -136,6 +139,7 @@ def _mask(problem: Problem, subset: Any) -> Array:
     return mask
 
 
+@falls_back
 def sparsity_bounds(graph: Any, demands: Any = None, *, backend: str = "auto", seed: int = 0) -> SparsityBounds:
     """A proven lower bound on the graph's sparsity, and the sparsest cut found.
 

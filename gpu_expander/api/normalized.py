@@ -7,6 +7,7 @@ from numbers import Real
 from typing import Any
 
 from ..backends.base import Array
+from ..backends.portable import Portable
 from ..engine.batch import label_sums
 from ..engine.primitives import groups_of, total
 from ..engine.run import Run
@@ -19,7 +20,7 @@ from .result import members
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class NormalizedCut:
+class NormalizedCut(Portable):
     """A partition into k parts. A part need be neither connected nor an expander."""
 
     labels: Array

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..backends.base import Array, to_host
+from ..backends.portable import Portable
 from ..certificates.kinds import Kind
 from ..engine.run import Stage
 from ..graphs.graph import Graph
@@ -27,7 +28,7 @@ def members(names: Sequence[Hashable], labels: Array, count: int) -> list[list[H
 
 
 @dataclass(frozen=True)
-class Source:
+class Source(Portable):
     """What a result keeps of its input."""
 
     names: Sequence[Hashable] | None
@@ -41,7 +42,7 @@ class Source:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Decomposition:
+class Decomposition(Portable):
     """A partition into proven expanders. Its arrays are CuPy's if the graph was on a device, else NumPy's."""
 
     labels: Array

@@ -15,6 +15,7 @@ from ..graphs.problem import posed
 from ..trees import sparsifier
 from ..verification.cluster import Cluster
 from ..verification.proofs import Tree
+from .fallback import falls_back
 from .trees import output_graph
 
 DENSE_SIZE = 1000
@@ -23,6 +24,7 @@ WIDE_RANGE = 1e-8
 """With a weight below this share of the heaviest, a Laplacian's diagonal loses too much of it to rounding."""
 
 
+@falls_back
 def sparsify(graph: Any, keep: float | None = None, *, backend: str = "auto", seed: int = 0) -> Graph:
     """A reweighted subgraph with the same components and nearly the same cuts.
 

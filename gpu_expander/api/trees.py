@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..backends.base import Array
+from ..backends.portable import Portable
 from ..csr.assembly import check_values, first_true, sum_repeats
 from ..csr.edges import Converted, as_floats
 from ..engine.batch import Batch
@@ -17,6 +18,7 @@ from ..graphs.problem import Problem, centre, posed
 from ..trees import jtree
 from ..trees.forest import Forest
 from ..trees.low_stretch import initial_masses, low_stretch_edges
+from .fallback import falls_back
 
 CORE_OFFSET = 7
 """A core has n / (t + this) vertices: the paper's 1 / t, and already far smaller than the graph at t = 1."""
@@ -43,7 +45,7 @@ class SpanningForest:
 
 
 @dataclass(frozen=True, eq=False)
-class JTree:
+class JTree(Portable):
     """A core, and a peripheral forest with one tree on each core vertex."""
 
     graph: Graph
@@ -62,7 +64,7 @@ class JTree:
 
 
 @dataclass(frozen=True, eq=False)
-class JTreeMixture:
+class JTreeMixture(Portable):
     trees: list[JTree]
     weights: list[float]
     """They add up to 1."""
@@ -70,6 +72,7 @@ class JTreeMixture:
     """The measured congestion of the weighted sum of the j-trees, routed back in the input."""
 
 
+@falls_back
 def low_stretch_tree(
     graph: Any, lengths: Any = None, *, demands: Any = None, backend: str = "auto", seed: int = 0
 ) -> SpanningForest:
@@ -101,6 +104,7 @@ def low_stretch_tree(
         )
 
 
+@falls_back
 def j_trees(graph: Any, t: int, *, demands: Any = None, backend: str = "auto", seed: int = 0) -> JTreeMixture:
     """Madry's mixture of t j-trees, with about n / (t + 7) core vertices each, and one for each further component.
 

@@ -7,7 +7,7 @@ May import: nothing.
 """
 
 import importlib.util
-from contextlib import suppress
+import math
 from functools import cache
 
 from ..errors import BackendError, FallbackWarning, InputError, warn_caller
@@ -25,11 +25,14 @@ __all__ = [
     "backend_for",
     "backend_holding",
     "get_backend",
+    "host_backend",
 ]
 NAMES = ("cuda", "native", "numpy")
 
 DEVICE_EDGES = 50_000
 """Below this, the few thousand launches of a run take about as long as the whole run takes on the host."""
+CORE_SECONDS = 3e-6
+"""About how long one core takes for each edge in a default decomposition."""
 
 
 def get_backend(name: str) -> Backend:
@@ -45,14 +48,21 @@ def get_backend(name: str) -> Backend:
     raise InputError(f"backend must be auto, cuda, native or numpy, not {name!r}")
 
 
-def backend_for(name: str, indices: Array) -> Backend:
-    """The backend for the graph with these arcs. ``auto`` leaves a device graph, or a small host graph, where it is."""
-    if name == "auto" and on_device(indices):
+def backend_for(name: str, indices: Array, runs: float = 1) -> Backend:
+    """The backend for a job that takes as long as so many default decompositions of the graph with these arcs.
+
+    ``auto`` leaves a device graph where it is. It leaves a host graph there too, unless the device finishes sooner.
+    """
+    if name != "auto":
+        return get_backend(name)
+    if on_device(indices):
         return CudaBackend()
-    if name == "auto" and len(indices) < 2 * DEVICE_EDGES:
-        with suppress(BackendError):
-            return _native()
-    return get_backend(name)
+    try:
+        native = _native()
+    except BackendError:
+        return _automatic()
+    edges = len(indices) // 2
+    return native if edges < DEVICE_EDGES else _automatic(runs * edges * CORE_SECONDS / native.width)
 
 
 def backend_holding(array: Array) -> Backend:
@@ -70,14 +80,18 @@ def _native() -> NativeBackend:
     return NativeBackend()
 
 
-def _automatic() -> Backend:
+def _automatic(patience: float = math.inf) -> Backend:
     if importlib.util.find_spec("cupy"):
         try:
-            return CudaBackend()
+            return CudaBackend(patience)
         except NoDeviceError:
             pass
         except BackendError as error:
             _say_once(f"gpu_expander is using the CPU: {error}")
+    return host_backend()
+
+
+def host_backend() -> Backend:
     try:
         return _native()
     except BackendError as error:

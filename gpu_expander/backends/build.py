@@ -82,17 +82,20 @@ class NativeKernels(BuildHookInterface[Any]):
         if version == "editable":
             build_libraries(FOLDER)
             return
+        for cubin in (FOLDER / "cubins").glob("*.cubin.xz"):  # `make wheel` compiles them, and git ignores them.
+            build_data["force_include"][str(cubin)] = f"gpu_expander/backends/cubins/{cubin.name}"
         for library in build_libraries(Path(self.scratch.name)):
             build_data["force_include"][str(library)] = f"gpu_expander/backends/{library.name}"
             build_data["pure_python"] = False
-            build_data["tag"] = "py3-none-" + sysconfig.get_platform().replace("-", "_").replace(".", "_")
+            # Python on macOS may be built for two processors, and the library is built for this one.
+            system = sysconfig.get_platform().replace("universal2", platform.machine())
+            if sys.platform == "darwin" and (oldest := os.environ.get("MACOSX_DEPLOYMENT_TARGET")):
+                system = f"macosx-{oldest}-{platform.machine()}"
+            build_data["tag"] = "py3-none-" + system.replace("-", "_").replace(".", "_")
 
     def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
         self.scratch.cleanup()
 
 
 if __name__ == "__main__":
-    # With arguments, it cross-compiles with CXX: build.py FOLDER SYSTEM MACHINE
-    if len(sys.argv) > 1:
-        sys.exit(not build_libraries(Path(sys.argv[1]), *sys.argv[2:]))
     build_libraries(FOLDER)

@@ -1,14 +1,11 @@
 """The kernels on a CUDA device, through CuPy, on the current device and stream."""
 
 import ctypes
-import hashlib
-import logging
-import os
-import tempfile
+import math
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,31 +13,48 @@ import numpy as np
 from ..errors import BackendError
 from .base import Array, on_device
 from .compiled import CompiledBackend
-from .cubin import is_whole
-from .declarations import Signature, Struct, Value, signatures
-from .nvrtc import INSTALL, OPTIONS, compile_kernels, import_cupy, is_ptx, nvrtc_version, target_for
-from .source import BLOCK, source_digest
+from .declarations import Signature, Struct, Value
+from .loading import kernels_of
+from .nvrtc import INSTALL, import_cupy
+from .source import BLOCK
 
 _USE_CPU = 'backend="native" (--backend native)'
-_LOG = logging.getLogger("gpu_expander")
+_HAVE_WORKED: set[tuple[Any, int]] = set()
 
 
 class NoDeviceError(BackendError):
     """There is no driver or no device, which is no news on a machine without a GPU."""
 
 
+class DeviceMemoryError(BackendError):
+    def __init__(self, cause: str) -> None:
+        super().__init__(cause)
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return f"{self.cause} Free the device, choose a larger one, or use {_USE_CPU}."
+
+
 class CudaBackend(CompiledBackend):
     name = "cuda"
+    device: int
     teams_per_core = 4
     """A multiprocessor holds at least two blocks of any kernel, and more of most."""
 
-    def __init__(self) -> None:
+    def __init__(self, patience: float = math.inf) -> None:
+        """``patience`` is the most seconds of compiling that the job is worth."""
         super().__init__()
         self.xp = import_cupy()
         self.device = _current_device(self.xp)
         self.width = _multiprocessors(self.xp, self.device)
         with self.working():
-            self.kernels = _load_kernels(self.xp, self.device)
+            self.kernels = kernels_of(self.xp, self.device)
+            if (seconds := self.kernels.seconds_to_start()) > patience:
+                raise BackendError(
+                    f"the GPU would first compile for about {seconds:.0f} s, and the CPU finishes sooner. "
+                    "Run `gpu-expander doctor` once to fill the cache."
+                )
+            self.kernels.start()
 
     def address(self, array: Array) -> int:
         return int(array.data.ptr)
@@ -65,15 +79,13 @@ class CudaBackend(CompiledBackend):
     @contextmanager
     def working(self) -> Iterator[None]:
         cuda = self.xp.cuda
+        _HAVE_WORKED.add((self.xp, self.device))
         try:
             with super().working():
                 yield
         except (cuda.memory.OutOfMemoryError, cuda.runtime.CUDARuntimeError, cuda.driver.CUDADriverError) as error:
             if isinstance(error, MemoryError) or "out of memory" in str(error).lower():
-                raise BackendError(
-                    f"the device ran out of memory ({error}). A run needs up to about 240 bytes an edge. "
-                    f"Free the device, choose a larger one, or use {_USE_CPU}."
-                ) from error
+                raise DeviceMemoryError(self._shortage(error)) from error
             raise BackendError(
                 f"the device failed ({error}). Report this with the output of `gpu-expander doctor`, "
                 f"and use {_USE_CPU}."
@@ -85,6 +97,16 @@ class CudaBackend(CompiledBackend):
                 f"CuPy cannot compile its own kernels ({error}). The extras bring the CUDA headers that it needs. "
                 f"{INSTALL} Or use {_USE_CPU}."
             ) from error
+
+    def _shortage(self, error: Exception) -> str:
+        asked = re.search(r"allocating ([\d,]+) bytes", str(error))
+        held, (free, whole) = self.xp.get_default_memory_pool().used_bytes(), self.xp.cuda.runtime.memGetInfo()
+        needed = held + (int(asked[1].replace(",", "")) if asked else 0)
+        return (
+            f"the device ran out of memory. This step needed at least {needed / 2**20:,.0f} MiB, and "
+            f"{(held + free) / 2**20:,.0f} of its {whole / 2**20:,.0f} MiB were free for CuPy. A whole run needs up to "
+            "about 240 bytes an edge."
+        )
 
 
 def _by_value(declared: Value | Struct, value: Any) -> Any:
@@ -115,40 +137,14 @@ def _current_device(cupy: Any) -> int:
 
 @cache
 def _multiprocessors(cupy: Any, device: int) -> int:
-    return int(cupy.cuda.runtime.getDeviceProperties(device)["multiProcessorCount"])
+    runtime = cupy.cuda.runtime
+    return int(runtime.deviceGetAttribute(runtime.cudaDevAttrMultiProcessorCount, device))
 
 
-@cache
-def _load_kernels(cupy: Any, device: int) -> dict[str, Any]:
-    target = target_for(int(cupy.cuda.Device(device).compute_capability))
-    # CuPy compiles even this. If it cannot, `auto` has to learn so now, while it can still fall back.
-    cupy.arange(1, dtype="int32")
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / ("kernels.ptx" if is_ptx(target) else "kernels.cubin")
-        path.write_bytes(_cached_image(target))
-        module = cupy.RawModule(path=str(path))
-        kernels = {name: module.get_function(name) for name in signatures()}
-        for kernel in kernels.values():
-            kernel.compile()  # CuPy loads lazily, and the file is about to go.
-    return kernels
-
-
-def _cached_image(target: str) -> bytes:
-    """Compiling takes seconds, so the result is kept behind its checksum.
-
-    A cache that does not work is ignored, and so is a cubin in it that is shorter than its headers say.
-    """
-    key = hashlib.sha256(repr((source_digest(), OPTIONS, nvrtc_version())).encode()).hexdigest()[:16]
-    folder = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "gpu_expander"
-    path = folder / f"{target}-{key}"
-    with suppress(OSError):
-        stored = path.read_bytes()
-        checksum, image = stored[:32], stored[32:]
-        if checksum == hashlib.sha256(image).digest() and (is_ptx(target) or is_whole(image)):
-            return image
-    _LOG.info("compiling the GPU kernels for %s. This first run may take a minute longer; later ones do not.", target)
-    image = compile_kernels(target).image
-    with suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(hashlib.sha256(image).digest() + image)
-    return image
+def release_memory() -> None:
+    """Give the free blocks of CuPy's pool back, on the devices that have worked since the last time."""
+    while _HAVE_WORKED:
+        cupy, device = _HAVE_WORKED.pop()
+        # A device that has failed fails here too, and the first error is the one to report.
+        with suppress(cupy.cuda.runtime.CUDARuntimeError), cupy.cuda.Device(device):
+            cupy.get_default_memory_pool().free_all_blocks()

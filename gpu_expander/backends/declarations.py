@@ -52,6 +52,8 @@ class Struct:
 @dataclass(frozen=True, eq=False)
 class Signature:
     name: str
+    unit: str
+    """The file that it is in."""
     shape: str
     phases: int
     parameters: tuple[Value | Struct, ...]
@@ -81,10 +83,11 @@ class Declarations:
         self._constants = dict(_CONSTANT.findall(source))
         self.structs: dict[str, Struct] = {}
         """Those that some kernel takes."""
-        self.signatures = {
-            name: Signature(name, shape, int(phases or 0), tuple(map(self._parameter, declared.split(","))))
-            for shape, phases, name, declared in _KERNEL.findall(source)
-        }
+        self.signatures: dict[str, Signature] = {}
+        for text in source.split('#line 1 "'):
+            for shape, phases, name, declared in _KERNEL.findall(text):
+                parameters = tuple(map(self._parameter, declared.split(",")))
+                self.signatures[name] = Signature(name, text.partition(".")[0], shape, int(phases or 0), parameters)
 
     def _parameter(self, declared: str) -> Value | Struct:
         kind = declared.split()[0]

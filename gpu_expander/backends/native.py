@@ -34,12 +34,14 @@ def load_library() -> ctypes.CDLL:
     return library
 
 
-def _allowed_threads() -> int:
-    """One for each core that the process may use. Job runners limit numerical libraries by OpenMP's variable."""
-    asked = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
-    if asked.isdecimal() and int(asked):
-        return min(int(asked), 1024)
+def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _allowed_threads() -> int:
+    """Users and job runners limit numerical libraries by OpenMP's variable, so it counts here too."""
+    asked = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    return min(int(asked), 1024) if asked.isdecimal() and int(asked) else usable_cores()
 
 
 class NativeBackend(CompiledBackend):

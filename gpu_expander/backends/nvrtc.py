@@ -68,13 +68,13 @@ def is_ptx(target: str) -> bool:
     return target.startswith("compute_")
 
 
-def compile_kernels(target: str) -> Compiled:
-    """Compile to a whole cubin for a target such as ``sm_90``, or to PTX for one such as ``compute_90``."""
+def compile_kernels(target: str, unit: str | None = None) -> Compiled:
+    """Compile one file of kernels, or all: to a cubin for a target such as ``sm_90``, or to PTX for ``compute_90``."""
     version = nvrtc_version()
     nvrtc = import_cupy().cuda.nvrtc
     if not re.fullmatch(r"(sm|compute)_\d+[a-z]?", target):
         raise BackendError(f"{target!r} is no architecture; write one like sm_90")
-    program = nvrtc.createProgram(kernel_source(), "kernels.cu", [], [])
+    program = nvrtc.createProgram(kernel_source(unit), "kernels.cu", [], [])
     try:
         nvrtc.compileProgram(program, [f"--gpu-architecture={target}", *OPTIONS])
         if is_ptx(target):

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..api.hierarchy import Hierarchy, hierarchy
 from ..api.normalized import checked_count, checked_share
+from ..backends import backend_holding
 from ..errors import InputError, whole_number
 from ..graphs.problem import posed
 from .inputs import Inputs, read_inputs
@@ -51,7 +52,7 @@ def cluster_file(options: Namespace) -> int:
 
 
 def _build(options: Namespace, inputs: Inputs) -> Hierarchy:
-    with posed(inputs.graph, inputs.demands, options.backend, 0) as problem:
+    with posed(inputs.graph, inputs.demands, backend_holding(inputs.graph._csr[1]).name, 0) as problem:
         checked_count(problem, options.k)
     del problem
     with progress_bar("proving a level", options.quiet) as progress:

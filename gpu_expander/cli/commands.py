@@ -9,6 +9,7 @@ from ..api.decompose import decompose
 from ..api.hierarchy import Hierarchy
 from ..api.result import Decomposition
 from ..api.verify import Verification, verify
+from ..backends import backend_holding
 from ..errors import InputError, positive_number, whole_number
 from ..graphs.graph import Graph
 from ..graphs.problem import posed
@@ -159,7 +160,7 @@ def sweep_file(options: Namespace) -> int:
             f"{'phi':>10} {'clusters':>10} {'largest':>10} {'cut weight':>12} "
             f"{'share':>8} {'epsilon':>10} {'seconds':>8}"
         )
-    for phi in sorted(options.phi or _ladder(graph, demands, options.backend)):
+    for phi in sorted(options.phi or _ladder(graph, demands)):
         result = _solve(options, graph, demands, phi)
         row = {key: result.summary()[key] for key in ("phi", "clusters", "largest_cluster", "epsilon", "seconds")}
         row |= {"cut_weight": float(result._source.cut[2].sum()), "cut_share": _cut_share(result)}
@@ -179,9 +180,9 @@ def sweep_file(options: Namespace) -> int:
     return 0
 
 
-def _ladder(graph: Graph, demands: Any, backend: str) -> list[float]:
+def _ladder(graph: Graph, demands: Any) -> list[float]:
     """Moved by the power of ten that is nearest to the graph's weight per demand."""
-    with posed(graph, demands, backend, 0) as problem:
+    with posed(graph, demands, backend_holding(graph._csr[1]).name, 0) as problem:
         volume = float(problem.batch.volumes.max()) if graph.num_edges else 0.0
         unit = problem.unscaled(volume / problem.total_demand) if volume and problem.total_demand else 1.0
     power = round(math.log10(min(max(unit, 1e-300), 1e300)))

@@ -8,14 +8,16 @@ import numpy as np
 import scipy
 
 from .. import __version__
+from ..api.result import Decomposition
 from ..api.verify import verify
 from ..backends import NAMES, Backend, CudaBackend, NativeBackend, get_backend
 from ..backends.cubin import stated_length
 from ..backends.declarations import signatures
 from ..backends.nvrtc import compile_kernels, import_cupy, is_ptx, nvrtc_version
-from ..backends.source import source_digest
+from ..backends.source import source_digest, units
 from ..errors import BackendError
 from ..graphs.graph import Graph
+from . import stress
 from .diagnostics import TwinCheck, exercise, sample_edges
 
 SAMPLE = (100, 9000)
@@ -29,7 +31,7 @@ def doctor(options: Namespace) -> int:
             _compile(architecture)
         return 0
     print(describe_machine())
-    graph, healthy, labels = Graph.from_edges(*sample_edges(*SAMPLE)), True, {}
+    graph, healthy, compiled = Graph.from_edges(*sample_edges(*SAMPLE)), True, {}
     for name in NAMES:
         try:
             be = get_backend(name)
@@ -38,31 +40,64 @@ def doctor(options: Namespace) -> int:
             continue
         print(f"\n{name}: {describe_backend(be)}")
         try:
-            check = TwinCheck(be)
-            result = exercise(be if name == "numpy" else check.backend, graph, SAMPLE_PHI)
+            result, faults = _check_alone(be, graph)
+            if name != "numpy":
+                compiled[be] = result
         except Exception as error:  # Whatever breaks belongs in the report.
-            print(f"  FAILED: {type(error).__name__}: {error}")
-            healthy = False
-            continue
-        if name != "numpy":
-            faults = dict.fromkeys(signatures().keys() - check.checked.keys(), "it was never launched") | check.faults
-            print(f"  {len(signatures()) - len(faults)} of {len(signatures())} kernels agree with their NumPy twins")
-            for kernel, fault in faults.items():
-                print(f"  FAILED: {kernel}: {fault}")
-            healthy &= not faults
-        proven, labels[name] = bool(verify(graph, result)), result.labels
-        verdict = "all verified" if proven else "FAILED to verify"
-        print(f"  end to end: {result.num_clusters} clusters, epsilon {result.epsilon:.4f}, {verdict}")
-        healthy &= proven
-    if {"cuda", "native"} <= labels.keys():
-        same = np.array_equal(labels["cuda"], labels["native"])
-        print(f"\ncuda and native give {'the same' if same else 'different'} labels")
+            faults = [f"{type(error).__name__}: {error}"]
+        healthy &= _passes(faults)
+    if compiled:
+        try:
+            faults = _check_together(compiled)
+        except Exception as error:
+            faults = [f"{type(error).__name__}: {error}"]
+        healthy &= _passes(faults)
     print(
         "\nEvery available backend passed."
         if healthy
         else "\nA check FAILED. Please attach this report to a bug ticket."
     )
     return 0 if healthy else 1
+
+
+def _passes(faults: list[str]) -> bool:
+    for fault in faults:
+        print(f"  FAILED: {fault}")
+    return not faults
+
+
+def _check_alone(be: Backend, graph: Graph) -> tuple[Decomposition, list[str]]:
+    """Each kernel against its twin, and a decomposition against the verifier. On a device, this fills the cache."""
+    if isinstance(be, CudaBackend):
+        with be.working():
+            be.kernels.prepare(units())
+    check, faults = TwinCheck(be), {}
+    result = exercise(be if be.name == "numpy" else check.backend, graph, SAMPLE_PHI)
+    if be.name != "numpy":
+        faults = dict.fromkeys(signatures().keys() - check.checked.keys(), "it was never launched") | check.faults
+        print(f"  {len(signatures()) - len(faults)} of {len(signatures())} kernels agree with their NumPy twins")
+    proven = bool(verify(graph, result))
+    print(f"  end to end: {result.num_clusters} clusters, epsilon {result.epsilon:.4f}{', all verified' * proven}")
+    return result, [f"{kernel}: {fault}" for kernel, fault in faults.items()] + ["the clusters do not verify"] * (
+        not proven
+    )
+
+
+def _check_together(results: dict[Backend, Decomposition]) -> list[str]:
+    """The compiled backends must agree in every byte: on the sample, and again and again on a graph that fills them."""
+    backends, (first, *others) = list(results), results.values()
+    graph, tiles = stress.large_sample(backends)
+    names = " and ".join(be.name for be in backends)
+    print(f"\n{names}: {stress.REPEATS} runs on {graph.num_edges:,} edges, in over {tiles:,} tiles", flush=True)
+    faults = [
+        f"on the small sample, they differ in their {found}"
+        for other in others
+        if (found := stress.differences(first, other))
+    ]
+    faults += stress.disagreements(graph, SAMPLE_PHI, backends)
+    if not faults:
+        print("  all give the same bytes")
+    return faults
 
 
 def describe_machine() -> str:

@@ -7,13 +7,14 @@ import scipy.sparse
 
 from ..backends import backend_holding
 from ..backends.base import Array, to_host
+from ..backends.portable import Portable
 from ..csr.edges import Converted, from_edge_arrays
 from ..engine.primitives import total
 from ..errors import InputWarning, foreign_errors, warn_caller
 from ..objects.convert import check_no_attribute, convert
 
 
-class Graph:
+class Graph(Portable):
     """An undirected graph with positive weights and no self-loops, held on the host or on a device.
 
     ``data`` is a SciPy or CuPy sparse matrix, a square array or tensor, a NetworkX or igraph graph, a pandas, polars

@@ -110,11 +110,14 @@ class Problem:
 
 
 @contextmanager
-def posed(graph: Any, demands: Any, backend: str, seed: int, plan: Plan | None = None) -> Iterator[Problem]:
+def posed(
+    graph: Any, demands: Any, backend: str, seed: int, plan: Plan | None = None, runs: float = 1
+) -> Iterator[Problem]:
+    """``runs`` is how many default decompositions the job takes as long as, which the choice of a backend weighs."""
     seed, began = whole_number("seed", seed, -math.inf), time.perf_counter()
     graph = as_graph(graph)
     converting = time.perf_counter() - began
-    run = Run(backend_for(backend, graph._csr[1]), seed, plan)
+    run = Run(backend_for(backend, graph._csr[1], runs), seed, plan)
     with run.be.working():
         with run.stage("load") as stage:
             stage.seconds += converting

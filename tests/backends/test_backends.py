@@ -10,9 +10,10 @@ import pytest
 
 import gpu_expander as gx
 from gpu_expander import backends
-from gpu_expander.backends import cubin, cuda, nvrtc
+from gpu_expander.backends import cubin, images, loading, nvrtc
 from gpu_expander.backends.declarations import signatures
-from gpu_expander.backends.source import kernel_source
+from gpu_expander.backends.source import kernel_source, units
+from gpu_expander.cli import doctor, stress
 from gpu_expander.cli.main import main
 
 from ..standin import module
@@ -25,6 +26,7 @@ def fake(monkeypatch, tmp_path):
     cupy = module.make()
     monkeypatch.setitem(sys.modules, "cupy", cupy)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.setattr(images, "SHIPPED", tmp_path / "cubins")
     backends._say_once.cache_clear()
     return cupy
 
@@ -34,6 +36,10 @@ def raising(error):
         raise error
 
     return fail
+
+
+def card_of(capability):
+    return type("Device", (module.Device,), {"compute_capability": capability})
 
 
 def break_device(cupy, fault):
@@ -49,7 +55,7 @@ def break_device(cupy, fault):
     elif fault == "wrong headers":
         cupy.arange = raising(cupy.cuda.compiler.CompileException("cannot open source file cuda_fp16.h"))
     elif fault == "Volta":
-        cupy.cuda.Device = lambda device: SimpleNamespace(compute_capability="70")
+        cupy.cuda.Device = card_of("70")
     elif fault == "short cubin":
         compiler.getCUBIN = lambda program: cubin_of(program)[:-2]
     elif fault == "compile":
@@ -75,6 +81,7 @@ def break_device(cupy, fault):
 )
 def test_cuda_never_falls_back_and_auto_does(native, fake, monkeypatch, fault, advice, warns):
     monkeypatch.setattr(backends, "DEVICE_EDGES", 0)
+    monkeypatch.setattr(backends, "CORE_SECONDS", 1e6)
     break_device(fake, fault)
     with pytest.raises(gx.BackendError, match=advice):
         gx.decompose(graphs.path(3), backend="cuda")
@@ -87,41 +94,41 @@ def test_cuda_never_falls_back_and_auto_does(native, fake, monkeypatch, fault, a
 @pytest.fixture
 def loaded(fake):
     """The suffix and the bytes of each image that reaches the driver."""
-    images = []
+    seen = []
 
     def load(path):
-        images.append((Path(path).suffix, Path(path).read_bytes()))
+        seen.append((Path(path).suffix, Path(path).read_bytes()))
         return SimpleNamespace(get_function=lambda name: SimpleNamespace(compile=lambda: None))
 
     fake.RawModule = load
-    return images
+    return seen
 
 
 def test_a_short_cubin_in_the_cache_is_never_used(loaded, tmp_path):
-    whole = cubin_of(kernel_source())
+    whole = cubin_of(kernel_source("lanczos"))
     backends.get_backend("cuda")
-    (path,) = (tmp_path / "gpu_expander").iterdir()
+    (path,) = (tmp_path / "gpu_expander").glob("*-lanczos-*")
     path.write_bytes(hashlib.sha256(whole[:-1]).digest() + whole[:-1])
-    cuda._load_kernels.cache_clear()
+    loading.kernels_of.cache_clear()
     backends.get_backend("cuda")
-    assert loaded == [(".cubin", whole)] * 2
+    assert loaded.count((".cubin", whole)) == 2
     assert path.read_bytes()[32:] == whole
 
 
 @pytest.mark.parametrize(("card", "target"), [("130", "compute_120"), ("110", "compute_90")])
 def test_a_card_that_nvrtc_does_not_know_gets_ptx(fake, loaded, card, target):
     options = []
-    fake.cuda.Device = lambda device: SimpleNamespace(compute_capability=card)
+    fake.cuda.Device = card_of(card)
     fake.cuda.nvrtc.compileProgram = lambda program, given: options.extend(given)
     backends.get_backend("cuda")
     assert f"--gpu-architecture={target}" in options
-    assert loaded == [(".ptx", kernel_source().encode())]
+    assert sorted(loaded) == sorted((".ptx", kernel_source(unit).encode()) for unit in loading.usual_units())
 
 
 def test_the_command_says_when_it_compiles_and_only_then(loaded, tmp_path, capsys):
     (tmp_path / "graph.txt").write_text("a b -1\n")
     for said in (True, False):
-        cuda._load_kernels.cache_clear()
+        loading.kernels_of.cache_clear()
         assert main(["decompose", str(tmp_path / "graph.txt"), "--backend", "cuda"]) == 2
         assert ("note: compiling the GPU kernels" in capsys.readouterr().err) == said
 
@@ -131,8 +138,50 @@ def test_auto_keeps_small_host_graphs_off_the_device(native, fake, loaded, tmp_p
     assert main(["decompose", str(tmp_path / "graph.txt")]) == 0
     assert gx.decompose(graphs.path(6)).backend == "native"
     assert loaded == []
-    assert backends.backend_for("auto", graphs.path(backends.DEVICE_EDGES + 1).indices).name == "cuda"
     assert backends.backend_for("auto", fake.asarray(graphs.path(6).indices)).name == "cuda"
+    assert backends.backend_for("auto", graphs.path(backends.DEVICE_EDGES + 1).indices).name == "cuda"
+
+
+def test_auto_compiles_only_for_a_job_that_is_worth_it(native, loaded):
+    arcs = graphs.path(backends.DEVICE_EDGES + 1).indices
+    with pytest.warns(gx.FallbackWarning, match="CPU finishes sooner.*doctor") as caught:
+        assert [backends.backend_for("auto", arcs).name for _ in range(2)] == ["native"] * 2
+    assert (len(caught), loaded) == (1, [])
+    assert backends.backend_for("auto", arcs, runs=1e6).name == "cuda"
+    loading.kernels_of.cache_clear()  # As in a new process, which finds the cache warm.
+    assert backends.backend_for("auto", arcs).name == "cuda"
+
+
+def test_rare_kernels_are_compiled_at_their_first_launch(loaded):
+    kernels = backends.get_backend("cuda").kernels
+    assert len(loaded) == len(loading.usual_units()) < len(units())
+    del loaded[:]
+    assert kernels["probe_modes"] is kernels["probe_modes"]
+    assert {image for _, image in loaded} == {cubin_of(kernel_source(unit)) for unit in loading.RARE_UNITS[0]}
+    assert {unit for group in loading.RARE_UNITS for unit in group} < set(units())
+
+
+@pytest.mark.parametrize(("card", "is_served"), [("80", True), ("89", True), ("75", False), ("90", False)])
+def test_a_shipped_cubin_serves_its_architecture(fake, loaded, card, is_served):
+    images.make_shipped((80,))
+    fake.cuda.Device = card_of(card)
+    backends.get_backend("cuda")
+    assert (loaded == [(".cubin", cubin_of(kernel_source()))]) == is_served
+
+
+@pytest.mark.parametrize("fault", ["other flags", "damaged", "old driver"])
+def test_a_shipped_cubin_that_does_not_fit_is_passed_over(fake, loaded, monkeypatch, fault):
+    images.make_shipped((90,))
+    (path,), load = images.SHIPPED.iterdir(), fake.RawModule
+    if fault == "other flags":
+        monkeypatch.setattr(images, "OPTIONS", ("--fmad=true",))
+    elif fault == "damaged":
+        path.write_bytes(path.read_bytes()[:-9])
+    else:
+        refuse, whole = raising(fake.cuda.driver.CUDADriverError("INVALID_IMAGE")), cubin_of(kernel_source())
+        fake.RawModule = lambda path: refuse() if Path(path).read_bytes() == whole else load(path)
+    backends.get_backend("cuda")
+    assert len(loaded) == len(loading.usual_units())
 
 
 def test_without_cupy(monkeypatch):
@@ -159,16 +208,18 @@ def compiler():
 
 @pytest.mark.slow
 def test_every_kernel_compiles_without_spills_or_fused_products(compiler, monkeypatch):
-    """A compile takes a minute, so this one's PTX is looked at too."""
-    real, texts = nvrtc.import_cupy().cuda.nvrtc, []
+    """Compiling takes long, so the PTX of these compiles is looked at too."""
+    real, texts, usage = nvrtc.import_cupy().cuda.nvrtc, [], {}
     get_cubin = real.getCUBIN
     monkeypatch.setattr(real, "getCUBIN", lambda program: texts.append(real.getPTX(program)) or get_cubin(program))
-    image, usage = nvrtc.compile_kernels("sm_90")
-    assert len(image) == cubin.stated_length(image)
+    for unit in units():
+        image, used = nvrtc.compile_kernels("sm_90", unit)
+        assert len(image) == cubin.stated_length(image)
+        usage |= used
     assert set(usage) == set(signatures())
     assert [name for name in usage if usage[name].spill_bytes] == []
     assert all(0 < each.registers <= 128 and each.shared_bytes <= 48 << 10 for each in usage.values())
-    assert_products_stay_apart(bytes(texts[0]).decode(), len(signatures()))
+    assert_products_stay_apart(b"".join(texts).decode(), len(signatures()))
 
 
 def assert_products_stay_apart(ptx, kernels):
@@ -179,12 +230,14 @@ def assert_products_stay_apart(ptx, kernels):
 
 
 def test_a_virtual_architecture_gives_ptx(compiler, monkeypatch):
-    monkeypatch.setattr(nvrtc, "kernel_source", lambda: "__global__ void f(double* x) { *x = x[1] * x[2] + x[3]; }")
+    monkeypatch.setattr(
+        nvrtc, "kernel_source", lambda unit: "__global__ void f(double* x) { *x = x[1] * x[2] + x[3]; }"
+    )
     assert_products_stay_apart(nvrtc.compile_kernels("compute_90").image.decode(), 1)
 
 
 def test_a_failed_compile_fails_the_doctor(compiler, monkeypatch, capsys):
-    monkeypatch.setattr(nvrtc, "kernel_source", lambda: kernel_source() + "\nnot C++\n")
+    monkeypatch.setattr(nvrtc, "kernel_source", lambda unit: kernel_source("schedule") + "\nnot C++\n")
     assert main(["doctor", "--compile", "sm_90"]) == 4
     assert "could not compile" in capsys.readouterr().err
 
@@ -194,3 +247,18 @@ def test_doctor_reports_every_backend(native, capsys):
     assert main(["doctor"]) == 0
     report, count = capsys.readouterr().out, len(signatures())
     assert all(text in report for text in ("cuda:", "numpy:", f"{count} of {count} kernels agree", "all verified"))
+    assert "all give the same bytes" in report
+
+
+def test_doctor_fails_on_one_differing_bit(native, monkeypatch, capsys):
+    calls = []
+
+    def flaky(*arguments, **keywords):
+        calls.append(gx.decompose(*arguments, **keywords))
+        calls[-1].bounds.view("int64")[0] ^= len(calls) == 3
+        return calls[-1]
+
+    monkeypatch.setattr(stress, "decompose", flaky)
+    monkeypatch.setattr(doctor, "NAMES", (native,))
+    assert main(["doctor"]) == 1
+    assert "run 3 on native differs from run 1 on native in its bounds\n" in capsys.readouterr().out

@@ -1,8 +1,11 @@
 """The cuda backend, on a real device where there is one and through the stand-in everywhere."""
 
+import copy
 import json
+import pickle
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -115,8 +118,48 @@ def test_the_current_device_is_used(cupy):
 @pytest.mark.standin
 def test_running_out_of_memory_says_what_to_do(cupy):
     LOG.memory_limit = 1000
-    with pytest.raises(gx.BackendError, match=r"ran out of memory.*backend native"):
+    with pytest.raises(gx.BackendError, match=r"needed at least 3 MiB, and 1,027 of its 2,048.*backend native"):
         gx.decompose(graphs.grid(10), backend="cuda")
+
+
+@pytest.mark.standin
+def test_auto_carries_on_when_the_device_is_full(cupy, native, monkeypatch):
+    monkeypatch.setattr("gpu_expander.backends.DEVICE_EDGES", 0)
+    matrix = graphs.chained([graphs.clique(8)] * 3)[0]
+    tree, LOG.memory_limit = gx.hierarchy(matrix), 1000
+    assert tree.backend == "cuda"
+    calls = {
+        "decompose": lambda **backend: gx.decompose(matrix, 0.1, **backend).labels,
+        "hierarchy": lambda **backend: gx.hierarchy(matrix, **backend).labels(0),
+        "j_trees": lambda **backend: gx.j_trees(matrix, 2, **backend).beta,
+        "cut": lambda **backend: (gx.hierarchy(matrix, **backend) if backend else tree).normalized_cut(3).labels,
+    }
+    for call in calls.values():
+        with pytest.warns(gx.FallbackWarning, match="using the CPU.*ran out of memory"):
+            assert np.array_equal(call(), call(backend=native))
+
+
+@pytest.mark.standin
+def test_a_call_gives_the_pools_blocks_back(cupy):
+    gx.decompose(graphs.path(5), backend="cuda")
+    assert LOG.releases >= 1
+
+
+def test_device_results_pickle_without_cupy(cupy, monkeypatch):
+    if not hasattr(cupy, "__path__"):
+        monkeypatch.setitem(sys.modules, "cupyx.scipy.sparse", SimpleNamespace(csr_matrix=SparseMatrix))
+    graph = gx.Graph(to_device(cupy, graphs.chained([graphs.clique(6)] * 2)[0]))
+    result, tree = gx.decompose(graph, 0.1, "unit"), gx.hierarchy(graph)
+    supplies = {0: 1, 11: -1}
+    values = [graph, result, tree, tree.normalized_cut(2), tree.congestion(supplies, True), gx.j_trees(graph, 2)]
+    values += [gx.sparsity_bounds(graph), gx.balanced_cut_prune(graph, 0.1), gx.most_balanced_sparse_cut(graph, 0.1)]
+    data = pickle.dumps(values)
+    assert b"cupy" not in data
+    again = pickle.loads(data)
+    assert np.array_equal(again[1].labels, result.labels.get())
+    assert gx.verify(again[0], again[1])
+    assert again[2].normalized_cut(2).value == values[3].value
+    assert copy.copy(result).labels is result.labels
 
 
 @pytest.mark.standin

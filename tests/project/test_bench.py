@@ -32,7 +32,9 @@ def test_a_missed_target_is_named():
 def test_the_device_columns(cupy, tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     monkeypatch.setattr(jobs, "WARM_UP_EDGES", 10)
-    monkeypatch.setattr(cupy, "get_default_memory_pool", lambda: SimpleNamespace(total_bytes=lambda: 220), False)
+    monkeypatch.setattr(
+        cupy, "get_default_memory_pool", lambda: SimpleNamespace(total_bytes=lambda: 220, free_all_blocks=list)
+    )
     matrix = graphs.chained([graphs.clique(5)] * 2, links=2)[0]
     row = jobs.decomposition(jobs.Stored.of("a", generated.Instance(matrix, np.ones(10)), tmp_path), "cuda", 2, 0.5)
     assert (row["clusters"], row["verified"], row["runs"], row["bytes/edge"]) == (2, True, 2, 10)
@@ -51,7 +53,9 @@ def test_a_slow_first_run_on_a_device_counts_as_compiling(cupy, tmp_path, monkey
     patches = {"WARM_UP_EDGES": 10, "solve": slow_at_first, "time": SimpleNamespace(perf_counter=lambda: clock[0])}
     for name, value in patches.items():
         monkeypatch.setattr(jobs, name, value)
-    monkeypatch.setattr(cupy, "get_default_memory_pool", lambda: SimpleNamespace(total_bytes=lambda: 0), False)
+    monkeypatch.setattr(
+        cupy, "get_default_memory_pool", lambda: SimpleNamespace(total_bytes=lambda: 0, free_all_blocks=list)
+    )
     row = jobs.decomposition(jobs.Stored.of("a", generated.Instance(graphs.path(4)), tmp_path), "cuda", 3, 0.1)
     assert (row["seconds"], row["runs"], row["compile s"]) == (1, 3, 89)
 

@@ -1,5 +1,6 @@
 """Wheels built as users build them work outside the checkout, with or without a compiler."""
 
+import importlib
 import json
 import os
 import subprocess
@@ -12,6 +13,7 @@ from pathlib import Path
 import pytest
 
 pytest.importorskip("hatchling")
+hook = importlib.import_module("gpu_expander.backends.build")
 pytestmark = pytest.mark.slow
 ROOT = Path(__file__).parents[2]
 
@@ -22,10 +24,10 @@ def build(source, kind, folder, **variables):
     return next((folder / kind).iterdir())
 
 
-def quick_compiler(folder, refused="--no-such-flag"):
+def quick_compiler(folder):
     """These tests are about packaging, and optimising would take most of their time."""
     compiler = folder / "c++"
-    compiler.write_text(f'#!/bin/sh\ncase "$*" in *{refused}*) exit 1;; esac\nexec c++ "$@" -O0\n')
+    compiler.write_text('#!/bin/sh\nexec c++ "$@" -O0\n')
     compiler.chmod(0o755)
     return str(compiler)
 
@@ -55,7 +57,6 @@ def test_a_manylinux_wheel_from_an_sdist(native, tmp_path):
     assert "manylinux" in wheel.name
     assert run_from(wheel, tmp_path) == ("native", "")
     assert (tmp_path / "site/gpu_expander/py.typed").exists()
-    assert list((tmp_path / "site").glob("*.libs/libgomp*"))
     assert sorted(os.listdir(tmp_path / "site/gpu_expander/kernels")) == sorted(os.listdir(ROOT / "kernels"))
 
 
@@ -66,6 +67,22 @@ def test_with_no_compiler(tmp_path):
     assert wheel.name.endswith("none-any.whl")
 
 
-def test_with_no_openmp(native, tmp_path):
-    backend, said = run_from(build(ROOT, "wheel", tmp_path, CXX=quick_compiler(tmp_path, "-fopenmp")), tmp_path)
-    assert (backend, said.count("no OpenMP")) == ("native", 1)
+@pytest.mark.parametrize(
+    ("given", "compiler", "flag"),
+    [
+        (r"C:\msys64\bin\g++.exe -march=native", [r"C:\msys64\bin\g++.exe", "-march=native"], "-static"),
+        (r'"C:\Program Files\VC\cl.exe" /Ic:\new', [r"C:\Program Files\VC\cl.exe", r"/Ic:\new"], "/fp:precise"),
+    ],
+)
+def test_a_windows_compiler_keeps_its_backslashes(monkeypatch, given, compiler, flag):
+    monkeypatch.setenv("CXX", given)
+    assert hook.find_compiler("win32") == compiler
+    assert flag in hook.compile_command(compiler, "win32", "portable", Path("kernels.dll"))
+
+
+def test_the_library_needs_no_extension_of_gcc(native, tmp_path):
+    """GX_PLAIN takes the branches that Microsoft's compiler gets."""
+    assert run_from(build(ROOT, "wheel", tmp_path, CXX=f"{quick_compiler(tmp_path)} -DGX_PLAIN"), tmp_path) == (
+        "native",
+        "",
+    )

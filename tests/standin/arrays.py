@@ -22,6 +22,8 @@ class Log:
     busy: bool = False
     largest_download: int = 0
     largest_upload: int = 0
+    releases: int = 0
+    """Times that the pool gave its free blocks back."""
     device: int = 0
     memory_limit: float = float("inf")
 
@@ -78,7 +80,7 @@ class ndarray:
         if self._data.dtype.kind not in "biuf":
             raise TypeError(f"a device has no arrays of {self._data.dtype}")
         if self._data.nbytes > LOG.memory_limit:
-            raise OutOfMemoryError(f"Out of memory allocating {self._data.nbytes} bytes")
+            raise OutOfMemoryError(f"Out of memory allocating {self._data.nbytes:,} bytes")
         self.device = SimpleNamespace(id=LOG.device)
 
     dtype, shape, ndim, size, flags = (

@@ -6,12 +6,13 @@ import itertools
 import os
 import struct
 import subprocess
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from gpu_expander.backends.declarations import Declarations
-from gpu_expander.backends.source import BLOCK
+from gpu_expander.backends.source import BLOCK, kernel_source, units
 
 from .arrays import LOG, ndarray
 
@@ -35,6 +36,7 @@ def sanitizer_environment():
     return os.environ | {"LD_PRELOAD": " ".join(runtimes), "ASAN_OPTIONS": options}
 
 
+@cache
 def build(source):
     calls = "".join(
         f'extern "C" void call_{name}(void** values) {{ emulator::call({name}, values); }}\n'
@@ -68,9 +70,13 @@ class RawModule:
             (end,) = struct.unpack_from("<Q", image, 40)
             assert len(image) == end + 64, "the image is invalid"
             image = image[64:end]
-        self.library = ctypes.CDLL(str(build(image.decode())))
+        self.source = image.decode()
+        # One build of all files serves each of them, and takes half as long as a build of each.
+        is_ours = any(self.source == kernel_source(unit) for unit in units())
+        self.library = ctypes.CDLL(str(build(kernel_source() if is_ours else self.source)))
 
     def get_function(self, name):
+        assert f"void {name}(" in self.source, "the module has no such kernel"
         return RawKernel(self.library, name)
 
 

@@ -5,6 +5,7 @@ import sys
 from types import ModuleType, SimpleNamespace
 
 import numpy as np
+import scipy.sparse
 
 from .arrays import LOG, POISON, OutOfMemoryError, ndarray, unwrap
 from .emulation import RawModule, cubin_of
@@ -100,6 +101,14 @@ class Stream:
         LOG.wait()
 
 
+class MemoryPool:
+    def used_bytes(self):
+        return 3 << 20
+
+    def free_all_blocks(self):
+        LOG.releases += 1
+
+
 class SparseMatrix:
     """What the package uses of a ``cupyx.scipy.sparse`` CSR, CSC or COO matrix."""
 
@@ -112,6 +121,10 @@ class SparseMatrix:
         self.format, self.shape, self.nnz = matrix.format, matrix.shape, matrix.nnz
         for name in ("data", "indices", "indptr") if matrix.format != "coo" else ("data", "row", "col"):
             setattr(self, name, asarray(getattr(matrix, name)))
+
+    def get(self):
+        arrays = (self.data.get(), self.indices.get(), self.indptr.get())
+        return scipy.sparse.csr_matrix(arrays, self.shape)
 
     def tocoo(self):
         raise NotImplementedError("this would need cuSPARSE")
@@ -138,8 +151,9 @@ def _cuda():
                 "name": b"stand-in",
                 "major": 9,
                 "minor": 0,
-                "multiProcessorCount": 100,
             },
+            cudaDevAttrMultiProcessorCount=16,
+            deviceGetAttribute=lambda attribute, device: {16: 100}[attribute],
             memGetInfo=lambda: (2**30, 2**31),
         ),
         nvrtc=SimpleNamespace(
@@ -167,6 +181,7 @@ def make(raw_module=RawModule):
     for name in UFUNCS:
         setattr(cupy, name, _on_device(getattr(np, name)))
     vars(cupy).update(__version__="14.2.0", ndarray=ndarray, inf=np.inf, RawModule=raw_module, cuda=_cuda())
+    cupy.get_default_memory_pool = MemoryPool
     return cupy
 
 
