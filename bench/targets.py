@@ -35,13 +35,15 @@ def _counted(row: Row) -> bool:
 
 
 TARGETS = [
-    Target("time over METIS, phi = 0.01", "speed", "x METIS", 4, _timed(0.01)),
+    Target("time over METIS, phi = 0.01", "speed", "x METIS", 3, _timed(0.01)),
     Target("time over METIS, any phi", "speed", "x METIS", 8, _timed()),
     Target("time over METIS, numpy backend", "speed", "x METIS", 100, _timed(0.01, numpy=True)),
     Target("share of time outside kernels", "speed", "outside kernels", 0.2, lambda row: row["edges"] > 1_000_000),
-    Target("device operations", "counts", "operations", 7000, _counted),
-    Target("device syncs", "counts", "syncs", 500, _counted),
-    Target("kernels that CuPy compiles", "counts", "CuPy kernels", 60),
+    Target("device operations", "counts", "operations", 3000, _counted),
+    Target("device operations, large graphs", "counts", "operations", 10_000, lambda row: not _counted(row)),
+    Target("device syncs", "counts", "syncs", 300, _counted),
+    Target("device syncs, large graphs", "counts", "syncs", 800, lambda row: not _counted(row)),
+    Target("kernels that CuPy compiles", "counts", "CuPy kernels", 25),
     Target("cut over the spectral reference", "speed", "cut/reference", 1.1),
     Target("peak bytes an edge", "speed", "bytes/edge", 220, _measured),
     Target("peak bytes an edge, large graphs", "large", "bytes/edge", 220, _measured),
@@ -63,7 +65,7 @@ TARGETS = [
     Target("min_share on ten times the leaves", "stars", "x smaller", 15),
     Target("upper bound over the optimal congestion", "congestion", "upper/optimum", 1.3),
     Target("update over a fresh run", "within", "x fresh", 0.5, _timed()),
-    Target("time for ten times the edges", "scaling", "x smaller", 15),
+    Target("time for ten times the edges", "scaling", "x smaller", 14),
     Target("read_graph over numpy.loadtxt", "loading", "ratio", 2),
 ]
 

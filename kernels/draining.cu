@@ -195,7 +195,7 @@ struct Drain {
     }
 };
 
-KERNEL(clusters, 0)
+KERNEL(clusters, 2400)
 void drain_demands(Launch launch, Plan plan, Batch batch, Drain step) {
     each_cluster(launch, plan, batch, [=](Cluster& cluster) {
         switch (cluster.phase) {

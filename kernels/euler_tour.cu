@@ -214,7 +214,7 @@ struct Rooting {
     }
 };
 
-KERNEL(clusters, 0)
+KERNEL(clusters, 100)
 void root_forest(Launch launch, Plan plan, Batch batch, Rooting step) {
     each_cluster(launch, plan, batch, [=](Cluster& cluster) {
         switch (cluster.phase) {

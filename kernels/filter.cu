@@ -133,7 +133,7 @@ struct Filter {
     }
 };
 
-KERNEL(clusters, 0)
+KERNEL(clusters, 2000)
 void filter_vectors(Launch launch, Plan plan, Batch batch, Filter step) {
     each_cluster(launch, plan, batch, [=](Cluster& cluster) {
         switch (cluster.phase) {

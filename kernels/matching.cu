@@ -83,7 +83,7 @@ struct Matching {
     }
 };
 
-KERNEL(clusters, 0)
+KERNEL(clusters, 20)
 void match_pairs(Launch launch, Plan plan, Batch batch, Matching step) {
     each_cluster(launch, plan, batch, [=](Cluster& cluster) {
         switch (cluster.phase) {

@@ -155,7 +155,7 @@ struct Probe {
     }
 };
 
-KERNEL(clusters, 0)
+KERNEL(clusters, 400)
 void probe_modes(Launch launch, Plan plan, Batch batch, Probe step) {
     each_cluster(launch, plan, batch, [=](Cluster& cluster) {
         switch (cluster.phase) {

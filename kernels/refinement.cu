@@ -174,7 +174,7 @@ struct Refinement {
     }
 };
 
-KERNEL(clusters, 0)
+KERNEL(clusters, 50)
 void refine_labels(Launch launch, Plan plan, Batch batch, Refinement step) {
     each_cluster(launch, plan, batch, [=](Cluster& cluster) {
         switch (cluster.phase) {

@@ -88,7 +88,7 @@ struct Spanning {
     }
 };
 
-KERNEL(clusters, 0)
+KERNEL(clusters, 100)
 void span_heaviest(Launch launch, Plan plan, Batch batch, Spanning step) {
     each_cluster(launch, plan, batch, [=](Cluster& cluster) {
         switch (cluster.phase) {

@@ -8,6 +8,7 @@ from typing import Any
 from .base import Array, Backend, Bound, Call
 from .declarations import Scratch, Signature, Struct, Value
 
+ENDLESS = 2**31 - 1
 _NUMBERS = {"int32": ctypes.c_int32, "int64": ctypes.c_int64, "float32": ctypes.c_float, "float64": ctypes.c_double}
 
 
@@ -78,8 +79,8 @@ class CompiledBackend(Backend):
         signature, (first, plan, batch) = call.signature, call.structs
         launch = self._pack(first.struct, first.fields)
         arguments = [launch, self._packed(plan), self._packed(batch), *trailing]
-        if signature.phases:
-            launch.stride = signature.phases
+        if 0 < signature.phases <= launch.stride:  # It ends soon enough, so there is no need to wait and look.
+            launch.stride = 1 if signature.phases == 1 else ENDLESS
             return self.launch(signature, launch.count, arguments)
         left_open = plan.fields["progress"][:1]  # The first Counter of kernels/include/turns.cuh.
         self.launch(signature, launch.count, arguments)

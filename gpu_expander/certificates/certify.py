@@ -1,6 +1,7 @@
 """Tries the certificates on a batch of connected clusters, cheapest first."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..backends.base import Array
 from ..engine.batch import Batch
@@ -51,7 +52,7 @@ class Verdict:
 
     def left(self, among: Array) -> Batch:
         """The open clusters among those of a mask."""
-        return self.batch.where(self.open & among)
+        return self.batch.only(self.open & among)
 
     def accept(self, among: Array, kind: Kind, bounds: Array, least: float) -> None:
         """The only way to a proof: the open clusters of a mask whose bounds reach ``least`` are proven."""
@@ -68,10 +69,37 @@ class Verdict:
         )
 
 
+class Candidates(NamedTuple):
+    """For each certificate, a mask of the clusters that it suits."""
+
+    trivial: Array
+    exact: Array
+    lightest_edge: Array
+    tree: Array
+    cholesky: Array
+    lanczos: Array
+    last_resort: Array
+    """A tree, where Lanczos runs out of steps."""
+
+
+def _worth_trying(batch: Batch, claim: Claim) -> Candidates:
+    masks = Candidates(*(batch.be.xp.empty(batch.count, "bool") for _ in Candidates._fields))
+    batch.be.run(
+        "choose_certificates",
+        batch.count,
+        figures=batch.figures,
+        sparsity=claim.sparsity,
+        tree_reach=TREE_REACH,
+        most_enumerated=MAX_ENUMERATED,
+        most_factored=MAX_FACTORED,
+        **masks._asdict(),
+    )
+    return masks
+
+
 def certify(batch: Batch, claim: Claim, run: Run) -> Verdict:
     """Whatever no test passes stays open, whether it was refuted or ran out of steps."""
-    xp, verdict = batch.be.xp, Verdict(batch)
-    tiny, small = batch.sizes <= MAX_ENUMERATED, batch.sizes <= MAX_FACTORED
+    xp, verdict, worth = batch.be.xp, Verdict(batch), _worth_trying(batch, claim)
     at_phi = xp.full(batch.count, claim.phi)
 
     def try_trees(among: Array) -> None:
@@ -80,20 +108,21 @@ def certify(batch: Batch, claim: Claim, run: Run) -> Verdict:
             verdict.accept(chosen.wanted, Kind.TREE, tree_bounds(chosen)[0], claim.sparsity)
 
     with run.stage("exact"):
-        verdict.accept(batch.holders <= 1, Kind.TRIVIAL, xp.full(batch.count, xp.inf), 0.0)
-        verdict.accept(tiny, Kind.EXACT, exact_bounds(verdict.left(tiny), verdict.witness), claim.sparsity)
+        verdict.accept(worth.trivial, Kind.TRIVIAL, xp.full(batch.count, xp.inf), 0.0)
+        verdict.accept(
+            worth.exact, Kind.EXACT, exact_bounds(verdict.left(worth.exact), verdict.witness), claim.sparsity
+        )
 
     with run.stage("tree"):
-        is_tree = batch.arc_counts == 2 * (batch.sizes - 1)
-        verdict.accept(~(tiny | is_tree), Kind.TREE, lightest_edge_bounds(batch), claim.sparsity)
-        hopeful = is_tree | (claim.sparsity * batch.totals <= TREE_REACH * batch.volumes / batch.arc_counts)
-        try_trees(hopeful & ~tiny)
+        verdict.accept(worth.lightest_edge, Kind.TREE, lightest_edge_bounds(batch), claim.sparsity)
+        try_trees(worth.tree)
 
     with run.stage("cholesky"):
-        verdict.accept(cholesky_test(verdict.left(small & ~tiny), claim.phi), Kind.CHOLESKY, at_phi, claim.phi)
+        verdict.accept(cholesky_test(verdict.left(worth.cholesky), claim.phi), Kind.CHOLESKY, at_phi, claim.phi)
 
     with run.stage("lanczos"):
-        status = lanczos_test(verdict.left(~small), claim.phi, verdict.witness, run)
+        tests_before = run.random_tests
+        status = lanczos_test(verdict.left(worth.lanczos), claim.phi, verdict.witness, run)
         passed = status == int(Status.PROVEN)
         if run.memory_limit is None:
             verdict.accept(passed, Kind.LANCZOS, at_phi, claim.phi)
@@ -103,6 +132,7 @@ def certify(batch: Batch, claim: Claim, run: Run) -> Verdict:
                     confirm(batch.where(passed), claim.phi, run.memory_limit), Kind.CHOLESKY, at_phi, claim.phi
                 )
 
-    with run.stage("tree"):
-        try_trees((status == int(Status.UNDECIDED)) & ~(small | hopeful))
+    if run.random_tests > tests_before:
+        with run.stage("tree"):
+            try_trees((status == int(Status.UNDECIDED)) & worth.last_resort)
     return verdict

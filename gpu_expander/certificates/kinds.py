@@ -4,7 +4,6 @@ from enum import IntEnum
 
 from ..backends.base import Array
 from ..engine.batch import Batch
-from ..engine.primitives import LARGEST
 
 EPSILON = 2.0**-52
 
@@ -32,13 +31,9 @@ def has_step(kinds: Array, step: str) -> Array:
 
 def round_down(batch: Batch, ratios: Array, terms: Array | int) -> Array:
     """A quotient of two sums of so many positive terms, less what rounding can have added, even to a subnormal one."""
-    xp = batch.be.xp
-    return xp.maximum(xp.minimum(ratios, LARGEST) * (1 - 4 * EPSILON * (terms + 8)) - 2e-323, 0.0)
-
-
-def operator_error(batch: Batch, threshold: float) -> Array:
-    """Per cluster, a bound on the error in M from one rounding of each of its terms.
-
-    The demand term is a difference of two parts, which cancel where one vertex holds most of the demand.
-    """
-    return 4 * EPSILON * (3 + threshold * batch.highest_load)
+    counts = {"terms": terms, "factor": 1.0, "more": 0.0}
+    if isinstance(terms, int):
+        counts = {"terms": batch.sizes, "factor": 0.0, "more": terms}
+    out = batch.be.xp.empty(batch.count, "float64")
+    batch.be.run("round_down", batch.count, ratios=ratios, **counts, out=out)
+    return out

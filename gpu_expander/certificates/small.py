@@ -2,7 +2,8 @@
 
 from ..backends.base import Array
 from ..engine.batch import Batch
-from .kinds import operator_error, round_down
+from .kinds import round_down
+from .spectral import spectral_limits
 
 MAX_ENUMERATED = 12
 """The limit of ``kernels/enumeration.cu``."""
@@ -18,11 +19,6 @@ def exact_bounds(batch: Batch, sides: Array) -> Array:
 
 
 def cholesky_test(batch: Batch, phi: float) -> Array:
-    """Whether M is positive definite on each wanted cluster.
-
-    A factorisation that runs to its end is exact for a matrix within about n^2 roundings, so that much is
-    taken off the diagonal first.
-    """
-    sizes = batch.sizes + 8.0
-    margins = operator_error(batch, 2 * phi) * sizes * sizes
+    """Whether M is positive definite on each wanted cluster."""
+    margins = spectral_limits(batch, phi).cholesky_margins
     return batch.fill(batch.per_cluster("bool"), "factor_clusters", threshold=2 * phi, margins=margins)

@@ -103,6 +103,7 @@ class Search:
         """What the search has cost, in rounds."""
         self.first_excesses = self.excesses
         self._edges = xp.minimum(2 * phi * batch.totals / batch.volumes, 0.4)
+        self._steps = xp.minimum(DRAIN_STEPS / xp.sqrt(self._edges), PROBE_STEPS)
         batch.run(
             "start_transport",
             phi=phi,
@@ -122,10 +123,9 @@ class Search:
         be, xp, batch = self.batch.be, self.batch.be.xp, self.batch
         self.probe(batch, 0)
         self.first_excesses = self.excesses.copy()
-        active, best = batch, xp.full(batch.count, xp.inf)
+        active, best = batch.only(still_open.copy()), xp.full(batch.count, xp.inf)
         stalled, tests = xp.zeros(batch.count, "float64"), xp.zeros(batch.count, "float64")
         for done in range(int(TRANSPORT_ROUNDS * patience)):
-            active = active.where(still_open & (stalled < TRANSPORT_STALL * patience))
             if not count_true(be, active.wanted):
                 break
             self.drain(active, done)
@@ -133,12 +133,21 @@ class Search:
             ready = active.where(self.excesses < 1)
             if count_true(be, ready.wanted):
                 yield ready
-            gained = self.excesses - 1 < TRANSPORT_GAIN * (best - 1)
-            # After a failed test the gains are counted anew, but each such test counts as half a round without one.
-            tests = tests + ready.wanted
-            stalled = xp.where(self.is_blocked(), stalled + 2, xp.where(gained | ready.wanted, tests / 2, stalled + 1))
-            if done:  # The first excess is too low to measure gains by, as the vectors still follow the old modes.
-                best = xp.where(ready.wanted, xp.inf, xp.minimum(best, self.excesses))
+            be.run(
+                "judge_headway",
+                batch.count,
+                excesses=self.excesses,
+                tested=ready.wanted,
+                is_open=still_open,
+                is_first=done == 0,
+                gain=TRANSPORT_GAIN,
+                blocked=2 * DRAIN_LOADS[1],
+                patience=TRANSPORT_STALL * patience,
+                best=best,
+                tests=tests,
+                stalled=stalled,
+                active=active.wanted,
+            )
 
     def heed(self, witness: Array) -> None:
         """The next probe starts from the vectors that have refuted moved clusters. Elsewhere ``witness`` is zero."""
@@ -180,7 +189,6 @@ class Search:
 
     def drain(self, batch: Batch, done: int) -> None:
         self.efforts += batch.wanted
-        steps = batch.be.xp.minimum(DRAIN_STEPS / batch.be.xp.sqrt(self._edges), PROBE_STEPS)
         batch.run(
             "drain_demands",
             phi=self.phi,
@@ -189,7 +197,7 @@ class Search:
             strength=SINK_STRENGTH,
             strongest=STRONGEST_SINK,
             tolerance=DRAIN_TOLERANCE,
-            limits=steps,
+            limits=self._steps,
             solves=DRAIN_SOLVES,
             ease=DRAIN_LOADS[0],
             most_load=DRAIN_LOADS[1],

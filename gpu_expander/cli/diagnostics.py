@@ -11,7 +11,7 @@ from ..api.decompose import solve
 from ..api.result import Decomposition
 from ..backends.base import Array, Backend, Bound, Call, to_host
 from ..backends.twins import call_twin
-from ..certificates.transport import Search, move_demands
+from ..certificates.transport import move_demands, prove_by_transport
 from ..csr.matrices import plain_copy
 from ..cuts.many_cuts import many_cuts
 from ..engine.batch import Batch
@@ -139,9 +139,7 @@ def exercise(be: Backend, graph: Graph, phi: float) -> Decomposition:
         list(j_trees(batch, 2, batch.n // 9, initial_masses(batch), run))
         many_cuts(batch, phi, run)
         connected = split(batch, batch.connected())
-        search = Search(connected, phi / 100)
-        search.probe(connected, 0)
-        search.drain(connected, 0)
+        search = prove_by_transport(connected, phi / 100, Run(be), patience=0.1)[1]
         connected.fill(connected.per_cluster(), "measure_kurtosis", x=search.potentials)
         move_demands(connected, search.flows, phi / 100)
         connected.run(

@@ -49,13 +49,12 @@ def _split_pieces(core: Batch, anchors: Array, phi: float, run: Run) -> Array:
     be, xp = run.be, run.be.xp
     pieces, psi = split(core, anchors), xp.zeros(core.n, "float64")
     for done in range(CORE_ROUNDS):
-        large = pieces.where(2 * pieces.sizes >= COARSEST)  # Fewer vertices cannot trace a good cut.
+        large = pieces.where(pieces.sizes >= COARSEST / 2)  # Fewer vertices cannot trace a good cut.
         x, quotients = smooth(large, run)
         refuted = large.where(quotients < CORE_THRESHOLD * phi)
-        cuts, ratios = None, xp.full(pieces.count, xp.inf)
-        if count_true(be, refuted.wanted):
-            cuts, ratios = level_set_cuts(refuted, x, phi)
+        cuts, ratios = level_set_cuts(refuted, x, phi) if count_true(be, refuted.wanted) else (None, None)
         if not done:
+            ratios = xp.full(pieces.count, xp.inf) if ratios is None else ratios
             large.run("write_values", ids=pieces.ids, values=xp.minimum(FOREST_SLACK * ratios, phi) / 2, out=psi)
         if cuts is None:
             break

@@ -6,7 +6,6 @@ each cluster of a batch is somewhere in that loop, and each piece that is cut of
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from ..backends.base import Array
 from ..certificates.certify import Claim, certify
@@ -39,19 +38,20 @@ class Pruning:
     """``find`` is for clusters above this size: until it has been called, and after."""
 
 
-class Loops(NamedTuple):
-    """For each cluster, how far its loop has come. All are floats."""
+class Loops:
+    """For each cluster, how far its loop has come: a table of floats, with a row for each of these."""
 
-    first_demands: Array
-    """The demand that the loop began with."""
-    stages: Array
-    iterations: Array
-    rescues: Array
-    """How many of the iterations took it for a giant with whiskers."""
-    failures: Array
-    """How often transport has failed on it, or on the clusters that it comes from."""
-    efforts: Array
-    """The rounds that those searches have taken."""
+    def __init__(self, table: Array) -> None:
+        self.table = table
+        self.first_demands = table[0]
+        """The demand that the loop began with."""
+        self.stages, self.iterations = table[1], table[2]
+        self.rescues = table[3]
+        """How many of the iterations took it for a giant with whiskers."""
+        self.failures = table[4]
+        """How often transport has failed on it, or on the clusters that it comes from."""
+        self.efforts = table[5]
+        """The rounds that those searches have taken."""
 
 
 @dataclass(frozen=True)
@@ -65,12 +65,16 @@ class Active:
 
     @classmethod
     def of(cls, batch: Batch) -> "Active":
-        return cls(batch, Loops(batch.totals, *[batch.be.xp.zeros(batch.count, "float64")] * 5))
+        table = batch.be.xp.zeros((6, batch.count), "float64")
+        table[0] = batch.totals
+        return cls(batch, Loops(table))
 
     def without_new(self) -> "Active":
         """Without the pieces that have just been cut off."""
         old = self.loops.iterations > 0
-        return Active(select(self.batch.where(old)), Loops(*(each[old] for each in self.loops)), self.rounds)
+        return Active(
+            select(self.batch.where(old)), Loops(self.batch.be.asarray(self.loops.table[:, old])), self.rounds
+        )
 
 
 def cut_or_prune(active: Active, pruning: Pruning, run: Run) -> tuple[Active, Array]:
@@ -88,7 +92,7 @@ def cut_or_prune(active: Active, pruning: Pruning, run: Run) -> tuple[Active, Ar
 
     # Rescue. Transport bounds no kappa, so it cannot prove a spectral claim.
     if not (least or run.plan.hasty or pruning.claim.spectral):
-        left, loops = _rescue_giants(left, verdict.witness, loops, pruning, anchors, run)
+        left = _rescue_giants(left, verdict.witness, loops, pruning, anchors, run)
 
     # Cut.
     staged = left.where((loops.stages < len(pruning.schedule)) & (batch.sizes > pruning.find_sizes[0]))
@@ -99,27 +103,26 @@ def cut_or_prune(active: Active, pruning: Pruning, run: Run) -> tuple[Active, Ar
     # Split.
     with run.stage("compact"):
         was_cut = take(run.be, anchors, batch.offsets[:-1]) >= 0
-        pieces = split(batch.where(was_cut), anchors)
-        loops = _carry_on(batch, loops, xp.where(found, batch.totals, 0.0), staged.wanted, pieces, pruning.schedule)
+        pieces = split(batch.only(was_cut), anchors)
+        loops = _carry_on(batch, loops, found, staged.wanted, pieces, pruning.schedule)
         return Active(pieces, loops, active.rounds + 1), xp.where(was_cut, batch.volumes, 0.0)
 
 
-def _rescue_giants(
-    batch: Batch, witness: Array, loops: Loops, pruning: Pruning, anchors: Array, run: Run
-) -> tuple[Batch, Loops]:
-    """Rescue the large clusters that only whiskers refute. Returns the other clusters, and the new accounts."""
+def _rescue_giants(batch: Batch, witness: Array, loops: Loops, pruning: Pruning, anchors: Array, run: Run) -> Batch:
+    """Rescue the large clusters that only whiskers refute. Returns the others, and brings ``loops`` up to date."""
     graph = pruning.done.graph
     least = min(TRANSPORT_SIZE, graph.n // 10)
     if batch.schedule.largest < least:
-        return batch, loops
+        return batch
     giants = batch.where((batch.sizes >= least) & (loops.efforts < effort_budget(graph)))
     giants = giants.where((loops.rescues > 0) | is_localised(giants, witness))
     if not count_true(run.be, giants.wanted):
-        return batch, loops
+        return batch
     handled, failed, efforts = rescue(giants, witness, loops.failures, pruning.claim.phi, anchors, pruning.done, run)
-    return batch.where(~handled), loops._replace(
-        rescues=loops.rescues + handled, failures=loops.failures + failed, efforts=loops.efforts + efforts
-    )
+    loops.rescues += handled
+    loops.failures += failed
+    loops.efforts += efforts
+    return batch.where(~handled)
 
 
 def _cut_by_j_trees(batch: Batch, pruning: Pruning, anchors: Array, run: Run) -> Array:
@@ -154,17 +157,23 @@ def _carry_on(
 ) -> Loops:
     """A piece with over two thirds of the demand that its cluster's loop began with goes on in that loop.
 
-    ``found`` is the demand of each cluster that ``find`` has cut, and zero elsewhere.
+    ``staged`` marks the clusters that ``find`` was called on, and ``found`` those that it has cut.
     """
-    be, xp, above = pieces.be, pieces.be.xp, parents(batch, pieces)
-    old, ended = Loops(*(take(be, each, above) for each in loops)), take(be, staged.astype("float64"), above)
-    removed = (take(be, found, above) - pieces.totals) / old.first_demands
-    for stage, z in enumerate(schedule):
-        ended = xp.where((old.stages == stage) & (removed > z), 0.0, ended)
-    goes_on = 3 * pieces.totals > 2 * old.first_demands
-    stages, iterations, rescues = (
-        xp.where(goes_on, each, 0.0) for each in (old.stages + ended, old.iterations + 1, old.rescues)
+    be, shares = batch.be, batch.be.xp.full(batch.count, schedule[0] if schedule else 1.0)
+    for stage, z in enumerate(schedule[1:], 1):
+        shares = be.xp.where(loops.stages == stage, z, shares)
+    table = be.xp.empty((len(loops.table), pieces.count), "float64")
+    be.run(
+        "carry_loops",
+        pieces.count,
+        parents=parents(batch, pieces),
+        piece_demands=pieces.totals,
+        clusters=batch.count,
+        demands=batch.totals,
+        staged=staged,
+        found=found,
+        shares=shares,
+        loops=loops.table,
+        new_loops=table,
     )
-    return Loops(
-        xp.where(goes_on, old.first_demands, pieces.totals), stages, iterations, rescues, old.failures, old.efforts
-    )
+    return Loops(table)

@@ -40,7 +40,7 @@ class Batch:
 
         self.degrees = be.xp.empty(self.n, "float64")
         """Weighted degrees inside the cluster."""
-        self._figures = figures = be.xp.empty((10, self.count), "float64")
+        self.figures = figures = be.xp.empty((10, self.count), "float64")
         self._bound = self._bind()
         self.run("measure_clusters", degrees=self.degrees, figures=figures)
         # Per cluster, in the order of Figure in kernels/include/batch.cuh.
@@ -48,8 +48,8 @@ class Batch:
         """The sums of the demands and of the degrees."""
         self.demand_scales, self.weight_scales = figures[2], figures[3]
         """Of the fixed point. Each cluster has its own, so that a light one keeps its precision beside a heavy one."""
-        self.lightest, self.highest_load = figures[4], figures[6]
-        """The least weight of an edge, and the most demand over degree of a vertex."""
+        self.lightest = figures[4]
+        """The least weight of an edge."""
         self.holders, self.sizes, self.arc_counts = figures[7], figures[8], figures[9]
         """How many vertices have demand, and how many vertices and arcs there are, as floats."""
 
@@ -64,7 +64,7 @@ class Batch:
             weights=self.weights,
             demands=self.demands,
             degrees=self.degrees,
-            figures=self._figures,
+            figures=self.figures,
         )
 
     @classmethod
@@ -91,8 +91,12 @@ class Batch:
 
     def where(self, mask: Array) -> "Batch":
         """The same batch, of which kernels visit only those wanted clusters that a mask marks."""
+        return self.only(mask if self.wanted is self.schedule.everything else mask & self.wanted)
+
+    def only(self, wanted: Array) -> "Batch":
+        """:meth:`where`, for a mask that is known to mark only wanted clusters."""
         fewer = copy.copy(self)
-        fewer.wanted = mask if self.wanted is self.schedule.everything else mask & self.wanted
+        fewer.wanted = wanted
         return fewer
 
     def reweighted(self, weights: Array, demands: Array | None = None) -> "Batch":

@@ -10,8 +10,8 @@ TILE_WORK: Tuned[int] = 1 << 13
 """Vertices plus arcs in a tile: enough to hide its reduction, few enough to fill a device. It orders all sums."""
 SOLO_WORK: Tuned[int] = 1 << 17
 """Vertices plus arcs up to which one team may run a cluster alone: about what fits a core's second-level cache."""
-WORK_PER_LOOK: Tuned[int] = 1 << 28
-"""Vertices plus arcs visited between two returns to Python, so that Ctrl-C is seen within a second on a huge graph."""
+WORK_PER_LOOK: Tuned[int] = 1 << 27
+"""Vertices plus arcs that a core visits between two returns to Python, so that Ctrl-C is seen within a second."""
 
 
 class Schedule:
@@ -53,5 +53,5 @@ class Schedule:
         )
         self.sharers = min(slots, be.width * be.teams_per_core) if most_work > solo_work else 0
         """How many teams take turns on the tiles of the shared clusters. One more is launched for each cluster."""
-        self.stride = max(2, WORK_PER_LOOK // (work + 1))
+        self.stride = max(2, min(WORK_PER_LOOK * be.width // (work + 1), 1 << 20))
         """How many phases may pass before the host looks whether a step has finished."""

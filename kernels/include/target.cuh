@@ -9,8 +9,10 @@
 //   KERNEL(arcs)         Matrix               the same for the arcs of a matrix, through each_arc
 //   KERNEL(teams)        i64 count            a block for each job, through each_team
 //   KERNEL(scan)         Runs                 prefix sums over a whole array: see scans.cuh
-//   KERNEL(clusters, p)  Launch, Plan, Batch  up to p phases on each cluster, or with p = 0 as many as it takes: see
-//                                             clusters.cuh
+//   KERNEL(clusters, p)  Launch, Plan, Batch  phases on each cluster until it is done: see clusters.cuh
+//
+// p is about the most phases that a kernel takes, or 0 if they can be very many. It only decides whether the host has
+// to come back in between. But a kernel with p = 1 gets exactly one.
 //
 // The kernel's own parameters follow: a few plain ones, or one struct with a field on each line. Python passes them by
 // name.
