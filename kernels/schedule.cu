@@ -1,19 +1,19 @@
 // Prepares a batch for the kernels of include/clusters.cuh.
 
-// extent = the most work in one cluster and the most vertices, both negated, and all the arcs. It starts at zero.
-KERNEL(items)
-void find_extent(i64 count, const i32* offsets, const i32* indptr, i64* extent) {
-    each_item(count, [=](i64 cluster) {
-        const i32 begin = offsets[cluster];
-        const i32 end = offsets[cluster + 1];
-        const i64 negated[] = {work_before(indptr, begin) - work_before(indptr, end), begin - end};
-        for (int i = 0; i < 2; i++) {
-            if (negated[i] < peek(extent + i)) {
-                atomic_min(extent + i, negated[i]);
-            }
-        }
-        if (cluster == count - 1) {
-            extent[2] = indptr[end];
+// extent = the most work in one of the clusters, the most vertices, and all the arcs. It is launched on one team.
+KERNEL(teams)
+void find_extent(i64 count, i32 clusters, const i32* offsets, const i32* indptr, i64* extent) {
+    each_team(count, [=](i32) {
+        auto most = [&](auto measure) {
+            return -(i64)team_sum(0, clusters, Least{0}, [&](i32 c) { return Least{-(f64)measure(c)}; }).value;
+        };
+        const i64 work =
+            most([&](i32 c) { return work_before(indptr, offsets[c + 1]) - work_before(indptr, offsets[c]); });
+        const i64 vertices = most([&](i32 c) { return offsets[c + 1] - offsets[c]; });
+        if (team_leader()) {
+            extent[0] = work;
+            extent[1] = vertices;
+            extent[2] = indptr[offsets[clusters]];
         }
     });
 }

@@ -115,12 +115,15 @@ def certify(batch: Batch, claim: Claim, run: Run) -> Verdict:
 
     with run.stage("tree"):
         verdict.accept(worth.lightest_edge, Kind.TREE, lightest_edge_bounds(batch), claim.sparsity)
-        try_trees(worth.tree)
+        if batch.schedule.largest > MAX_ENUMERATED:
+            try_trees(worth.tree)
 
     with run.stage("cholesky"):
         verdict.accept(cholesky_test(verdict.left(worth.cholesky), claim.phi), Kind.CHOLESKY, at_phi, claim.phi)
 
     with run.stage("lanczos"):
+        if batch.schedule.largest <= MAX_FACTORED:
+            return verdict
         tests_before = run.random_tests
         status = lanczos_test(verdict.left(worth.lanczos), claim.phi, verdict.witness, run)
         passed = status == int(Status.PROVEN)

@@ -26,7 +26,7 @@ def smooth(batch: Batch, run: Run, start: Array | None = None, passes: Array | N
     The operator is L over a mass that follows the demands but is never below the degree, which keeps its spectrum in
     [0, 2] whatever the demands are.
     """
-    xp, quotients = batch.be.xp, batch.per_cluster(elsewhere=batch.be.xp.inf)
+    xp, quotients = batch.be.xp, batch.be.xp.empty(batch.count, "float64")
     x = xp.zeros(batch.n, "float64") if start is None else start
     passes = xp.full(batch.count, 1, "int32") if passes is None else passes
     batch.run(

@@ -95,16 +95,19 @@ def cut_or_prune(active: Active, pruning: Pruning, run: Run) -> tuple[Active, Ar
         left = _rescue_giants(left, verdict.witness, loops, pruning, anchors, run)
 
     # Cut.
-    staged = left.where((loops.stages < len(pruning.schedule)) & (batch.sizes > pruning.find_sizes[0]))
-    found = _cut_by_j_trees(staged, pruning, anchors, run)
-    _cut_by_level_sets(left.where(~found), verdict.witness, pruning.claim.phi, least, anchors, run)
+    staged = found = xp.zeros(batch.count, "bool")
+    if batch.schedule.largest > pruning.find_sizes[0]:
+        large = left.where((loops.stages < len(pruning.schedule)) & (batch.sizes > pruning.find_sizes[0]))
+        staged, found = large.wanted, _cut_by_j_trees(large, pruning, anchors, run)
+        left = left.where(~found)
+    _cut_by_level_sets(left, verdict.witness, pruning.claim.phi, least, anchors, run)
     del verdict
 
     # Split.
     with run.stage("compact"):
         was_cut = take(run.be, anchors, batch.offsets[:-1]) >= 0
         pieces = split(batch.only(was_cut), anchors)
-        loops = _carry_on(batch, loops, found, staged.wanted, pieces, pruning.schedule)
+        loops = _carry_on(batch, loops, found, staged, pieces, pruning.schedule)
         return Active(pieces, loops, active.rounds + 1), xp.where(was_cut, batch.volumes, 0.0)
 
 
@@ -127,7 +130,7 @@ def _rescue_giants(batch: Batch, witness: Array, loops: Loops, pruning: Pruning,
 
 def _cut_by_j_trees(batch: Batch, pruning: Pruning, anchors: Array, run: Run) -> Array:
     """Split the wanted clusters in ``anchors``, where ``find`` has a cut. Returns those clusters."""
-    if batch.schedule.largest <= pruning.find_sizes[0] or not count_true(run.be, batch.wanted):
+    if not count_true(run.be, batch.wanted):
         return run.be.xp.zeros(batch.count, "bool")
     pruning.find_sizes = (pruning.find_sizes[1],) * 2
     with run.stage("j-trees") as account:

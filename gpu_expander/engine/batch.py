@@ -204,9 +204,11 @@ class Batch:
     def components(self, labels: Array, out: Array | None = None) -> tuple[Array, Array]:
         """The anchor of each vertex's connected piece of its label, and each cluster's number of pieces.
 
-        A negative label gives -1. So does a cluster that is not wanted, unless the anchors go into ``out``.
+        A negative label gives -1. So does a cluster that is not wanted, and its number is unset. If the anchors go
+        into ``out``, such a cluster is left as it is there, and has no pieces.
         """
-        anchors, pieces = self.per_vertex("int32", -1) if out is None else out, self.per_cluster()
+        anchors = self.per_vertex("int32", -1) if out is None else out
+        pieces = self.be.xp.empty(self.count, "float64") if out is None else self.per_cluster()
         self.run("find_pieces", labels=labels, anchors=anchors, pieces=pieces)
         return anchors, pieces
 

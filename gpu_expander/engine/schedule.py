@@ -19,9 +19,9 @@ class Schedule:
 
     def __init__(self, be: Backend, offsets: Array, indptr: Array) -> None:
         xp, count, tile = be.xp, len(offsets) - 1, TILE_WORK
-        extent = xp.zeros(3, "int64")
-        be.run("find_extent", count, offsets=offsets, indptr=indptr, extent=extent)
-        most_work, self.largest, self.arcs = (abs(int(figure)) for figure in extent.tolist())
+        extent = xp.empty(3, "int64")
+        be.run("find_extent", 1, clusters=count, offsets=offsets, indptr=indptr, extent=extent)
+        most_work, self.largest, self.arcs = extent.tolist()
         work = len(indptr) - 1 + self.arcs
 
         # A cluster has a team to itself unless that would leave the other teams idle, or overflow the team's cache.

@@ -104,9 +104,9 @@ def place_digits(
 
 
 @twin
-def find_extent(count: int, offsets: Array, indptr: Array, extent: Array) -> None:
+def find_extent(count: int, clusters: int, offsets: Array, indptr: Array, extent: Array) -> None:
     sizes = np.diff(offsets).astype(np.int64)
-    extent[:] = -(sizes + np.diff(indptr[offsets])).max(), -sizes.max(), indptr[offsets[-1]]
+    extent[:] = (sizes + np.diff(indptr[offsets])).max(initial=0), sizes.max(initial=0), indptr[offsets[-1]]
 
 
 @twin
