@@ -79,7 +79,7 @@ class Backend(ABC):
     def bind(self, struct: str, /, **fields: object) -> Bound:
         """Check the fields of a struct once, for any number of launches."""
         declared = declarations().structs[struct]
-        self._check(struct, [field for field in declared.fields if isinstance(field, Value)], fields)
+        self._check(struct, declared.values, fields)
         return Bound(declared, fields)
 
     def runs_over(self, length: int) -> tuple[int, int]:
@@ -89,9 +89,9 @@ class Backend(ABC):
 
     def _check(self, taker: str, declared: Sequence[Value], given: dict[str, Any]) -> None:
         """Neither CuPy nor ctypes looks at what it passes, so this holds arguments to their declarations."""
-        if len(given) != len(declared) or any(each.name not in given for each in declared):
-            raise TypeError(f"{taker} takes {', '.join(each.name for each in declared)}, not {', '.join(given)}")
         for each in declared:
+            if len(given) != len(declared) or each.name not in given:
+                raise TypeError(f"{taker} takes {', '.join(each.name for each in declared)}, not {', '.join(given)}")
             value = given[each.name]
             if fault := self._array_fault(each, value) if each.is_array else _scalar_fault(each, value):
                 raise TypeError(f"argument {each.name} of {taker} {fault}")

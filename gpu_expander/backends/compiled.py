@@ -2,6 +2,7 @@
 
 import ctypes
 from abc import abstractmethod
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
@@ -32,7 +33,7 @@ class CompiledBackend(Backend):
 
     def execute(self, call: Call) -> None:
         signature, own = call.signature, call.own | self._scratch_for(call)
-        trailing = [self._pack(parameter, own) for parameter in signature.trailing]
+        trailing = [self._pack(signature.step, own)] if signature.step else self._plain(signature.own, own)
         if signature.shape == "clusters":
             self._step_clusters(call, trailing)
         elif signature.shape == "scan":
@@ -43,8 +44,8 @@ class CompiledBackend(Backend):
             self.launch(signature, call.size, [call.size, *trailing])
 
     def _scratch_for(self, call: Call) -> dict[str, Array]:
-        step = call.signature.parameters[-1]
-        if call.signature.shape != "clusters" or not isinstance(step, Struct):
+        step = call.signature.step
+        if call.signature.shape != "clusters" or step is None:
             return {}
         vertices = len(call.structs[-1].fields["demands"])
         return {
@@ -53,11 +54,12 @@ class CompiledBackend(Backend):
             if isinstance(field, Scratch)
         }
 
-    def _pack(self, declared: Value | Scratch | Struct, values: dict[str, Any]) -> Any:
-        if isinstance(declared, Struct):
-            return c_type(declared)(*[self._pack(field, values) for field in declared.fields])
-        value = values[declared.name]
-        return self.address(value) if isinstance(declared, Scratch) or declared.is_array else value
+    def _plain(self, declared: Iterable[Value | Scratch], values: dict[str, Any]) -> list[Any]:
+        """Numbers as they are, and arrays as their addresses."""
+        return [self.address(values[each.name]) if each.is_array else values[each.name] for each in declared]
+
+    def _pack(self, struct: Struct, values: dict[str, Any]) -> Any:
+        return c_type(struct)(*self._plain(struct.fields, values))
 
     def _packed(self, bound: Bound) -> Any:
         if bound.packed is None:

@@ -39,6 +39,7 @@ class Scratch(NamedTuple):
     name: str
     per_vertex: bool
     size: int
+    is_array: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +48,10 @@ class Struct:
 
     name: str
     fields: tuple[Value | Scratch, ...]
+
+    @cached_property
+    def values(self) -> tuple[Value, ...]:
+        return tuple(field for field in self.fields if isinstance(field, Value))
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,15 +64,15 @@ class Signature:
     parameters: tuple[Value | Struct, ...]
 
     @cached_property
-    def trailing(self) -> tuple[Value | Struct, ...]:
-        """The parameters after those that come with the shape."""
-        return self.parameters[3 if self.shape == "clusters" else 1 :]
+    def step(self) -> Struct | None:
+        """The struct of the kernel's own parameters, unless they are plain."""
+        trailing = self.parameters[3 if self.shape == "clusters" else 1 :]
+        return trailing[0] if trailing and isinstance(trailing[0], Struct) else None
 
     @cached_property
     def own(self) -> tuple[Value, ...]:
-        """What a caller names: those parameters, or the fields of their struct, less the scratch memory."""
-        flat = [field for each in self.trailing for field in (each.fields if isinstance(each, Struct) else [each])]
-        return tuple(field for field in flat if isinstance(field, Value))
+        """What a caller names: the kernel's own parameters, less the scratch memory."""
+        return self.step.values if self.step else tuple(each for each in self.parameters[1:] if isinstance(each, Value))
 
     @property
     def per_block(self) -> int:
