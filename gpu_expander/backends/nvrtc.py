@@ -8,8 +8,11 @@ from ..errors import BackendError
 from .cubin import is_whole, restore_last_byte, stated_length
 from .source import kernel_source
 
-OPTIONS = ("--std=c++17", "--fmad=false", "--no-source-include", "--ptxas-options=-v")
-"""No fused multiply-adds, so that the device rounds as the host does, and no headers from the current folder."""
+OPTIONS = ("--std=c++17", "--fmad=false", "--no-source-include", "-default-device", "--ptxas-options=-v")
+"""No fused multiply-adds, so that the device rounds as the host does, and no headers from the current folder.
+
+NVRTC 12 takes a lambda with an ``auto`` parameter for host code, unless device code is the default.
+"""
 
 UNINSTALL = "Two CuPy packages break each other, so run `pip uninstall cupy-cuda12x cupy-cuda13x` first."
 INSTALL = (
