@@ -102,6 +102,23 @@ def first_run(stored: Stored, backend: str, phi: float) -> float:
         return timed(lambda: gx.decompose(matrix, phi, demands, backend))[0]
 
 
+def side_by_side(count: int, stored: Stored, phi: float, repeats: int) -> list[float]:
+    """The seconds of a decomposition in each of so many processes, which start it together."""
+    context = get_context("spawn")
+    with context.Manager() as manager, ProcessPoolExecutor(count, context) as pool:
+        start = manager.Barrier(count)
+        return [job.result() for job in [pool.submit(_in_step, start, stored, phi, repeats) for _ in range(count)]]
+
+
+def _in_step(start: Any, stored: Stored, phi: float, repeats: int) -> float:
+    matrix, demands = stored.load()
+    times = []
+    for _ in range(1 + repeats):
+        start.wait()
+        times.append(timed(lambda: gx.decompose(matrix, phi, demands, "native"))[0])
+    return statistics.median(times[1:])
+
+
 def decomposition(
     stored: Stored,
     backend: str,

@@ -196,6 +196,19 @@ def scaling(bench: Bench) -> Iterator[Row]:
         yield large | {"x smaller": large["seconds"] / small["seconds"]}
 
 
+def sharing(bench: Bench) -> Iterator[Row]:
+    """Two processes at once, each with a thread for every core."""
+    for graph in bench.graphs if "native" in bench.backends else []:
+        alone, together = (max(jobs.side_by_side(count, graph, PHIS[0], bench.repeats)) for count in (1, 2))
+        yield {
+            "graph": graph.name,
+            "edges": graph.edges,
+            "backend": "native",
+            "seconds": alone,
+            "x alone": together / alone,
+        }
+
+
 def large(bench: Bench) -> Iterator[Row]:
     for family in ("planted", "grid"):
         yield bench.run(bench.generated(family, LARGE_EDGES), phi=PHIS[0])
@@ -233,7 +246,7 @@ def bounds(bench: Bench) -> Iterator[Row]:
 
 USUAL = (
     speed, device, counts, thorough, cuts, epsilon, normalized, congestion, stars, within, ablation, scaling,
-    bandwidth, loading, bounds,
+    sharing, bandwidth, loading, bounds,
 )  # fmt: skip
 SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     section.__name__: section for section in (*USUAL, large, knobs)

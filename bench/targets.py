@@ -65,6 +65,7 @@ TARGETS = [
     Target("min_share on ten times the leaves", "stars", "x smaller", 15),
     Target("upper bound over the optimal congestion", "congestion", "upper/optimum", 1.3),
     Target("update over a fresh run", "within", "x fresh", 0.5, _timed()),
+    Target("two runs at once over one", "sharing", "x alone", 2.5, _timed()),
     Target("time for ten times the edges", "scaling", "x smaller", 14),
     Target("read_graph over numpy.loadtxt", "loading", "ratio", 2),
 ]

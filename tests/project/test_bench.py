@@ -95,7 +95,7 @@ def test_a_run_on_a_folder(native, tmp_path):
     (tmp_path / "reference.tsv").write_text("graph\tphi\tspectral\ncliques\t0.01\t0.0095\n")
     (tmp_path / "parts.tsv").write_text("graph\tk\tbest\ncliques\t2\t0.01\n")
     arguments = ["--only", "cliques", "--sections", "speed", "device", "counts", "bandwidth"]
-    arguments += ["normalized", "congestion", "within", "--repeats=1", "--backends=native", "--edges=5000"]
+    arguments += ["normalized", "congestion", "within", "sharing", "--repeats=1", "--backends=native", "--edges=5000"]
     command = [sys.executable, "-m", "bench", "--graphs", tmp_path, "--output", tmp_path / "out", *arguments]
     text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     results = json.loads((tmp_path / "out" / "results.json").read_text())
@@ -112,5 +112,6 @@ def test_a_run_on_a_folder(native, tmp_path):
     assert results["normalized"][-1]["mean value/best"] == pytest.approx(200 / 381)
     assert all(row["optimum/lower"] >= 1 <= row["upper/optimum"] + 1e-6 for row in results["congestion"])
     assert results["within"][0]["whole"] == 2
+    assert results["sharing"][0]["x alone"] > 0
     assert "not run" in text
     assert {"lanczos_test", "relax_potentials"} < {row["kernel"] for row in results["bandwidth"]}
