@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from gpu_expander.engine.batch import has_hubs
 from gpu_expander.engine.run import Plan
 
 from . import ablation as constants
@@ -18,8 +17,8 @@ from .knobs import tuned
 PHIS = (0.01, 0.001, 0.1, 0.3)
 GRACE = 0.0005
 """Added to a reference cut, as many of them are zero."""
-SAVED_BY_TRANSPORT = 0.005
-"""Where transport alone cuts less than this of a graph with hubs, the default is held to that."""
+MUCH_CUT = 0.005
+"""The mean gain of the thorough effort is over the rows whose reference cuts more than this."""
 LARGE_EDGES = 30_000_000
 KS = (2, 8, 32, 128)
 MAXIMUM_FLOW_EDGES = 400_000
@@ -113,26 +112,28 @@ def thorough(bench: Bench) -> Iterator[Row]:
 def cuts(bench: Bench) -> Iterator[Row]:
     """Both efforts on each row of the reference that has the cut of release 0.1, against the most that they may cut."""
     stored = {graph.name: graph for graph in bench.graphs}
+    ratios: list[float] = []
     for (name, phi), known in bench.reference.items():
         if name in stored and known.get("released"):
             usual, best = bench.run(stored[name], phi=phi), bench.run(stored[name], phi=phi, effort="thorough")
-            transport = float(known.get("transport") or "inf")
-            saved = transport < SAVED_BY_TRANSPORT and has_hubs(stored[name].load().matrix.indptr)
-            usual_goal = 1.5 * transport + GRACE if saved else 1.05 * float(known["released"])
-            best_goal = min(1.15 * transport, 1.05 * float(known["released_thorough"])) + GRACE
+            goal = 1.05 * float(known["centred"]) if known.get("centred") else 1.03 * float(known["released"])
+            before = float(known["released_thorough"])
+            ratios += [best["cut"] / before] if before > MUCH_CUT else []
             yield {
                 "graph": name,
                 "phi": phi,
                 "seconds": usual["seconds"],
                 "cut": usual["cut"],
-                "cut/goal": usual["cut"] / usual_goal,
+                "cut/goal": usual["cut"] / (goal + GRACE),
                 "thorough cut": best["cut"],
-                "thorough/goal": best["cut"] / best_goal,
+                "thorough less default": best["cut"] - usual["cut"],
                 "x default": best["seconds"] / usual["seconds"],
                 "verify/run": max(row["verify s"] / row["seconds"] for row in (usual, best)),
                 "thorough bytes/edge": best["bytes/edge"],
                 "verified": usual["verified"] and best["verified"],
             }
+    if ratios:
+        yield {"graph": "geometric mean", "thorough/released": statistics.geometric_mean(ratios)}
 
 
 def epsilon(bench: Bench) -> Iterator[Row]:

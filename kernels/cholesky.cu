@@ -13,28 +13,32 @@ struct Triangle {
     FN f64* column(i32 j) const { return packed + j * (2 * n - j - 1) / 2; }
 };
 
-// Writes M - margin.
-FN void write_spectral_matrix(const Batch& batch, i32 cluster, f64 threshold, f64 margin, Triangle matrix) {
+// Writes M - margin. `masses` is the centre times the cluster's demand.
+FN void write_spectral_matrix(const Batch& batch, i32 cluster, f64 phi, const f64* masses, f64 margin,
+                              Triangle matrix) {
     TEAM_LOCAL f64 scale[MAX_FACTORED];
-    TEAM_LOCAL f64 mean[MAX_FACTORED];      // its square is the term for the mean by demand
-    TEAM_LOCAL f64 constant[MAX_FACTORED];  // and this one's lifts the constant vectors
+    TEAM_LOCAL f64 supply[MAX_FACTORED];  // its products with the centre are the terms for the two means
+    TEAM_LOCAL f64 centre[MAX_FACTORED];
+    TEAM_LOCAL f64 constant[MAX_FACTORED];  // its square lifts the constant vectors
     const i32 begin = batch.offsets[cluster];
     team_each(0, matrix.n, [&](i32 i) {
         const f64 degree = batch.degrees[begin + i];
-        const f64 demand = batch.demands[begin + i];
         scale[i] = 1.0 / sqrt(degree);
-        mean[i] = sqrt(threshold * demand / degree) * sqrt(demand / batch.figure_of(cluster, DEMAND));
+        supply[i] = phi * (batch.demands[begin + i] / degree) * sqrt(degree);
+        centre[i] = masses[begin + i] / batch.figure_of(cluster, DEMAND) * scale[i];
         constant[i] = sqrt(degree / batch.figure_of(cluster, VOLUME));
     });
     team_sync();
     warp_each(0, matrix.n, [&](i32 j) {
         f64* entries = matrix.column(j);
-        lane_each(j, matrix.n, [&](i32 i) { entries[i] = mean[i] * mean[j] + constant[i] * constant[j]; });
+        lane_each(j, matrix.n, [&](i32 i) {
+            entries[i] = supply[i] * centre[j] + centre[i] * supply[j] + constant[i] * constant[j];
+        });
     });
     team_sync();
     team_each(0, matrix.n, [&](i32 j) {
         const i32 v = begin + j;
-        matrix.column(j)[j] += 1.0 - threshold * batch.demands[v] / batch.degrees[v] - margin;
+        matrix.column(j)[j] += 1.0 - phi * ((batch.demands[v] + masses[v]) / batch.degrees[v]) - margin;
         for (i32 e = batch.indptr[v]; e < batch.indptr[v + 1]; e++) {
             const i32 i = batch.indices[e] - begin;
             if (i > j) {
@@ -63,13 +67,14 @@ FN bool is_positive_definite(Triangle matrix) {
     return true;
 }
 
-// passed[cluster] = whether M - margins[cluster] is positive definite. The threshold is 2 phi.
+// passed[cluster] = whether M - margins[cluster] is positive definite.
 KERNEL(clusters, 1)
-void factor_clusters(Launch launch, Plan plan, Batch batch, f64 threshold, const f64* margins, u8* passed) {
+void factor_clusters(Launch launch, Plan plan, Batch batch, f64 phi, const f64* masses, const f64* margins,
+                     u8* passed) {
     each_whole_cluster(launch, [=](i32 cluster) {
         TEAM_LOCAL f64 packed[MAX_FACTORED * (MAX_FACTORED + 1) / 2];
         const Triangle matrix{packed, batch.offsets[cluster + 1] - batch.offsets[cluster]};
-        write_spectral_matrix(batch, cluster, threshold, margins[cluster], matrix);
+        write_spectral_matrix(batch, cluster, phi, masses, margins[cluster], matrix);
         const bool passes = is_positive_definite(matrix);
         if (team_leader()) {
             passed[cluster] = passes;

@@ -1,63 +1,26 @@
 // The second half of a round of the search for a transport flow: letting the demand drain into sinks.
-// Nothing here is trusted. gpu_expander/certificates/transport.py explains the method.
+// Nothing here is trusted. gpu_expander/certificates/transport.py explains the method, and probing.cu the units.
 //
-// Weights are in units of the cluster's mean weight, and a demand is taken times phi, as a supply in the same units.
 // Each arc or row writes its own entries only, and floats are added in the fixed order of the tiles.
 
-// Begins with no flow, and with the sinks mostly at high degrees. The arrays are those of a Drain.
-struct TransportStart {
-    f64 phi;
-    f32* rest;
-    f32* conductances;
-    f32* supplies;
-    f32* inner;
-    f64* sinks;
-
-    FN void start(Cluster& cluster) const {
-        const f64 per_weight = cluster.per_weight();
-        auto of_arc = [&](i32, i32 e) {
-            rest[e] = to_single(cluster.weight(e) * per_weight);
-            conductances[e] = rest[e];
-        };
-        auto of_row = [&](i32 v, Nothing) {
-            const f64 degree = cluster.degrees[v] * per_weight;
-            supplies[v] = to_single(phi * cluster.demands[v] * per_weight);
-            inner[v] = to_single(degree);
-            sinks[v] = degree * degree;
-        };
-        cluster.rows(Every{}, Nothing{}, quietly(of_arc), of_row, DONE);
-    }
-};
-
-KERNEL(clusters, 1)
-void start_transport(Launch launch, Plan plan, Batch batch, TransportStart step) {
-    each_cluster(launch, plan, batch, [=](Cluster& cluster) { step.start(cluster); });
-}
-
 struct Draining {
-    f64 factor;  // that the next phase scales by
-    f64 goal;    // for the energy of the residual
+    f64 goal;  // for the energy of the residual
     f64 energy;
     f64 length;  // of the next step
     f64 kept;    // the share of the last direction in the next
     i32 step;
-    i32 solves;
 };
 
-// Weakens the sinks where the remoteness is high, and solves (L + sinks) potentials = supplies, by conjugate gradients
-// in the form of Chronopoulos and Gear. The currents are the flow.
+// Solves (L + sinks) potentials = supplies, by conjugate gradients in the form of Chronopoulos and Gear. The sinks
+// are at the centre, and the currents are the flow.
 struct Drain {
     f64 phi;
-    const f64* remoteness;
-    f64 steadiness;     // a sink is divided by this plus its remoteness over the mean
+    const f32* centres;
     f64 strength;       // all sinks over all supplies
-    f64 strongest;      // a sink over its degree, at most
-    f64 tolerance;      // the relative residual of a solve
-    const f64* limits;  // per cluster: the most steps in one
-    i32 solves;         // the most, while edges are overloaded
-    f64 ease;           // after each, edges that carry over this share of their weight lose conductance
+    f64 tolerance;      // the relative residual
+    const f64* limits;  // per cluster: the most steps
+    f64 ease;           // afterwards, edges that carry over this share of their weight lose conductance
     f64 most_load;      // and none carries more than this share
-    f64* sinks;
     f32* conductances;
     f64* potentials;
     f32* flows;     // as shares of the edges
@@ -71,48 +34,20 @@ struct Drain {
     PerVertex<f64> turned;  // the matrix times the direction
     PerCluster<Draining> states;
 
-    enum : Phase { AVERAGE, WEAKEN, START_SOLVE, MULTIPLY, ADVANCE, SET_FLOWS };
-
-    // Finds the mean remoteness, by supply.
-    FN void average(Cluster& cluster) const {
-        Draining& state = states[cluster.index];
-        auto of_vertex = [&](i32 v) { return Sums<2>{{supplies[v], supplies[v] * remoteness[v]}}; };
-        auto conclude = [&](Sums<2> sums) -> Phase {
-            state.factor = sums.of[0] / sums.of[1];
-            state.solves = 0;
-            return WEAKEN;
-        };
-        cluster.sum(Sums<2>{}, of_vertex, conclude);
-    }
-
-    // Weakens the remote sinks, and finds the factor that restores the strength of all.
-    FN void weaken(Cluster& cluster) const {
-        Draining& state = states[cluster.index];
-        const f64 per_mean = state.factor;
-        auto of_vertex = [&](i32 v) {
-            sinks[v] /= steadiness + remoteness[v] * per_mean;
-            return sinks[v];
-        };
-        auto conclude = [&](f64 all) -> Phase {
-            state.factor = strength * cluster.figure(DEMAND) * (phi * cluster.per_weight()) / all;
-            return START_SOLVE;
-        };
-        cluster.sum(0.0, of_vertex, conclude);
-    }
+    enum : Phase { START_SOLVE, MULTIPLY, ADVANCE, SET_FLOWS };
 
     // Sets up the matrix, and the residual of the potentials so far.
     FN void start_solve(Cluster& cluster) const {
         Draining& state = states[cluster.index];
-        const f64 factor = state.factor;
         const f64 per_weight = cluster.per_weight();
         const f64 per_demand = phi * per_weight;
+        const f64 all_sinks = strength * cluster.figure(DEMAND) * per_demand;
         auto of_arc = [&](i32, i32 e) {
             return Sums<2>{{conductances[e], conductances[e] * potentials[cluster.indices[e]]}};
         };
         auto of_row = [&](i32 v, Sums<2> row) {
-            sinks[v] = smaller(sinks[v] * factor, strongest * cluster.degrees[v] * per_weight);
             const f64 supply = cluster.demands[v] * per_demand;
-            const f64 own = row.of[0] + sinks[v];
+            const f64 own = row.of[0] + all_sinks * centres[v];
             diagonal[v] = own;
             scaled[v] = (supply + row.of[1]) / own - potentials[v];
             direction[v] = 0;
@@ -121,7 +56,6 @@ struct Drain {
         };
         auto conclude = [&](f64 energy) -> Phase {
             state.goal = tolerance * tolerance * energy;
-            state.factor = 1;
             state.step = 0;
             return MULTIPLY;
         };
@@ -166,7 +100,6 @@ struct Drain {
 
     // Turns the currents into flows, eases the full edges, and finds what the flows leave.
     FN void set_flows(Cluster& cluster) const {
-        Draining& state = states[cluster.index];
         const f64 per_weight = cluster.per_weight();
         const f64 per_demand = phi * per_weight;
         auto of_arc = [&](i32 v, i32 e) {
@@ -177,30 +110,22 @@ struct Drain {
             conductances[e] = to_single(larger(1e-3 * weight, conductances[e] / (strain * strain)));
             flows[e] = (f32)clipped;
             rest[e] = to_single(weight * (1 - fabs(clipped)));
-            return Sums<3>{{clipped * weight, rest[e], fabs(share) > most_load ? 1.0 : 0.0}};
+            return Sums<2>{{clipped * weight, rest[e]}};
         };
-        auto is_overloaded = [&](i32 v, Sums<3> row) {
+        auto of_row = [&](i32 v, Sums<2> row) {
             const f64 outflow = row.of[0];
             const f64 degree = row.of[1];
-            const f64 clipped_edges = row.of[2];
             supplies[v] = to_single(cluster.demands[v] * per_demand - outflow);
             inner[v] = to_single(degree);
-            return (i32)(clipped_edges > 0);
         };
-        auto conclude = [&](i32 overloaded) -> Phase {
-            state.solves++;
-            return overloaded && state.solves < solves ? START_SOLVE : DONE;
-        };
-        cluster.rows(Every{}, Sums<3>{}, of_arc, 0, is_overloaded, conclude);
+        cluster.rows(Every{}, Sums<2>{}, of_arc, of_row, DONE);
     }
 };
 
-KERNEL(clusters, 2400)
+KERNEL(clusters, 810)
 void drain_demands(Launch launch, Plan plan, Batch batch, Drain step) {
     each_cluster(launch, plan, batch, [=](Cluster& cluster) {
         switch (cluster.phase) {
-            case Drain::AVERAGE: return step.average(cluster);
-            case Drain::WEAKEN: return step.weaken(cluster);
             case Drain::START_SOLVE: return step.start_solve(cluster);
             case Drain::MULTIPLY: return step.multiply(cluster);
             case Drain::ADVANCE: return step.advance(cluster);

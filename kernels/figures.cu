@@ -29,8 +29,9 @@ void round_down(i64 count, const f64* ratios, const f64* terms, f64 factor, f64 
 // What the two spectral tests take off the diagonal of M, and how long Lanczos may go on. See docs/proofs.md.
 struct SpectralLimits {
     const f64* figures;
-    f64 threshold;  // 2 phi
-    f64 patience;   // the steps that Lanczos gets, times the root of the threshold as a conductance
+    const f64* centre_loads;  // the most mass of the centre over degree
+    f64 phi;
+    f64 patience;  // the steps that Lanczos gets, times the root of 2 phi as a conductance
     f64 steps_per_vertex;
     f64 fewest_steps;
     f64 longest;  // the most steps
@@ -44,10 +45,10 @@ void find_spectral_limits(i64 count, SpectralLimits step) {
     each_item(count, [=](i64 cluster) {
         const Figures of{step.figures, count, cluster};
         // One rounding of each term of M. Its demand term is a difference, which cancels if one vertex has most demand.
-        const f64 error = 4 * EPSILON * (3 + step.threshold * of[HIGHEST_LOAD]);
+        const f64 error = 4 * EPSILON * (3 + step.phi * of[HIGHEST_LOAD] + step.phi * step.centre_loads[cluster]);
         step.cholesky_margins[cluster] = error * (of[SIZE] + 8) * (of[SIZE] + 8);
         step.lanczos_margins[cluster] = error * (of[SIZE] + 64);
-        const f64 needed = step.patience / sqrt(step.threshold * of[DEMAND] / of[VOLUME]);
+        const f64 needed = step.patience / sqrt(2 * step.phi * of[DEMAND] / of[VOLUME]);
         const f64 allowed = smaller(step.steps_per_vertex * of[SIZE], needed);
         step.steps[cluster] = smaller(step.longest, step.fewest_steps + allowed);
     });
@@ -88,7 +89,7 @@ void choose_certificates(i64 count, Triage step) {
 }
 
 // The rows of a table of loops. gpu_expander/decomposition/cut_or_prune.py explains them, in the same order.
-enum LoopRow { FIRST_DEMAND, STAGE, ITERATIONS, RESCUES, FAILURES, EFFORT };
+enum LoopRow { FIRST_DEMAND, STAGE, ITERATIONS, RESCUES, FAILURES };
 
 // A piece with over two thirds of the demand that its cluster's loop began with goes on in that loop.
 struct LoopCarrying {
@@ -118,7 +119,6 @@ void carry_loops(i64 count, LoopCarrying step) {
         set(ITERATIONS, goes_on ? old(ITERATIONS) + 1 : 0);
         set(RESCUES, goes_on ? old(RESCUES) : 0);
         set(FAILURES, old(FAILURES));
-        set(EFFORT, old(EFFORT));
     });
 }
 
@@ -129,7 +129,6 @@ struct Headway {
     const u8* is_open;
     i32 is_first;
     f64 gain;      // a round gains if it leaves at most this share of the excess over 1
-    f64 blocked;   // above this excess, a round counts as two without a gain
     f64 patience;  // so many rounds without a gain end the search
     f64* best;     // excess
     f64* tests;
@@ -144,9 +143,7 @@ void judge_headway(i64 count, Headway step) {
         const bool was_tested = step.tested[cluster];
         const bool has_gained = excess - 1 < step.gain * (step.best[cluster] - 1);
         step.tests[cluster] += was_tested;
-        if (excess > step.blocked) {
-            step.stalled[cluster] += 2;
-        } else if (has_gained || was_tested) {
+        if (has_gained || was_tested) {
             // After a failed test the gains are counted anew, but each such test counts as half a round without one.
             step.stalled[cluster] = step.tests[cluster] / 2;
         } else {

@@ -11,6 +11,7 @@ struct Recurrence {
     f64 alpha;
     f64 beta;         // the length of `current`
     f64 demand_mean;  // of `current`
+    f64 centre_mean;
     f64 degree_mean;
     f64 p;  // the latest Lanczos polynomial at zero
     f64 p_before;
@@ -35,13 +36,14 @@ struct Recurrence {
 
 // Tests whether M - margin is positive definite, from a vector that is uniform on the cube [-1, 1]^n.
 struct Lanczos {
-    f64 threshold;       // 2 phi
+    f64 phi;
+    const f64* masses;   // the centre times the cluster's demand
     const f64* margins;  // per cluster
     f64 goal;            // it passes once the polynomial at zero reaches this times the length of the start vector
     const f64* limits;   // per cluster: the most steps
     i64 salt;
     i32* status;   // per cluster
-    f64* witness;  // starts at zero, and on a refuted cluster ends with a Rayleigh quotient below the threshold
+    f64* witness;  // starts at zero, and on a refuted cluster ends as a vector that shows it
     PerVertex<f64> current;
     PerVertex<f64> previous;
     PerVertex<f64> inverse_degrees;
@@ -49,16 +51,17 @@ struct Lanczos {
 
     enum : Phase { START, MULTIPLY, UPDATE };
 
-    // What an entry adds to a vector's squared length, and to its means by demand and by degree.
-    FN Sums<3> moments_of(const Cluster& cluster, i32 v, f64 x) const {
-        return Sums<3>{{cluster.degrees[v] * x * x, cluster.demands[v] * x, cluster.degrees[v] * x}};
+    // What an entry adds to a vector's squared length, and to its means by demand, by the centre and by degree.
+    FN Sums<4> moments_of(const Cluster& cluster, i32 v, f64 x) const {
+        return Sums<4>{{cluster.degrees[v] * x * x, cluster.demands[v] * x, masses[v] * x, cluster.degrees[v] * x}};
     }
 
-    FN Phase keep_moments(const Cluster& cluster, Sums<3> moments) const {
+    FN Phase keep_moments(const Cluster& cluster, Sums<4> moments) const {
         Recurrence& state = states[cluster.index];
         state.beta = sqrt(moments.of[0]);
         state.demand_mean = moments.of[1] / cluster.figure(DEMAND);
-        state.degree_mean = moments.of[2] / cluster.figure(VOLUME);
+        state.centre_mean = moments.of[2] / cluster.figure(DEMAND);
+        state.degree_mean = moments.of[3] / cluster.figure(VOLUME);
         return MULTIPLY;
     }
 
@@ -72,14 +75,14 @@ struct Lanczos {
             inverse_degrees[v] = 1 / cluster.degrees[v];
             return moments_of(cluster, v, drawn);
         };
-        auto conclude = [&](Sums<3> moments) {
+        auto conclude = [&](Sums<4> moments) {
             state.goal = goal * sqrt(moments.of[0]);
             state.steps = 0;
             state.p = 1;
             state.p_before = 0;
             return keep_moments(cluster, moments);
         };
-        cluster.sum(Sums<3>{}, of_vertex, conclude);
+        cluster.sum(Sums<4>{}, of_vertex, conclude);
     }
 
     // With q = current / beta, sets previous = (M - margin) q + beta * previous, and alpha to its product with q.
@@ -89,9 +92,11 @@ struct Lanczos {
         const f64 norm = 1 / beta;
         const f64 kept = 1 - margins[cluster.index];
         const f64 demand_mean = state.demand_mean;
+        const f64 centre_mean = state.centre_mean;
         const f64 degree_mean = state.degree_mean;
         auto of_row = [&](i32 v, f64 neighbours) {
-            const f64 pull = neighbours + threshold * cluster.demands[v] * (current[v] - demand_mean);
+            const f64 pull = neighbours + phi * cluster.demands[v] * (current[v] - centre_mean) +
+                             phi * masses[v] * (current[v] - demand_mean);
             previous[v] = (kept * current[v] - pull * inverse_degrees[v] + degree_mean) * norm + beta * previous[v];
             return cluster.degrees[v] * current[v] * previous[v];
         };
@@ -116,7 +121,7 @@ struct Lanczos {
             witness[v] += p * q;
             return moments_of(cluster, v, next);
         };
-        auto conclude = [&](Sums<3> moments) -> Phase {
+        auto conclude = [&](Sums<4> moments) -> Phase {
             const Status now = state.advance(sqrt(moments.of[0]));
             state.steps++;
             if (now == RUNNING && state.steps < limits[cluster.index]) {
@@ -125,7 +130,7 @@ struct Lanczos {
             status[cluster.index] = now == RUNNING ? UNDECIDED : now;
             return DONE;
         };
-        cluster.sum(Sums<3>{}, of_vertex, conclude);
+        cluster.sum(Sums<4>{}, of_vertex, conclude);
     }
 };
 

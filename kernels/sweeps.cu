@@ -37,6 +37,7 @@ struct Sweep {
     const f64* whole_volumes;  // and its volume
     i32 goal;
     f64 limit;
+    f64 most;                   // a set whose lighter side has more than this share of the demand is a last resort
     i32* sides;                 // 1 in the best set and 0 outside; until the last phase, the vertex's bucket
     f64* ratios;                // per cluster: that set's weight over its variance
     f64* shares;                // and its lighter side's share of the demand
@@ -57,6 +58,9 @@ struct Sweep {
         }
         if (goal == BALANCE) {
             return weight / lighter * units <= limit ? lighter : -weight / lighter;
+        }
+        if (lighter > most * all) {
+            return -1e280 * lighter / all;
         }
         const bool is_too_small = lighter < limit * all;
         return is_too_small ? -1e280 * all / lighter : -weight * all / (inside * outside);

@@ -22,14 +22,17 @@ void accept_bounds(i64 count, Acceptance step) {
     });
 }
 
-// Gives each vertex, at its id in the whole graph, its cluster's anchor, kind and bound.
+// Gives each vertex, at its id in the whole graph, its cluster's anchor, kind and bound, and its own share of the
+// centre.
 struct ProofRecording {
     const i32* ids;
     const i32* kinds;   // per cluster
     const f64* bounds;  // per cluster
+    const f32* centres;
     i32* all_anchors;
     i32* all_kinds;
     f64* all_bounds;
+    f32* all_centres;
 
     FN void record(Cluster& cluster) const {
         const i32 anchor = ids[cluster.begin];
@@ -39,6 +42,7 @@ struct ProofRecording {
             all_anchors[ids[v]] = anchor;
             all_kinds[ids[v]] = kind;
             all_bounds[ids[v]] = bound;
+            all_centres[ids[v]] = centres[v];
         };
         cluster.each(of_vertex, DONE);
     }

@@ -31,7 +31,7 @@ def places_in(result: Decomposition, graph: Graph) -> Array | None:
 
 
 def aligned(result: Decomposition, graph: Graph) -> Decomposition:
-    """The result with its labels, demands, cut and the certificates' parts and flows in the graph's order."""
+    """The result with its labels, demands, cut and the certificates' hints in the graph's order."""
     if len(result.labels) != graph.num_vertices:
         raise InputError(f"the result has {len(result.labels)} vertices, and the graph {graph.num_vertices}")
     places = places_in(result, graph)
@@ -51,6 +51,7 @@ def aligned(result: Decomposition, graph: Graph) -> Decomposition:
         labels=to_host(result.labels)[places],
         _parts=None if parts is None else np.argsort(places)[parts[places]],
         _flows=flows,
+        _centres=None if result._centres is None else to_host(result._centres)[places],
         _source=replace(
             result._source, names=graph.names, cut=cut, demands=None if demands is None else demands[places]
         ),

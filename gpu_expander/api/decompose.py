@@ -168,6 +168,7 @@ def _report(problem: Problem, done: Partition, phi: float | None, began: float) 
         _parts=None if done.parts is None else out(done.parts),
         _source=source,
         _flows=None if done.flows is None else out(_edge_flows(problem.batch, done.flows)),
+        _centres=out(done.centres),
         seconds=time.perf_counter() - began,
         notes=tuple(graph.notes),
     )

@@ -1,4 +1,4 @@
-"""Finds flows for the verifier with the kernels that decompose uses. The verifier checks whatever this returns."""
+"""Finds centres and flows for the verifier with the kernels of decompose. The verifier checks whatever it gets."""
 
 from collections.abc import Iterator
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from ..backends import backend_holding
 from ..backends.base import Array
+from ..certificates.certify import Verdict, try_centres
 from ..certificates.routing import COMMODITIES, Flows, routing_bounds
 from ..certificates.transport import prove_by_transport
 from ..engine.batch import Batch
@@ -27,13 +28,16 @@ class KernelFinder:
         indptr, indices, offsets = (each.astype(np.int32) for each in (matrix.indptr, matrix.indices, blocks.offsets))
         return Batch(self.run.be, (indptr, indices, matrix.data), demands, offsets, bool((matrix.data == 1).all()))
 
-    def transport(self, blocks: Blocks, phis: Array) -> Array:
-        """Where the search fails, the flow is not finite, so that the verifier spends nothing on it."""
+    def transport(self, blocks: Blocks, phis: Array) -> tuple[Array, Array]:
+        """A centre alone comes first. Where all fails, the flow is not finite, so the verifier spends nothing on it."""
         phi = float(phis.min())
         batch = self._batch(blocks, blocks.demands * (phis / phi)[blocks.owners])
-        verdict, search = prove_by_transport(batch, phi, self.run, PATIENCE)
+        centred = Verdict(batch)
+        try_centres(centred, batch, phi, self.run)
+        moved, search = prove_by_transport(batch.where(centred.open), phi, self.run, PATIENCE)
         tails = batch.tails()
-        return np.where(batch.spread(verdict.proven)[tails], search.flows, np.nan)[tails < batch.indices]
+        shares = np.where(batch.spread(centred.proven | moved.proven)[tails], search.flows, np.nan)
+        return shares[tails < batch.indices], centred.centres + moved.centres
 
     def routing(
         self, blocks: Blocks, places: Array, kappas: Array, phi: float, phis: Array

@@ -33,8 +33,10 @@ BOUND_ATTEMPTS = 10
 """Spectral tests in the search below that estimate: ever longer steps down, and then bisection."""
 BOUND_CLOSENESS = 0.94
 """The search ends when the bound is this share of a value that failed."""
-TRANSPORT_REACH = 12.0
+TRANSPORT_REACH = 8.0
 """Transport is not tried above this multiple of the spectral bound. Flows gain about half as much."""
+TRANSPORT_PATIENCE = 3
+"""How many times as long as in a decomposition a search for a flow goes on."""
 TRANSPORT_ATTEMPTS = 5
 """Bisections between the spectral bound and the sparsest cut, which leave a gap of 8% at most."""
 
@@ -178,12 +180,13 @@ def _bound_connected(problem: Problem, batch: Batch) -> tuple[Array, Kind, list[
     start = noise(be, batch.n, run.salt()) + 8.0 * sides[1]
     x, quotients = smooth(batch, run, start, xp.full(1, BOUND_PASSES, "int32"))
     sides.append(sweep(batch, x, Goal.BALANCE, 0.0).sides > 0)
-    kind, high = Kind.TREE, float(quotients[0]) / 2
+    # The plain test proves half of the quotient at most, and a centre up to twice as much.
+    kind, high = Kind.TREE, float(quotients[0])
     for attempt in range(BOUND_ATTEMPTS):
         low = float(bound[0])
         if not low < BOUND_CLOSENESS * high:
             break
-        phi = max(math.sqrt(low) * math.sqrt(high), high * BOUND_CLOSENESS ** (1 + attempt**2))
+        phi = max(math.sqrt(low) * math.sqrt(high), high * BOUND_CLOSENESS ** (2 + attempt) ** 2)
         verdict = certify(batch, Claim(phi), run)
         if bool(verdict.proven[0]):
             bound, kind = verdict.bounds, Kind(int(verdict.kinds[0]))
@@ -199,7 +202,7 @@ def _raise_by_transport(batch: Batch, bound: Array, kind: Kind, sparsest: float,
         if not TINY < low < BOUND_CLOSENESS * high:
             break
         phi = math.sqrt(low) * math.sqrt(high)
-        verdict, _ = prove_by_transport(batch, phi, run)
+        verdict, _ = prove_by_transport(batch, phi, run, TRANSPORT_PATIENCE)
         if count_true(run.be, verdict.proven):
             bound, kind = verdict.bounds, Kind(int(verdict.kinds[0]))
         else:

@@ -68,6 +68,8 @@ class Decomposition(Portable):
     """How many clusters ``within`` gave, and how many of them stayed whole."""
     notes: tuple[str, ...] = ()
     """What was assumed, dropped or merged when the input was read."""
+    _centres: Array | None = None
+    """Each vertex's share of the centre of its cluster's spectral test, or of its part's; zero for the plain test."""
 
     @property
     def num_clusters(self) -> int:
@@ -143,6 +145,7 @@ class Decomposition(Portable):
             "kinds": self._kinds,
             "parts": self._parts,
             "flows": self._flows,
+            "centres": self._centres,
             "demands": source.demands,
             **dict(zip(archive.CUT_ARRAYS, source.cut, strict=True)),
         }
@@ -151,8 +154,9 @@ class Decomposition(Portable):
     @classmethod
     def _of_archive(cls, about: dict[str, Any], arrays: dict[str, Array]) -> "Decomposition":
         check_result(about, arrays)
-        if "flows" in arrays and not (np.abs(arrays["flows"]) <= 1).all():
-            raise ValueError("flows does not fit the rest: it must hold shares from -1 to 1")
+        for name, least in (("flows", -1), ("centres", 0)):
+            if name in arrays and not ((arrays[name] >= least) & (arrays[name] <= 1)).all():
+                raise ValueError(f"{name} does not fit the rest: it must hold shares from {least} to 1")
         tails, heads, weights = (arrays[name] for name in archive.CUT_ARRAYS)
         source = Source(
             about["names"], int(about["first_number"]), int(about["edges"]), float(about["total_weight"]),
@@ -171,6 +175,7 @@ class Decomposition(Portable):
             _parts=arrays.get("parts"),
             _source=source,
             _flows=arrays.get("flows"),
+            _centres=arrays.get("centres"),
             _within=None if about.get("within") is None else (int(about["within"][0]), int(about["within"][1])),
             notes=tuple(about.get("notes", ())),
         )

@@ -218,5 +218,8 @@ def _hints(result: Decomposition, graph: Graph, phis: Vector) -> Hints:
     is_moved, is_routed = (has_step(kinds.astype(int), step)[labels] for step in ("TRANSPORT", "ROUTING"))
     # A flow that was found for a higher phi uses a smaller share of each edge at this one.
     easing = np.minimum(phis / to_host(result.bounds), 1)[labels]
+    centres = np.zeros(len(labels)) if result._centres is None else to_host(result._centres)
     run_phi = min(result.phi, float(phis.min(initial=LARGEST)))
-    return Hints(run_phi, is_moved & (flows is not None), is_routed & (parts is not None), flows, easing, parts)
+    return Hints(
+        run_phi, is_moved & (flows is not None), is_routed & (parts is not None), flows, easing, parts, centres
+    )

@@ -2,5 +2,5 @@
 
 ``certify`` tries them, cheapest first. docs/proofs.md gives the argument and the rounding margin of each.
 
-May import: backends, engine, trees.
+May import: backends, engine, trees, cuts.
 """

@@ -1,7 +1,8 @@
 """Confirms Lanczos proofs by a factorisation on the host, so that no proof rests on chance.
 
-K = L - 2 phi D is negative on the constants. If it has no second negative eigenvalue, it is positive semidefinite where
-the demand-weighted mean is zero, which is the spectral test. docs/proofs.md has the argument and the margins.
+The spectral test asks that K = L - phi (D + T G) is positive semidefinite where the mean by the centre is zero. That is
+so if K, with the centre as one more row and column, has only one negative eigenvalue. docs/proofs.md has the argument
+and the margins.
 """
 
 import itertools
@@ -13,9 +14,11 @@ import scipy.sparse
 
 from ..backends.base import Array, to_host
 from ..engine.batch import Batch
+from ..engine.primitives import take
 from ..engine.regroup import select
 from ..errors import BackendError
 from .kinds import EPSILON
+from .spectral import Centre
 
 MEMORY_LIMIT = 4 << 30
 """The default limit on one factorisation, in bytes: a dense core of 23,000 vertices."""
@@ -29,7 +32,7 @@ LEAST_PROGRESS = 0.002
 """While the core is still too large, each elimination must remove this share of it."""
 
 
-def confirm(batch: Batch, phi: float, memory_limit: int) -> Array:
+def confirm(batch: Batch, phi: float, memory_limit: int, centre: Centre | None = None) -> Array:
     """Which of the wanted clusters pass. All are reduced to their cores before any core is factored."""
     chosen = select(batch)
     indptr, indices, weights, demands, degrees, offsets = map(
@@ -39,30 +42,41 @@ def confirm(batch: Batch, phi: float, memory_limit: int) -> Array:
     adjacency = scipy.sparse.csr_array(
         (weights * (np.repeat(scales, lengths) * scales[indices]), indices, indptr), shape=(chosen.n,) * 2
     )
-    loads = 2 * phi * demands / degrees
+    masses = to_host(take(batch.be, (centre or Centre.plain(batch)).masses, chosen.rows))
+    loads = phi * ((demands + masses) / degrees)
     cores = []
     for begin, end in itertools.pairwise(offsets.tolist()):
         # Degrees are rounded sums, and each entry is rounded a few times more.
         margin = 4 * EPSILON * (lengths[begin:end].max() + 8) * (3 + loads[begin:end].max())
         matrix = scipy.sparse.diags_array(1 - loads[begin:end] - margin) - adjacency[begin:end, begin:end]
-        cores.append(_reduce(matrix.tocsr(), 1 / scales[begin:end], memory_limit))
+        border = _unit(masses[begin:end] / masses[begin:end].max() * scales[begin:end])[None]
+        bordered = scipy.sparse.block_array([[matrix, border.T], [border, None]], format="csr")
+        cores.append(_reduce(bordered, np.append(_unit(1 / scales[begin:end]), -1.0), memory_limit))
     passed = batch.be.xp.zeros(batch.count, "bool")
     passed[batch.wanted] = batch.be.asarray(np.array([_has_one_negative(*core) for core in cores], bool))
     return passed
 
 
-def _reduce(matrix: Any, constants: Array, memory_limit: int) -> tuple[Any, Array]:
-    """Eliminate vertices of low degree, an independent set at a time, until a dense factorisation is cheaper."""
-    vertices = len(constants)
+def _unit(vector: Array) -> Array:
+    vector = vector / vector.max()
+    return vector / np.sqrt(vector @ vector)
+
+
+def _reduce(matrix: Any, falling: Array, memory_limit: int) -> tuple[Any, Array]:
+    """Eliminate vertices of low degree, an independent set at a time, until a dense factorisation is cheaper.
+
+    The matrix is negative along ``falling``, and so is the core along what is left of that.
+    """
+    vertices = len(falling) - 1
     while True:
-        n, lengths = len(constants), np.diff(matrix.indptr)
+        n, lengths = len(falling), np.diff(matrix.indptr)
         fits, pivots = 8 * n * n <= memory_limit, _independent_pivots(matrix)
         entries = matrix.nnz + float((lengths[pivots].astype(float) ** 2).sum())
         pays = len(pivots) * n * n >= FLOPS_PER_ENTRY * entries if fits else len(pivots) >= LEAST_PROGRESS * n
         if pays and len(pivots) < n and BYTES_PER_ENTRY * entries <= memory_limit:
-            matrix, constants = _eliminate(matrix, pivots), np.delete(constants, pivots)
+            matrix, falling = _eliminate(matrix, pivots), np.delete(falling, pivots)
         elif fits:
-            return matrix, constants
+            return matrix, falling
         else:
             raise too_large(vertices, 8 * n * n, memory_limit)
 
@@ -95,10 +109,10 @@ def _eliminate(matrix: Any, pivots: Array) -> Any:
     return (rest - scipy.sparse.diags_array(errors) - factor @ factor.T.tocsr()).tocsr()
 
 
-def _has_one_negative(core: Any, constants: Array) -> bool:
+def _has_one_negative(core: Any, falling: Array) -> bool:
     """If adding a matrix of rank one makes the core positive definite, it has one negative eigenvalue at most."""
-    image, n = core @ constants, len(constants)
-    update = image / np.sqrt(abs(image @ constants) / 2)
+    image, n = core @ falling, len(falling)
+    update = image / np.sqrt(abs(image @ falling) / 2)
     dense = scipy.linalg.blas.dger(1.0, update, update, a=core.toarray().T, overwrite_a=True)
     dense[np.diag_indices(n)] -= 4 * EPSILON * (n + 8) * (np.abs(core.diagonal()).sum() + update @ update)
     factor, failed = scipy.linalg.lapack.dpotrf(dense, overwrite_a=True, clean=False)

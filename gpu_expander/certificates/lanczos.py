@@ -7,7 +7,7 @@ from ..backends.base import Array
 from ..engine.batch import Batch
 from ..engine.primitives import count_true
 from ..engine.run import FAILURE_PROBABILITY, Run
-from .spectral import spectral_limits
+from .spectral import Centre, spectral_limits
 
 
 class Status(IntEnum):
@@ -16,20 +16,22 @@ class Status(IntEnum):
     REFUTED = 2
 
 
-def lanczos_test(batch: Batch, phi: float, witness: Array, run: Run) -> Array:
+def lanczos_test(batch: Batch, phi: float, witness: Array, run: Run, centre: Centre | None = None) -> Array:
     """Each wanted cluster's Status.
 
-    ``witness`` starts at zero. On a refuted cluster it ends with a Rayleigh quotient below 2 phi.
+    ``witness`` starts at zero. On a refuted cluster it ends as a vector on which M is not positive.
     """
     status = batch.be.xp.zeros(batch.count, "int32")
     tests = count_true(batch.be, batch.wanted)
     if not tests:
         return status
     run.random_tests += tests
-    limits = spectral_limits(batch, phi)
+    centre = centre or Centre.plain(batch)
+    limits = spectral_limits(batch, phi, centre)
     batch.run(
         "lanczos_test",
-        threshold=2 * phi,
+        phi=phi,
+        masses=centre.masses,
         margins=limits.lanczos_margins,
         goal=math.sqrt(2) / FAILURE_PROBABILITY,
         limits=limits.steps,

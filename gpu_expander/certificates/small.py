@@ -3,7 +3,7 @@
 from ..backends.base import Array
 from ..engine.batch import Batch
 from .kinds import round_down
-from .spectral import spectral_limits
+from .spectral import Centre, spectral_limits
 
 MAX_ENUMERATED = 12
 """The limit of ``kernels/enumeration.cu``."""
@@ -18,7 +18,8 @@ def exact_bounds(batch: Batch, sides: Array) -> Array:
     return round_down(batch, sparsities, MAX_ENUMERATED)
 
 
-def cholesky_test(batch: Batch, phi: float) -> Array:
+def cholesky_test(batch: Batch, phi: float, centre: Centre | None = None) -> Array:
     """Whether M is positive definite on each wanted cluster."""
-    margins = spectral_limits(batch, phi).cholesky_margins
-    return batch.fill(batch.per_cluster("bool"), "factor_clusters", threshold=2 * phi, margins=margins)
+    centre = centre or Centre.plain(batch)
+    margins = spectral_limits(batch, phi, centre).cholesky_margins
+    return batch.fill(batch.per_cluster("bool"), "factor_clusters", phi=phi, masses=centre.masses, margins=margins)

@@ -2,7 +2,8 @@
 
 A small set or a long tail drags the spectral bound far below the truth. A flow that carries the demand off to
 well-connected vertices removes that loss. The search finds one by feedback. Each round it looks for the modes that
-still fail the spectral test, weakens the sinks where those are large, and lets the demand drain into the sinks.
+still fail the spectral test, weakens the sinks where those are large, and lets the demand drain into the sinks. The
+same modes give the centre for the test of what is left.
 """
 
 from collections.abc import Iterator
@@ -14,40 +15,25 @@ from ..engine.run import Run
 from ..engine.tuned import Tuned
 from .certify import Claim, Verdict, certify
 from .kinds import EPSILON, Kind, has_step
+from .modes import PROBE_STEPS, Modes
 
-LANES = 8
-"""Vectors filtered at once, as in ``kernels/include/lanes.cuh``."""
 HINTS = 3
 """How many vectors :meth:`Search.hints` gives."""
 
 TRANSPORT_ROUNDS: Tuned[int] = 36
-"""The most rounds of one search, and of all those on a cluster and on the clusters that it comes from."""
-TRANSPORT_SETUP: Tuned[float] = 4.0
-"""What starting a search and cutting after it cost, in rounds."""
-TRANSPORT_STALL: Tuned[int] = 4
+"""The most rounds of one search."""
+TRANSPORT_STALL: Tuned[int] = 3
 """A search ends after this many rounds without a gain."""
 TRANSPORT_GAIN: Tuned[float] = 0.9
 """A round gains if it leaves at most this share of the excess over 1."""
-PROBE_GAINS: Tuned[tuple[float, float]] = (6.0, 4.0)
-"""A probe favours the failing modes by e to this power: from noise, and from the last round's vectors."""
-PROBE_NOISE: Tuned[float] = 0.5
-"""The noise that each round adds to the vectors, so that they find the modes that the new flow has made."""
-SINK_STEADINESS: Tuned[tuple[float, float]] = (0.1, 0.7)
-"""A sink is divided by this plus its remoteness over the mean: in the first round, and in later ones."""
-SINK_STRENGTH: Tuned[float] = 6.0
+SINK_STRENGTH: Tuned[float] = 14.0
 """All sinks over all supplies. Weaker sinks draw the demand further, and make the solves longer."""
-STRONGEST_SINK: Tuned[float] = 1.0
-"""A sink over its degree. A stronger one would draw more than its edges can carry."""
 DRAIN_TOLERANCE: Tuned[float] = 0.01
 """The relative residual of a solve. Whatever it leaves simply stays where it is."""
 DRAIN_STEPS: Tuned[float] = 6.0
 """The most steps in one solve, times sqrt(threshold). Each goes on from the last, so longer ones gain little."""
-DRAIN_SOLVES: Tuned[int] = 2
-"""The most solves in a round, while edges are overloaded."""
 DRAIN_LOADS: Tuned[tuple[float, float]] = (0.85, 0.95)
 """The shares of an edge above which it loses conductance, and at which its flow is capped: fuller ones slow Lanczos."""
-PROBE_STEPS: Tuned[int] = 400
-"""The most steps of a probe, and of a solve."""
 
 
 def move_demands(batch: Batch, flows: Array, phi: float) -> Batch:
@@ -80,39 +66,26 @@ def accept_moved(verdict: Verdict, moved: Verdict, phi: float) -> None:
 
 
 def prove_by_transport(batch: Batch, phi: float, run: Run, patience: float = 1) -> tuple[Verdict, "Search"]:
-    """A verdict on connected clusters that the spectral test has refuted, with the flows of its proofs."""
+    """A verdict on connected clusters that the spectral test has refuted, with the flows and centres of its proofs."""
     verdict, search = Verdict(batch), Search(batch, phi)
-    verdict.flows = search.flows
+    verdict.flows, verdict.centres = search.flows, search.centres
     for ready in search.rounds(verdict.open, patience):
-        moved = certify(move_demands(ready, search.flows, phi), Claim(phi), run)
+        moved = certify(move_demands(ready, search.flows, phi), Claim(phi), run, search.centres)
         accept_moved(verdict, moved, phi)
         search.heed(moved.witness)
     return verdict, search
 
 
-class Search:
-    """The state of the search on each cluster. ``kernels/probing.cu`` and ``draining.cu`` explain the arrays."""
+class Search(Modes):
+    """The state of the search on each cluster. ``kernels/draining.cu`` explains the arrays."""
 
     def __init__(self, batch: Batch, phi: float) -> None:
-        xp, self.batch, self.phi = batch.be.xp, batch, phi
-        self.flows, self.rest, self.conductances = (xp.zeros(len(batch.indices), "float32") for _ in range(3))
-        self.supplies, self.inner = xp.zeros(batch.n, "float32"), xp.zeros(batch.n, "float32")
-        self.sinks, self.potentials, self.remoteness = (xp.zeros(batch.n, "float64") for _ in range(3))
-        self.vectors, self.excesses = xp.zeros((batch.n, LANES), "float32"), xp.zeros(batch.count, "float64")
-        self.efforts = xp.full(batch.count, TRANSPORT_SETUP)
-        """What the search has cost, in rounds."""
-        self.first_excesses = self.excesses
-        self._edges = xp.minimum(2 * phi * batch.totals / batch.volumes, 0.4)
-        self._steps = xp.minimum(DRAIN_STEPS / xp.sqrt(self._edges), PROBE_STEPS)
-        batch.run(
-            "start_transport",
-            phi=phi,
-            rest=self.rest,
-            conductances=self.conductances,
-            supplies=self.supplies,
-            inner=self.inner,
-            sinks=self.sinks,
-        )
+        super().__init__(batch, phi)
+        xp, self.batch = batch.be.xp, batch
+        self.flows, self.conductances = xp.zeros(len(batch.indices), "float32"), self.rest.copy()
+        self.potentials = xp.zeros(batch.n, "float64")
+        conductances = xp.minimum(2 * phi * batch.totals / batch.volumes, 0.4)
+        self._steps = xp.minimum(DRAIN_STEPS / xp.sqrt(conductances), PROBE_STEPS)
 
     def rounds(self, still_open: Array, patience: float) -> Iterator[Batch]:
         """Yields the clusters whose flows look good enough to test.
@@ -121,15 +94,15 @@ class Search:
         ``patience`` multiplies the rounds that it gets.
         """
         be, xp, batch = self.batch.be, self.batch.be.xp, self.batch
-        self.probe(batch, 0)
-        self.first_excesses = self.excesses.copy()
+        self.probe(batch)
         active, best = batch.only(still_open.copy()), xp.full(batch.count, xp.inf)
         stalled, tests = xp.zeros(batch.count, "float64"), xp.zeros(batch.count, "float64")
         for done in range(int(TRANSPORT_ROUNDS * patience)):
             if not count_true(be, active.wanted):
                 break
-            self.drain(active, done)
-            self.probe(active, done + 1)
+            self.move_centres(active)
+            self.drain(active)
+            self.probe(active)
             ready = active.where(self.excesses < 1)
             if count_true(be, ready.wanted):
                 yield ready
@@ -141,7 +114,6 @@ class Search:
                 is_open=still_open,
                 is_first=done == 0,
                 gain=TRANSPORT_GAIN,
-                blocked=2 * DRAIN_LOADS[1],
                 patience=TRANSPORT_STALL * patience,
                 best=best,
                 tests=tests,
@@ -157,51 +129,21 @@ class Search:
         standard = centred * batch.spread(xp.where(variances > 0, 1 / xp.sqrt(variances), 0.0))
         self.vectors[:, 0] = xp.where(standard != 0, standard, self.vectors[:, 0])
 
-    def is_blocked(self) -> Array:
-        """Whether the excess is near 2 or above, where a cut sparser than phi keeps it whatever the flow."""
-        return self.excesses > 2 * DRAIN_LOADS[1]
-
-    def is_futile(self) -> Array:
-        """Whether nothing blocks the flow, and yet it has gained nothing. The failing modes are then not small sets."""
-        return ~self.is_blocked() & (self.excesses > TRANSPORT_GAIN * self.first_excesses) & (self.excesses > 1)
-
     def hints(self) -> list[Array]:
         """Vectors that are high on the sets that the flow has failed to empty, and one that follows the worst mode."""
         xp = self.batch.be.xp
         return [xp.sqrt(self.remoteness), self.potentials, self.vectors[:, 0].astype("float64")]
 
-    def probe(self, batch: Batch, done: int) -> None:
-        gain = PROBE_GAINS[done > 0]
-        batch.run(
-            "probe_modes",
-            rest=self.rest,
-            supplies=self.supplies,
-            inner=self.inner,
-            edges=self._edges,
-            gain=gain,
-            most_steps=PROBE_STEPS,
-            freshness=PROBE_NOISE,
-            salt=done,
-            vectors=self.vectors,
-            excesses=self.excesses,
-            remoteness=self.remoteness,
-        )
-
-    def drain(self, batch: Batch, done: int) -> None:
-        self.efforts += batch.wanted
+    def drain(self, batch: Batch) -> None:
         batch.run(
             "drain_demands",
             phi=self.phi,
-            remoteness=self.remoteness,
-            steadiness=SINK_STEADINESS[done > 0],
+            centres=self.centres,
             strength=SINK_STRENGTH,
-            strongest=STRONGEST_SINK,
             tolerance=DRAIN_TOLERANCE,
             limits=self._steps,
-            solves=DRAIN_SOLVES,
             ease=DRAIN_LOADS[0],
             most_load=DRAIN_LOADS[1],
-            sinks=self.sinks,
             conductances=self.conductances,
             potentials=self.potentials,
             flows=self.flows,

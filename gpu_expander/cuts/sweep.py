@@ -28,10 +28,13 @@ class Sweep(NamedTuple):
     """Per cluster, the lighter side's share of the demand."""
 
 
-def sweep(batch: Batch, x: Array, goal: Goal, limit: float, whole: tuple[Batch, Array, Array] | None = None) -> Sweep:
+def sweep(
+    batch: Batch, x: Array, goal: Goal, limit: float, whole: tuple[Batch, Array, Array] | None = None, most: float = 1.0
+) -> Sweep:
     """Sets are measured in their own cluster, or else in the ``whole`` batch that this one was split from.
 
-    That comes with each cluster's parent and each vertex's degree in it.
+    That comes with each cluster's parent and each vertex's degree in it. The goals that go by a ratio take a set
+    with more than the share ``most`` of the demand only if there is no other.
     """
     be = batch.be
     degrees, totals, volumes = batch.degrees, batch.totals, batch.volumes
@@ -47,6 +50,7 @@ def sweep(batch: Batch, x: Array, goal: Goal, limit: float, whole: tuple[Batch, 
         whole_volumes=volumes,
         goal=int(goal),
         limit=limit,
+        most=most,
         **found._asdict(),
     )
     return found

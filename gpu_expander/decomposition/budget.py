@@ -19,7 +19,7 @@ Solver = Callable[[float, Partition | None, float], Partition | None]
 FIRST_GUESS: Tuned[tuple[float, float]] = (0.125, 0.7)
 """Phi over epsilon in the first trial: without hubs, as on roads and meshes, and with them."""
 WARY_CONDUCTANCE: Tuned[float] = 0.07
-"""With hubs, trials start below this and at most double near it: those that break up the giant are slowest."""
+"""With hubs, trials start below this and at most double past it: those that break up the giant are slowest."""
 USUAL_SLOPE: Tuned[float] = 0.6
 """Cut weight grows about as phi to this power, until two trials say otherwise."""
 BOLDEST_STEP: Tuned[float] = 4.0
@@ -84,8 +84,8 @@ def highest_phi(problem: Problem, epsilon: float, solve: Solver, slow: bool, pie
             if slow and low.spent >= 1 - closeness:
                 return best
         phi = max(_next_phi(within, beyond, closeness), free)
-        if within and wary / 2 < within[-1].phi < 8 * wary:
-            phi = min(phi, 2 * within[-1].phi)
+        if within and within[-1].phi < 8 * wary:
+            phi = min(phi, max(2 * within[-1].phi, wary))
 
 
 def _next_phi(within: list[Trial], beyond: list[Trial], closeness: float) -> float:

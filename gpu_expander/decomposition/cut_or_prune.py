@@ -9,8 +9,6 @@ from dataclasses import dataclass
 
 from ..backends.base import Array
 from ..certificates.certify import Claim, certify
-from ..certificates.small import MAX_ENUMERATED
-from ..cuts.filtering import smooth
 from ..cuts.level_sets import least_share, level_set_cuts
 from ..cuts.refine import refine
 from ..engine.batch import Batch
@@ -19,7 +17,7 @@ from ..engine.regroup import parents, run_apart, select, split
 from ..engine.run import Run
 from ..engine.tuned import Tuned
 from .partition import Partition
-from .rescue import effort_budget, is_localised, rescue
+from .rescue import MOST_FAILURES, is_localised, rescue
 
 TRANSPORT_SIZE: Tuned[int] = 1000
 """By default, transport is for clusters of this many vertices, or of a tenth of a smaller graph. Others gain little."""
@@ -49,9 +47,7 @@ class Loops:
         self.rescues = table[3]
         """How many of the iterations took it for a giant with whiskers."""
         self.failures = table[4]
-        """How often transport has failed on it, or on the clusters that it comes from."""
-        self.efforts = table[5]
-        """The rounds that those searches have taken."""
+        """How often transport has failed on it, or on the clusters that it comes from. Slow failures count more."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +61,7 @@ class Active:
 
     @classmethod
     def of(cls, batch: Batch) -> "Active":
-        table = batch.be.xp.zeros((6, batch.count), "float64")
+        table = batch.be.xp.zeros((5, batch.count), "float64")
         table[0] = batch.totals
         return cls(batch, Loops(table))
 
@@ -117,14 +113,13 @@ def _rescue_giants(batch: Batch, witness: Array, loops: Loops, pruning: Pruning,
     least = min(TRANSPORT_SIZE, graph.n // 10)
     if batch.schedule.largest < least:
         return batch
-    giants = batch.where((batch.sizes >= least) & (loops.efforts < effort_budget(graph)))
+    giants = batch.where((batch.sizes >= least) & (loops.failures < MOST_FAILURES))
     giants = giants.where((loops.rescues > 0) | is_localised(giants, witness))
     if not count_true(run.be, giants.wanted):
         return batch
-    handled, failed, efforts = rescue(giants, witness, loops.failures, pruning.claim.phi, anchors, pruning.done, run)
+    handled, failed = rescue(giants, witness, loops.failures, pruning.claim.phi, anchors, pruning.done, run)
     loops.rescues += handled
     loops.failures += failed
-    loops.efforts += efforts
     return batch.where(~handled)
 
 
@@ -147,9 +142,7 @@ def _cut_by_level_sets(batch: Batch, witness: Array, phi: float, least: float, a
     if not tried:
         return
     with run.stage("level sets") as account:
-        # The witness of an enumerated cluster is its sparsest cut already.
-        x, _ = smooth(batch, run, witness, (batch.sizes > MAX_ENUMERATED).astype("int32"))
-        labels, _ = level_set_cuts(batch, x, phi, least)
+        labels, _ = level_set_cuts(batch, witness, phi, least)
         # Boundary moves would shrink a forced cut back to a small one.
         _, pieces = batch.components(labels if least else refine(batch, labels, run), anchors)
         account.cuts += int(total(run.be, pieces)) - tried

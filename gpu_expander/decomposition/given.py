@@ -5,7 +5,6 @@ from typing import NamedTuple
 from ..backends.base import Array
 from ..certificates.certify import Claim, certify
 from ..certificates.small import MAX_ENUMERATED
-from ..cuts.filtering import smooth
 from ..cuts.level_sets import sparse_cuts
 from ..engine.batch import Batch
 from ..engine.primitives import count_true, put, scatter_add, take
@@ -45,7 +44,7 @@ def keep_whole(graph: Batch, given: Given, phi: float, start: Partition | None, 
         return done
     with run.stage("level sets"):
         localised = is_localised(left, verdict.witness)
-        left = left.where(~sparse_cuts(left, smooth(left, run, verdict.witness)[0], xp.full(batch.count, phi))[1])
+        left = left.where(~sparse_cuts(left, verdict.witness, xp.full(batch.count, phi))[1])
     left = left.where(~try_transport(left, phi, done, run).proven)
     if given.parts is not None:
         localised = localised & (batch.sum(take(be, given.parts, batch.ids) >= 0) == 0)

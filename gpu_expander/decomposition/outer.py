@@ -13,10 +13,11 @@ from ..engine.tuned import Tuned
 from .cut_or_prune import Active, Pruning, cut_or_prune
 from .merge import MERGE_ROUNDS, merge_neighbours
 from .partition import Partition
-from .rescue import effort_budget
 
 RECURSION_SIZES: Tuned[tuple[int, int]] = (2000, 20_000)
 """Smaller clusters go straight to level sets: in the first round, and later, when few splits are left to make."""
+CRUMBLED_AFTER: Tuned[int] = 2
+"""A run with an allowance expects a giant cluster to crumble once transport has failed so often on it."""
 CRUMBLED_SHARE: Tuned[float] = 0.35
 """A giant cluster that crumbles loses about this share of its weight, or more."""
 
@@ -62,8 +63,8 @@ def split_until_proven(
         run.progress(graph.n - active.batch.n, graph.n)
         if allowance < math.inf:
             allowance -= total(run.be, volumes) - total(run.be, active.batch.volumes)
-            # A giant that transport could not save goes on to crumble, and that is the slowest way to fail.
-            lost = run.be.xp.where(active.loops.efforts >= effort_budget(graph), active.batch.volumes, 0.0)
+            # Trying to save a giant that then crumbles is the slowest way to fail.
+            lost = run.be.xp.where(active.loops.failures >= CRUMBLED_AFTER, active.batch.volumes, 0.0)
             if allowance < CRUMBLED_SHARE * total(run.be, lost):
                 return False
     return True

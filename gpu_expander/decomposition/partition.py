@@ -18,6 +18,8 @@ class Partition:
     anchors: Array
     kinds: Array
     bounds: Array
+    centres: Array
+    """Each vertex's share of the centre of its cluster, or of its routed part; zero for the plain centre."""
     parts: Array | None = None
     """The anchor of each vertex's part in a routing certificate, if there are any."""
     flows: Array | None = None
@@ -28,7 +30,13 @@ class Partition:
     @classmethod
     def unproven(cls, graph: Batch) -> "Partition":
         be, n = graph.be, graph.n
-        return cls(graph, be.xp.full(n, -1, "int32"), be.xp.zeros(n, "int32"), be.xp.zeros(n, "float64"))
+        return cls(
+            graph,
+            be.xp.full(n, -1, "int32"),
+            be.xp.zeros(n, "int32"),
+            be.xp.zeros(n, "float64"),
+            be.xp.zeros(n, "float32"),
+        )
 
     def copy(self) -> "Partition":
         return Partition(
@@ -36,6 +44,7 @@ class Partition:
             self.anchors.copy(),
             self.kinds.copy(),
             self.bounds.copy(),
+            self.centres.copy(),
             None if self.parts is None else self.parts.copy(),
             None if self.flows is None else self.flows.copy(),
             self.fence,
@@ -58,9 +67,11 @@ class Partition:
             ids=batch.ids,
             kinds=verdict.kinds,
             bounds=verdict.bounds,
+            centres=verdict.centres,
             all_anchors=self.anchors,
             all_kinds=self.kinds,
             all_bounds=self.bounds,
+            all_centres=self.centres,
         )
         if verdict.flows is not None:
             if self.flows is None:

@@ -7,8 +7,8 @@ on it. Each failure shows where the flow is stuck, and raises the sparsity up to
 from typing import NamedTuple
 
 from ..backends.base import Array
-from ..certificates.transport import HINTS, TRANSPORT_ROUNDS, prove_by_transport
-from ..cuts.filtering import smooth, standardise
+from ..certificates.transport import HINTS, prove_by_transport
+from ..cuts.filtering import standardise
 from ..cuts.level_sets import LOPSIDED, prefer_sparse_cuts, sparse_cuts
 from ..cuts.refine import refine
 from ..engine.batch import Batch
@@ -18,24 +18,23 @@ from ..engine.run import Run
 from ..engine.tuned import Tuned
 from .partition import Partition
 
-LOCALISED: Tuned[float] = 7.0
+LOCALISED: Tuned[float] = 9.0
 """A witness with a higher kurtosis lives on a small share of its cluster. Those of meshes and roads have 2 to 5."""
-SPARSE: Tuned[float] = 1.1
+SPARSE: Tuned[float] = 1.15
 """Sets sparser than this times phi are cut off before transport is tried, since flows never fill a cut."""
-SPARSE_GROWTH: Tuned[float] = 0.2
+SPARSE_GROWTH: Tuned[float] = 0.1
 """What each failure adds to that factor."""
-CHEAP_TRANSPORT: Tuned[float] = 3e6
-"""A cluster gets as many more rounds as fit in this much work. So a small graph, where they are cheap, gets many."""
+MOST_FAILURES: Tuned[int] = 30
+"""A cluster is given up after so many failures, with those of the clusters that it comes from."""
+FULL_PATIENCE: Tuned[float] = 0.05
+"""Below this conductance a failure counts for more than one: a search takes longer there, and giving up cuts less."""
+PEELED_SHARE: Tuned[float] = 0.2
+"""The most that one set takes of a cluster after a failure. Halves tend to fail again, and a peeled cluster to pass."""
 
 
 def is_localised(batch: Batch, witness: Array) -> Array:
     """Whether the vector that refutes a cluster lives on a small share of it. Transport gains most where it does."""
     return batch.fill(batch.per_cluster(), "measure_kurtosis", x=witness) > LOCALISED
-
-
-def effort_budget(graph: Batch) -> float:
-    """The rounds of transport that a cluster of this graph may have, with those of the clusters that it comes from."""
-    return TRANSPORT_ROUNDS + CHEAP_TRANSPORT / (graph.n + len(graph.indices))
 
 
 def sparsity_limits(phi: float, failures: Array) -> Array:
@@ -47,10 +46,6 @@ class Transported(NamedTuple):
     """What transport did for each cluster of a batch. It is False or zero where none was tried."""
 
     proven: Array
-    blocked: Array
-    """Whether a cut sparser than phi stopped the flow."""
-    efforts: Array
-    """The rounds that the search has used up."""
     hints: list[Array]
     """Vectors that are high where the flow was stuck. There are none if no cluster was tried."""
 
@@ -63,13 +58,11 @@ def try_transport(batch: Batch, phi: float, done: Partition, run: Run) -> Transp
         with run.stage("transport"):
             verdict, search = prove_by_transport(chosen, phi, run)
             done.record(verdict)
-        efforts = xp.where(search.is_futile(), xp.inf, search.efforts)
-        return [verdict.proven, search.is_blocked(), efforts, *search.hints()]
+        return [verdict.proven, *search.hints()]
 
-    proven, blocked, efforts = (xp.zeros(batch.count, dtype) for dtype in ("bool", "bool", "float64"))
-    hints = [xp.zeros(batch.n, "float64") for _ in range(HINTS)]
-    tried = run_apart(batch, search_on, proven, blocked, efforts, *hints)
-    return Transported(proven, blocked, efforts, hints if tried else [])
+    proven, hints = xp.zeros(batch.count, "bool"), [xp.zeros(batch.n, "float64") for _ in range(HINTS)]
+    tried = run_apart(batch, search_on, proven, *hints)
+    return Transported(proven, hints if tried else [])
 
 
 class Rescue(NamedTuple):
@@ -78,9 +71,7 @@ class Rescue(NamedTuple):
     handled: Array
     """Whether it was cut or proven."""
     failed: Array
-    """Whether transport failed for another reason than a sparse cut."""
-    efforts: Array
-    """The rounds of transport that it has used up."""
+    """What to add to its failures, where transport was tried in vain."""
 
 
 def rescue(
@@ -88,16 +79,15 @@ def rescue(
 ) -> Rescue:
     """Cut each wanted cluster in ``anchors``, or prove it into ``done``, or leave it to the other cut finders."""
     be, xp = run.be, run.be.xp
-    x, _ = smooth(batch, run, witness)
-    labels, has_cuts, shares = sparse_cuts(batch, x, sparsity_limits(phi, xp.maximum(failures - 1, 0.0)))
+    labels, has_cuts, shares = sparse_cuts(batch, witness, sparsity_limits(phi, xp.maximum(failures - 1, 0.0)))
     moved = try_transport(batch.where(~has_cuts), phi, done, run)
 
     stuck = batch.where(~has_cuts & ~moved.proven)
-    failed = stuck.wanted & ~moved.blocked
     if count_true(be, stuck.wanted):
+        limits = sparsity_limits(phi, failures)
+        stuck.run("copy_labels", values=sparse_cuts(stuck, witness, limits, PEELED_SHARE)[0], out=labels)
         hints = (standardise(stuck, hint, run) for hint in moved.hints)
-        shows_cuts = prefer_sparse_cuts(stuck, hints, sparsity_limits(phi, failures + failed), labels)
-        failed = failed | (stuck.wanted & ~shows_cuts)
+        prefer_sparse_cuts(stuck, hints, limits, labels, PEELED_SHARE)
 
     # If sparse cuts take a large share, the cluster is no giant with whiskers, and the j-trees cut it better.
     cut = batch.where(stuck.wanted | (has_cuts & (shares < LOPSIDED)))
@@ -105,4 +95,5 @@ def rescue(
         with run.stage("level sets") as account:
             _, pieces = cut.components(refine(cut, cut.components(labels)[0], run), anchors)
             account.cuts += int(total(be, pieces - cut.wanted))
-    return Rescue(cut.wanted | moved.proven, failed, moved.efforts)
+    costs = xp.maximum(FULL_PATIENCE / phi * (batch.volumes / batch.totals), 1.0)
+    return Rescue(cut.wanted | moved.proven, xp.where(stuck.wanted, costs, 0.0))

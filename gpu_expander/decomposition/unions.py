@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 from ..backends.base import Array
 from ..certificates.certify import Claim, Verdict, certify
-from ..certificates.kinds import Kind
+from ..certificates.kinds import Kind, round_down
 from ..certificates.routing import ROUTING_SPARE, routing_bounds
 from ..certificates.transport import accept_moved, move_demands, prove_by_transport
-from ..engine.batch import Batch
+from ..engine.batch import Batch, label_sums
 from ..engine.primitives import count_true, count_up, invert, take
 from ..engine.regroup import run_apart
 from ..engine.run import Run
@@ -38,7 +38,9 @@ class Parts:
         self.anchors, self.phi, self.run = start.anchors, phi, run
         random = start.kinds == int(Kind.LANCZOS)
         # A spectral test bounds kappa by 1 / (2 phi). Variance is at most the lighter side, so sparsity s gives 1 / s.
-        self.kappas = be.xp.where(random | (start.kinds == int(Kind.CHOLESKY)), 0.5, 1.0) / start.bounds
+        is_spectral = random | (start.kinds == int(Kind.CHOLESKY))
+        self.kappas = be.xp.where(is_spectral, 0.5, 1.0) / start.bounds
+        self.centres = be.xp.where(is_spectral, start.centres, 0)
         self.is_random = random.astype("float64")
         self.is_anchor = (start.anchors == count_up(be, graph.n)).astype("float64")
 
@@ -53,11 +55,21 @@ class Parts:
         if count_true(be, hopeful.wanted):
             with self.run.stage("routing"):
                 verdict.parts = take(be, invert(be, unions.ids, len(self.kappas)), take(be, self.anchors, unions.ids))
-                bounds = routing_bounds(hopeful, verdict.parts, kappas, self.phi) / ROUTING_SPARE
+                verdict.centres = take(be, self.centres, unions.ids)
+                gathered = _at_centres(unions, verdict.parts, verdict.centres).where(hopeful.wanted)
+                bounds = routing_bounds(gathered, verdict.parts, kappas, self.phi) / ROUTING_SPARE
+                bounds = round_down(unions, bounds, unions.sizes)
                 random = unions.sum(take(be, self.is_random, unions.ids)) > 0
                 verdict.accept(random, Kind.ROUTING_LANCZOS, bounds, self.phi)
                 verdict.accept(~random, Kind.ROUTING, bounds, self.phi)
         return verdict, bounds
+
+
+def _at_centres(unions: Batch, parts: Array, centres: Array) -> Batch:
+    """The unions with each part's demand gathered at its centre, which is where the part's flow must start."""
+    be, shares = unions.be, centres.astype("float64")
+    demands, sums = (take(be, label_sums(be, parts, unions.n, each), parts) for each in (unions.demands, shares))
+    return unions.reweighted(unions.weights, be.xp.where(sums > 0, demands / sums * shares, unions.demands))
 
 
 class Attempt(NamedTuple):
@@ -110,3 +122,4 @@ def _route_moved(verdict: Verdict, phi: float, run: Run) -> None:
     routed, _ = Parts(start, moved.unsplit(), phi, run).route(moved)
     accept_moved(verdict, routed, phi)
     verdict.parts = routed.parts
+    verdict.centres = run.be.xp.where(moved.spread(routed.proven), routed.centres, verdict.centres)

@@ -50,6 +50,8 @@ class Batch:
         """Of the fixed point. Each cluster has its own, so that a light one keeps its precision beside a heavy one."""
         self.lightest = figures[4]
         """The least weight of an edge."""
+        self.highest_loads = figures[6]
+        """The most demand of a vertex over its degree."""
         self.holders, self.sizes, self.arc_counts = figures[7], figures[8], figures[9]
         """How many vertices have demand, and how many vertices and arcs there are, as floats."""
 

@@ -1,7 +1,8 @@
-"""The spectral test with nothing left to chance, by counting the negative eigenvalues of L - 2 phi D.
+"""The spectral test with nothing left to chance, by counting negative eigenvalues.
 
-The constants give it one. If that is the only one, the cluster passes. Eliminating a vertex with a positive pivot keeps
-the count, and lowering the diagonal by a bound on each rounding error can only raise it.
+The centre joins L - phi (D + T G) as one more row and column, which gives that matrix a negative eigenvalue. If it is
+the only one, the cluster passes. Eliminating a vertex with a positive pivot keeps the count, and lowering the diagonal
+by a bound on each rounding error can only raise it.
 """
 
 from typing import Any
@@ -21,6 +22,17 @@ ENTRY_BYTES = 48
 
 class TooLargeError(MemoryError):
     """Its arguments are the cluster's vertices, and the bytes that it would take."""
+
+
+def is_positive_across(diagonal: Vector, adjacency: Any, centre: Vector, constant: Vector, memory_limit: int) -> bool:
+    """Whether diagonal - adjacency is surely positive semidefinite at right angles to the centre.
+
+    It is not positive along the unit vector ``constant``.
+    """
+    border = centre[:, None] / centre.max()
+    border /= np.linalg.norm(border)
+    bordered = scipy.sparse.block_array([[adjacency, border], [border.T, None]], format="csr")
+    return has_one_negative(np.append(diagonal, 0.0), bordered, np.append(constant, 1.0), memory_limit)
 
 
 def has_one_negative(diagonal: Vector, adjacency: Any, falling: Vector, memory_limit: int) -> bool:
@@ -43,7 +55,7 @@ def has_one_negative(diagonal: Vector, adjacency: Any, falling: Vector, memory_l
         diagonal = diagonal[~leaving] - fill.diagonal() - ROUNDING * (np.diff(links.indptr) + 8) * sizes
         off, falling = rest - (fill - scipy.sparse.diags_array(fill.diagonal())), falling[~leaving]
     if not fits:
-        raise TooLargeError(n, 8 * size**2)
+        raise TooLargeError(n - 1, 8 * size**2)
 
     # Adding one positive rank removes at most one negative eigenvalue.
     image = off @ falling + diagonal * falling

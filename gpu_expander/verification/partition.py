@@ -27,6 +27,7 @@ class Hints(NamedTuple):
     flows: Vector | None
     easing: Vector
     parts: Vector | None
+    centres: Vector
 
 
 def judge_partition(
@@ -78,6 +79,7 @@ def judge_partition(
                 hints.is_routed[anchors],
                 shares[edges],
                 parts,
+                hints.centres[vertices],
             )
         own = phis[indices[first:last]]
         for block in np.flatnonzero(~prove_together(chunk, scaled.to_prove(own), test, finder, saved)).tolist():

@@ -10,7 +10,7 @@ from scipy.linalg.lapack import dpotrf
 from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
 from .cluster import LARGEST, ROUNDING, Cluster, Vector
-from .inertia import has_one_negative
+from .inertia import is_positive_across
 
 ENUMERATED = 16
 FACTORED = 600
@@ -106,44 +106,49 @@ def _above(cluster: Cluster, tree: Tree, below: Vector, slack: float) -> Vector:
 
 
 class SpectralTest:
-    """Whether L - 2 phi (D - dd'/d(V)) is positive definite away from the constants."""
+    """Whether L - phi Q is positive definite away from the constants."""
 
     def __init__(self, seed: int, fingerprint: int = 0, memory_limit: int | None = None) -> None:
         """With a ``memory_limit``, no test is left to chance: a factorisation confirms what Lanczos passes."""
         self.random, self.memory_limit = np.random.default_rng([abs(seed), fingerprint]), memory_limit
         self.risk = 0.0
 
-    def passes(self, cluster: Cluster, phi: float) -> bool:
-        loads = 2 * phi * cluster.demands / cluster.degrees
+    def passes(self, cluster: Cluster, phi: float, masses: Vector | None = None) -> bool:
+        """``masses`` is the cluster's demand at the centre, from ``centre_masses``, or else the demands."""
+        masses = cluster.demands if masses is None else masses
+        loads = phi * (cluster.demands / cluster.degrees) + phi * (masses / cluster.degrees)
         if not np.isfinite(loads).all():
             return False
-        scale = 1 / np.sqrt(cluster.degrees)
-        rank_two = np.array(
-            [np.sqrt(loads * (cluster.demands / cluster.total)), np.sqrt(cluster.degrees / cluster.degrees.sum())]
-        )
+        roots, scale = np.sqrt(cluster.degrees), 1 / np.sqrt(cluster.degrees)
+        supply, centre = phi * (cluster.demands / cluster.degrees) * roots, masses / cluster.total * scale
+        constant = np.sqrt(cluster.degrees / cluster.degrees.sum())
+        # The matrix has a part of rank three: the sum of the outer products of these rows.
+        factors = np.array([supply, centre, constant]), np.array([centre, supply, constant])
         matrix, error = cluster.matrix, ROUNDING * (3 + loads.max())
         scaled = matrix.data * scale[cluster.rows] * scale[matrix.indices]
         if cluster.n > FACTORED:
             adjacency = scipy.sparse.csr_array((scaled, matrix.indices, matrix.indptr), shape=matrix.shape)
             steps = int(min(240 + 400 / np.sqrt(2 * phi * cluster.total / cluster.degrees.sum()), 80_000))
-            passed = self._lanczos(1 - loads - 2 * error * (cluster.n + 64), adjacency, rank_two, steps)
+            passed = self._lanczos(1 - loads - 2 * error * (cluster.n + 64), adjacency, factors, steps)
             if self.memory_limit is None:
                 self.risk += LANCZOS_RISK
                 return passed
             diagonal = 1 - loads - 2 * error * (np.diff(matrix.indptr).max() + 8)
-            return passed and has_one_negative(diagonal, adjacency, rank_two[1], self.memory_limit)
-        dense = np.einsum("ki,kj->ij", rank_two, rank_two)
+            return passed and is_positive_across(diagonal, adjacency, centre, constant, self.memory_limit)
+        dense = np.einsum("ki,kj->ij", *factors)
         dense[cluster.rows, matrix.indices] -= scaled
         dense.flat[:: cluster.n + 1] += 1 - loads - 2 * error * (cluster.n + 8) ** 2
         factor, failed = dpotrf(dense.T, overwrite_a=True, clean=False)
         return not failed and bool(np.isfinite(factor.diagonal()).all())
 
-    def _lanczos(self, diagonal: Vector, adjacency: "scipy.sparse.csr_array", rank_two: Vector, steps: int) -> bool:
+    def _lanczos(
+        self, diagonal: Vector, adjacency: "scipy.sparse.csr_array", factors: tuple[Vector, Vector], steps: int
+    ) -> bool:
         q = self.random.standard_normal(len(diagonal))
         length = math.sqrt(np.einsum("i,i", q, q))
         q, before, beta, p, p_before = q / length, 0 * q, 0.0, 1.0, 0.0
         for _ in range(steps):
-            r = diagonal * q - adjacency @ q + np.einsum("k,ki->i", np.einsum("ki,i->k", rank_two, q), rank_two)
+            r = diagonal * q - adjacency @ q + np.einsum("k,ki->i", np.einsum("ki,i->k", factors[0], q), factors[1])
             r -= beta * before
             alpha = float(np.einsum("i,i", r, q))
             r -= alpha * q

@@ -274,7 +274,11 @@ private:
             if (team_leader()) {
                 poke(arrivals(), 0);
             }
-            total = team_sum(first, first + tiles, none, [&](i32 slot) { return get<R>(slot, TOTAL) + late(slot); });
+            auto of_slot = [&](i32 slot) {
+                const R added = late(slot);  // First, so that a device need not hold the tile's total meanwhile.
+                return get<R>(slot, TOTAL) + added;
+            };
+            total = team_sum(first, first + tiles, none, of_slot);
             flush();
         }
         next = team_share(team_leader() ? 2 * conclude(total) : 0);

@@ -55,7 +55,12 @@ def test_the_verifiers_factorisation_against_dense_eigenvalues(factor):
 def test_the_factorisation_has_the_last_word(native, monkeypatch):
     """Here Lanczos has its one chance in a billion, and passes two expanders that hang together by one edge."""
     matrix = graphs.chained([graphs.regular(400, 8)] * 2)[0]
-    monkeypatch.setattr(certify, "lanczos_test", lambda batch, *_: np.where(batch.wanted, Status.PROVEN, 0))
+
+    def pass_all(batch, phi, witness, run, centre):
+        run.random_tests += int(batch.wanted.sum())
+        return np.where(batch.wanted, Status.PROVEN, 0)
+
+    monkeypatch.setattr(certify, "lanczos_test", pass_all)
     monkeypatch.setattr(SpectralTest, "_lanczos", lambda *_: True)
     for deterministic in (False, True):
         assert gx.decompose(matrix, 0.01, backend=native, deterministic=deterministic).num_clusters == 1 + deterministic

@@ -13,12 +13,8 @@ from gpu_expander.verification.blocks import Blocks
 from gpu_expander.verification.transport import moved
 
 from ..support import graphs
-from ..support.batches import connected_cases, host, stacked
+from ..support.batches import at_sparsity, connected_cases, host, stacked
 from ..support.oracles import check_result, second_eigenvalue, true_sparsity
-
-
-def at_sparsity(cases, sparsity):
-    return [(matrix, demands * true_sparsity(matrix, demands) / sparsity) for matrix, demands in cases]
 
 
 def with_tails(core, tails, length):
@@ -115,6 +111,7 @@ def test_the_default_keeps_tails_that_the_spectral_test_refutes(backend, size, t
 @pytest.mark.parametrize("goal", [{"phi": 0.05}, {"epsilon": 0.02}, {"phi": 0.1, "effort": "thorough"}])
 def test_a_social_graph_is_cut_less_and_verifies(backend, tune, goal):
     matrix = graphs.reweighted(graphs.social(1000), np.random.default_rng(0), 0.5)
+    tune(CENTRE_REACH=1)  # A centre alone would save some of the same whiskers.
     result = gx.decompose(matrix, backend=backend, **goal)
     check_result(matrix, None, result)
     assert any(kind.startswith("transport") for kind in result.certificates)
@@ -141,7 +138,9 @@ def test_forced_on_for_awkward_graphs(backend, size, tune, effort):
 def test_a_saved_flow_is_enough_and_is_not_trusted(native, monkeypatch):
     matrix = with_tails(600, 5, 16)
     result = gx.decompose(matrix, 0.02)
-    monkeypatch.setattr(KernelFinder, "transport", lambda self, blocks, phis: np.zeros(len(blocks.edges[0])))
+    monkeypatch.setattr(
+        KernelFinder, "transport", lambda self, blocks, phis: (np.zeros(len(blocks.edges[0])), np.zeros(blocks.n))
+    )
     monkeypatch.setattr("gpu_expander.verification.judge.is_routable", lambda *arguments: False)
     assert gx.verify(matrix, result)
     assert gx.verify(matrix, result, 0.04).status.tolist() == ["refuted"]

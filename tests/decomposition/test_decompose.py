@@ -9,7 +9,7 @@ import scipy.sparse as sp
 import gpu_expander as gx
 
 from ..support import graphs
-from ..support.oracles import check_result, second_eigenvalue
+from ..support.oracles import centred_threshold, check_result
 
 
 def test_ring_of_cliques_is_recovered(backend, size):
@@ -79,7 +79,8 @@ def test_spectral_bounds_on_a_mesh_hold(backend, size, r):
     assert len(spectral)
     for cluster in spectral:
         members = np.flatnonzero(result.labels == cluster)
-        assert second_eigenvalue(matrix[members][:, members], matrix.sum(axis=1)[members]) >= 0.04
+        demands, centre = matrix.sum(axis=1)[members], result._centres[members]
+        assert centred_threshold(matrix[members][:, members], demands, centre if centre.any() else demands) >= 0.02
     # Squares of side 8 fail the spectral test, so plain bisection would end at side 4 and cut a quarter of the edges.
     assert result.epsilon < 0.2
 

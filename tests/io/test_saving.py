@@ -54,7 +54,10 @@ def test_a_result_comes_back_as_it_was(tmp_path, edges, goal):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 3}, "not 3; upgrade"),
+        ({"format_version": 4}, "not 4; upgrade"),
+        ({"centres": np.zeros(3)}, "centres does not fit"),
+        ({"centres": np.full(400, -0.5)}, "centres does not fit"),
+        ({"centres": np.full(400, np.nan)}, "centres does not fit"),
         ({"format_version": None}, "holds no saved decomposition"),
         ({"flows": np.zeros(3)}, "flows does not fit"),
         ({"bounds": None}, "damaged"),

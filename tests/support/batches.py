@@ -10,8 +10,9 @@ from gpu_expander.engine.regroup import split
 from gpu_expander.graphs.problem import posed
 
 from . import graphs
+from .oracles import true_sparsity
 
-__all__ = ["connected_cases", "host", "stacked"]
+__all__ = ["at_sparsity", "connected_cases", "host", "stacked"]
 
 
 def connected_cases(seed, count, least, limit):
@@ -22,6 +23,10 @@ def connected_cases(seed, count, least, limit):
         if np.count_nonzero(demands) > 1:
             cases.append((matrix, demands))
     return cases
+
+
+def at_sparsity(cases, sparsity):
+    return [(matrix, demands * true_sparsity(matrix, demands) / sparsity) for matrix, demands in cases]
 
 
 @contextmanager

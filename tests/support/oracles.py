@@ -37,6 +37,13 @@ def second_eigenvalue(matrix, demands):
     return 1 / scipy.linalg.eigvalsh(spread[free][:, free], laplacian(matrix)[free][:, free])[-1]
 
 
+def centred_threshold(matrix, demands, centre):
+    """The highest phi with L >= phi Q, where Q sums d(u) g(v) (x(u) - x(v))^2 over all pairs."""
+    free, pairs = np.arange(len(demands)) != np.argmax(demands), np.outer(demands, centre / centre.sum(dtype=float))
+    spread = laplacian(pairs + pairs.T)
+    return 1 / scipy.linalg.eigvalsh(spread[free][:, free], laplacian(matrix)[free][:, free])[-1]
+
+
 def check_result(matrix, demands, result):
     """The promises of a decomposition that need no proof to check, and brute force on its small clusters."""
     labels, n = result.labels, matrix.shape[0]

@@ -38,6 +38,7 @@ def sweep_cuts(
     whole_volumes: Array,
     goal: int,
     limit: float,
+    most: float,
     sides: Array,
     ratios: Array,
     shares: Array,
@@ -59,6 +60,7 @@ def sweep_cuts(
         scores = np.where(weight / lighter * units <= limit, lighter, -weight / lighter)
     else:
         scores = np.where(lighter < limit * both, -1e280 * both / lighter, -weight * both / (inside * outside))
+        scores = np.where(lighter > most * both, -1e280 * lighter / both, scores)
     scores[~(lighter > 0) | ((goal == WHISKER) & (inside > outside))] = -1e300
     if goal != WHISKER:
         scores[c.starts[1:] - 1] = -np.inf

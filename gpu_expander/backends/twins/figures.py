@@ -18,7 +18,8 @@ def round_down(count: int, ratios: Array, terms: Array, factor: float, more: flo
 def find_spectral_limits(
     count: int,
     figures: Array,
-    threshold: float,
+    centre_loads: Array,
+    phi: float,
     patience: float,
     steps_per_vertex: float,
     fewest_steps: float,
@@ -27,9 +28,9 @@ def find_spectral_limits(
     lanczos_margins: Array,
     steps: Array,
 ) -> None:
-    sizes, error = figures[SIZE], 4 * EPSILON * (3 + threshold * figures[HIGHEST_LOAD])
+    sizes, error = figures[SIZE], 4 * EPSILON * (3 + phi * figures[HIGHEST_LOAD] + phi * centre_loads)
     cholesky_margins[:], lanczos_margins[:] = error * (sizes + 8) * (sizes + 8), error * (sizes + 64)
-    needed = patience / np.sqrt(threshold * figures[DEMAND] / figures[VOLUME])
+    needed = patience / np.sqrt(2 * phi * figures[DEMAND] / figures[VOLUME])
     steps[:] = np.fmin(longest, fewest_steps + np.fmin(steps_per_vertex * sizes, needed))
 
 
@@ -70,13 +71,13 @@ def carry_loops(
     loops: Array,
     new_loops: Array,
 ) -> None:
-    first_demands, stages, iterations, rescues, failures, efforts = loops[:, parents]
+    first_demands, stages, iterations, rescues, failures = loops[:, parents]
     removed = (demands[parents] - piece_demands) / first_demands
     ends_stage = staged[parents] & ~(found[parents] & (removed > shares[parents]))
     goes_on = 3 * piece_demands > 2 * first_demands
     new_loops[0] = np.where(goes_on, first_demands, piece_demands)
     new_loops[1:4] = np.where(goes_on, [stages + ends_stage, iterations + 1, rescues], 0.0)
-    new_loops[4:] = failures, efforts
+    new_loops[4] = failures
 
 
 @twin
@@ -87,7 +88,6 @@ def judge_headway(
     is_open: Array,
     is_first: int,
     gain: float,
-    blocked: float,
     patience: float,
     best: Array,
     tests: Array,
@@ -96,7 +96,7 @@ def judge_headway(
 ) -> None:
     has_gained = excesses - 1 < gain * (best - 1)
     tests += tested
-    stalled[:] = np.where(excesses > blocked, stalled + 2, np.where(has_gained | tested, tests / 2, stalled + 1))
+    stalled[:] = np.where(has_gained | tested, tests / 2, stalled + 1)
     if not is_first:
         best[:] = np.where(tested, np.inf, np.fmin(best, excesses))
     active &= is_open & (stalled < patience)

@@ -83,8 +83,17 @@ def accept_bounds(
 
 @twin
 def record_proofs(
-    c: Clusters, ids: Array, kinds: Array, bounds: Array, all_anchors: Array, all_kinds: Array, all_bounds: Array
+    c: Clusters,
+    ids: Array,
+    kinds: Array,
+    bounds: Array,
+    centres: Array,
+    all_anchors: Array,
+    all_kinds: Array,
+    all_bounds: Array,
+    all_centres: Array,
 ) -> None:
+    all_centres[ids[c.rows]] = centres[c.rows]
     for out, values in ((all_anchors, ids[c.begins]), (all_kinds, kinds[c.chosen]), (all_bounds, bounds[c.chosen])):
         out[ids[c.rows]] = c.each(values)
 

@@ -40,18 +40,19 @@ def enumerate_cuts(clusters: Clusters, sparsities: Array, sides: Array) -> None:
 
 
 @twin
-def factor_clusters(clusters: Clusters, threshold: float, margins: Array, passed: Array) -> None:
+def factor_clusters(clusters: Clusters, phi: float, masses: Array, margins: Array, passed: Array) -> None:
     for places, vertices, dense in _stacks(clusters, np.arange(81) ** 2):
         n, (totals, volumes) = vertices.shape[1], clusters.figures[:2, places, None]
         inner, demand = clusters.degrees[vertices], clusters.demands[vertices]
         scale, null = 1 / np.sqrt(inner), np.sqrt(inner / volumes)
-        mean = np.sqrt(threshold * demand / inner) * np.sqrt(demand / totals)
+        means = (phi * (demand / inner) * np.sqrt(inner))[:, :, None] * (masses[vertices] / totals * scale)[:, None]
         m = (
-            mean[:, :, None] * mean[:, None]
+            means
+            + means.transpose(0, 2, 1)
             + null[:, :, None] * null[:, None]
             - dense * scale[:, :, None] * scale[:, None]
         )
-        m[:, np.arange(n), np.arange(n)] += 1 - threshold * demand / inner - margins[places, None]
+        m[:, np.arange(n), np.arange(n)] += 1 - phi * ((demand + masses[vertices]) / inner) - margins[places, None]
         good = np.ones(len(places), bool)
         for j in range(n):
             column = m[:, j:, j] - np.einsum("cik,ck->ci", m[:, j:, :j], m[:, j, :j])

@@ -1,4 +1,4 @@
-"""Twins of filter.cu and lanczos.cu."""
+"""Twins of filter.cu, centres.cu and lanczos.cu."""
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from .register import twin
 UNDECIDED, PROVEN, REFUTED, RUNNING = range(4)
 LOWEST_LOAD = 5
 """A row of the figures."""
+CENTRE_TOLERANCE = 1e-4
 
 
 def _standardise(c: Clusters, x: Array) -> Array:
@@ -68,16 +69,33 @@ def filter_vectors(
 
 
 @twin
+def spread_centres(c: Clusters, centres: Array, masses: Array, highest_loads: Array) -> None:
+    shares = centres[c.rows].astype(np.float64)
+    sound = c.reduce(np.logical_and, shares >= 0) & (np.abs(c.sum(shares) - 1) <= CENTRE_TOLERANCE)
+    masses[c.rows] = np.where(c.each(sound), c.each(c.totals / c.sum(shares)) * shares, masses[c.rows])
+    highest_loads[c.chosen] = np.where(sound, c.reduce(np.fmax, masses[c.rows] / c.degrees[c.rows]), np.inf)
+
+
+@twin
 def lanczos_test(
-    c: Clusters, threshold: float, margins: Array, goal: float, limits: Array, salt: int, status: Array, witness: Array
+    c: Clusters,
+    phi: float,
+    masses: Array,
+    margins: Array,
+    goal: float,
+    limits: Array,
+    salt: int,
+    status: Array,
+    witness: Array,
 ) -> None:
-    degrees, demands = c.degrees[c.rows], c.demands[c.rows]
+    degrees, demands, masses = c.degrees[c.rows], c.demands[c.rows], masses[c.rows]
     r, y, found = (2 * unit_noise(c.rows, salt) - 1) / np.sqrt(degrees), np.zeros(len(c.rows)), witness[c.rows]
     beta, p, p_before = np.sqrt(c.sum(degrees * r * r)), np.ones(len(c.chosen)), np.zeros(len(c.chosen))
     goals, running, steps = goal * beta, np.ones(len(c.chosen), bool), 0
     while running.any():
         q = r / c.each(beta)
-        pull = c.matrix @ q + threshold * demands * (q - c.each(c.sum(demands * q) / c.totals))
+        demand_mean, centre_mean = (c.each(c.sum(each * q) / c.totals) for each in (demands, masses))
+        pull = c.matrix @ q + phi * demands * (q - centre_mean) + phi * masses * (q - demand_mean)
         y = (
             c.each(1 - margins[c.chosen]) * q
             - pull / degrees
@@ -100,7 +118,7 @@ def lanczos_test(
             status[c.chosen[ending]], witness[c.rows[rows]], running = fates[ending], found[rows], running & ~ending
         if c.sizes[running].sum() < 0.7 * len(c.rows):  # Clusters that have ended are carried along until then.
             rows, c = c.each(running), c.only(running)
-            r, y, found, degrees, demands = (each[rows] for each in (r, y, found, degrees, demands))
+            r, y, found, degrees, demands, masses = (each[rows] for each in (r, y, found, degrees, demands, masses))
             beta, p, p_before, goals, running = (each[running] for each in (beta, p, p_before, goals, running))
 
 

@@ -1,4 +1,4 @@
-"""Twins of transport.cu, probing.cu and draining.cu."""
+"""Twins of transport.cu, probing.cu and draining.cu, and of the search in centres.cu."""
 
 import itertools
 
@@ -45,17 +45,29 @@ def record_flows(
 
 
 @twin
-def start_transport(
-    c: Clusters, phi: float, rest: Array, conductances: Array, supplies: Array, inner: Array, sinks: Array
-) -> None:
+def start_probes(c: Clusters, phi: float, rest: Array, supplies: Array, inner: Array, centres: Array) -> None:
     (tails, _, arcs, _), per_weight = c.arcs(), _per_weight(c)
-    rest[arcs] = conductances[arcs] = to_single(c.weights[arcs] * per_weight[tails])
-    degrees = (c.degrees * per_weight)[c.rows]
-    supplies[c.rows], inner[c.rows], sinks[c.rows] = (
-        to_single(phi * c.demands * per_weight)[c.rows],
-        to_single(degrees),
-        degrees**2,
-    )
+    rest[arcs] = to_single(c.weights[arcs] * per_weight[tails])
+    supplies[c.rows] = to_single(phi * c.demands * per_weight)[c.rows]
+    inner[c.rows] = to_single(c.degrees * per_weight)[c.rows]
+    centres[c.rows] = to_single(c.demands[c.rows] / c.each(c.totals))
+
+
+@twin
+def move_centres(
+    c: Clusters,
+    phi: float,
+    remoteness: Array,
+    steadiness: float,
+    power: int,
+    most_load: float,
+    inner: Array,
+    centres: Array,
+) -> None:
+    shares = centres[c.rows] * (steadiness / (steadiness + remoteness[c.rows])) ** power
+    supplies = c.each(phi * c.totals) * _per_weight(c)[c.rows]
+    shares = np.minimum(shares / c.each(c.sum(shares)), most_load * inner[c.rows].astype(float) / supplies)
+    centres[c.rows] = to_single(shares / c.each(c.sum(shares)))
 
 
 @twin
@@ -64,7 +76,8 @@ def probe_modes(
     rest: Array,
     supplies: Array,
     inner: Array,
-    edges: Array,
+    centres: Array,
+    phi: float,
     gain: float,
     most_steps: int,
     freshness: float,
@@ -73,7 +86,9 @@ def probe_modes(
     excesses: Array,
     remoteness: Array,
 ) -> None:
-    matrix, supplies, inner, edges = c.matrix_of(rest), supplies[c.rows, None], inner[c.rows, None], edges[c.chosen]
+    matrix, supplies, inner = c.matrix_of(rest), supplies[c.rows, None], inner[c.rows, None]
+    centres = centres[c.rows, None]
+    edges = np.fmin(0.4, 2 * phi * c.totals / c.volumes)
     supply, steps = (
         c.summing @ supplies,
         2 * np.minimum(np.ceil(gain / np.sqrt(8 * edges)), np.minimum(most_steps // 2, c.sizes)),
@@ -82,35 +97,40 @@ def probe_modes(
     def column(values: Array) -> Array:
         return c.each(values.astype(np.float32))[:, None]
 
-    def norms(x: Array) -> Array:
-        return c.each(quotient(np.ones((len(edges), 8), np.float32), np.sqrt(c.summing @ (inner * x * x))))
+    def inverse_norms(squares: Array) -> Array:
+        sums = c.summing @ (inner * squares)
+        return c.each(quotient(np.ones_like(sums), np.sqrt(sums)))
 
     def centred(x: Array) -> Array:
         return x - c.each(c.summing @ (supplies * x) / supply)
 
+    def spread(x: Array) -> Array:
+        return supplies * (x - c.each(c.summing @ (centres * x))) + c.each(supply) * centres * centred(x)
+
     noise = mix(c.rows - c.each(c.begins), salt).astype("<u8").view(np.uint8).reshape(-1, 8) / np.float32(255) - 0.5
-    x = norms(vectors[c.rows]) * vectors[c.rows] + column(freshness * np.sqrt(12 / c.sizes)) / np.sqrt(inner) * noise
+    x = vectors[c.rows]
+    x = inverse_norms(x * x) * x + column(freshness * np.sqrt(12 / c.sizes)) / np.sqrt(inner) * noise
     older, own, pull, limits = 0 * x, column(2 * edges / (2 - edges)), column(4 / (2 - edges)) / inner, column(steps)
     for step in range(int(steps.max())):
-        newer, norm = (
-            (1.0 if step else 0.5) * (own * x + pull * (matrix @ x + 2 * supplies * centred(x))) - older,
-            norms(x),
-        )
+        newer = (1.0 if step else 0.5) * (own * x + pull * (matrix @ x + spread(x))) - older
+        norm = inverse_norms((x * x).sum(axis=1, keepdims=True))
         newer = (norm * newer + np.float32(1e-8)) - np.float32(1e-8)
         older, x = norm * x, newer if step < steps.min() else np.where(step < limits, newer, x)
 
     vectors[c.rows] = x = centred(x)
     drops = x[tails_of(matrix.indptr)] - x[matrix.indices]
     variances = c.summing @ (supplies * x * x)
-    excess = 4 * quotient(
-        variances,
+    excess = 2 * quotient(
+        variances + supply * (c.summing @ (centres * x * x)),
         np.add.reduceat(matrix.data[:, None] * drops * drops, matrix.indptr[c.starts[:-1]], dtype=np.float64).astype(
             np.float32
         ),
     )
     highest = np.fmax.reduce(excess, axis=1, initial=0)
     excesses[c.chosen] = np.where(highest > 0, highest, np.inf)
-    remoteness[c.rows] = (c.each(quotient((excess / highest[:, None]) ** 4, variances)) * x * x).sum(axis=1)
+    emphasis = (excess / highest[:, None]) ** 4
+    emphasis *= supply / emphasis.sum(axis=1, keepdims=True)
+    remoteness[c.rows] = (c.each(quotient(emphasis, variances)) * x * x).sum(axis=1)
 
 
 def _solve(
@@ -135,16 +155,12 @@ def _solve(
 def drain_demands(
     c: Clusters,
     phi: float,
-    remoteness: Array,
-    steadiness: float,
+    centres: Array,
     strength: float,
-    strongest: float,
     tolerance: float,
     limits: Array,
-    solves: int,
     ease: float,
     most_load: float,
-    sinks: Array,
     conductances: Array,
     potentials: Array,
     flows: Array,
@@ -152,27 +168,16 @@ def drain_demands(
     supplies: Array,
     inner: Array,
 ) -> None:
-    per_weight, remoteness = _per_weight(c), remoteness[c.rows]
+    per_weight = _per_weight(c)
     wanted = phi * per_weight * c.demands
-    sinks[c.rows] /= steadiness + remoteness * c.each(
-        c.sum(supplies[c.rows].astype(float)) / c.sum(supplies[c.rows] * remoteness)
-    )
-    sinks[c.rows] *= c.each(strength * c.sum(wanted[c.rows]) / c.sum(sinks[c.rows]))
-    sinks[c.rows] = np.minimum(sinks, strongest * c.degrees * per_weight)[c.rows]
-    for _ in range(solves):
-        matrix, (tails, heads, arcs, starts) = c.matrix_of(conductances).astype(np.float64), c.arcs()
-        diagonal = matrix.sum(axis=1) + sinks[c.rows]
-        potentials[c.rows] = _solve(c, matrix, diagonal, wanted[c.rows], potentials[c.rows], tolerance, limits)
-        weights = c.weights[arcs] * per_weight[tails]
-        shares = conductances[arcs] * (potentials[tails] - potentials[heads]) / weights
-        strain, clipped = (
-            np.fmin(1.5, np.fmax(1.0, np.abs(shares) / ease)),
-            np.fmin(most_load, np.fmax(-most_load, shares)),
-        )
-        conductances[arcs] = to_single(np.fmax(1e-3 * weights, conductances[arcs] / (strain * strain)))
-        flows[arcs], rest[arcs] = clipped, to_single(weights * (1 - np.abs(clipped)))
-        supplies[c.rows] = to_single(wanted[c.rows] - sum_rows(clipped * weights, starts))
-        inner[c.rows] = to_single(sum_rows(rest[arcs].astype(np.float64), starts))
-        c = c.only(c.sum(sum_rows(1.0 * (np.abs(shares) > most_load), starts)) > 0)
-        if not len(c.chosen):
-            break
+    matrix, (tails, heads, arcs, starts) = c.matrix_of(conductances).astype(np.float64), c.arcs()
+    diagonal = matrix.sum(axis=1) + c.each(strength * c.sum(wanted[c.rows])) * centres[c.rows]
+    potentials[c.rows] = _solve(c, matrix, diagonal, wanted[c.rows], potentials[c.rows], tolerance, limits)
+    weights = c.weights[arcs] * per_weight[tails]
+    shares = conductances[arcs] * (potentials[tails] - potentials[heads]) / weights
+    strain = np.fmin(1.5, np.fmax(1.0, np.abs(shares) / ease))
+    clipped = np.fmin(most_load, np.fmax(-most_load, shares))
+    conductances[arcs] = to_single(np.fmax(1e-3 * weights, conductances[arcs] / (strain * strain)))
+    flows[arcs], rest[arcs] = clipped, to_single(weights * (1 - np.abs(clipped)))
+    supplies[c.rows] = to_single(wanted[c.rows] - sum_rows(clipped * weights, starts))
+    inner[c.rows] = to_single(sum_rows(rest[arcs].astype(np.float64), starts))

@@ -1,0 +1,149 @@
+"""The centred spectral test against dense eigenvalues and brute force, and what it saves."""
+
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+import gpu_expander as gx
+from gpu_expander.api.finder import KernelFinder
+from gpu_expander.certificates.certify import Verdict, try_centres
+from gpu_expander.certificates.factorisation import confirm
+from gpu_expander.certificates.lanczos import Status, lanczos_test
+from gpu_expander.certificates.small import cholesky_test
+from gpu_expander.certificates.spectral import Centre
+from gpu_expander.decomposition.partition import Partition
+from gpu_expander.decomposition.unions import Parts
+from gpu_expander.verification import proofs
+from gpu_expander.verification.centres import centre_masses
+from gpu_expander.verification.cluster import Cluster
+
+from ..support import graphs
+from ..support.batches import at_sparsity, connected_cases, host, stacked
+from ..support.oracles import centred_threshold, second_eigenvalue, true_sparsity
+
+
+def random_centres(rng, cases):
+    """From nearly even ones to those that sit on one vertex."""
+    drawn = [rng.random(len(demands)) ** rng.choice([1, 4, 50]) for _, demands in cases]
+    return [(each / each.sum()).astype("float32") for each in drawn]
+
+
+def verdicts(cases, centres, backend, monkeypatch):
+    """A row for each of the six forms of the test: whether it passes each case at phi = 1."""
+    with stacked(cases, backend) as (batch, run):
+        centre = Centre.checked(batch, batch.be.asarray(np.concatenate(centres)))
+        status = lanczos_test(batch, 1.0, batch.be.xp.zeros(batch.n, "float64"), run, centre)
+        rows = [host(cholesky_test(batch, 1.0, centre)), host(status) == Status.PROVEN]
+        rows.append(host(confirm(batch, 1.0, 1 << 30, centre)))
+    clusters = [Cluster(*case) for case in cases]
+    masses = list(map(centre_masses, clusters, centres))
+    for factored, memory_limit in ((600, None), (0, None), (0, 1 << 30)):
+        monkeypatch.setattr(proofs, "FACTORED", factored)
+        test = proofs.SpectralTest(0, 0, memory_limit)
+        if memory_limit:
+            test._lanczos = lambda *_: True  # The factorisation has to be right on its own.
+        with np.errstate(all="ignore"):
+            rows.append([m is not None and test.passes(each, 1.0, m) for each, m in zip(clusters, masses, strict=True)])
+    return np.array(rows)
+
+
+@pytest.mark.parametrize("factor", [0.99, 1.001, 3])
+def test_every_form_against_dense_eigenvalues(backend, size, monkeypatch, factor):
+    rng, cases = np.random.default_rng(0), []
+    for plain in (graphs.grid(6), graphs.social(40), graphs.regular(30, 4), graphs.path(15)) * size(3, 1):
+        n = plain.shape[0]
+        cases.append((graphs.reweighted(plain, rng, 1), rng.random(n) * (np.arange(n) % 3 > 0)))
+    centres = random_centres(rng, cases)
+    cases = [(m, factor * d * centred_threshold(m, d, g)) for (m, d), g in zip(cases, centres, strict=True)]
+    assert (verdicts(cases, centres, backend, monkeypatch) == (factor < 1)).all()
+
+
+def test_no_centre_proves_more_than_the_truth(backend, size, monkeypatch):
+    cases = at_sparsity(connected_cases(20, size(300, 8), 2, 11), 1 - 1e-12)
+    assert not verdicts(cases, random_centres(np.random.default_rng(1), cases), backend, monkeypatch).any()
+
+
+def test_the_best_centre_reaches_the_truth_and_no_more(backend, monkeypatch):
+    """With all of the centre on a star's hub, the test is exact."""
+    demands, centre = np.r_[0.0, np.ones(20)], np.float32(np.arange(21) == 0)
+    cases = [(graphs.star(21), demands * factor) for factor in (0.999, 1 + 1e-12)]
+    assert verdicts(cases, [centre] * 2, backend, monkeypatch).tolist() == [[True, False]] * 6
+
+
+@pytest.mark.parametrize(
+    "centre", [[0.6, 0.6, -0.2], [0.3, 0.3, 0.3], [0.4, 0.4, 0.4], [0, 0, 0], [0.5, 0.5, np.nan], [0.5, 0.5, np.inf]]
+)
+def test_an_unsound_centre_proves_nothing(backend, monkeypatch, centre):
+    cases = [(graphs.clique(3), np.full(3, 0.01))] * 2
+    centres = [np.float32(centre), np.float32([0.5, 0.25, 0.25])]
+    assert verdicts(cases, centres, backend, monkeypatch).tolist() == [[False, True]] * 6
+
+
+@pytest.mark.parametrize(("sparsity", "least", "most"), [(1 - 1e-9, 0, 0), (1.8, 0.5, 1)])
+def test_the_search_proves_only_what_is_true(backend, size, sparsity, least, most):
+    with stacked(at_sparsity(connected_cases(21, size(200, 8), 3, 14), sparsity), backend) as (batch, run):
+        verdict = Verdict(batch)
+        try_centres(verdict, batch, 1.0, run)
+        proven, sums = host(verdict.proven), host(batch.sum(verdict.centres))
+    assert least <= proven.mean() <= most
+    assert sums == pytest.approx(proven.astype(float))
+
+
+def test_routing_from_centred_parts_proves_only_what_is_true(backend, size):
+    """The parts are given any centres, and exactly the kappas that those allow."""
+    rng, cases = np.random.default_rng(2), []
+    for _ in range(size(40, 2)):
+        halves = [(graphs.reweighted(graphs.clique(5), rng, 1) * 100, rng.random(5) ** 4) for _ in range(2)]
+        centres = random_centres(rng, halves)
+        kappas = [0.5 / centred_threshold(*half, centre) for half, centre in zip(halves, centres, strict=True)]
+        matrix = graphs.chained([each for each, _ in halves], 10 ** rng.uniform(0, 3), links=3)[0]
+        cases.append((matrix, np.concatenate([d for _, d in halves]), np.concatenate(centres), np.repeat(kappas, 5)))
+    matrices, demands, centres, kappas = zip(*cases, strict=True)
+    truths = np.array(list(map(true_sparsity, matrices, demands)))
+    with stacked(list(zip(matrices, demands, strict=True)), backend) as (batch, run):
+        parts = Parts(Partition.unproven(batch), batch.connected(), 1e-3, run)
+        parts.anchors = run.be.asarray(np.arange(batch.n, dtype="int32") // 5 * 5)
+        parts.centres, parts.kappas = (run.be.asarray(np.concatenate(each)) for each in (centres, kappas))
+        shares = host(parts.route(batch)[1]) / truths
+    assert 0.2 < shares.max() <= 1
+
+
+def with_whiskers(core):
+    """Triangles that hang on a random regular graph by one edge. Each has sparsity 1/7."""
+    matrix = sp.csr_array(sp.block_diag([graphs.regular(core, 10), *[graphs.clique(3)] * 4]))
+    return matrix + graphs.from_pairs(core + 12, np.arange(4), core + 3 * np.arange(4))
+
+
+@pytest.mark.parametrize("deterministic", [False, True])
+@pytest.mark.parametrize("core", [50, 700])
+def test_the_default_keeps_what_the_plain_test_refutes(backend, size, tmp_path, core, deterministic):
+    matrix, phi = with_whiskers(size(core, min(core, 90))), 0.072
+    assert second_eigenvalue(matrix, matrix.sum(axis=1)) < 2 * phi / 1.3
+    result = gx.decompose(matrix, phi, backend=backend, deterministic=deterministic)
+    assert result.certificates.tolist() in (["cholesky"], ["lanczos"])
+    result.save(tmp_path / "result.npz")
+    loaded = gx.load(tmp_path / "result.npz")
+    assert loaded._centres.sum() == pytest.approx(1)
+    assert gx.verify(matrix, loaded, deterministic=deterministic)
+    assert gx.verify(matrix, result.labels, phi, deterministic=deterministic)
+    assert gx.decompose(matrix, phi, backend=backend, within=result.labels).num_clusters == 1
+
+
+def test_a_saved_centre_is_enough_and_is_not_trusted(native, monkeypatch, tmp_path):
+    upper = sp.triu(with_whiskers(700)).tocoo()
+    edges = [(f"v{u}", f"v{v}") for u, v in zip(upper.row, upper.col, strict=True)]
+    result, tree = gx.decompose(edges, 0.07), gx.hierarchy(graphs.social(600))
+    tree.save(tmp_path / "tree.npz")
+    nothing = lambda self, blocks, phis: (np.zeros(len(blocks.edges[0])), np.zeros(blocks.n))  # noqa: E731
+    monkeypatch.setattr(KernelFinder, "transport", nothing)
+    monkeypatch.setattr("gpu_expander.verification.judge.is_routable", lambda *arguments: False)
+    assert gx.verify(edges[::-1], pickle.loads(pickle.dumps(result)))
+    assert any(level._centres.any() for level in tree.levels)
+    assert gx.verify(graphs.social(600), gx.load(tmp_path / "tree.npz"))
+    assert gx.verify(edges, result, 0.15).status.tolist() == ["refuted"]
+    honest = result._centres
+    for corrupted in (None, -honest, honest / 2, np.where(honest == honest.max(), np.nan, honest)):
+        assert gx.verify(edges, replace(result, _centres=corrupted)).status.tolist() == ["undecided"]
