@@ -15,8 +15,8 @@ from .rooted_tree import rooted_tree_bal_cut
 
 CORE_ROUNDS: Tuned[int] = 8
 """Rounds of splitting on each core. Meshes need two; lopsided cuts need many."""
-CORE_THRESHOLD: Tuned[float] = 2.0
-"""A piece of a core is split at a Rayleigh quotient below this times phi. Contracting raises quotients."""
+CORE_THRESHOLD: Tuned[float] = 2.6
+"""A piece of a core is split at a Rayleigh quotient below this times phi: above 2, as contracting raises quotients."""
 FOREST_SLACK: Tuned[float] = 2.0
 """A subtree is cut off only if it is within this factor of its cluster's best sweep cut."""
 

@@ -95,5 +95,5 @@ def rescue(
         with run.stage("level sets") as account:
             _, pieces = cut.components(refine(cut, cut.components(labels)[0], run), anchors)
             account.cuts += int(total(be, pieces - cut.wanted))
-    costs = xp.maximum(FULL_PATIENCE / phi * (batch.volumes / batch.totals), 1.0)
+    costs = xp.sqrt(xp.maximum(FULL_PATIENCE / phi * (batch.volumes / batch.totals), 1.0))
     return Rescue(cut.wanted | moved.proven, xp.where(stuck.wanted, costs, 0.0))
