@@ -7,9 +7,10 @@ constexpr int GAIN_BITS = 22;
 // Each vertex picks the neighbour with its label whose merge with it lowers the objective most.
 struct MergeRating {
     const i32* labels;
-    const u8* fresh;  // per cluster: whether a vertex without neighbours may pick any other
-    f64 least;        // a part with less demand is short of it
-    f64 penalty;      // a short part costs up to this times the cluster's weight over its demand
+    const u8* roaming;  // per cluster: whether a vertex without neighbours may pick any other
+    f64 least;          // a part with less demand is short of it
+    f64 toll;           // a weight that each part pays beside its boundary
+    f64 penalty;        // a short part costs up to this times the cluster's weight over its demand
     f64 jitter;
     i64 salt;
     i32* picks;    // the neighbour, or -1
@@ -42,13 +43,14 @@ struct MergeRating {
             }
             f64 gain = cluster.weight(e);
             if (one > 0) {
-                const f64 joined = ((degrees[v] + degrees[u]) - 2 * gain) / (one + other);
-                gain = ((degrees[v] / one + degrees[u] / other) - joined) + price * relief(one, other);
+                const f64 joined = (((degrees[v] + degrees[u]) - 2 * gain) + toll) / (one + other);
+                const f64 apart = (degrees[v] + toll) / one + (degrees[u] + toll) / other;
+                gain = (apart - joined) + price * relief(one, other);
             }
             return Best{larger(1e-300, gain) * (1.0 + jitter * unit_noise(pair_key(u, v), salt)), u};
         };
         auto of_row = [&](i32 v, Best best) {
-            if (cluster.row_length(v) == 0 && fresh[cluster.index] && cluster.size() > 1) {
+            if (cluster.row_length(v) == 0 && roaming[cluster.index] && cluster.size() > 1) {
                 const u64 place = v - cluster.begin + 1 + mix(v, salt) % (cluster.size() - 1);
                 const i32 u = cluster.begin + (i32)(place % cluster.size());
                 best = Best{larger(0.0, price * relief(demands[v], demands[u])), u};

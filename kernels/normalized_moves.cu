@@ -1,27 +1,8 @@
-// Boundary moves that lower the sum of boundary over demand. They follow Jet, as refinement.cu does, but keep the
-// number of parts, and go on through worse states in search of a better one. Each cluster is one trial.
-//
-// A label is below `parts`, and has its totals at that place in its cluster. Totals are integers. Each phase reads what
-// the one before wrote, and writes its own vertex or updates integers, so the order of threads cannot matter.
+// Boundary moves that lower the sum over the parts of boundary plus toll over demand. They keep the number of parts,
+// and go on through worse states in search of a better one. include/moves.cuh has the method.
 
 // The slack falls over so many passes, and then starts again.
 constexpr int COOLING = 8;
-
-struct PartTotals {
-    i64 demand;
-    i64 boundary;
-    i64 leaving;      // the demand that is about to move out
-    i64 filling;      // and in, if the part is short of demand
-    i64 leaving_lot;  // the lowest lot among the leaving vertices, which draws one of them at random
-    i64 filling_lot;  // and among the filling ones
-
-    FN void forget_moves() {
-        leaving = 0;
-        filling = 0;
-        leaving_lot = I64_MAX;
-        filling_lot = I64_MAX;
-    }
-};
 
 struct Searching {
     i64 pass;
@@ -31,24 +12,12 @@ struct Searching {
     f64 cost;
 };
 
-// One trial's parts, with its weights and demands in fixed point.
-struct Trial {
-    const Cluster& cluster;
-    PartTotals* of;  // by label
-    f64 weight_scale;
-    f64 demand_scale;
-    i64 floor;  // a part with less demand is short of it
-
-    FN i64 weight(i32 e) const { return fixed(cluster.weight(e), weight_scale); }
-    FN i64 demand(i32 v) const { return fixed_or_zero(cluster.demands[v], demand_scale); }
-    FN bool is_short(i32 label) const { return of[label].demand < floor; }
-};
-
 // Finds the best state that the moves meet: first by the parts' summed shortfall of demand, and then by the objective.
 struct Moves {
     const i32* before;
     i32 parts;
     f64 least;     // the demand that each part should have
+    f64 toll;      // a weight that each part pays beside its boundary
     f64 slack;     // the most of its inner weight that a vertex may offer to lose
     i32 patience;  // the search ends after so many passes
     f64 worth;     // that gain less than this share
@@ -65,12 +34,6 @@ struct Moves {
     PerCluster<Searching> states;
 
     enum : Phase { START, TALLY, SETTLE, KEEP, PICK, RATE, CONFIRM, TRIM, FORGET, ANNOUNCE_AGAIN, MOVE };
-
-    FN Trial trial_of(const Cluster& cluster) const {
-        const f64 demand_scale = cluster.figure(DEMAND_SCALE);
-        return Trial{cluster, totals + cluster.begin, cluster.figure(WEIGHT_SCALE), demand_scale,
-                     fixed(least, demand_scale)};
-    }
 
     FN bool is_filling(const Trial& trial, i32 v) const {
         return trial.is_short(targets[v]) && trial.cluster.demands[v] > 0;
@@ -94,9 +57,8 @@ struct Moves {
         }
     }
 
-    // v's weight to its own part and to its target, where a neighbour has this label.
-    FN Counts ties_of(const Trial& trial, i32 v, i32 e, i32 label) const {
-        return Counts{label == labels[v] ? trial.weight(e) : 0, label == targets[v] ? trial.weight(e) : 0};
+    FN f64 cost_of(const Trial& trial, const PartTotals& part) const {
+        return ((f64)part.boundary + as_fixed_weight(trial, toll)) / (f64)part.demand;
     }
 
     // How much v's move lowers the objective, if it may also lose the share `allowed` of its inner weight; or minus
@@ -110,47 +72,17 @@ struct Moves {
         const f64 outer = (f64)ties.second;
         const f64 left = (f64)(from.demand - trial.demand(v));
         const f64 grown = (f64)(into.demand + trial.demand(v));
-        const f64 by_leaving = ((degree - 2 * inner) - own * ((f64)from.boundary / (f64)from.demand)) / left;
-        const f64 by_joining = ((2 * outer - degree) + own * ((f64)into.boundary / (f64)into.demand)) / grown;
+        const f64 by_leaving = ((degree - 2 * inner) - own * cost_of(trial, from)) / left;
+        const f64 by_joining = ((2 * outer - degree) + own * cost_of(trial, into)) / grown;
         const f64 gain = by_leaving + by_joining;
         const f64 least_gain = allowed > 0 ? -allowed * inner * (1 / left + 1 / grown) : 0.0;
         return is_filling(trial, v) || gain >= least_gain ? gain : -infinity();
     }
 
-    // Copies the labels, and clears the totals.
-    FN void start(Cluster& cluster) const {
-        auto of_vertex = [&](i32 v) {
-            if (v - cluster.begin < parts) {
-                totals[v] = PartTotals{0, 0, 0, 0, I64_MAX, I64_MAX};
-            }
-            if (v == cluster.begin) {
-                states[cluster.index].pass = 0;
-            }
-            labels[v] = before[v];
-            targets[v] = -1;
-            moving[v] = 0;
-        };
-        cluster.each(of_vertex, TALLY);
-    }
-
-    // Adds up each part's demand and boundary.
-    FN void tally(Cluster& cluster) const {
-        const Trial trial = trial_of(cluster);
-        auto of_arc = [&](i32 v, i32 e) { return labels[cluster.indices[e]] != labels[v] ? trial.weight(e) : 0; };
-        auto of_row = [&](i32 v, i64 outer) {
-            awake[v] = outer > 0;
-            cluster.add(&trial.of[labels[v]].demand, trial.demand(v));
-            if (outer > 0) {
-                cluster.add(&trial.of[labels[v]].boundary, outer);
-            }
-        };
-        cluster.rows(Every{}, 0LL, of_arc, of_row, SETTLE);
-    }
-
     // Gives the moved vertices their labels, and compares the new state with the best one.
     FN void settle(Cluster& cluster) const {
         Searching& state = states[cluster.index];
-        const Trial trial = trial_of(cluster);
+        const Trial trial = trial_of(cluster, totals, least);
         auto shortfall_and_cost = [&](i32 v) {
             if (moving[v]) {
                 labels[v] = targets[v];
@@ -162,7 +94,7 @@ struct Moves {
             trial.of[label].forget_moves();
             const f64 demand = (f64)trial.of[label].demand;
             const f64 shortfall = trial.is_short(label) ? ceil((1 - demand / (f64)trial.floor) * 0x1p30) : 0.0;
-            return Sums<2>{{shortfall, (f64)trial.of[label].boundary / demand}};
+            return Sums<2>{{shortfall, cost_of(trial, trial.of[label])}};
         };
         auto conclude = [&](Sums<2> sums) -> Phase {
             const i64 shortfall = (i64)sums.of[0];
@@ -193,7 +125,7 @@ struct Moves {
 
     // Each vertex takes as its target the label across a random, heavy edge. Short parts come first.
     FN void pick(Cluster& cluster) const {
-        const Trial trial = trial_of(cluster);
+        const Trial trial = trial_of(cluster, totals, least);
         const i64 pass = states[cluster.index].pass;
         const bool scatters = states[cluster.index].scatters != 0;
         auto may_move = [&](i32 v) { return scatters || awake[v] || targets[v] >= 0; };
@@ -221,34 +153,29 @@ struct Moves {
 
     // Finds each move's gain. A vertex withdraws if it would lose more than the slack of its inner weight.
     FN void rate(Cluster& cluster) const {
-        const Trial trial = trial_of(cluster);
+        const Trial trial = trial_of(cluster, totals, least);
         const f64 allowed = slack * (f64)(COOLING - states[cluster.index].pass % COOLING) / COOLING;
         auto has_target = [&](i32 v) { return targets[v] >= 0; };
-        auto of_arc = [&](i32 v, i32 e) { return ties_of(trial, v, e, labels[cluster.indices[e]]); };
+        auto of_arc = [&](i32 v, i32 e) { return ties_of(*this, trial, v, e, labels[cluster.indices[e]]); };
         auto of_row = [&](i32 v, Counts ties) { gains[v] = gain_of(trial, v, ties, allowed); };
         cluster.rows(has_target, Counts{0, 0}, of_arc, of_row, CONFIRM);
     }
 
     // A vertex moves if that does no harm once every neighbour with a better gain has moved.
     FN void confirm(Cluster& cluster) const {
-        const Trial trial = trial_of(cluster);
-        auto is_offered = [&](i32 v) { return targets[v] >= 0 && gains[v] > -infinity(); };
-        auto of_arc = [&](i32 v, i32 e) {
-            const i32 u = cluster.indices[e];
-            return ties_of(trial, v, e, targets[u] >= 0 && ranks_before(gains, u, v) ? targets[u] : labels[u]);
-        };
+        const Trial trial = trial_of(cluster, totals, least);
         auto of_row = [&](i32 v, Counts ties) {
             moving[v] = is_filling(trial, v) || gain_of(trial, v, ties, 0.0) >= 0;
             if (moving[v]) {
                 announce(cluster, trial, v);
             }
         };
-        cluster.rows(is_offered, Counts{0, 0}, of_arc, of_row, TRIM);
+        confirm_moves(*this, cluster, trial, of_row, TRIM);
     }
 
     // Where too much would leave a part or fill it, one of those vertices is drawn, and stays with all that gain less.
     FN void trim(Cluster& cluster) const {
-        const Trial trial = trial_of(cluster);
+        const Trial trial = trial_of(cluster, totals, least);
         auto stays = [&](i32 v) {
             if (!moving[v] || !(cluster.demands[v] > 0)) {
                 return 0;
@@ -284,7 +211,7 @@ struct Moves {
 
     // Tells them of the moves that are left.
     FN void announce_again(Cluster& cluster) const {
-        const Trial trial = trial_of(cluster);
+        const Trial trial = trial_of(cluster, totals, least);
         auto of_vertex = [&](i32 v) {
             if (moving[v]) {
                 announce(cluster, trial, v);
@@ -292,37 +219,15 @@ struct Moves {
         };
         cluster.each(of_vertex, TRIM);
     }
-
-    // Updates the parts' totals for the moves, and wakes the neighbours.
-    FN void move(Cluster& cluster) const {
-        const Trial trial = trial_of(cluster);
-        auto is_moving = [&](i32 v) { return moving[v] != 0; };
-        auto cut_before_and_after = [&](i32 v, i32 e) {
-            const i32 u = cluster.indices[e];
-            const i64 was = labels[u] != labels[v] ? trial.weight(e) : 0;
-            const i64 is = (moving[u] ? targets[u] : labels[u]) != targets[v] ? trial.weight(e) : 0;
-            if (!moving[u] && is != was) {
-                cluster.add(&trial.of[labels[u]].boundary, is - was);
-            }
-            poke(awake + u, (u8)1);
-            return Counts{was, is};
-        };
-        auto of_row = [&](i32 v, Counts cut) {
-            cluster.add(&trial.of[labels[v]].boundary, -cut.first);
-            cluster.add(&trial.of[labels[v]].demand, -trial.demand(v));
-            cluster.add(&trial.of[targets[v]].boundary, cut.second);
-            cluster.add(&trial.of[targets[v]].demand, trial.demand(v));
-        };
-        cluster.rows(is_moving, Counts{0, 0}, cut_before_and_after, of_row, SETTLE);
-    }
 };
 
 KERNEL(clusters, 0)
 void move_vertices(Launch launch, Plan plan, Batch batch, Moves step) {
     each_cluster(launch, plan, batch, [=](Cluster& cluster) {
+        auto trial = [&] { return trial_of(cluster, step.totals, step.least); };
         switch (cluster.phase) {
-            case Moves::START: return step.start(cluster);
-            case Moves::TALLY: return step.tally(cluster);
+            case Moves::START: return start_moves(step, cluster, step.parts, Moves::TALLY);
+            case Moves::TALLY: return tally_parts(step, cluster, trial(), Moves::SETTLE);
             case Moves::SETTLE: return step.settle(cluster);
             case Moves::KEEP: return step.keep(cluster);
             case Moves::PICK: return step.pick(cluster);
@@ -331,7 +236,7 @@ void move_vertices(Launch launch, Plan plan, Batch batch, Moves step) {
             case Moves::TRIM: return step.trim(cluster);
             case Moves::FORGET: return step.forget(cluster);
             case Moves::ANNOUNCE_AGAIN: return step.announce_again(cluster);
-            case Moves::MOVE: return step.move(cluster);
+            case Moves::MOVE: return make_moves(step, cluster, trial(), Moves::SETTLE);
         }
     });
 }

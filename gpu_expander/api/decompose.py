@@ -8,27 +8,27 @@ from typing import Any
 
 import numpy as np
 
-from ..backends.base import Array
+from ..backends import backend_holding
 from ..certificates.factorisation import MEMORY_LIMIT
-from ..certificates.kinds import has_step
 from ..decomposition.budget import GIVE_UP, highest_phi
 from ..decomposition.given import Given, keep_whole
 from ..decomposition.outer import expander_decomposition
 from ..decomposition.partition import Partition
 from ..decomposition.thorough import enlarge_clusters
-from ..engine.batch import Batch
-from ..engine.primitives import count_true, count_up, number_groups, rows_of, scatter_add, take, which
-from ..engine.regroup import crossing_arcs
+from ..engine.primitives import scatter_add
 from ..errors import InputError, positive_number, whole_number
 from ..graphs.graph import as_graph
 from ..graphs.problem import Problem, plan_for, posed
 from ..graphs.vertex_data import label_array
 from .alignment import carried_over
 from .fallback import falls_back
-from .result import Decomposition, Source
+from .report import count_whole, report
+from .result import Decomposition
 
 DEFAULT_PHI = 0.01
 EFFORTS = ("default", "thorough")
+GIANT_SHARE = 0.9
+"""A result gets a hint if one cluster has this share of the vertices."""
 
 
 @falls_back
@@ -84,7 +84,7 @@ def decompose(
     if isinstance(within, Decomposition):
         graph = as_graph(graph)
         labels, parts, earlier_demands = carried_over(within, graph)
-        phi = min(within.phi, 1e308) if phi is None else phi
+        phi = (min(within.phi, 1e308) or None) if phi is None else phi
         demands = earlier_demands if demands is None else demands
     elif within is not None:
         graph = as_graph(graph)
@@ -99,9 +99,26 @@ def decompose(
         problem.run.progress = progress or problem.run.progress
         problem.run.memory_limit = memory_limit if deterministic else None
         if labels is None:
-            return solve(problem, phi, epsilon, effort, began)
+            return _with_hint(solve(problem, phi, epsilon, effort, began))
         labels, parts = (None if each is None else problem.be.asarray(each.astype("int32")) for each in (labels, parts))
         return solve(problem, phi, epsilon, effort, began, Given(labels, problem.batch.components(labels)[0], parts))
+
+
+def _with_hint(result: Decomposition) -> Decomposition:
+    """One giant cluster is a right answer, but seldom the one that a newcomer has come for."""
+    n = len(result.labels)
+    be = backend_holding(result.labels)
+    with be.working():
+        sizes = scatter_add(be, result.labels, be.xp.ones(n, "bool"), result.num_clusters)
+        largest = int(sizes.max()) if n else 0
+    if largest < max(GIANT_SHARE * n, 2) or result.phi == math.inf:
+        return result
+    hint = (
+        f"one cluster has {largest:,} of the {n:,} vertices, which proves that no cut of it is sparser than "
+        f"{result.phi:.6g}. To see it break up at a higher phi, run `gpu-expander sweep`. For its groups, run "
+        "`gpu-expander communities`, or call gx.communities."
+    )
+    return replace(result, _hint=hint)
 
 
 def solve(
@@ -124,56 +141,5 @@ def solve(
         assert phi is not None
         done = solver(problem.to_prove(phi), None, math.inf)
     assert done is not None
-    result = _report(problem, done, phi, began)
-    return result if given is None else replace(result, _within=_count_whole(problem, given, done))
-
-
-def _count_whole(problem: Problem, given: Given, done: Partition) -> tuple[int, int]:
-    be, n = problem.be, problem.batch.n
-    clusters = scatter_add(be, given.labels, done.anchors == count_up(be, n), int(given.labels.max()) + 1 if n else 0)
-    return count_true(be, clusters > 0), count_true(be, clusters == 1)
-
-
-def _report(problem: Problem, done: Partition, phi: float | None, began: float) -> Decomposition:
-    be, graph, run = problem.be, problem.graph, problem.run
-    labels, firsts, _, _ = number_groups(be, done.anchors)
-    kinds, bounds = take(be, done.kinds, firsts), take(be, done.bounds, firsts)
-    if phi is not None:
-        bounds = problem.bounds_reaching(bounds, phi)
-    else:
-        bounds = problem.unscaled_bounds(bounds)
-        phi = float(bounds.min()) if len(firsts) else math.inf
-    random = count_true(be, has_step(kinds, "LANCZOS"))
-    arcs = crossing_arcs(problem.batch, labels)[0]
-    tails, heads = rows_of(be, problem.batch.indptr, arcs), take(be, problem.batch.indices, arcs)
-    once = which(be, tails < heads)
-    out = problem.output
-    source = Source(
-        names=graph.names,
-        first_number=graph._first_number,
-        edges=graph.num_edges,
-        total_weight=graph.total_weight,
-        demands=None if problem.demands is None else out(problem.demands),
-        cut=(out(take(be, tails, once)), out(take(be, heads, once)), graph._csr[2][out(take(be, arcs, once))]),
-    )
-    return Decomposition(
-        labels=out(labels),
-        bounds=out(bounds),
-        phi=phi,
-        epsilon=problem.cut_share(labels),
-        failure_probability=run.failure_probability if random else 0.0,
-        backend=be.name,
-        stages=run.stages,
-        _kinds=out(kinds),
-        _parts=None if done.parts is None else out(done.parts),
-        _source=source,
-        _flows=None if done.flows is None else out(_edge_flows(problem.batch, done.flows)),
-        _centres=out(done.centres),
-        seconds=time.perf_counter() - began,
-        notes=tuple(graph.notes),
-    )
-
-
-def _edge_flows(graph: Batch, flows: Array) -> Array:
-    """Those on the arcs to higher vertices."""
-    return take(graph.be, flows, which(graph.be, graph.tails() < graph.indices))
+    result = report(problem, done, phi, began)
+    return result if given is None else replace(result, _within=count_whole(problem, given, done))

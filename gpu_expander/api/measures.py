@@ -10,15 +10,13 @@ from ..certificates.certify import Claim, certify
 from ..certificates.kinds import Kind
 from ..certificates.small import MAX_ENUMERATED, exact_bounds
 from ..certificates.transport import prove_by_transport
-from ..certificates.tree import tree_bounds
+from ..certificates.tree import worst_tree_cuts
 from ..csr.assembly import first_true
 from ..csr.edges import plain_array
-from ..cuts.filtering import smooth
-from ..cuts.one_cut import most_balanced_cuts
-from ..cuts.sweep import Goal, sweep
+from ..cuts.sparsest import candidate_cuts
 from ..engine.batch import Batch
 from ..engine.exact import shift
-from ..engine.primitives import count_true, count_up, noise, number_groups, take, total, which
+from ..engine.primitives import count_true, number_groups, take, total, which
 from ..engine.regroup import split
 from ..engine.run import Run
 from ..errors import InputError
@@ -27,10 +25,8 @@ from ..graphs.vertex_data import in_vertex_order
 from .fallback import falls_back
 from .result import KIND_NAMES
 
-BOUND_PASSES = 6
-"""Filter passes for the estimate of the second eigenvalue."""
 BOUND_ATTEMPTS = 10
-"""Spectral tests in the search below that estimate: ever longer steps down, and then bisection."""
+"""Spectral tests below the estimate of the second eigenvalue: ever longer steps down, and then bisection."""
 BOUND_CLOSENESS = 0.94
 """The search ends when the bound is this share of a value that failed."""
 TRANSPORT_REACH = 8.0
@@ -168,18 +164,14 @@ def sparsity_bounds(graph: Any, demands: Any = None, *, backend: str = "auto", s
 
 
 def _bound_connected(problem: Problem, batch: Batch) -> tuple[Array, Kind, list[Array]]:
-    be, xp, run = problem.be, problem.be.xp, problem.run
+    run = problem.run
     if batch.n <= MAX_ENUMERATED:
         side = batch.per_vertex()
         return exact_bounds(batch, side), Kind.EXACT, [side > 0]
-    bound, forest, worst = tree_bounds(batch)
-    side = forest.path_sums((count_up(be, batch.n) == worst).astype("int64")) > 0
+    bound, side = worst_tree_cuts(batch)
     if len(batch.indices) == 2 * (batch.n - 1):
         return bound, Kind.TREE, [side]
-    sides = [side, most_balanced_cuts(batch, 0.0, run)[0]]
-    start = noise(be, batch.n, run.salt()) + 8.0 * sides[1]
-    x, quotients = smooth(batch, run, start, xp.full(1, BOUND_PASSES, "int32"))
-    sides.append(sweep(batch, x, Goal.BALANCE, 0.0).sides > 0)
+    others, quotients = candidate_cuts(batch, run)
     # The plain test proves half of the quotient at most, and a centre up to twice as much.
     kind, high = Kind.TREE, float(quotients[0])
     for attempt in range(BOUND_ATTEMPTS):
@@ -192,7 +184,7 @@ def _bound_connected(problem: Problem, batch: Batch) -> tuple[Array, Kind, list[
             bound, kind = verdict.bounds, Kind(int(verdict.kinds[0]))
         else:
             high = phi
-    return bound, kind, sides
+    return bound, kind, [side, *others]
 
 
 def _raise_by_transport(batch: Batch, bound: Array, kind: Kind, sparsest: float, run: Run) -> tuple[Array, Kind]:

@@ -1,4 +1,4 @@
-"""What :func:`decompose` returns."""
+"""What :func:`decompose` and :func:`communities` return."""
 
 import math
 import os
@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from ..backends.base import Array, to_host
+from ..backends.base import Array, on_device, to_host
 from ..backends.portable import Portable
 from ..certificates.kinds import Kind
 from ..engine.run import Stage
 from ..graphs.graph import Graph
 from ..io.writing import archive
 from ..io.writing.checks import check_result
+from ..io.writing.notebook import result_html
 
 KIND_NAMES = np.array([kind.name.lower().replace("_", "+") for kind in Kind])
 
@@ -70,6 +71,10 @@ class Decomposition(Portable):
     """What was assumed, dropped or merged when the input was read."""
     _centres: Array | None = None
     """Each vertex's share of the centre of its cluster's spectral test, or of its part's; zero for the plain test."""
+    _strays: int = 0
+    """How many more connected pieces than clusters there are. Only a given number of communities can force any."""
+    _hint: str | None = None
+    """What a newcomer should know about this result."""
 
     @property
     def num_clusters(self) -> int:
@@ -117,6 +122,8 @@ class Decomposition(Portable):
         }
         if self._within is not None:
             figures["given_clusters"], figures["kept_whole"] = self._within
+        if self._hint is not None:
+            figures["hint"] = self._hint
         return {key: None if value == math.inf else value for key, value in figures.items()}
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -138,6 +145,8 @@ class Decomposition(Portable):
             "total_weight": source.total_weight,
             "within": self._within,
             "notes": self.notes,
+            "strays": self._strays,
+            "hint": self._hint,
         }
         arrays = {
             "labels": self.labels,
@@ -178,11 +187,23 @@ class Decomposition(Portable):
             _centres=arrays.get("centres"),
             _within=None if about.get("within") is None else (int(about["within"][0]), int(about["within"][1])),
             notes=tuple(about.get("notes", ())),
+            _strays=int(about.get("strays", 0)),
+            _hint=about.get("hint"),
         )
 
     @property
     def _names(self) -> Sequence[Hashable]:
         return self._source.names or range(len(self.labels))
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        """``np.asarray(result)`` gives the labels, on the host."""
+        if copy is False and on_device(self.labels):
+            raise ValueError("the labels are on a device, so they cannot come to the host without a copy")
+        return np.array(to_host(self.labels), dtype, copy=copy)
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        return result_html(self.summary(), self._names, np.asarray(self), to_host(self.bounds), self.certificates)
 
     def __repr__(self) -> str:
         return f"<Decomposition: {self.num_clusters} clusters, phi={self.phi:.4g}, epsilon={self.epsilon:.4g}>"

@@ -57,15 +57,19 @@ def differences(result: Decomposition, graph: Graph) -> list[str]:
 
     upper.data[crossing] = 0
     upper.eliminate_zeros()
-    pieces = connected_components(upper, directed=False)[0] if len(labels) else 0
-    if pieces != result.num_clusters:
-        found.append(f"its {result.num_clusters:,} clusters are not all connected: they fall into {pieces:,} pieces")
+    pieces, places = connected_components(upper, directed=False) if len(labels) else (0, labels)
+    if pieces != result.num_clusters + result._strays:
+        stated = f"{result.num_clusters + result._strays:,} pieces" if result._strays else "all connected"
+        found.append(f"its {result.num_clusters:,} clusters are not {stated}: they fall into {pieces:,} pieces")
+    owners, largest = labels[np.unique(places, return_index=True)[1]], np.zeros(result.num_clusters, int)
+    np.maximum.at(largest, owners, np.bincount(places))
+    found += _among(
+        (kinds == Kind.DISCONNECTED) & (np.bincount(owners) == 1), "are stated to be disconnected, and are not"
+    )
     random = int(has_step(kinds, "LANCZOS").sum())
     if result.failure_probability < min(random * FAILURE_PROBABILITY, 1) * (1 - TOLERANCE):
         found.append(f"failure_probability is {result.failure_probability:g}, but {random:,} proof(s) are randomised")
-    return found + _among(
-        (kinds == Kind.EXACT) & (np.bincount(labels) > MAX_ENUMERATED), "are too large for an exact certificate"
-    )
+    return found + _among((kinds == Kind.EXACT) & (largest > MAX_ENUMERATED), "are too large for an exact certificate")
 
 
 def bound_differences(

@@ -181,8 +181,9 @@ def _verify(
     if isinstance(labels, Decomposition):
         check_form(labels)
         result = aligned(labels, graph)
-        phi, labels = min(result.phi, LARGEST) if phi is None else phi, result.labels
-    phi = positive_number("phi", phi)
+        labels = result.labels
+    # A result's own phi is zero if one of its communities had to be disconnected.
+    phi = min(result.phi, LARGEST) if phi is None and result is not None else positive_number("phi", phi)
     clusters, numbers = np.unique(label_array(graph, labels), return_inverse=True)
     memory_limit = whole_number("memory_limit", memory_limit)
     with np.errstate(all="ignore"):
@@ -190,6 +191,8 @@ def _verify(
         for values, what in ((matrix.data, "weights"), (demands, "demands")):
             if values is not None:
                 centre(NumpyBackend(), values, what)  # It refuses a range that sums of floats cannot span.
+        if not phi and not are_own:
+            raise InputError("the result's phi is 0, and its bounds say nothing under other demands; give a phi")
         scaled, phis = Scaled(matrix, demands), np.full(len(clusters), phi)
         if result is not None and are_own:
             phis = np.clip(to_host(result.bounds).astype(float), phi, max(phi, LARGEST))

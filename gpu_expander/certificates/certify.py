@@ -148,6 +148,12 @@ def certify(batch: Batch, claim: Claim, run: Run, centres: Array | None = None) 
     return verdict
 
 
+def try_plain_test(verdict: Verdict, phi: float, witness: Array, run: Run) -> None:
+    """Prove the open clusters that pass the spectral test. ``witness`` is as in :func:`lanczos_test`."""
+    is_small = verdict.batch.sizes <= MAX_FACTORED
+    _spectral_tests(verdict, is_small, ~is_small, Centre.plain(verdict.batch), phi, witness, run)
+
+
 def try_centres(verdict: Verdict, batch: Batch, phi: float, run: Run) -> None:
     """Look for a centre of each wanted cluster, and prove those that pass the spectral test with it."""
     with run.stage("centres"):

@@ -21,6 +21,8 @@ class Kind(IntEnum):
     TRANSPORT_LANCZOS = 9
     TRANSPORT_ROUTING = 10
     TRANSPORT_ROUTING_LANCZOS = 11
+    DISCONNECTED = 12
+    """Demand lies in more than one connected piece, so the sparsity is exactly zero."""
 
 
 def has_step(kinds: Array, step: str) -> Array:

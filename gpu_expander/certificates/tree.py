@@ -2,6 +2,7 @@
 
 from ..backends.base import Array
 from ..engine.batch import Batch
+from ..engine.primitives import count_up
 from ..trees.forest import Forest
 from ..trees.spanning import heaviest_forest
 from .kinds import round_down
@@ -26,3 +27,10 @@ def tree_bounds(batch: Batch) -> tuple[Array, Forest, Array]:
     ratios, worst = batch.per_cluster(), batch.per_cluster("int32")
     batch.run("find_worst_edges", arc=forest.arc, below=below, ratios=ratios, worst=worst)
     return round_down(batch, ratios, batch.sizes), forest, worst
+
+
+def worst_tree_cuts(batch: Batch) -> tuple[Array, Array]:
+    """:func:`tree_bounds`, and a mask of the vertices below each cluster's worst edge."""
+    bounds, forest, worst = tree_bounds(batch)
+    is_worst = count_up(batch.be, batch.n) == batch.spread(worst)
+    return bounds, forest.path_sums(is_worst.astype("int64")) > 0

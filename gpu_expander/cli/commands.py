@@ -15,7 +15,8 @@ from ..graphs.graph import Graph
 from ..graphs.problem import posed
 from . import plots
 from .inputs import check_paths, read_inputs
-from .outputs import check_can_work, file_names, write_labels
+from .outputs import check_can_work, file_names, write_result
+from .summaries import cut_share, readable
 from .terminal import progress_bar, say
 
 LADDER = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2)
@@ -31,16 +32,11 @@ def decompose_file(options: Namespace) -> int:
     inputs = read_inputs(options)
     graph, demands = inputs.graph, inputs.demands
     result = _solve(options, graph, demands, options.phi, options.epsilon, inputs.labels)
-    if output is not None and output.lower().endswith(".npz"):
-        result.save(output)
-    elif output is not None:
-        write_labels(graph, result.labels, output)
-    if options.plot:
-        plots.draw_decomposition(graph, result, options.plot)
+    write_result(graph, result, options)
     if options.json:
         print(json.dumps(result.summary() | inputs.figures()))
     elif not options.quiet:
-        (say if output == "-" else print)(inputs.lines() + _readable(result))
+        (say if output == "-" else print)(inputs.lines() + readable(result))
     return 0
 
 
@@ -62,31 +58,6 @@ def _solve(
             epsilon=epsilon, r=options.r, effort=options.effort, progress=progress,
             deterministic=options.deterministic, memory_limit=options.memory_limit, within=within,
         )  # fmt: skip
-
-
-def _cut_share(result: Decomposition) -> float:
-    return float(result._source.cut[2].sum()) / (result._source.total_weight or 1)
-
-
-def _readable(result: Decomposition) -> str:
-    figures = result.summary()
-    proofs = ", ".join(f"{count:,} {kind}" for kind, count in figures["certificates"].items()) or "none needed"
-    risk = f" (failure probability at most {result.failure_probability:.0e})" if result.failure_probability else ""
-    kept = (
-        ""
-        if result._within is None
-        else "within    {1:,} of {0:,} given clusters stayed whole\n".format(*result._within)
-    )
-    return (
-        f"graph     {figures['vertices']:,} vertices, {figures['edges']:,} edges\n"
-        f"clusters  {figures['clusters']:,}, the largest with {figures['largest_cluster']:,} vertices\n"
-        f"{kept}"
-        f"proven    sparsity at least {result.phi:.6g} in every cluster\n"
-        f"proofs    {proofs}{risk}\n"
-        f"cut       {figures['cut_edges']:,} edges, {_cut_share(result):.2%} of the weight; "
-        f"epsilon {result.epsilon:.4g}\n"
-        f"time      {result.seconds:.2f} s on {result.backend}"
-    )
 
 
 def verify_file(options: Namespace) -> int:
@@ -163,7 +134,7 @@ def sweep_file(options: Namespace) -> int:
     for phi in sorted(options.phi or _ladder(graph, demands)):
         result = _solve(options, graph, demands, phi)
         row = {key: result.summary()[key] for key in ("phi", "clusters", "largest_cluster", "epsilon", "seconds")}
-        row |= {"cut_weight": float(result._source.cut[2].sum()), "cut_share": _cut_share(result)}
+        row |= {"cut_weight": float(result._source.cut[2].sum()), "cut_share": cut_share(result)}
         rows.append(row)
         if not options.json:
             print(

@@ -20,9 +20,10 @@ from ..engine.regroup import copies, split
 from ..engine.run import Run
 from ..graphs.graph import Graph
 from ..graphs.problem import Problem
-from ..multilevel.agglomerate import agglomerate
+from ..multilevel.agglomerate import Goal, agglomerate
 from ..multilevel.electrical import Network
-from ..multilevel.normalized import Goal, move_vertices
+from ..multilevel.modularity import Pace, move_for_modularity
+from ..multilevel.normalized import move_vertices
 from ..trees.jtree import j_trees
 from ..trees.low_stretch import initial_masses
 from ..trees.spanning import heaviest_forest
@@ -119,10 +120,14 @@ def sample_edges(side: int, leaves: int) -> tuple[Array, Array, Array]:
 
 
 def _exercise_hierarchy(graph: Batch, run: Run) -> None:
-    """A few merges and moves in two trials whose parts start short of demand, and a flow."""
+    """A few merges and moves in two trials whose parts start short of demand, moves for modularity, and a flow."""
     be, trials, least = run.be, copies(graph, 2), 0.2 * float(graph.totals[0])
-    agglomerate(trials, be.xp.zeros(trials.n, "int32"), be.xp.ones(2, "bool"), graph.n - 3, least, run)
-    move_vertices(trials, repeated(be, count_up(be, graph.n) * 4 // graph.n, 2, 0), Goal(4, least), STEPS_COMPARED, run)
+    agglomerate(trials, be.xp.zeros(trials.n, "int32"), be.xp.ones(2, "bool"), Goal(graph.n - 3, least, 1.0), run)
+    move_vertices(
+        trials, repeated(be, count_up(be, graph.n) * 4 // graph.n, 2, 0), Goal(4, least, 1.0), STEPS_COMPARED, run
+    )
+    singles, pace = repeated(be, count_up(be, graph.n), 2, 0), Pace(0.25, STEPS_COMPARED, 0.0, STEPS_COMPARED)
+    move_for_modularity(trials, singles, singles % 2, float(graph.volumes[0]), pace, run)
     Network(graph, run).flows(graph.demands, heaviest_forest(graph).parent, graph.demands)
 
 

@@ -18,6 +18,7 @@ from ..io.options import IDS
 from ..io.recognising.formats import ALIASES, BY_NAME
 from . import commands
 from .cluster import cluster_file
+from .communities import communities_file, table_file
 from .doctor import doctor
 from .terminal import say, showing_log
 
@@ -69,8 +70,8 @@ def _parser() -> argparse.ArgumentParser:
         sub = subparsers.add_parser(name, help=text, description=text, allow_abbrev=False)
         sub.set_defaults(command=function)
         if name != "doctor":
-            _add_shared(sub)
-        if name not in ("doctor", "cluster"):
+            _add_shared(sub, has_demands=name != "communities")
+        if name in ("decompose", "verify", "sweep"):
             _add_factoring(sub)
         return sub
 
@@ -84,6 +85,21 @@ def _parser() -> argparse.ArgumentParser:
     )
     _add_value_columns(sub, "label")
     _add_solving(sub, "the cluster sizes and the ordered adjacency matrix")
+
+    sub = command("communities", communities_file, "find communities, and prove how well each holds together")
+    sub.add_argument("-k", type=int, help="the number of communities (default: modularity chooses it)")
+    sub.add_argument("--resolution", type=float, default=1.0, help="above 1 for more and smaller communities")
+    sub.add_argument("--phi", type=float, help="split any community that cannot be proven to have this conductance")
+    sub.add_argument("-o", "--output", metavar="FILE", help="labels as text (- for standard output), .csv or .npz")
+    _add_backend_and_plot(sub, "the communities' sizes and the ordered adjacency matrix")
+
+    sub = command("table", table_file, "show how well each cluster of any tool's partition holds together")
+    sub.add_argument("labels", metavar="LABELS", help="one label a line, vertices with labels, or a saved .npz")
+    sub.add_argument("-o", "--output", metavar="FILE", help="every cluster, as .csv (- for standard output)")
+    sub.add_argument("--rows", type=int, default=20, help="how many of the weakest clusters to print (default: 20)")
+    sub.add_argument("--backend", choices=["auto", *NAMES], default="auto")
+    _add_value_columns(sub, "label")
+    sub.set_defaults(plot=None)
 
     sub = command("cluster", cluster_file, "split a graph into k parts with a low normalized cut")
     sub.add_argument("-k", type=int, required=True, help="the number of parts")
@@ -107,9 +123,12 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _add_shared(sub: argparse.ArgumentParser) -> None:
+def _add_shared(sub: argparse.ArgumentParser, has_demands: bool) -> None:
     sub.add_argument("graph", metavar="GRAPH", help="a graph file, which may be compressed, or - for standard input")
-    sub.add_argument("--demands", metavar="degree|unit|metis|FILE", help="metis takes the graph file's vertex weights")
+    if has_demands:
+        sub.add_argument("--demands", metavar="degree|unit|metis|FILE", help="metis takes the file's vertex weights")
+    else:
+        sub.set_defaults(demands=None, demand_column=None, demand_vertex_column=None)
     sub.add_argument(
         "--seed", type=int, help="one seed always gives the same result (default: 0; for verify, a new one)"
     )
@@ -127,7 +146,8 @@ def _add_shared(sub: argparse.ArgumentParser) -> None:
     group.add_argument("--header", action=argparse.BooleanOptionalAction, help="whether the first line is no edge")
     group.add_argument("--ids", choices=IDS, help="whether 1 and 1.0 are two vertices or one")
     group.add_argument("--member", metavar="NAME", help="the file or matrix in an archive that holds the graph")
-    _add_value_columns(group, "demand")
+    if has_demands:
+        _add_value_columns(group, "demand")
     group.add_argument("--unweighted", action="store_true", help="ignore the weights")
     group.add_argument("--duplicates", choices=DUPLICATES, default="auto", help="what repeats of a pair become")
     group.add_argument("--symmetrize", choices=SYMMETRIZE, help="how the two directions of a pair combine")

@@ -5,6 +5,7 @@ from argparse import Namespace
 from collections.abc import Hashable, Sequence
 from contextlib import nullcontext
 
+from ..api.result import Decomposition
 from ..backends import get_backend
 from ..backends.base import Array
 from ..errors import InputError
@@ -23,6 +24,16 @@ def check_can_work(options: Namespace, *outputs: str | None) -> None:
         plots.check_can_draw(options.plot)
     if options.backend != "auto":
         get_backend(options.backend)
+
+
+def write_result(graph: Graph, result: Decomposition, options: Namespace) -> None:
+    """Whatever ``-o`` and ``--plot`` ask for."""
+    if options.output is not None and options.output.lower().endswith(".npz"):
+        result.save(options.output)
+    elif options.output is not None:
+        write_labels(graph, result.labels, options.output)
+    if options.plot:
+        plots.draw_decomposition(graph, result, options.plot)
 
 
 def write_labels(graph: Graph, values: Array, output: str) -> None:

@@ -62,9 +62,15 @@ def _candidates(level: Level, lifted: Array, psi: float, run: Run) -> Iterator[A
 def _merit(graph: Batch, side: Array, psi: float) -> Array:
     """The smaller side's demand if the cut is sparse, and else minus its sparsity."""
     xp = graph.be.xp
-    demands = xp.minimum(graph.sum(graph.demands * side), graph.sum(graph.demands * ~side))
-    ratios = xp.where(demands > 0, graph.boundaries(side.astype("int32"))[1] / (2 * demands), xp.inf)
+    demands, ratios = measure_sides(graph, side)
     return xp.where((ratios <= SPARSE_MARGIN * psi) & (demands > 0), demands, -ratios)
+
+
+def measure_sides(graph: Batch, side: Array) -> tuple[Array, Array]:
+    """For each wanted cluster's cut, the smaller side's demand and the sparsity, which is infinite without any."""
+    xp = graph.be.xp
+    demands = xp.minimum(graph.sum(graph.demands * side), graph.sum(graph.demands * ~side))
+    return demands, xp.where(demands > 0, graph.boundaries(side.astype("int32"))[1] / (2 * demands), xp.inf)
 
 
 def _labels(graph: Batch, side: Array) -> Array:

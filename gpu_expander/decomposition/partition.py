@@ -26,6 +26,8 @@ class Partition:
     """Per arc of the graph, the flows of the transport certificates, if there are any. Others' entries mean nothing."""
     fence: Array | None = None
     """If no cluster may cross the connected pieces of another partition, their anchors."""
+    strays: int = 0
+    """How many more connected pieces than clusters there are. Only clusters that were merely bounded can have any."""
 
     @classmethod
     def unproven(cls, graph: Batch) -> "Partition":
@@ -48,6 +50,7 @@ class Partition:
             None if self.parts is None else self.parts.copy(),
             None if self.flows is None else self.flows.copy(),
             self.fence,
+            self.strays,
         )
 
     def quotient(self, clusters: Groups) -> Batch:

@@ -19,7 +19,8 @@ class Graph(Portable):
 
     ``data`` is a SciPy or CuPy sparse matrix, a square array or tensor, a NetworkX or igraph graph, a pandas, polars
     or pyarrow table, a list or an (m, 2), (m, 3) or (2, m) array of edges, or a tuple of arrays: (sources, targets[,
-    weights]) or (edge_index, weights). It is copied.
+    weights]) or (edge_index, weights). It may also be an AnnData with ``obsp["connectivities"]``, or PyTorch
+    Geometric's ``Data``, whose CUDA tensors stay on the device. It is copied.
 
     ``symmetrize`` takes a directed graph: of the two directions it keeps the ``"max"`` (or ``True``), the ``"sum"``
     or the ``"mean"``. ``weight`` names the edge attribute or column with the weights; ``None`` ignores it.

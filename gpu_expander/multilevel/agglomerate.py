@@ -1,5 +1,7 @@
 """Merges the parts whose union lowers the normalized cut most, round after round, until k are left."""
 
+from typing import NamedTuple
+
 from ..backends.base import Array
 from ..engine.batch import Batch
 from ..engine.primitives import count_true, count_up, groups_of, number_groups, sort_keys, take
@@ -22,18 +24,31 @@ GROUPING_STALL: Tuned[float] = 0.85
 """A lifted trial stops shrinking after a round that keeps this share of its vertices."""
 
 
-def agglomerate(trials: Batch, labels: Array, fresh: Array, k: int, least: float, run: Run) -> tuple[list[Tier], Array]:
+class Goal(NamedTuple):
+    """k parts with a low sum of boundary plus toll over demand."""
+
+    k: int
+    least: float = 0.0
+    """The demand that each part should have. It always gets some."""
+    toll: float = 0.0
+    """A weight that a whisker cannot afford. Without it, the sum is the normalized cut."""
+
+
+def agglomerate(
+    trials: Batch, labels: Array, fresh: Array, goal: Goal, run: Run, connected: bool = False
+) -> tuple[list[Tier], Array]:
     """The graphs on the way, and the parts on the last of them. Each cluster of the batch is a trial.
 
     Only vertices with one label merge. A ``fresh`` trial has one label, and ends with k vertices that all have demand:
     they are its parts. Any other keeps its labels, and only shrinks, so that whole groups of its vertices can move.
+    With ``connected``, only neighbours merge, and so no trial may have more than k components.
     """
-    be, xp, tiers = run.be, run.be.xp, []
+    be, xp, k, tiers = run.be, run.be.xp, goal.k, []
     # Only graphs that are clearly smaller than the last one kept become tiers.
     kept, above = trials, count_up(be, trials.n)
     ends = xp.where(fresh, float(k), xp.maximum(trials.sizes / SHRINK, 2.0 * k))
     while count_true(be, trials.sizes > ends):
-        groups = number_groups(be, _merge(trials, labels, fresh, ends, least, run))
+        groups = number_groups(be, _merge(trials, labels, fresh, ends, goal, connected, run))
         before, trials, labels = trials.sizes, contract(trials, groups), take(be, labels, groups.anchors)
         ends = xp.where(fresh | (trials.sizes < GROUPING_STALL * before), ends, before)
         above = take(be, groups.labels, above)
@@ -44,15 +59,16 @@ def agglomerate(trials: Batch, labels: Array, fresh: Array, k: int, least: float
     return [*tiers, Tier(kept, None)], take(be, xp.where(trials.spread(fresh), places, labels), above)
 
 
-def _merge(trials: Batch, labels: Array, fresh: Array, ends: Array, least: float, run: Run) -> Array:
+def _merge(trials: Batch, labels: Array, fresh: Array, ends: Array, goal: Goal, connected: bool, run: Run) -> Array:
     """The anchors of one round's unions. Vertices without demand all merge before any others do."""
     be, xp, sizes = run.be, run.be.xp, trials.sizes
     picks, keys, wanting = trials.per_vertex("int32"), trials.per_vertex("int32"), trials.per_cluster("int32")
     trials.run(
         "rate_merges",
         labels=labels,
-        fresh=fresh,
-        least=least,
+        roaming=xp.zeros(trials.count, "bool") if connected else fresh,
+        least=goal.least,
+        toll=goal.toll,
         penalty=SHORT_PENALTY,
         jitter=PICK_JITTER,
         salt=run.salt(),

@@ -11,7 +11,7 @@ from ..engine.primitives import Groups, count_true, count_up, number_groups, rep
 from ..engine.regroup import contract, copies, lift, split
 from ..engine.run import Run
 from ..engine.tuned import Tuned
-from .agglomerate import agglomerate
+from .agglomerate import Goal, agglomerate
 from .tiers import Tier, work
 
 COARSE_PARTS: Tuned[int] = 4
@@ -30,12 +30,6 @@ SLOW_MOVES: Tuned[int] = 200_000
 """Passes are slow above this many vertices plus arcs."""
 MOVE_PASSES: Tuned[int] = 300
 """The most passes on one graph."""
-
-
-class Goal(NamedTuple):
-    k: int
-    least: float
-    """The demand that each part should have. It always gets some."""
 
 
 class Population(NamedTuple):
@@ -119,10 +113,13 @@ def _crossed(population: Population, budget: float, goal: Goal, run: Run) -> Arr
     del within_best
     overlay = contract(graph, pieces)
     child = take(be, _next_population(overlay, None, None, budget / work(overlay), goal, run).best(), pieces.labels)
-    labels, *merits = move_vertices(
-        copies(graph, 2), be.xp.concatenate([population.best(), child]), goal, MOVE_PASSES, run
-    )
-    first = int(_ranking(be, *merits)[0])
+    return better_of(graph, population.best(), child, goal, run)
+
+
+def better_of(graph: Batch, one: Array, other: Array, goal: Goal, run: Run) -> Array:
+    """The better of two partitions, after some more moves on both."""
+    labels, *merits = move_vertices(copies(graph, 2), run.be.xp.concatenate([one, other]), goal, MOVE_PASSES, run)
+    first = int(_ranking(run.be, *merits)[0])
     return labels[first * graph.n : (first + 1) * graph.n]
 
 
@@ -150,7 +147,7 @@ def _focus(above: Groups, coarser: Population, old: int, new: int) -> Array:
 
 def _improve(trials: Batch, labels: Array, fresh: Array, goal: Goal, run: Run) -> tuple[Array, Array, Array]:
     """Merges on the way up, and moves on the way back down."""
-    tiers, labels = agglomerate(trials, labels, fresh, *goal, run)
+    tiers, labels = agglomerate(trials, labels, fresh, goal, run)
     found = move_vertices(tiers.pop().graph, labels, goal, MOVE_PASSES, run)
     while tiers:
         graph, above = tiers.pop()
@@ -168,6 +165,7 @@ def move_vertices(trials: Batch, before: Array, goal: Goal, passes: int, run: Ru
         before=before,
         parts=goal.k,
         least=goal.least,
+        toll=goal.toll,
         slack=MOVE_SLACK,
         patience=patience,
         worth=worth,

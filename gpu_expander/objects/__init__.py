@@ -1,4 +1,4 @@
-"""Other libraries' objects as CSR arrays: matrices, arrays, data frames, and NetworkX and igraph graphs.
+"""Other libraries' objects as CSR arrays: matrices, arrays, data frames, graphs, and containers that hold a graph.
 
 None of those libraries is imported.
 

@@ -10,6 +10,7 @@ from ..csr.edge_columns import edge_columns, of_columns
 from ..csr.edges import Converted, from_edge_arrays, is_tensor, plain_array, symmetrize_rule
 from ..csr.matrices import from_dense, from_sparse
 from ..errors import InputError, foreign_errors
+from .containers import from_anndata, from_geometric, is_anndata, is_geometric
 from .frames import from_frame, is_frame
 from .libraries import from_graph_object, is_graph_object
 
@@ -20,8 +21,8 @@ def convert(data: Any, symmetrize: bool | str | None, weight: str | None) -> Con
         converted = _by_kind(data, rule, weight)
     if converted is None:
         raise TypeError(
-            "a graph must be a Graph, a sparse or dense matrix, edge arrays, a data frame, or a NetworkX or igraph "
-            f"graph, not {type(data).__name__}. To read a file, call read_graph."
+            "a graph must be a Graph, a sparse or dense matrix, edge arrays, a data frame, a NetworkX or igraph graph, "
+            f"an AnnData or PyTorch Geometric's Data, not {type(data).__name__}. To read a file, call read_graph."
         )
     return converted
 
@@ -34,6 +35,10 @@ def check_no_attribute(data: Any, weight: str | None) -> None:
 def _by_kind(data: Any, rule: str | None, weight: str | None) -> Converted | None:
     if is_graph_object(data):
         return from_graph_object(data, rule, weight)
+    if is_anndata(data):
+        return from_anndata(data, rule, weight)
+    if is_geometric(data):
+        return from_geometric(data, rule, weight)
     if type(data).__name__ == "LazyFrame":
         data = data.collect()
     elif hasattr(data, "to_frame") and getattr(getattr(data, "index", None), "nlevels", 0) > 1:

@@ -54,10 +54,10 @@ def judge_partition(
     pieces = connected_components(blocks.matrix, connection="strong")[1]
     heaviest = np.lexsort((-blocks.demands, blocks.owners))[blocks.offsets[:-1]]
     inner = pieces == pieces[heaviest][blocks.owners]
-    for index in np.flatnonzero(blocks.sum(blocks.demands * ~inner) > 0).tolist():
+    for index in np.flatnonzero((blocks.sum(blocks.demands * ~inner) > 0) & (phis > 0)).tolist():
         span = slice(*blocks.offsets[index : index + 2])
         refute(index, order[span], inner[span], 0.0)
-    left = (status == "proven") & (blocks.holders > 1)
+    left = (status == "proven") & (blocks.holders > 1) & (phis > 0)
     indices = np.flatnonzero(left)
     if not (left.all() and inner.all()):
         blocks, kept = Blocks.of(

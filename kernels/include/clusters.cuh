@@ -67,6 +67,11 @@ public:
         }
     }
 
+    // Whether several threads may work on the arcs of a row at once.
+    FN bool is_shared_row(i32 v) const {
+        return row_length(v) > (ON_DEVICE ? smaller(THREAD_ROW, (i32)plan.tile_work) : plan.tile_work);
+    }
+
     // body(v) for each vertex.
     template <class Body>
     FN void each(Body body, Phase then) {

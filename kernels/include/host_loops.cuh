@@ -187,7 +187,7 @@ FN R team_prefixes(i32 begin, i32 end, Counts carry, Term term, R none, Visit vi
 }
 
 template <class T, class Term>
-FN T row_sum(const i32* indptr, i32 v, T zero, Term term) {
+FLATTEN FN T row_sum(const i32* indptr, i32 v, T zero, Term term) {
     const i32 first = indptr[v];
     const i32 last = indptr[v + 1];
     auto of_row = [&](i32 e) { return term(v, e); };

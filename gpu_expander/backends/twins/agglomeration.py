@@ -13,8 +13,9 @@ GAIN_BITS = 22
 def rate_merges(
     c: Clusters,
     labels: Array,
-    fresh: Array,
+    roaming: Array,
     least: float,
+    toll: float,
     penalty: float,
     jitter: float,
     salt: int,
@@ -31,14 +32,14 @@ def rate_merges(
         return prices[one] * ((first + second) - joined)
 
     tails, heads, arcs, starts = c.arcs()
-    ratios, weights = c.degrees / demands, c.weights[arcs]
-    joined = ((c.degrees[tails] + c.degrees[heads]) - 2 * weights) / (demands[tails] + demands[heads])
+    ratios, weights = (c.degrees + toll) / demands, c.weights[arcs]
+    joined = (((c.degrees[tails] + c.degrees[heads]) - 2 * weights) + toll) / (demands[tails] + demands[heads])
     gains = np.where(demands[tails] > 0, ((ratios[tails] + ratios[heads]) - joined) + relief(tails, heads), weights)
     scores = np.fmax(1e-300, gains) * (1.0 + jitter * unit_noise(pair_keys(tails, heads), salt))
     scores[(labels[tails] != labels[heads]) | ((demands[tails] > 0) & (demands[heads] == 0))] = -np.inf
     best, highest = best_of_rows(scores, heads, starts), reduce_rows(np.maximum, scores, starts, -np.inf)
 
-    alone = np.flatnonzero((np.diff(starts) == 0) & c.each(fresh[c.chosen] & (c.sizes > 1)))
+    alone = np.flatnonzero((np.diff(starts) == 0) & c.each(roaming[c.chosen] & (c.sizes > 1)))
     rows, begins, sizes = c.rows[alone], c.each(c.begins)[alone], c.each(c.sizes)[alone]
     steps = (mix(rows, salt) % (sizes - 1).astype(np.uint64)).astype(np.int64)
     best[alone] = begins + (rows - begins + 1 + steps) % sizes

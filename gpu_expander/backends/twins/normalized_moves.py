@@ -14,22 +14,28 @@ COOLING = 8
 class Search:
     """Here a label is its place in the batch: the cluster's first vertex plus the kernel's label."""
 
-    def __init__(self, c: Clusters, before: Array, parts: int, least: float) -> None:
+    def __init__(self, c: Clusters, before: Array, parts: int, least: float, toll: float = 0.0) -> None:
         self.parts, self.firsts = parts, c.everywhere(c.begins)
         self.labels, self.moved = before + self.firsts, np.zeros(c.n, bool)
         self.weight_scales, demand_scales = c.everywhere(c.weight_scales), c.everywhere(c.demand_scales)
         self.weights = fixed(c.weights, np.repeat(self.weight_scales, np.diff(c.indptr)))
         self.demands, self.floors = fixed_or_zero(c.demands, demand_scales), fixed(np.float64(least), demand_scales)
+        self.tolls = np.fmin(toll * self.weight_scales, 1e200)
 
-    def tally(self, c: Clusters) -> tuple[Array, Array]:
-        """Each cluster's shortfall and objective."""
+    def add_up(self, c: Clusters) -> None:
+        """Finds the parts' totals."""
         tails, heads, arcs, starts = c.arcs()
         outer = sum_rows(self.weights[arcs] * (self.labels[tails] != self.labels[heads]), starts)
         self.totals, self.boundaries = (_sums(self.labels[c.rows], each, c.n) for each in (self.demands[c.rows], outer))
         self.is_short, self.on_boundary = self.totals < self.floors, outer > 0
+
+    def tally(self, c: Clusters) -> tuple[Array, Array]:
+        """Each cluster's shortfall and objective."""
+        self.add_up(c)
+        self.ratios = (self.boundaries + self.tolls) / self.totals
         places = c.begins[:, None] + np.arange(self.parts)
         shortfalls = np.ceil((1 - self.totals[places] / self.floors[places]) * 2.0**30) * self.is_short[places]
-        return shortfalls.sum(axis=1), (self.boundaries[places] / self.totals[places]).sum(axis=1)
+        return shortfalls.sum(axis=1), self.ratios[places].sum(axis=1)
 
     def pick(self, c: Clusters, rows: Array, scatter: Array, salt: int, done: int) -> Array:
         tails, heads, arcs, starts = c.arcs(rows)
@@ -44,8 +50,8 @@ class Search:
         targets[rows] = np.where(stays, -1, np.where(scatters, drawn, found))
         return targets
 
-    def rate(self, c: Clusters, rows: Array, targets: Array, gains: Array | None) -> tuple[Array, Array, Array]:
-        """Each move's gain, what its inner weight is worth, and whether it fills a short part.
+    def ties(self, c: Clusters, rows: Array, targets: Array, gains: Array | None) -> tuple[Array, Array]:
+        """Each row's weight to its own part and to its target.
 
         With earlier ``gains``, the neighbours with higher ones count as moved.
         """
@@ -57,9 +63,14 @@ class Search:
         inner, outer = (
             sum_rows(self.weights[arcs] * (across == each[tails]), starts) for each in (self.labels, targets)
         )
+        return inner, outer
+
+    def rate(self, c: Clusters, rows: Array, targets: Array, gains: Array | None) -> tuple[Array, Array, Array]:
+        """Each move's gain, what its inner weight is worth, and whether it fills a short part."""
+        inner, outer = self.ties(c, rows, targets, gains)
         own, origins, into = self.demands[rows], self.labels[rows], targets[rows]
         left, grown = self.totals[origins] - own, self.totals[into] + own
-        degrees, ratios = c.degrees[rows] * self.weight_scales[rows], self.boundaries / self.totals
+        degrees, ratios = c.degrees[rows] * self.weight_scales[rows], self.ratios
         found = ((degrees - 2.0 * inner) - own * ratios[origins]) / left + (
             (2.0 * outer - degrees) + own * ratios[into]
         ) / grown
@@ -115,6 +126,7 @@ def move_vertices(
     before: Array,
     parts: int,
     least: float,
+    toll: float,
     slack: float,
     patience: int,
     worth: float,
@@ -124,7 +136,7 @@ def move_vertices(
     merits: Array,
 ) -> None:
     search, (shortfalls, costs), stalled = (
-        Search(c, before, parts, least),
+        Search(c, before, parts, least, toll),
         np.full((2, c.n), np.inf),
         np.zeros(c.n, int),
     )

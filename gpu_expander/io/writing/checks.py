@@ -64,6 +64,7 @@ def _check_figures(about: dict[str, Any]) -> None:
     check_number("failure_probability", about["failure_probability"], most=1)
     check_number("first_number", about["first_number"], Integral, most=1)
     check_number("edges", about["edges"], Integral)
+    check_number("strays", about.get("strays", 0), Integral)
     for name, stage in about["stages"].items():
         for figure, value in stage.items():
             check_number(f"{figure} of the stage {name}", value, least=-math.inf)
@@ -71,6 +72,8 @@ def _check_figures(about: dict[str, Any]) -> None:
         given, whole = about["within"]
         check_number("within", given, Integral)
         check_number("within", whole, Integral, most=given)
+    if not isinstance(about.get("hint"), str | None):
+        raise ValueError("hint must be text")
     notes = about.get("notes", [])
     if isinstance(notes, str) or not all(isinstance(text, str) for text in (about["backend"], *notes)):
         raise ValueError("backend must be text, and notes a list of texts")

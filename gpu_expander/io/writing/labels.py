@@ -1,4 +1,4 @@
-"""Writes each vertex's cluster as text or CSV."""
+"""Writes each vertex's cluster as text or CSV, and a table of the clusters."""
 
 import re
 from collections.abc import Hashable, Iterable, Iterator, Sequence
@@ -36,6 +36,13 @@ def csv_lines(labels: list[int], names: Sequence[Hashable]) -> Iterator[str]:
     yield ",".join(CSV_HEADER) + "\n"
     for name, label in zip(names, labels, strict=True):
         yield f"{_quoted(escape_formula(str(name)))},{label}\n"
+
+
+def table_lines(columns: Sequence[str], rows: Iterable[dict[str, object]]) -> Iterator[str]:
+    """Rows of figures as CSV."""
+    yield ",".join(columns) + "\n"
+    for row in rows:
+        yield ",".join(_quoted(escape_formula(str(row[name]))) for name in columns) + "\n"
 
 
 def write_lines(file: BinaryIO, lines: Iterable[str]) -> None:

@@ -1,0 +1,68 @@
+"""Turns a proven partition into a :class:`Decomposition`, in the user's units."""
+
+import math
+import time
+
+from ..backends.base import Array
+from ..certificates.kinds import has_step
+from ..decomposition.given import Given
+from ..decomposition.partition import Partition
+from ..engine.batch import Batch
+from ..engine.primitives import count_true, count_up, number_groups, rows_of, scatter_add, take, which
+from ..engine.regroup import crossing_arcs
+from ..graphs.problem import Problem
+from .result import Decomposition, Source
+
+
+def count_whole(problem: Problem, given: Given, done: Partition) -> tuple[int, int]:
+    """How many clusters were given, and how many of them stayed whole."""
+    be, n = problem.be, problem.batch.n
+    clusters = scatter_add(be, given.labels, done.anchors == count_up(be, n), int(given.labels.max()) + 1 if n else 0)
+    return count_true(be, clusters > 0), count_true(be, clusters == 1)
+
+
+def report(problem: Problem, done: Partition, phi: float | None, began: float) -> Decomposition:
+    """Without a phi, the result states its lowest bound."""
+    be, graph, run = problem.be, problem.graph, problem.run
+    labels, firsts, _, _ = number_groups(be, done.anchors)
+    kinds, bounds = take(be, done.kinds, firsts), take(be, done.bounds, firsts)
+    if phi is not None:
+        bounds = problem.bounds_reaching(bounds, phi)
+    else:
+        bounds = problem.unscaled_bounds(bounds)
+        phi = float(bounds.min()) if len(firsts) else math.inf
+    random = count_true(be, has_step(kinds, "LANCZOS"))
+    arcs = crossing_arcs(problem.batch, labels)[0]
+    tails, heads = rows_of(be, problem.batch.indptr, arcs), take(be, problem.batch.indices, arcs)
+    once = which(be, tails < heads)
+    out = problem.output
+    source = Source(
+        names=graph.names,
+        first_number=graph._first_number,
+        edges=graph.num_edges,
+        total_weight=graph.total_weight,
+        demands=None if problem.demands is None else out(problem.demands),
+        cut=(out(take(be, tails, once)), out(take(be, heads, once)), graph._csr[2][out(take(be, arcs, once))]),
+    )
+    return Decomposition(
+        labels=out(labels),
+        bounds=out(bounds),
+        phi=phi,
+        epsilon=problem.cut_share(labels),
+        failure_probability=run.failure_probability if random else 0.0,
+        backend=be.name,
+        stages=run.stages,
+        _kinds=out(kinds),
+        _parts=None if done.parts is None else out(done.parts),
+        _source=source,
+        _flows=None if done.flows is None else out(_edge_flows(problem.batch, done.flows)),
+        _centres=out(done.centres),
+        seconds=time.perf_counter() - began,
+        _strays=done.strays,
+        notes=tuple(graph.notes),
+    )
+
+
+def _edge_flows(graph: Batch, flows: Array) -> Array:
+    """Those on the arcs to higher vertices."""
+    return take(graph.be, flows, which(graph.be, graph.tails() < graph.indices))
