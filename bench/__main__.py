@@ -1,7 +1,6 @@
 """Runs the sections asked for, and writes results.json, results.md and results.png."""
 
 import argparse
-import csv
 import importlib.util
 import json
 import sys
@@ -38,7 +37,16 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as scratch:
         stored = [Stored.of(name, instance, Path(scratch)) for name, instance in _instances(options)]
         references = _reference(options.graphs, "phi"), _reference(options.graphs, "k")
-        bench = Bench(stored, backends, options.repeats, options.edges, Path(scratch), *references, options.constants)
+        bench = Bench(
+            stored,
+            backends,
+            options.repeats,
+            options.edges,
+            Path(scratch),
+            *references,
+            options.constants,
+            options.labelled,
+        )
         for name in options.sections:
             for row in SECTIONS[name](bench):
                 tables.setdefault(name, []).append(row)
@@ -82,10 +90,9 @@ def _instances(options: argparse.Namespace) -> Iterator[tuple[str, graphs.Instan
 def _reference(folder: Path | None, column: str) -> dict[tuple[str, float], dict[str, str]]:
     """The rows of every table of cuts in the folder, by graph and by the number in a column."""
     known: dict[tuple[str, float], dict[str, str]] = {}
-    for path in sorted(folder.glob("*.tsv")) if folder else []:
-        for row in csv.DictReader(path.read_text().splitlines(), delimiter="\t"):
-            if column in row:
-                known.setdefault((row["graph"], float(row[column])), {}).update(row)
+    for row in graphs.table_rows(folder):
+        if column in row:
+            known.setdefault((row["graph"], float(row[column])), {}).update(row)
     return known
 
 
@@ -96,9 +103,10 @@ def _processor() -> str:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="python -m bench", description="Time every backend against METIS.")
+    parser = argparse.ArgumentParser(prog="python -m bench", description="Time every backend against METIS and Leiden.")
     usual = [section.__name__ for section in USUAL]
     parser.add_argument("--graphs", type=Path, metavar="FOLDER", help="graph files to add to the generated ones")
+    parser.add_argument("--labelled", type=Path, metavar="FOLDER", help="NAME.npz with its classes in NAME.txt")
     parser.add_argument("--only", nargs="+", metavar="NAME", help="only these families and files")
     parser.add_argument(
         "--sections", nargs="+", choices=SECTIONS, default=usual, help="default: all but large and knobs"

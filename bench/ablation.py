@@ -2,6 +2,7 @@
 
 import math
 import signal
+import statistics
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -11,6 +12,7 @@ from typing import Any, NamedTuple
 import gpu_expander as gx
 
 from . import uses
+from .communities import modularity
 from .jobs import Row, Stored
 from .knobs import tuned, turned
 
@@ -59,6 +61,16 @@ OFF: dict[str, Any] = {
     "GROUPING_STALL": 1,
     "FOCUS_COST": 1,
     "SLOW_MOVES": math.inf,
+    "CYCLE_WORK": 0,
+    "CYCLES": 1,
+    "MOST_CYCLES": 1,
+    "MODULAR_JITTER": 0,
+    "SECOND_START": 0,
+    "TOLL_SHARE": 0,
+    "TOLL_DILIGENCE": 1,
+    "WHISKER_SHARE": 0,
+    "CENTRE_COST": math.inf,
+    "PLAIN_TRIES": 1,
 }
 """For each constant of a heuristic that the code could do without, a value that switches the heuristic off."""
 
@@ -66,6 +78,7 @@ TASKS = {
     "api.levels": "hierarchy",
     "certificates.routing": "thorough",
     "cuts.one_cut": "one cut",
+    "decomposition.bounds": "bounds",
     "decomposition.budget": "epsilon",
     "decomposition.thorough": "thorough",
     "decomposition.unions": "thorough",
@@ -73,7 +86,10 @@ TASKS = {
     "multilevel.agglomerate": "normalized cut",
     "multilevel.electrical": "congestion",
     "multilevel.flow": "congestion",
+    "multilevel.modularity": "modularity",
     "multilevel.normalized": "normalized cut",
+    "multilevel.starts": "normalized cut",
+    "multilevel.toll": "modularity",
     "trees.jtree": "j-trees",
 }
 """What the constants of a module are measured on, if not on the default decomposition."""
@@ -164,12 +180,21 @@ def _cases(task: str, stored: Stored, backend: str) -> Iterator[Case]:
         found = tree.congestion(list(uses.between_balls(matrix))[place], True)
         return float(found.upper / found.lower)
 
+    def looseness(k: int | None) -> float:
+        return 1 / max(modularity(matrix, gx.communities(graph, k, backend=backend)), GRACE)
+
+    def weakness(resolution: float) -> float:
+        bounds = gx.communities(graph, resolution=resolution, backend=backend).bounds
+        return 1 / statistics.geometric_mean(bounds.clip(max=1))
+
     settings: dict[str, tuple[Callable[[Any], float], tuple[Any, ...]]] = {
         "default": (cut_share, (0.001, 0.01, 0.05, 0.3)),
         "thorough": (cut_share, (0.001, 0.01, 0.05)),
         "epsilon": (lambda epsilon: 1 / gx.decompose(graph, epsilon=epsilon, **options).phi, (0.02, 0.15)),
         "hierarchy": (lambda k: gx.hierarchy(graph, **options).normalized_cut(k).value, (8,)),
         "normalized cut": (lambda goal: tree.normalized_cut(*goal).value, ((2,), (32,), (8, 0.5))),
+        "modularity": (looseness, (None, 4, 32)),
+        "bounds": (weakness, (1,)),
         "congestion": (gap, (0, -1)),
         "j-trees": (lambda t: gx.j_trees(graph, t, **options).beta, (4,)),
         "one cut": (lambda phi: 1 / (gx.most_balanced_sparse_cut(graph, phi, **options).balance + GRACE), (0.01,)),

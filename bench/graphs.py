@@ -1,7 +1,9 @@
 """Seeded graphs of about a given number of edges. ``python -m bench.graphs FAMILY EDGES FILE`` saves one."""
 
+import csv
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,6 +57,22 @@ def weighted(edges: int) -> Instance:
     matrix = gx.Graph.from_edges(tails, heads, 10 ** rng.uniform(-1.5, 1.5, len(tails))).to_scipy()
     n = matrix.shape[0]
     return Instance(matrix, rng.exponential(3 * matrix.sum() / n, n) * (rng.random(n) < 1 / 3))
+
+
+def blocks(mixing: float) -> tuple[Any, Any]:
+    """30 blocks of 40 to 185 vertices with degree 20, from which that share of the edges leaves; and the blocks."""
+    rng, sizes = np.random.default_rng(4), 40 + 5 * np.arange(30)
+    classes, starts = np.repeat(np.arange(len(sizes)), sizes), np.cumsum(sizes) - sizes
+    tails = np.repeat(np.arange(len(classes)), 10)
+    inner = starts[classes[tails]] + rng.integers(sizes[classes[tails]])
+    heads = np.where(rng.random(len(tails)) < mixing, rng.integers(len(classes), size=len(tails)), inner)
+    return gx.Graph.from_edges(tails, heads).to_scipy(), classes
+
+
+def table_rows(folder: Path | None) -> Iterator[dict[str, str]]:
+    """The rows of every table of reference figures in a folder of graphs."""
+    for path in sorted(folder.glob("*.tsv")) if folder else []:
+        yield from csv.DictReader(path.read_text().splitlines(), delimiter="\t")
 
 
 FAMILIES: dict[str, Callable[[int], Instance]] = {

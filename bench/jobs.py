@@ -182,9 +182,9 @@ def _kernel_clock() -> Iterator[list[float]]:
         yield seconds
 
 
-def device_counts(stored: Stored, phi: float) -> Row:
+def device_counts(stored: Stored, task: str, phi: float) -> Row:
     matrix, demands = stored.load()
-    row: Row = importlib.import_module("tests.standin.counts").count(matrix, phi, demands)
+    row: Row = importlib.import_module("tests.standin.counts").count(matrix, task, phi, demands)
     return row
 
 

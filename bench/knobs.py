@@ -12,6 +12,9 @@ from unittest import mock
 import gpu_expander as gx
 from gpu_expander.engine.tuned import Tuned
 
+UNSEARCHED = ("__init__", "__main__", "build", "estimator")
+"""Modules that have no constants, and need more than the package to be imported."""
+
 
 class Knob(NamedTuple):
     module: str
@@ -23,7 +26,7 @@ class Knob(NamedTuple):
 def _modules() -> list[ModuleType]:
     """All but the verifier's, which shares nothing with the search."""
     package = Path(gx.__file__).parent
-    paths = [path for path in sorted(package.rglob("*.py")) if path.stem not in ("__init__", "__main__", "build")]
+    paths = [path for path in sorted(package.rglob("*.py")) if path.stem not in UNSEARCHED]
     paths = [path for path in paths if path.parent.name != "verification"]
     return [importlib.import_module(".".join(path.relative_to(package.parent).with_suffix("").parts)) for path in paths]
 

@@ -10,6 +10,7 @@ from typing import Any
 from gpu_expander.engine.run import Plan
 
 from . import ablation as constants
+from . import communities as leiden
 from . import graphs, jobs, kernels, paper, uses
 from .jobs import Row, Stored, apart
 from .knobs import tuned
@@ -44,6 +45,8 @@ class Bench:
     """Other tools' normalized cuts, by graph and k."""
     constants: list[str]
     """Those that the section ``knobs`` changes; all if there are none."""
+    labelled: Path | None
+    """A folder of graphs with known classes."""
     _done: dict[str, Any] = field(default_factory=dict)
 
     def once(self, job: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
@@ -160,6 +163,18 @@ def normalized(bench: Bench) -> Iterator[Row]:
         yield {"graph": "geometric mean", "mean value/best": statistics.geometric_mean(ratios)}
 
 
+def communities(bench: Bench) -> Iterator[Row]:
+    for graph in bench.graphs if importlib.util.find_spec("igraph") else []:
+        row = apart(leiden.against_leiden, graph, bench.backends[0], bench.repeats)
+        yield {"graph": graph.name, "edges": graph.edges, "backend": bench.backends[0]} | row
+
+
+def accuracy(bench: Bench) -> Iterator[Row]:
+    if importlib.util.find_spec("igraph") and importlib.util.find_spec("sklearn"):
+        rows = [leiden.accuracy(graph, bench.backends[0]) for graph in leiden.labelled_graphs(bench.labelled)]
+        yield from [*rows, *leiden.means(rows)]
+
+
 def congestion(bench: Bench) -> Iterator[Row]:
     for graph in bench.graphs:
         if graph.edges <= MAXIMUM_FLOW_EDGES:
@@ -234,7 +249,9 @@ def bandwidth(bench: Bench) -> Iterator[Row]:
 def counts(bench: Bench) -> Iterator[Row]:
     """What a run would ask of a device, counted through the tests' stand-in."""
     for graph in bench.graphs if "native" in bench.backends else []:
-        yield {"graph": graph.name, "edges": graph.edges} | apart(jobs.device_counts, graph, PHIS[0])
+        for task in ("decompose", "hierarchy", "communities"):
+            row = apart(jobs.device_counts, graph, task, PHIS[0])
+            yield {"graph": graph.name, "edges": graph.edges, "task": task} | row
 
 
 def loading(bench: Bench) -> Iterator[Row]:
@@ -246,8 +263,8 @@ def bounds(bench: Bench) -> Iterator[Row]:
 
 
 USUAL = (
-    speed, device, counts, thorough, cuts, epsilon, normalized, congestion, stars, within, ablation, scaling,
-    sharing, bandwidth, loading, bounds,
+    speed, device, counts, thorough, cuts, epsilon, normalized, communities, accuracy, congestion, stars, within,
+    ablation, scaling, sharing, bandwidth, loading, bounds,
 )  # fmt: skip
 SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     section.__name__: section for section in (*USUAL, large, knobs)

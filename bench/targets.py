@@ -29,9 +29,9 @@ def _measured(row: Row) -> bool:
     return bool(row["edges"] > MEASURED_EDGES and row["backend"] != "numpy")
 
 
-def _counted(row: Row) -> bool:
+def _counted(*tasks: str, large: bool | None = None) -> Callable[[Row], bool]:
     """Larger graphs have more levels and rounds, and enough work in each launch to hide it."""
-    return bool(row["edges"] < MEASURED_EDGES)
+    return lambda row: row["task"] in tasks and large in (None, row["edges"] >= MEASURED_EDGES)
 
 
 TARGETS = [
@@ -39,11 +39,15 @@ TARGETS = [
     Target("time over METIS, any phi", "speed", "x METIS", 8, _timed()),
     Target("time over METIS, numpy backend", "speed", "x METIS", 100, _timed(0.01, numpy=True)),
     Target("share of time outside kernels", "speed", "outside kernels", 0.2, lambda row: row["edges"] > 1_000_000),
-    Target("device operations", "counts", "operations", 3000, _counted),
-    Target("device operations, large graphs", "counts", "operations", 10_000, lambda row: not _counted(row)),
-    Target("device syncs", "counts", "syncs", 300, _counted),
-    Target("device syncs, large graphs", "counts", "syncs", 800, lambda row: not _counted(row)),
-    Target("kernels that CuPy compiles", "counts", "CuPy kernels", 25),
+    Target("device operations", "counts", "operations", 3000, _counted("decompose", large=False)),
+    Target("device operations, large graphs", "counts", "operations", 10_000, _counted("decompose", large=True)),
+    Target("device operations, hierarchy", "counts", "operations", 8000, _counted("hierarchy", large=False)),
+    Target("device operations, communities", "counts", "operations", 8000, _counted("communities")),
+    Target("device syncs", "counts", "syncs", 300, _counted("decompose", large=False)),
+    Target("device syncs, large graphs", "counts", "syncs", 800, _counted("decompose", large=True)),
+    Target("device syncs, hierarchy", "counts", "syncs", 800, _counted("hierarchy", large=False)),
+    Target("device syncs, communities", "counts", "syncs", 800, _counted("communities")),
+    Target("kernels that CuPy compiles", "counts", "CuPy kernels", 25, _counted("decompose")),
     Target("cut over the spectral reference", "speed", "cut/reference", 1.1),
     Target("peak bytes an edge", "speed", "bytes/edge", 220, _measured),
     Target("peak bytes an edge, large graphs", "large", "bytes/edge", 220, _measured),
@@ -61,6 +65,14 @@ TARGETS = [
     Target("hierarchy and one k over METIS", "normalized", "all x METIS", 15, _timed()),
     Target("a further k over METIS", "normalized", "cut x METIS", 3, _timed()),
     Target("peak bytes an edge, hierarchy and cuts", "normalized", "bytes/edge", 350, _measured),
+    Target("normalized cut over the reference's, labelled graphs", "accuracy", "cut/reference", 1.02),
+    Target("communities' time over Leiden's", "communities", "x Leiden", 2, _timed()),
+    Target("Leiden's modularity over ours", "communities", "Leiden's/ours", 1 / 0.995),
+    Target("Leiden's modularity over ours, labelled graphs", "accuracy", "Leiden's/ours", 1 / 0.995),
+    Target("mean accuracy below Leiden's", "accuracy", "shortfall", 0.01),
+    Target("mean accuracy below Leiden's, with k", "accuracy", "shortfall with k", 0.01),
+    Target("the same on networks", "accuracy", "shortfall with k", -0.02, lambda row: row["kind"] == "network"),
+    Target("accuracy below the best reference's, with k", "accuracy", "worst shortfall", 0.15),
     Target("optimal congestion over the lower bound, without a route", "congestion", "optimum/lower", 2.5),
     Target("upper over lower bound on congestion", "congestion", "upper/lower", 2),
     Target("min_share on ten times the leaves", "stars", "x smaller", 15),

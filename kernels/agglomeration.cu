@@ -22,6 +22,11 @@ struct MergeRating {
     // How much less two parts fall short together than apart.
     FN f64 relief(f64 one, f64 other) const { return (shortfall(one) + shortfall(other)) - shortfall(one + other); }
 
+    // How much less toll two parts pay together than apart.
+    FN f64 toll_saved(f64 one, f64 other) const {
+        return one > 0 && other > 0 ? (toll / one + toll / other) - toll / (one + other) : 0.0;
+    }
+
     FN i32 key_of(i32 trial, Best best, bool wants_demand) const {
         const i32 last = (1 << GAIN_BITS) - 1;
         const i32 leading_bits = (i32)(bits_of(best.score) >> (63 - GAIN_BITS));
@@ -53,7 +58,8 @@ struct MergeRating {
             if (cluster.row_length(v) == 0 && roaming[cluster.index] && cluster.size() > 1) {
                 const u64 place = v - cluster.begin + 1 + mix(v, salt) % (cluster.size() - 1);
                 const i32 u = cluster.begin + (i32)(place % cluster.size());
-                best = Best{larger(0.0, price * relief(demands[v], demands[u])), u};
+                const f64 gain = price * relief(demands[v], demands[u]) + toll_saved(demands[v], demands[u]);
+                best = Best{larger(0.0, gain), u};
             }
             const bool wants_demand = demands[v] == 0 && best.id >= 0;
             picks[v] = (i32)best.id;

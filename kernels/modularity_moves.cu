@@ -27,13 +27,13 @@ struct ModularMoves {
     PerVertex<PartTotals> totals;
     PerVertex<i32> labels;
     PerVertex<i32> targets;
-    PerVertex<f64> gains;
+    PerVertex<f64> gains;  // without a target: about the most that a move could gain, or infinity if that is unknown
     PerVertex<i64> inner;  // the weight to the vertex's own part
     PerVertex<u8> awake;
     PerVertex<u8> moving;
     PerCluster<Rising> states;
 
-    enum : Phase { START, TALLY, SETTLE, KEEP, WEIGH, PICK, CONFIRM, MOVE };
+    enum : Phase { START, TALLY, SETTLE, KEEP, STIR, WEIGH, PICK, CONFIRM, MOVE };
 
     // In fixed point.
     FN f64 price_of(const Trial& trial) const {
@@ -42,7 +42,7 @@ struct ModularMoves {
     }
 
     FN Phase after_pass(const Rising& state) const {
-        return state.pass > most_passes || state.stalled > patience ? DONE : WEIGH;
+        return state.pass > most_passes || state.stalled > patience ? DONE : STIR;
     }
 
     // A vertex looks again if a neighbour has moved, or if its offer was not confirmed. After a move it rests a pass.
@@ -56,6 +56,8 @@ struct ModularMoves {
     FN f64 pull_of_own(const Trial& trial, f64 price, i32 v, i64 weight) const {
         return pull(trial, price, v, (f64)weight, trial.of[labels[v]].demand - trial.demand(v));
     }
+
+    FN bool is_alone(const Trial& trial, i32 v) const { return trial.of[labels[v]].demand == trial.demand(v); }
 
     // Adds a weight to a label's slot in v's table, which always has free slots.
     FN void add_to_table(const Cluster& cluster, i32 v, i32 label, i64 weight) const {
@@ -86,6 +88,10 @@ struct ModularMoves {
             if (moving[v]) {
                 labels[v] = targets[v];
             }
+            if (state.pass == 0) {
+                inner[v] = 0;
+                gains[v] = infinity();
+            }
             const f64 demand = (f64)totals[v].demand;
             return (f64)totals[v].boundary + price * demand * demand;
         };
@@ -109,6 +115,22 @@ struct ModularMoves {
         cluster.each([&](i32 v) { best[v] = labels[v]; }, after_pass(states[cluster.index]));
     }
 
+    FN bool is_offered(i32 v) const { return gains[v] > -slack * (f64)inner[v]; }
+
+    // A vertex that had no offer stays asleep until the neighbours that moved elsewhere weigh enough to give it one.
+    FN void stir(Cluster& cluster, const Trial& trial) const {
+        auto had_no_offer = [&](i32 v) { return awake[v] && targets[v] < 0 && gains[v] < infinity(); };
+        auto of_arc = [&](i32 v, i32 e) -> i64 {
+            const i32 u = cluster.indices[e];
+            return moving[u] && labels[u] != labels[v] ? trial.weight(e) : 0;
+        };
+        auto of_row = [&](i32 v, i64 moved) {
+            gains[v] += 2 * (f64)moved;
+            awake[v] = is_offered(v);
+        };
+        cluster.rows(had_no_offer, 0LL, of_arc, of_row, WEIGH);
+    }
+
     // Adds up each vertex's weight to each label that it may take.
     FN void weigh(Cluster& cluster, const Trial& trial) const {
         auto of_arc = [&](i32 v, i32 e) -> i64 {
@@ -124,7 +146,8 @@ struct ModularMoves {
         cluster.rows([&](i32 v) { return may_move(v); }, 0LL, of_arc, [&](i32 v, i64 own) { inner[v] = own; }, PICK);
     }
 
-    // Each vertex takes as its target the label that pulls it most, and clears its table.
+    // Each vertex takes as its target the label that pulls it most, and clears its table. One that is alone waits for
+    // lighter parts to come to it: a hub that went to one of its leaves would hold up all the others.
     FN void pick(Cluster& cluster, const Trial& trial) const {
         const f64 price = price_of(trial);
         const u64 pass_salt = (u64)salt + states[cluster.index].pass;
@@ -136,7 +159,9 @@ struct ModularMoves {
             const f64 weight = (f64)slot_weights[slot] * (1 + jitter * unit_noise((u64)v << 32 | label, pass_salt));
             slot_labels[slot] = 0;
             slot_weights[slot] = 0;
-            return Best{pull(trial, price, v, weight, trial.of[label].demand), label};
+            const i64 demand = trial.of[label].demand;
+            const bool is_lighter = is_alone(trial, v) && demand < trial.demand(v);
+            return is_lighter ? nobody() : Best{pull(trial, price, v, weight, demand), label};
         };
         auto of_arc = [&](i32 v, i32 e) {
             return moving[v] ? nobody() : of_slot(v, 2LL * e) + of_slot(v, 2LL * e + 1);
@@ -145,11 +170,12 @@ struct ModularMoves {
             targets[v] = -1;
             if (moving[v]) {
                 moving[v] = 0;
+                gains[v] = infinity();
                 return;
             }
             awake[v] = 0;
-            gains[v] = found.score - pull_of_own(trial, price, v, inner[v]);
-            if (gains[v] > -slack * (f64)inner[v]) {
+            gains[v] = (found.id < 0 ? 0.0 : found.score) - pull_of_own(trial, price, v, inner[v]);
+            if (found.id >= 0 && is_offered(v)) {
                 targets[v] = (i32)found.id;
             }
         };
@@ -176,6 +202,7 @@ void raise_modularity(Launch launch, Plan plan, Batch batch, ModularMoves step) 
             case ModularMoves::TALLY: return tally_parts(step, cluster, trial, ModularMoves::SETTLE);
             case ModularMoves::SETTLE: return step.settle(cluster, trial);
             case ModularMoves::KEEP: return step.keep(cluster);
+            case ModularMoves::STIR: return step.stir(cluster, trial);
             case ModularMoves::WEIGH: return step.weigh(cluster, trial);
             case ModularMoves::PICK: return step.pick(cluster, trial);
             case ModularMoves::CONFIRM: return step.confirm(cluster, trial);

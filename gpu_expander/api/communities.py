@@ -9,13 +9,18 @@ from ..backends.base import Array
 from ..decomposition.bounds import bound_clusters, raise_bounds
 from ..decomposition.given import Given, keep_whole
 from ..decomposition.outer import expander_decomposition
+from ..engine.batch import Batch
 from ..engine.primitives import count_up, groups_of, number_groups
 from ..engine.regroup import split
-from ..errors import positive_number, whole_number
+from ..errors import InputError, positive_number, whole_number
 from ..graphs.problem import Problem, posed
+from ..multilevel.connecting import count_components
 from ..multilevel.modularity import highest_modularity
+from ..multilevel.starts import affords_both
+from ..multilevel.tiers import Tier, tiers_of
 from ..multilevel.toll import k_communities
 from .fallback import falls_back
+from .levels import build_levels
 from .normalized import checked_count
 from .report import count_whole, report
 from .result import Decomposition
@@ -61,13 +66,14 @@ def communities(
         run.progress = progress or run.progress
         with run.stage("communities"):
             labels = _search(problem, k, resolution)
+        hint = None if k is None else _hint_on_components(whole, k)
         if phi is None:
-            return report(problem, bound_clusters(whole, labels, run), None, began)
+            return replace(report(problem, bound_clusters(whole, labels, run), None, began), _hint=hint)
         given, aim = Given(labels, whole.components(labels)[0], None), problem.to_prove(phi)
         done = expander_decomposition(whole, aim, run, keep_whole(whole, given, aim, None, run))
         assert done is not None
         raise_bounds(split(whole, done.anchors), done, run)
-        return replace(report(problem, done, phi, began), _within=count_whole(problem, given, done))
+        return replace(report(problem, done, phi, began), _within=count_whole(problem, given, done), _hint=hint)
 
 
 def _search(problem: Problem, k: int | None, resolution: float) -> Array:
@@ -76,7 +82,29 @@ def _search(problem: Problem, k: int | None, resolution: float) -> Array:
     if k == 1 and graph.n:
         return be.xp.zeros(graph.n, "int32")
     if k is not None:
-        return groups_of(be, k_communities(graph, checked_count(problem, k), resolution, problem.run), k).labels
+        k, others = checked_count(problem, k), _further_starts(problem)
+        return groups_of(be, k_communities(graph, k, resolution, others, problem.run), k).labels
     if not len(graph.indices):
         return count_up(be, graph.n)
     return number_groups(be, highest_modularity(graph, resolution, problem.run)).labels
+
+
+def _further_starts(problem: Problem) -> list[list[Tier]]:
+    """The tiers of a small graph's hierarchy."""
+    be, run = problem.be, problem.run
+    if not affords_both(problem.batch):
+        return []
+    try:
+        levels = build_levels(problem.graph, None, be.name, run.seed, run.progress)
+    except InputError:  # There is none if some weights are 300 orders of magnitude below the degrees.
+        return []
+    return [tiers_of(problem.batch, [be.asarray(level.labels) for level in levels])]
+
+
+def _hint_on_components(graph: Batch, k: int) -> str | None:
+    """Small components use up communities, or else make some disconnected. Either may come as a surprise."""
+    count = count_components(graph)
+    if count < 2:
+        return None
+    effect = "so each takes at least one community" if count <= k else "so some communities are disconnected"
+    return f"the graph has {count:,} components with edges, {effect}. You may want to pass only the largest."

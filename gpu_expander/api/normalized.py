@@ -15,7 +15,7 @@ from ..errors import InputError, whole_number
 from ..graphs.problem import Problem
 from ..graphs.vertex_data import vertex_names
 from ..multilevel.agglomerate import Goal
-from ..multilevel.starts import from_both_starts
+from ..multilevel.starts import best_from, starts_for
 from ..multilevel.tiers import Tier
 from .result import members
 
@@ -60,7 +60,7 @@ def cut_into_parts(problem: Problem, tiers: list[Tier], k: int, min_share: float
     k, min_share = checked_count(problem, k), checked_share(min_share)
     mean, labels = problem.total_demand / k, be.xp.zeros(graph.n, "int32")
     if k > 1:
-        labels = groups_of(be, from_both_starts(tiers, Goal(k, min_share * mean), run), k).labels
+        labels = groups_of(be, best_from(starts_for(tiers, k, run), Goal(k, min_share * mean), run), k).labels
     demands, boundaries = (label_sums(be, labels, k, each) for each in (graph.demands, graph.boundaries(labels)[0]))
     reached = float(demands.min()) / mean
     if reached < min_share * (1 - 1e-12):

@@ -18,7 +18,7 @@ from .source import units
 RARE_UNITS = (
     ("transport", "probing", "draining"),
     ("routing", "routing_search", "supply_flow"),
-    ("agglomeration", "normalized_moves"),
+    ("agglomeration", "modularity_moves", "normalized_moves"),
     ("sparsification",),
 )
 """The files of kernels that many decompositions do without. Each group is compiled at its first launch."""

@@ -13,6 +13,8 @@ from ..backends.base import Array, Backend, Bound, Call, to_host
 from ..backends.twins import call_twin
 from ..certificates.transport import move_demands, prove_by_transport
 from ..csr.matrices import plain_copy
+from ..cuts.filtering import standardise
+from ..cuts.level_sets import sparse_cuts
 from ..cuts.many_cuts import many_cuts
 from ..engine.batch import Batch
 from ..engine.primitives import count_up, noise, repeated, scatter_add
@@ -144,6 +146,8 @@ def exercise(be: Backend, graph: Graph, phi: float) -> Decomposition:
         list(j_trees(batch, 2, batch.n // 9, initial_masses(batch), run))
         many_cuts(batch, phi, run)
         connected = split(batch, batch.connected())
+        spikes = standardise(connected, 1 / (connected.degrees + 1), run)
+        sparse_cuts(connected, spikes, be.xp.full(connected.count, phi), most=0.01)
         search = prove_by_transport(connected, phi / 100, Run(be), patience=0.1)[1]
         connected.fill(connected.per_cluster(), "measure_kurtosis", x=search.potentials)
         move_demands(connected, search.flows, phi / 100)

@@ -6,10 +6,16 @@ components are kept together, so that they spoil few parts. The work is on the g
 
 from ..backends.base import Array
 from ..engine.batch import Batch, label_sums
-from ..engine.primitives import count_up, number_groups, offsets_of, put, sort_keys, take, which
+from ..engine.primitives import count_true, count_up, number_groups, offsets_of, put, sort_keys, take, which
 from ..engine.regroup import contract, split
 from ..engine.run import Run
 from .agglomerate import Goal, agglomerate
+
+
+def count_components(graph: Batch) -> int:
+    """Those that have demand, in a graph whose demands are its degrees or sums of them."""
+    is_first = graph.connected() == count_up(graph.be, graph.n)
+    return count_true(graph.be, is_first & (graph.demands > 0))
 
 
 def connect_parts(graph: Batch, labels: Array, goal: Goal, run: Run) -> Array:
@@ -22,14 +28,13 @@ def connect_parts(graph: Batch, labels: Array, goal: Goal, run: Run) -> Array:
     cores = _heaviest_pieces(pieces, parts, goal.k)
 
     # A component keeps parts of its own if there are enough for all, or else if it holds the core of one.
-    components = pieces.connected()
     is_kept = pieces.demands > 0
-    if len(number_groups(be, xp.where(is_kept, components, -1)).anchors) > goal.k:
-        has_core = xp.zeros(pieces.n, "bool")
+    if count_components(pieces) > goal.k:
+        components, has_core = pieces.connected(), xp.zeros(pieces.n, "bool")
         has_core[take(be, components, cores)] = True
         is_kept = has_core[components]
     kept = which(be, is_kept)
-    merged = _merge_neighbours(split(pieces, xp.where(is_kept, kept[:1], -1)), goal, run)
+    merged = _merge_neighbours(split(pieces, xp.where(is_kept, int(kept[0]), -1).astype("int32")), goal, run)
     found = put(be, xp.zeros(pieces.n, "int32"), kept, merged)
 
     hosts = take(be, found, take(be, cores, _hosts(pieces, parts, cores, run)))

@@ -27,10 +27,12 @@ RESOLUTION_STEP: Tuned[float] = 1.2
 """That search raises the resolution by this times the factor by which there are too few."""
 MODULAR_JITTER: Tuned[float] = 0.01
 """The noise on a vertex's weight to each label. It breaks ties, and makes the trials differ."""
-GROUPING_MOVES: Tuned[tuple[float, int, float, int]] = (0.0, 0, 0.01, 5)
-"""The :class:`Pace` on the way up. Groups that grow for longer cost more, and are too coarse to move well."""
-POLISHING_MOVES: Tuned[tuple[float, int, float, int]] = (0.25, 2, 0.001, 50)
-"""The :class:`Pace` on the way down."""
+GROUPING_MOVES: Tuned[tuple[float, int, float, int]] = (0.0, 1, 0.003, 30)
+"""The :class:`Pace` on the way up. Planted groups take many passes to show in a noisy graph."""
+FENCED_MOVES: Tuned[tuple[float, int, float, int]] = (0.0, 1, 0.01, 3)
+"""That on the way up within communities. Groups that grow for longer are too coarse to move well."""
+POLISHING_MOVES: Tuned[tuple[float, int, float, int]] = (0.4, 3, 0.0005, 50)
+"""That on the way down."""
 
 
 class Pace(NamedTuple):
@@ -90,10 +92,10 @@ class Trials:
 
 def _climb(graph: Batch, fences: Array | None, volume: float, run: Run) -> list[Tier]:
     """Contracts the connected groups that the moves make of single vertices, until none merge. None crosses a fence."""
-    be = run.be
+    be, pace = run.be, Pace(*(GROUPING_MOVES if fences is None else FENCED_MOVES))
     tiers: list[Tier] = []
     while True:
-        labels, _ = move_for_modularity(graph, _singles(graph), fences, volume, Pace(*GROUPING_MOVES), run)
+        labels, _ = move_for_modularity(graph, _singles(graph), fences, volume, pace, run)
         groups = number_groups(be, graph.components(labels)[0])
         if len(groups.anchors) == graph.n:
             return [*tiers, Tier(graph, None)]

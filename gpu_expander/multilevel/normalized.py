@@ -49,9 +49,12 @@ class Population(NamedTuple):
         return repeated(self.graph.be, self.labels[:length], -(-length // len(self.labels)), 0)[:length]
 
 
-def lowest_normalized_cut(tiers: list[Tier], goal: Goal, run: Run) -> Array:
-    """Labels below k for the first graph, which has at least k vertices with demand."""
-    budget = TRIAL_WORK[0] * work(tiers[0].graph) + TRIAL_WORK[1]
+def lowest_normalized_cut(tiers: list[Tier], goal: Goal, run: Run, diligence: float = 1.0) -> Array:
+    """Labels below k for the first graph, which has at least k vertices with demand.
+
+    ``diligence`` multiplies the work that even a small graph gets.
+    """
+    budget = TRIAL_WORK[0] * work(tiers[0].graph) + diligence * TRIAL_WORK[1]
     usable = [tier for tier in tiers if float(tier.graph.holders[0]) >= goal.k]
     population = None
     for graph, above in reversed(usable):

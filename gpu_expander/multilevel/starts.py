@@ -1,6 +1,11 @@
-"""Where the search for a normalized cut starts: on the hierarchy's tiers, and on those of modularity."""
+"""Where the search for k parts starts: on a hierarchy's tiers, on those of modularity, or on both.
+
+The hierarchy's keep small sets apart that hang on by little, as in a nearest-neighbour graph. But a graph without small
+sparse cuts is one cluster on its first level, and only modularity shows the parts that are planted in it.
+"""
 
 from ..backends.base import Array
+from ..engine.batch import Batch
 from ..engine.run import Run
 from ..engine.tuned import Tuned
 from .agglomerate import Goal
@@ -9,17 +14,22 @@ from .normalized import better_of, lowest_normalized_cut
 from .tiers import Tier, work
 
 SECOND_START: Tuned[float] = 2e5
-"""Up to this many vertices plus arcs, the tiers of modularity are always tried too."""
+"""Up to this many vertices plus arcs, both kinds of tier are always tried."""
 
 
-def from_both_starts(tiers: list[Tier], goal: Goal, run: Run) -> Array:
-    """Labels below k for the first graph of a hierarchy's tiers.
+def affords_both(graph: Batch) -> bool:
+    return work(graph) <= SECOND_START
 
-    A graph without small sparse cuts is one cluster on the first level, so its hierarchy hides any planted parts.
-    """
-    graph, labels = tiers[0].graph, lowest_normalized_cut(tiers, goal, run)
-    is_flat = float(tiers[1].graph.holders[0]) < goal.k
-    if not len(graph.indices) or not (is_flat or work(graph) <= SECOND_START):
-        return labels
-    other = lowest_normalized_cut(modularity_tiers(graph, goal.k, 1.0, run), goal, run)
-    return better_of(graph, labels, other, goal, run)
+
+def starts_for(tiers: list[Tier], k: int, run: Run) -> list[list[Tier]]:
+    """A hierarchy's tiers, and those of modularity if they are cheap or the first level has fewer than k clusters."""
+    graph, is_flat = tiers[0].graph, float(tiers[1].graph.holders[0]) < k
+    if len(graph.indices) and (is_flat or affords_both(graph)):
+        return [tiers, modularity_tiers(graph, k, 1.0, run)]
+    return [tiers]
+
+
+def best_from(starts: list[list[Tier]], goal: Goal, run: Run, diligence: float = 1.0) -> Array:
+    """:func:`lowest_normalized_cut` from one or two lists of tiers of the same graph."""
+    found = [lowest_normalized_cut(tiers, goal, run, diligence) for tiers in starts]
+    return found[0] if len(found) == 1 else better_of(starts[0][0].graph, found[0], found[1], goal, run)

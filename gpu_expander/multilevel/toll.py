@@ -1,31 +1,44 @@
 """Exactly k communities: a normalized cut in which each part pays a toll, which a whisker cannot afford."""
 
 from ..backends.base import Array
-from ..engine.batch import Batch
+from ..engine.batch import Batch, label_sums
 from ..engine.run import Run
 from ..engine.tuned import Tuned
 from .agglomerate import Goal
-from .connecting import connect_parts
+from .connecting import connect_parts, count_components
 from .modularity import modularity_tiers
-from .normalized import lowest_normalized_cut
+from .starts import best_from
+from .tiers import Tier
 
 TOLL_SHARE: Tuned[float] = 0.1
 """All tolls together are up to this share of the boundary weight of the communities that modularity finds."""
+TOLL_DILIGENCE: Tuned[float] = 5.0
+"""A small graph gets so many times the trials of a normalized cut. Luck decides whether one finds a small class."""
+WHISKER_SHARE: Tuned[float] = 0.03
+"""If a lower toll leaves a part with less than this share of the mean demand, the full toll is charged."""
 
 
-def k_communities(graph: Batch, k: int, resolution: float, run: Run) -> Array:
-    """Labels below k for a graph with edges, whose demands are its degrees. They are connected where k allows it."""
+def k_communities(graph: Batch, k: int, resolution: float, others: list[list[Tier]], run: Run) -> Array:
+    """Labels below k for a graph with edges, whose demands are its degrees. They are connected where k allows it.
+
+    The search starts on the tiers of modularity, and on a hierarchy's if ``others`` has them.
+    """
     tiers = modularity_tiers(graph, k, resolution, run)
     # Where components are the communities, nothing is cut, and any toll above zero balances them.
     boundary = float(tiers[-1].graph.volumes[0]) or float(graph.lightest[0])
-    goal = Goal(k, toll=TOLL_SHARE * _unevenness(graph) * boundary / k)
-    return connect_parts(graph, lowest_normalized_cut(tiers, goal, run), goal, run)
+    # A small part is never a real one if it is made of spare components.
+    for share in (1.0,) if count_components(graph) > k else (_unevenness(graph), 1.0):
+        goal = Goal(k, toll=share * TOLL_SHARE * boundary / k)
+        labels = best_from([tiers, *others], goal, run, TOLL_DILIGENCE if others else 1.0)
+        if k * float(label_sums(run.be, labels, k, graph.demands).min()) >= WHISKER_SHARE * float(graph.totals[0]):
+            break
+    return connect_parts(graph, labels, goal, run)
 
 
 def _unevenness(graph: Batch) -> float:
     """The variance of the degrees over their mean square, but never quite zero.
 
-    Whiskers grow where degrees differ. Where they hardly do, as among nearest neighbours, a small part is a real one.
+    Whiskers grow where degrees differ. Where they hardly do, as among nearest neighbours, small parts are mostly real.
     """
     shares = graph.degrees / float(graph.volumes[0])
     return max(1 - 1 / (graph.n * float(graph.sum(shares * shares)[0])), 1 / graph.n)

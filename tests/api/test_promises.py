@@ -12,6 +12,8 @@ import pytest
 import gpu_expander as gx
 from gpu_expander.cli.main import main
 
+from ..support import graphs
+
 DATA = Path(__file__).parent.parent / "data"
 CORRECTED = {("verify", "seed=0 (keyword)"): "seed=None (keyword)", ("sparsify", "keep=0.25"): "keep=None"}
 """Defaults that gave wrong results: a start vector known in advance, and a share too low to keep the cuts."""
@@ -80,3 +82,10 @@ def test_a_saved_hierarchy_of_version_1_opens_whole():
     assert gx.verify(graph, tree)
     assert (tree.levels[0].clusters()[0][0], tree.levels[-1].num_clusters) == ("v0", 1)
     assert tree.normalized_cut(2).value == pytest.approx(4 / 30)
+
+
+def test_a_saved_hierarchy_of_version_2_opens_whole():
+    tree = gx.load(DATA / "hierarchy-v2.npz")
+    assert [len(level._centres) for level in tree.levels[:2]] == [256, 44]
+    assert gx.verify(graphs.grid(16), tree)
+    assert tree.normalized_cut(2).value == pytest.approx(2 * 16 / 480)

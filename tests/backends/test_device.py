@@ -96,7 +96,7 @@ def test_launches_and_syncs_do_not_grow_with_the_clusters(cupy):
 def test_operations_syncs_and_compiles_are_few(native, tmp_path, family, operations, syncs):
     """Counted with CuPy's own, on graphs of about 300,000 edges."""
     sp.save_npz(tmp_path / "graph.npz", graphs.grid(400) if family == "grid" else graphs.social(40_000), False)
-    command = [sys.executable, "-m", "tests.standin.counts", tmp_path / "graph.npz", "0.01"]
+    command = [sys.executable, "-m", "tests.standin.counts", tmp_path / "graph.npz", "decompose"]
     figures = json.loads(subprocess.check_output(command))
     assert figures["same as native"]
     assert 500 < figures["operations"] <= operations

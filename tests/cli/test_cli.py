@@ -17,27 +17,12 @@ import scipy.sparse as sp
 
 import gpu_expander as gx
 from gpu_expander.cli import commands
-from gpu_expander.cli.main import main
 
 from ..support import graphs
+from .conftest import METIS
 
-METIS = "6 7 10\n1 2 3\n1 1 3\n1 1 2 4\n0 3 5 6\n0 4 6\n0 4 5\n"
-NAMED = 'source,target\n=1+1,-5\n-5,"a,b"\n"a,b",=1+1\n#x,007\n007,Zoë\nZoë,#x\nZoë,-5\n'
 COMMAND = [sys.executable, "-m", "gpu_expander"]
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(gx.__file__).parent.parent)}
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    Path("g.graph").write_text(METIS)
-    Path("g.csv").write_text(NAMED, encoding="utf-8")
-
-    def call(line, status=0):
-        assert main(line.split()) == status
-        return capsys.readouterr()
-
-    return call
 
 
 def test_numbered_vertices_get_one_label_a_line(run):

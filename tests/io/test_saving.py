@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 import gpu_expander as gx
 from gpu_expander.io.writing.atomic import replacing
@@ -13,6 +14,7 @@ from ..support import graphs
 
 VERSION_1 = Path(__file__).parent.parent / "data" / "result-v1.npz"
 VERSION_2 = VERSION_1.with_name("result-v2.npz")
+VERSION_3 = VERSION_1.with_name("result-v3.npz")
 """Never rewritten: they stand for what users have stored."""
 
 
@@ -39,6 +41,14 @@ def test_format_version_2_opens_whole():
     assert gx.verify(matrix, result)
 
 
+def test_format_version_3_opens_whole():
+    result, matrix = gx.load(VERSION_3), sp.block_diag([graphs.grid(10), graphs.clique(3), graphs.clique(3)])
+    assert (result.certificates.tolist(), result.bounds[0]) == (["disconnected", "cholesky"], 0)
+    assert result._centres[result.labels == 1].sum() == pytest.approx(1, 1e-4)
+    assert "3 components" in result.summary()["hint"]
+    assert gx.verify(matrix, result)
+
+
 @pytest.mark.parametrize("edges", [[], [(0, 1), (1, 2), (5, 6)], [("=1", (2, "b")), ((2, "b"), 3), (3, "Zoë")]])
 @pytest.mark.parametrize("goal", [{"phi": 0.7, "demands": "unit"}, {"epsilon": 3}, {"phi": 0.5, "effort": "thorough"}])
 def test_a_result_comes_back_as_it_was(tmp_path, edges, goal):
@@ -59,6 +69,7 @@ def test_a_result_comes_back_as_it_was(tmp_path, edges, goal):
         ({"centres": np.full(400, -0.5)}, "centres does not fit"),
         ({"centres": np.full(400, np.nan)}, "centres does not fit"),
         ({"format_version": None}, "holds no saved decomposition"),
+        ({"kinds": np.full(4, 13)}, "kinds does not fit"),
         ({"flows": np.zeros(3)}, "flows does not fit"),
         ({"bounds": None}, "damaged"),
         ({"labels": np.full(400, 999)}, "labels does not fit"),

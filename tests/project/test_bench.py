@@ -73,7 +73,18 @@ def test_every_tuning_constant_is_found_and_can_be_turned():
 
 @pytest.mark.parametrize(
     "name",
-    ["MERGE_ROUNDS", "MOST_PARTS", "GIVE_UP", "LEVEL_STEP", "MOVE_SLACK", "TIER_STEPS", "LENGTHENING", "LAST_TREES"],
+    [
+        "MERGE_ROUNDS",
+        "MOST_PARTS",
+        "GIVE_UP",
+        "LEVEL_STEP",
+        "MOVE_SLACK",
+        "TIER_STEPS",
+        "LENGTHENING",
+        "LAST_TREES",
+        "CYCLES",
+        "PLAIN_AIM",
+    ],
 )
 def test_the_ablation_measures_each_task(native, tmp_path, name):
     before = knobs.tuned()
@@ -94,8 +105,13 @@ def test_a_run_on_a_folder(native, tmp_path):
     sp.save_npz(tmp_path / "cliques.npz", graphs.chained([graphs.clique(20)] * 2)[0])
     (tmp_path / "reference.tsv").write_text("graph\tphi\tspectral\ncliques\t0.01\t0.0095\n")
     (tmp_path / "parts.tsv").write_text("graph\tk\tbest\ncliques\t2\t0.01\n")
+    (tmp_path / "labelled").mkdir()
+    sp.save_npz(tmp_path / "labelled" / "pair.npz", graphs.chained([graphs.clique(20)] * 2)[0])
+    (tmp_path / "labelled" / "pair.txt").write_text("a\n" * 20 + "b\n" * 20)
+    (tmp_path / "labelled" / "accuracy.tsv").write_text("graph\tkind\tleiden_k\npair\tnetwork\t0.75\n")
     arguments = ["--only", "cliques", "--sections", "speed", "device", "counts", "bandwidth"]
-    arguments += ["normalized", "congestion", "within", "sharing", "--repeats=1", "--backends=native", "--edges=5000"]
+    arguments += ["normalized", "congestion", "within", "sharing", "communities", "accuracy"]
+    arguments += ["--labelled", tmp_path / "labelled", "--repeats=1", "--backends=native", "--edges=5000"]
     command = [sys.executable, "-m", "bench", "--graphs", tmp_path, "--output", tmp_path / "out", *arguments]
     text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     results = json.loads((tmp_path / "out" / "results.json").read_text())
@@ -113,5 +129,7 @@ def test_a_run_on_a_folder(native, tmp_path):
     assert all(row["optimum/lower"] >= 1 <= row["upper/optimum"] + 1e-6 for row in results["congestion"])
     assert results["within"][0]["whole"] == 2
     assert results["sharing"][0]["x alone"] > 0
+    assert results["communities"][0]["modularity"] == pytest.approx(0.5 - 1 / 381)
+    assert (results["accuracy"][0]["Leiden near k"], results["accuracy"][1]["shortfall with k"]) == (1, -0.25)
     assert "not run" in text
     assert {"lanczos_test", "relax_potentials"} < {row["kernel"] for row in results["bandwidth"]}

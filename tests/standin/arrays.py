@@ -94,6 +94,9 @@ class ndarray:
     def __array__(self, *args, **kwargs):
         raise TypeError("Implicit conversion to a NumPy array is not allowed")
 
+    def __dlpack__(self):
+        return self
+
     def __iter__(self):
         raise TypeError("a Python loop over a device array")
 

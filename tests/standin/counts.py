@@ -1,4 +1,4 @@
-"""What a decomposition asks of a device, counted at the host's speed: ``python -m tests.standin.counts GRAPH PHI``."""
+"""What a run asks of a device, counted at the host's speed: ``python -m tests.standin.counts GRAPH decompose``."""
 
 import json
 import os
@@ -34,15 +34,19 @@ class HostModule:
         return launch
 
 
-def count(graph, phi, demands=None):
+def count(graph, task, phi=0.01, demands=None):
     """This replaces ``cupy`` for good, so it needs a process of its own."""
+    call = {
+        "decompose": lambda backend: gx.decompose(graph, phi, demands, backend),
+        "hierarchy": lambda backend: gx.hierarchy(graph, demands, backend).levels[0],
+        "communities": lambda backend: gx.communities(graph, backend=backend),
+    }[task]
     module.install(HostModule)
     with tempfile.TemporaryDirectory() as os.environ["XDG_CACHE_HOME"]:
-        result = gx.decompose(graph, phi, demands, "cuda")
+        result = call("cuda")
     figures = {"operations": LOG.operations, "syncs": LOG.syncs, "CuPy kernels": len(LOG.compiled)}
-    same = result.labels.tobytes() == gx.decompose(graph, phi, demands, "native").labels.tobytes()
-    return figures | {"rounds": result.stages["exact"].calls, "same as native": same}
+    return figures | {"same as native": result.labels.tobytes() == call("native").labels.tobytes()}
 
 
 if __name__ == "__main__":
-    print(json.dumps(count(gx.read_graph(sys.argv[1]), float(sys.argv[2]))))
+    print(json.dumps(count(gx.read_graph(sys.argv[1]), sys.argv[2])))

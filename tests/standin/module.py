@@ -50,6 +50,10 @@ def ascontiguousarray(a):
     return ndarray(np.ascontiguousarray(unwrap(a)))
 
 
+def from_dlpack(x):
+    return x.__dlpack__()
+
+
 def where(condition, x, y):
     return _launched("where", np.where(*unwrap((condition, x, y))))
 
@@ -181,7 +185,7 @@ def make(raw_module=RawModule):
     for name in UFUNCS:
         setattr(cupy, name, _on_device(getattr(np, name)))
     vars(cupy).update(__version__="14.2.0", ndarray=ndarray, inf=np.inf, RawModule=raw_module, cuda=_cuda())
-    cupy.get_default_memory_pool = MemoryPool
+    cupy.get_default_memory_pool, cupy.from_dlpack = MemoryPool, from_dlpack
     return cupy
 
 

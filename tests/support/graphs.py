@@ -97,3 +97,13 @@ def awkward(rng, n, connected=False):
     matrix = reweighted(matrix, rng, rng.choice([0, 1, 8]))
     demands = [matrix.sum(axis=1), np.ones(n), 10 ** rng.uniform(-4, 4, n)][rng.integers(3)]
     return matrix, demands * (rng.random(n) >= rng.choice([0, 0, 0.3, 0.7]))
+
+
+def planted(sizes, degree, mixing, seed=0):
+    """Blocks in which an edge leaves with the probability ``mixing``. Also returns each vertex's block."""
+    rng, blocks = np.random.default_rng(seed), np.repeat(np.arange(len(sizes)), sizes)
+    n, starts = len(blocks), np.cumsum([0, *sizes])
+    tails = np.repeat(np.arange(n), degree // 2)
+    inside = starts[blocks[tails]] + rng.integers(np.asarray(sizes)[blocks[tails]])
+    heads = np.where(rng.random(len(tails)) < mixing, rng.integers(n, size=len(tails)), inside)
+    return 1.0 * (from_pairs(n, tails, heads) > 0), blocks

@@ -63,3 +63,9 @@ def check_result(matrix, demands, result):
     for cluster in np.flatnonzero((sizes > 1) & (sizes <= 13))[:30]:
         members = np.flatnonzero(labels == cluster)
         assert true_sparsity(matrix[members][:, members], demands[members]) >= result.bounds[cluster]
+
+
+def modularity(matrix, labels, resolution=1.0):
+    entries = matrix.tocoo()
+    shares = np.bincount(labels, matrix.sum(axis=1)) / matrix.sum()
+    return entries.data[labels[entries.row] == labels[entries.col]].sum() / matrix.sum() - resolution * shares @ shares

@@ -43,8 +43,10 @@ def rate_merges(
     rows, begins, sizes = c.rows[alone], c.each(c.begins)[alone], c.each(c.sizes)[alone]
     steps = (mix(rows, salt) % (sizes - 1).astype(np.uint64)).astype(np.int64)
     best[alone] = begins + (rows - begins + 1 + steps) % sizes
-    reliefs = relief(rows, best[alone])
-    highest[alone] = np.where(reliefs > 0, reliefs, 0.0)
+    one, other = demands[rows], demands[best[alone]]
+    tolls = np.where((one > 0) & (other > 0), (toll / one + toll / other) - toll / (one + other), 0.0)
+    gains = relief(rows, best[alone]) + tolls
+    highest[alone] = np.where(gains > 0, gains, 0.0)
 
     wants, last = (demands[c.rows] == 0) & (best >= 0), (1 << GAIN_BITS) - 1
     places = np.where(wants, 0, np.where(best < 0, last, last - 1 - (highest.view(np.int64) >> (63 - GAIN_BITS))))

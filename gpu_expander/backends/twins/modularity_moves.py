@@ -18,6 +18,7 @@ class Rise(Search):
         self.add_up(c)
         self.awake = np.zeros(c.n, bool)
         self.awake[c.rows] = self.on_boundary
+        self.targets, self.gains, self.inner = np.full(c.n, -1), np.full(c.n, np.inf), np.zeros(c.n, np.int64)
 
     def costs(self, c: Clusters) -> Array:
         return c.sum((self.boundaries + self.prices * self.totals * self.totals)[c.rows])
@@ -37,22 +38,32 @@ class Rise(Search):
         weights = sum_rows(self.weights[arcs][~is_inner][order], np.append(firsts, len(order)))
         tails, labels = keys >> 32, keys & 0xFFFFFFFF
         pulls = self.pull(tails, weights * (1 + jitter * unit_noise(keys - self.firsts[tails], salt)), labels)
-        pulls[fences[labels] != fences[tails]] = -np.inf
+        is_alone = self.totals[self.labels[tails]] == self.demands[tails]
+        pulls[(fences[labels] != fences[tails]) | (is_alone & (self.totals[labels] < self.demands[tails]))] = -np.inf
         starts = np.append(np.searchsorted(tails, rows), len(tails))
-        gains = reduce_rows(np.fmax, pulls, starts, -np.inf) - self.pull(rows, inner, self.labels[rows])
-        return best_of_rows(pulls, labels, starts), gains, inner
+        best = reduce_rows(np.fmax, pulls, starts, -np.inf)
+        gains = np.where(best > -np.inf, best, 0.0) - self.pull(rows, inner, self.labels[rows])
+        return np.where(best > -np.inf, best_of_rows(pulls, labels, starts), -1), gains, inner
+
+    def stir(self, c: Clusters, slack: float) -> None:
+        rows = c.rows[(self.awake & (self.targets < 0) & (self.gains < np.inf))[c.rows]]
+        tails, heads, arcs, starts = c.arcs(rows)
+        has_left = self.moved[heads] & (self.labels[heads] != self.labels[tails])
+        self.gains[rows] += 2.0 * sum_rows(self.weights[arcs] * has_left, starts)
+        self.awake[rows] = self.gains[rows] > -slack * self.inner[rows]
 
     def step(self, c: Clusters, fences: Array, slack: float, jitter: float, salt: int) -> None:
-        rows = c.rows[(self.awake & ~self.moved)[c.rows]]
-        targets, gains = np.full(c.n, -1), np.full(c.n, -np.inf)
-        found, offered, inner = self.offers(c, rows, fences, jitter, salt)
-        self.awake[rows] = is_offered = offered > -slack * inner
-        rows = rows[is_offered]
-        targets[rows], gains[rows] = found[is_offered], offered[is_offered]
+        self.stir(c, slack)
+        targets, gains = self.targets, self.gains
+        rows = c.rows[((self.awake | (targets >= 0)) & ~self.moved)[c.rows]]
+        found, gains[rows], self.inner[rows] = self.offers(c, rows, fences, jitter, salt)
+        targets[rows], self.awake[rows] = np.where(gains[rows] > -slack * self.inner[rows], found, -1), False
+        targets[self.moved], gains[self.moved] = -1, np.inf
+        rows = rows[targets[rows] >= 0]
         inner, outer = self.ties(c, rows, targets, gains)
         rows = rows[(outer > 0) & (self.pull(rows, outer, targets[rows]) >= self.pull(rows, inner, self.labels[rows]))]
         self.moved[:] = False
-        self.labels[rows], self.moved[rows], self.awake[rows] = targets[rows], True, False
+        self.labels[rows], self.moved[rows] = targets[rows], True
         self.awake[c.arcs(rows)[1]] = True
         self.add_up(c)
 

@@ -59,7 +59,7 @@ class Search:
         across = self.labels[heads]
         if gains is not None:
             ahead = (gains[heads] > gains[tails]) | ((gains[heads] == gains[tails]) & (heads < tails))
-            across = np.where(ahead, targets[heads], across)
+            across = np.where(ahead & (targets[heads] >= 0), targets[heads], across)
         inner, outer = (
             sum_rows(self.weights[arcs] * (across == each[tails]), starts) for each in (self.labels, targets)
         )

@@ -16,7 +16,7 @@ from .atomic import replacing
 RESULT, HIERARCHY = "format_version", "hierarchy_version"
 """The arrays that say what an archive holds."""
 VERSIONS = {RESULT: 3, HIERARCHY: 2}
-"""Earlier versions are the same without ``centres``. Version 1 of a result also lacks ``flows``, and their kinds."""
+"""An earlier version only lacks some arrays, figures and kinds."""
 CUT_ARRAYS = ("cut_sources", "cut_targets", "cut_weights")
 Contents = tuple[dict[str, Any], dict[str, Array]]
 """The figures and the vertices' names, and the arrays. An array that is None is left out."""
