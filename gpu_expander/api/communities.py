@@ -43,8 +43,8 @@ def communities(
 
     Args:
         graph: A :class:`Graph`, or anything that makes one.
-        k: The number of communities. Without it, modularity chooses the number. A community is connected unless the
-            graph has more than k components with edges; with k, vertices without edges join one too.
+        k: The number of communities. Without it, modularity chooses the number. Each is connected unless the graph
+            has more than k components with edges. With k, vertices without edges join some community.
         resolution: Above 1, modularity prefers more and smaller communities. With k, it only guides the search.
         phi: A conductance that every community must reach. One that cannot be proven to is split, as ``within`` of
             :func:`decompose` does, so there may be more than k.

@@ -43,9 +43,8 @@ def bound_clusters(graph: Batch, labels: Array, run: Run) -> Partition:
     clusters = cores.clusters
     kinds = cores.per_cluster(take(be, done.kinds, cores.firsts), int(Kind.TRIVIAL), int(Kind.DISCONNECTED))
     bounds = cores.per_cluster(take(be, done.bounds, cores.firsts), math.inf, 0.0)
-    done.anchors, done.kinds, done.bounds = (
-        take(be, each, clusters.labels) for each in (clusters.anchors, kinds, bounds)
-    )
+    done.anchors = take(be, clusters.anchors, clusters.labels)
+    done.kinds, done.bounds = take(be, kinds, clusters.labels), take(be, bounds, clusters.labels)
     done.strays = cores.batch.count - len(clusters.anchors)
     return done
 
@@ -129,6 +128,5 @@ def _aimed(batch: Batch, aims: Array) -> Batch:
     """A cluster of this batch has a sparsity of 1 only if the given one reaches its aim. Demands are rounded up."""
     xp = batch.be.xp
     demands = batch.demands * batch.spread(xp.where(batch.wanted, aims * (1 + 4 * EPSILON), 1.0))
-    return batch.reweighted(batch.weights, xp.where(batch.demands > 0, xp.maximum(demands, TINY), 0.0)).only(
-        batch.wanted
-    )
+    demands = xp.where(batch.demands > 0, xp.maximum(demands, TINY), 0.0)
+    return batch.reweighted(batch.weights, demands).only(batch.wanted)
