@@ -10,10 +10,10 @@ ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-@pytest.mark.parametrize("number", [0, 1])
-def test_an_example_of_the_hierarchy_page(number):
+@pytest.mark.parametrize(("page", "number"), [("communities.md", 0), ("communities.md", 1), ("hierarchy.md", 0)])
+def test_an_example(page, number):
     random.seed(0)  # igraph draws from it.
-    exec(re.findall(r"(?s)```python\n(.*?)```", (ROOT / "docs/hierarchy.md").read_text())[number], {})
+    exec(re.findall(r"(?s)```python\n(.*?)```", (ROOT / "docs" / page).read_text())[number], {})
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
