@@ -106,11 +106,13 @@ def _worth_trying(batch: Batch, claim: Claim) -> Candidates:
     return masks
 
 
-def certify(batch: Batch, claim: Claim, run: Run, centres: Array | None = None) -> Verdict:
+def certify(
+    batch: Batch, claim: Claim, run: Run, centres: Array | None = None, hopeless: Array | None = None
+) -> Verdict:
     """Whatever no test passes stays open, whether it was refuted or ran out of steps.
 
-    A cluster that narrowly misses the plain spectral test is given a centre, and tested again. With ``centres``, the
-    test is made only with those, and a witness is left as the test found it.
+    A cluster that narrowly misses the plain spectral test is given a centre and tested again, unless the mask
+    ``hopeless`` marks it. With ``centres``, the test is made only with those, and a witness is left as it was found.
     """
     xp, verdict, worth = batch.be.xp, Verdict(batch), _worth_trying(batch, claim)
 
@@ -143,6 +145,7 @@ def certify(batch: Batch, claim: Claim, run: Run, centres: Array | None = None) 
         # The witness of an enumerated cluster is its sparsest cut already.
         _, quotients = smooth(left, run, verdict.witness, (~worth.exact).astype("int32"))
     near = verdict.left(~worth.exact & (quotients > 2 * claim.phi / CENTRE_REACH))
+    near = near if hopeless is None else near.where(~hopeless)
     if count_true(batch.be, near.wanted):
         try_centres(verdict, near, claim.phi, run)
     return verdict

@@ -81,10 +81,11 @@ def cut_or_prune(active: Active, pruning: Pruning, run: Run) -> tuple[Active, Ar
     batch, xp, least = active.batch, run.be.xp, least_share(active.rounds)
     anchors = xp.full(batch.n, -1, "int32")  # Each step that cuts a cluster writes its pieces here.
 
-    # Certify.
-    verdict = certify(batch, pruning.claim, run)
+    # Certify. A centre alone will not save a giant that has failed with both a flow and a centre.
+    loops = active.loops
+    verdict = certify(batch, pruning.claim, run, hopeless=(loops.rescues > 0) & (loops.failures > 0))
     pruning.done.record(verdict)
-    left, loops = batch.where(verdict.open), active.loops
+    left = batch.where(verdict.open)
 
     # Rescue. Transport bounds no kappa, so it cannot prove a spectral claim.
     if not (least or run.plan.hasty or pruning.claim.spectral):
