@@ -14,9 +14,9 @@ from ..engine.tuned import Tuned
 from .agglomerate import Goal, agglomerate
 from .tiers import Tier, work
 
-COARSE_PARTS: Tuned[int] = 4
-"""A tier with fewer vertices a part than this may hide the best cut, so trials start on the one below it too."""
-TRIAL_WORK: Tuned[tuple[float, float]] = (0.5, 4e4)
+COARSE_PARTS: Tuned[tuple[int, int]] = (4, 32)
+"""A tier below so many vertices a part, and so many more, may hide the best cut. Trials start on the next too."""
+TRIAL_WORK: Tuned[tuple[float, float]] = (0.5, 2e5)
 """Vertices plus arcs of all trials on a tier: this share of the input's, and so many more, which cost little."""
 TRIAL_PARTS: Tuned[int] = 192
 """The most trials times k. With many parts, the luck of each evens out, and all trials end alike."""
@@ -49,12 +49,9 @@ class Population(NamedTuple):
         return repeated(self.graph.be, self.labels[:length], -(-length // len(self.labels)), 0)[:length]
 
 
-def lowest_normalized_cut(tiers: list[Tier], goal: Goal, run: Run, diligence: float = 1.0) -> Array:
-    """Labels below k for the first graph, which has at least k vertices with demand.
-
-    ``diligence`` multiplies the work that even a small graph gets.
-    """
-    budget = TRIAL_WORK[0] * work(tiers[0].graph) + diligence * TRIAL_WORK[1]
+def lowest_normalized_cut(tiers: list[Tier], goal: Goal, run: Run) -> Array:
+    """Labels below k for the first graph, which has at least k vertices with demand."""
+    budget = TRIAL_WORK[0] * work(tiers[0].graph) + TRIAL_WORK[1]
     usable = [tier for tier in tiers if float(tier.graph.holders[0]) >= goal.k]
     population = None
     for graph, above in reversed(usable):
@@ -128,7 +125,9 @@ def better_of(graph: Batch, one: Array, other: Array, goal: Goal, run: Run) -> A
 
 def _may_hide_cuts(coarser: Population, graph: Batch, goal: Goal) -> bool:
     """Around hubs, the best parts are small, and a coarser tier keeps only the sparsest of them."""
-    return coarser.is_short or coarser.graph.n < COARSE_PARTS * goal.k or (coarser.is_fresh and has_hubs(graph.indptr))
+    per_part, more = COARSE_PARTS
+    is_coarse = coarser.graph.n < per_part * goal.k + more
+    return coarser.is_short or is_coarse or (coarser.is_fresh and has_hubs(graph.indptr))
 
 
 def _near_boundary(graph: Batch, labels: Array) -> Array:

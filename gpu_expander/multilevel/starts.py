@@ -29,7 +29,7 @@ def starts_for(tiers: list[Tier], k: int, run: Run) -> list[list[Tier]]:
     return [tiers]
 
 
-def best_from(starts: list[list[Tier]], goal: Goal, run: Run, diligence: float = 1.0) -> Array:
+def best_from(starts: list[list[Tier]], goal: Goal, run: Run) -> Array:
     """:func:`lowest_normalized_cut` from one or two lists of tiers of the same graph."""
-    found = [lowest_normalized_cut(tiers, goal, run, diligence) for tiers in starts]
+    found = [lowest_normalized_cut(tiers, goal, run) for tiers in starts]
     return found[0] if len(found) == 1 else better_of(starts[0][0].graph, found[0], found[1], goal, run)

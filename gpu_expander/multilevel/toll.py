@@ -12,8 +12,6 @@ from .tiers import Tier
 
 TOLL_SHARE: Tuned[float] = 0.1
 """All tolls together are up to this share of the boundary weight of the communities that modularity finds."""
-TOLL_DILIGENCE: Tuned[float] = 5.0
-"""A small graph gets so many times the trials of a normalized cut. Luck decides whether one finds a small class."""
 WHISKER_SHARE: Tuned[float] = 0.03
 """If a lower toll leaves a part with less than this share of the mean demand, the full toll is charged."""
 
@@ -29,7 +27,7 @@ def k_communities(graph: Batch, k: int, resolution: float, others: list[list[Tie
     # A small part is never a real one if it is made of spare components.
     for share in (1.0,) if count_components(graph) > k else (_unevenness(graph), 1.0):
         goal = Goal(k, toll=share * TOLL_SHARE * boundary / k)
-        labels = best_from([tiers, *others], goal, run, TOLL_DILIGENCE if others else 1.0)
+        labels = best_from([tiers, *others], goal, run)
         if k * float(label_sums(run.be, labels, k, graph.demands).min()) >= WHISKER_SHARE * float(graph.totals[0]):
             break
     return connect_parts(graph, labels, goal, run)
