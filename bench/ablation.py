@@ -51,6 +51,7 @@ OFF: dict[str, Any] = {
     "CENTRE_REACH": 1,
     "CENTRE_ROUNDS": (1, 3),
     "CENTRE_HOPE": math.inf,
+    "CENTRE_FAILURES": math.inf,
     "CENTRE_LOAD": 1e9,
     "SPARSE_GROWTH": 0,
     "PROBE_NOISE": 1e-06,

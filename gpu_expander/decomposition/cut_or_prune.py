@@ -19,6 +19,8 @@ from ..engine.tuned import Tuned
 from .partition import Partition
 from .rescue import MOST_FAILURES, is_localised, rescue
 
+CENTRE_FAILURES: Tuned[float] = 6.0
+"""A giant that has failed more often with a flow and a centre gets no further search for a centre alone."""
 TRANSPORT_SIZE: Tuned[int] = 1000
 """By default, transport is for clusters of this many vertices, or of a tenth of a smaller graph. Others gain little."""
 
@@ -81,9 +83,9 @@ def cut_or_prune(active: Active, pruning: Pruning, run: Run) -> tuple[Active, Ar
     batch, xp, least = active.batch, run.be.xp, least_share(active.rounds)
     anchors = xp.full(batch.n, -1, "int32")  # Each step that cuts a cluster writes its pieces here.
 
-    # Certify. A centre alone will not save a giant that has failed with both a flow and a centre.
+    # Certify.
     loops = active.loops
-    verdict = certify(batch, pruning.claim, run, hopeless=(loops.rescues > 0) & (loops.failures > 0))
+    verdict = certify(batch, pruning.claim, run, hopeless=(loops.rescues > 0) & (loops.failures > CENTRE_FAILURES))
     pruning.done.record(verdict)
     left = batch.where(verdict.open)
 

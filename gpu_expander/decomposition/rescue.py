@@ -27,7 +27,7 @@ SPARSE_GROWTH: Tuned[float] = 0.1
 MOST_FAILURES: Tuned[int] = 30
 """A cluster is given up after so many failures, with those of the clusters that it comes from."""
 FULL_PATIENCE: Tuned[float] = 0.05
-"""Below this conductance a failure counts for more, in proportion: searches take longer, and giving up cuts less."""
+"""Below this conductance a failure counts for more than one: a search takes longer there, and giving up cuts less."""
 PEELED_SHARE: Tuned[float] = 0.2
 """The most that one set takes of a cluster after a failure. Halves tend to fail again, and a peeled cluster to pass."""
 
@@ -95,5 +95,5 @@ def rescue(
         with run.stage("level sets") as account:
             _, pieces = cut.components(refine(cut, cut.components(labels)[0], run), anchors)
             account.cuts += int(total(be, pieces - cut.wanted))
-    costs = xp.maximum(FULL_PATIENCE / phi * (batch.volumes / batch.totals), 1.0)
+    costs = xp.sqrt(xp.maximum(FULL_PATIENCE / phi * (batch.volumes / batch.totals), 1.0))
     return Rescue(cut.wanted | moved.proven, xp.where(stuck.wanted, costs, 0.0))
