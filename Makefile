@@ -65,6 +65,6 @@ wheel: setup cubins
 arm windows: setup
 	$(BIN)/python -m tests.foreign.compare $@
 
-# The README's picture. GRAPH is any file of the web graph cnr-2000.
-docs/cnr-2000.png: setup
-	$(BIN)/gpu-expander decompose "$(GRAPH)" --phi 0.01 --plot $@
+# The README's picture. GRAPH is any file of the citation network pubmed.
+docs/communities.png: setup
+	$(BIN)/gpu-expander communities "$(GRAPH)" --plot $@
