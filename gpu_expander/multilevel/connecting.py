@@ -66,4 +66,5 @@ def _hosts(pieces: Batch, parts: Array, cores: Array, run: Run) -> Array:
     be, k = run.be, len(cores)
     core_demands = take(be, pieces.demands, cores)
     is_loose = 2 * core_demands <= label_sums(be, parts, k, pieces.demands)
-    return be.xp.where(is_loose, count_up(be, k), int((-core_demands).argmax()))
+    lightest = int(be.xp.argsort(core_demands, kind="stable")[0])
+    return be.xp.where(is_loose, count_up(be, k), lightest)

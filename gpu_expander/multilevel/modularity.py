@@ -86,7 +86,7 @@ class Trials:
         if self.labels is not None:
             tiers += _climb(tiers.pop().graph, None, volume, run)
         labels, costs = _descend(tiers, volume, run)
-        self.labels, best = labels, int((-costs).argmax())
+        self.labels, best = labels, int(run.be.xp.argsort(costs, kind="stable")[0])
         return float(costs[best]), self.graph.components(labels[best * n : (best + 1) * n])[0]
 
 
