@@ -10,7 +10,7 @@ from ..certificates.small import MAX_ENUMERATED, exact_bounds
 from ..certificates.tree import worst_tree_cuts
 from ..cuts.one_cut import measure_sides
 from ..cuts.sparsest import candidate_cuts
-from ..decomposition.bounds import bound_clusters
+from ..decomposition.bounds import bound_cores
 from ..decomposition.cores import Cores
 from ..engine.batch import Batch, label_sums
 from ..engine.exact import shift_array
@@ -87,7 +87,8 @@ def _measure(problem: Problem, labels: Array, count: int) -> list[Array]:
     demands, boundaries = (label_sums(be, labels, count, each) for each in (graph.demands, graph.boundaries(labels)[0]))
     outer = xp.where(boundaries > 0, boundaries / demands, 0.0)
 
-    cores, bounds = Cores(graph, labels), bound_clusters(graph, labels, problem.run).bounds
+    cores = Cores(graph, labels)
+    bounds = bound_cores(graph, cores, problem.run).bounds
     sparsest = cores.per_cluster(_sparsest_cuts(cores.batch, problem.run), math.inf, 0.0)
     # The cores' clusters go by their first vertices, and the table by label.
     firsts = cores.clusters.anchors

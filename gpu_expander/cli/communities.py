@@ -14,10 +14,9 @@ from ..api.result import Decomposition
 from ..api.table import cluster_table
 from ..errors import InputError, positive_number, whole_number
 from ..graphs.graph import Graph
-from ..io.writing import labels
-from ..io.writing.atomic import replacing
+from ..io.writing.labels import table_lines
 from .inputs import read_inputs
-from .outputs import check_can_work, write_result
+from .outputs import check_can_work, write_lines, write_result
 from .summaries import readable
 from .terminal import progress_bar, say
 
@@ -36,10 +35,12 @@ def communities_file(options: Namespace) -> int:
             backend=options.backend, progress=progress,
         )  # fmt: skip
     write_result(inputs.graph, result, options)
+    if options.quiet and not options.json:
+        return 0
     quality = modularity(inputs.graph, result, options.resolution)
     if options.json:
         print(json.dumps(result.summary() | {"modularity": quality} | inputs.figures()))
-    elif not options.quiet:
+    else:
         more = f"quality   modularity {quality:.4f}; `gpu-expander table` shows how well each one holds together\n"
         (say if options.output == "-" else print)(inputs.lines() + readable(result, more))
     return 0
@@ -65,11 +66,8 @@ def table_file(options: Namespace) -> int:
         raise InputError(f"{options.labels}: a hierarchy has many partitions; give a file of labels or a saved result")
     table = cluster_table(inputs.graph, inputs.labels, inputs.demands, backend=options.backend, seed=options.seed or 0)
     rows = [dict(zip(table, row, strict=True)) for row in zip(*(each.tolist() for each in table.values()), strict=True)]
-    if output == "-":
-        print(*labels.table_lines(list(table), rows), sep="", end="")
-    elif output is not None:
-        with replacing(output) as file:
-            labels.write_lines(file, labels.table_lines(list(table), rows))
+    if output is not None:
+        write_lines(table_lines(list(table), rows), output)
     if options.json:
         finite = [{name: None if value == math.inf else value for name, value in row.items()} for row in rows]
         print(json.dumps({"clusters": finite} | inputs.figures()))

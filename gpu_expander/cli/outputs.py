@@ -2,7 +2,7 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from contextlib import nullcontext
 
 from ..api.result import Decomposition
@@ -41,6 +41,11 @@ def write_labels(graph: Graph, values: Array, output: str) -> None:
         lines = labels.csv_lines(values.tolist(), file_names(graph))
     else:
         lines = labels.text_lines(values.tolist(), graph.names)
+    write_lines(lines, output)
+
+
+def write_lines(lines: Iterable[str], output: str) -> None:
+    """To a file, atomically, or to standard output for ``-``."""
     with nullcontext(sys.stdout.buffer) if output == "-" else replacing(output) as file:
         labels.write_lines(file, lines)
 

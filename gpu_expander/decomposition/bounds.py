@@ -34,11 +34,16 @@ CENTRE_COST: Tuned[float] = 8.0
 
 def bound_clusters(graph: Batch, labels: Array, run: Run) -> Partition:
     """The clusters that labels below the number of vertices give, connected or not, each with a proof."""
-    be, done = run.be, Partition.unproven(graph)
     if not graph.n:
-        return done
+        return Partition.unproven(graph)
     with run.stage("compact"):
         cores = Cores(graph, labels)
+    return bound_cores(graph, cores, run)
+
+
+def bound_cores(graph: Batch, cores: Cores, run: Run) -> Partition:
+    """:func:`bound_clusters`, for a caller that has the cores already."""
+    be, done = run.be, Partition.unproven(graph)
     raise_bounds(cores.batch, done, run)
     clusters = cores.clusters
     kinds = cores.per_cluster(take(be, done.kinds, cores.firsts), int(Kind.TRIVIAL), int(Kind.DISCONNECTED))
@@ -109,7 +114,8 @@ class Search:
 
     def _promising(self, batch: Batch, aims: Array, cost: float) -> Batch:
         """The clusters whose aims are above their bounds, and not too hard to prove."""
-        return batch.where((aims > self.bounds) & (aims > TINY) & (cost * _difficulty(batch, aims) <= self.effort))
+        is_sound = (aims > TINY) & (aims < math.inf)  # A vector that does not vary has an infinite quotient.
+        return batch.where(is_sound & (aims > self.bounds) & (cost * _difficulty(batch, aims) <= self.effort))
 
     def _record(self, verdict: Verdict, aims: Array | float = 1.0) -> None:
         """Of a verdict on the batch, or on :func:`_aimed` of it."""

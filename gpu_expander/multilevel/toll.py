@@ -22,10 +22,11 @@ def k_communities(graph: Batch, k: int, resolution: float, others: list[list[Tie
     The search starts on the tiers of modularity, and on a hierarchy's if ``others`` has them.
     """
     tiers = modularity_tiers(graph, k, resolution, run)
+    top = tiers[-1].graph  # Its vertices are connected sets, so it has the graph's components.
     # Where components are the communities, nothing is cut, and any toll above zero balances them.
-    boundary = float(tiers[-1].graph.volumes[0]) or float(graph.lightest[0])
+    boundary = float(top.volumes[0]) or float(graph.lightest[0])
     # A small part is never a real one if it is made of spare components.
-    for share in (1.0,) if count_components(graph) > k else (_unevenness(graph), 1.0):
+    for share in (1.0,) if count_components(top) > k else (_unevenness(graph), 1.0):
         goal = Goal(k, toll=share * TOLL_SHARE * boundary / k)
         labels = best_from([tiers, *others], goal, run)
         if k * float(label_sums(run.be, labels, k, graph.demands).min()) >= WHISKER_SHARE * float(graph.totals[0]):
