@@ -37,13 +37,19 @@ OFF: dict[str, Any] = {
     "GIVE_UP": 1e9,
     "CRUMBLED_SHARE": 0,
     "SMALL_SEARCH": 0,
-    "ROUTING_EFFORT": math.inf,
-    "ROUTING_WORTH": 0,
-    "ROUTING_PROMISE": 0,
-    "ROUTING_SEAM": 1,
-    "ROUTING_HOPE": (1e9, 1e9),
-    "ROUTING_STRAIN": 1,
-    "NEAR_MISS": math.inf,
+    "MERGE_SEAM": 1,
+    "MERGE_BUDGET": math.inf,
+    "CORE_SPARSITY": math.inf,
+    "SEPARATOR_COST": 0,
+    "LAYER_COST": 1e-9,
+    "LAXITY": (1, 1),
+    "SINK_ROOM": 0,
+    "SINK_ROUNDS": 1,
+    "SINK_HOPE": (0, 1e9),
+    "SINK_SHIFTS": 0,
+    "SINK_STEADINESS": 1e9,
+    "MODE_TRUST": 1,
+    "INVERSE_NOISE": 1e-06,
     "LOCALISED": 0,
     "TRANSPORT_SIZE": 10**9,
     "FULL_PATIENCE": 0,
@@ -76,12 +82,9 @@ OFF: dict[str, Any] = {
 
 TASKS = {
     "api.levels": "hierarchy",
-    "certificates.routing": "thorough",
     "cuts.one_cut": "one cut",
     "decomposition.bounds": "bounds",
     "decomposition.budget": "epsilon",
-    "decomposition.thorough": "thorough",
-    "decomposition.unions": "thorough",
     "engine.batch": "epsilon",
     "multilevel.agglomerate": "normalized cut",
     "multilevel.electrical": "congestion",
@@ -91,8 +94,10 @@ TASKS = {
     "multilevel.starts": "normalized cut",
     "multilevel.toll": "modularity",
     "trees.jtree": "j-trees",
+    "THOROUGH_BUDGET": "thorough",
+    **dict.fromkeys(("PLAIN_AIM", "PLAIN_TRIES", "CENTRED_AIMS", "CENTRE_COST"), "bounds"),
 }
-"""What the constants of a module are measured on, if not on the default decomposition."""
+"""What a constant, or those of a module, are measured on, if not on the default decomposition."""
 
 GRACE = 0.0005
 """Added to a cut share, as many of them are zero."""
@@ -109,7 +114,7 @@ class Case(NamedTuple):
 def measure(stored: list[Stored], backend: str, name: str) -> list[Row]:
     """A row for each change of a constant. Every run is compared with a usual one just before it."""
     module, usual = tuned()[name]
-    task = TASKS.get(module, "default")
+    task = TASKS.get(name) or TASKS.get(module, "default")
     cases = [case for graph in stored for case in _cases(task, graph, backend)]
     cases[0].run()  # The first run in a process is slower.
     changes = {"off": OFF[name]} if name in OFF else {}

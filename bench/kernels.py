@@ -30,7 +30,7 @@ def measure(backend: str, edges: int) -> dict[str, Row]:
     def execute(call: Call) -> None:
         size, name = call.size, call.signature.name
         if call.signature.shape == "clusters":
-            launch, _, batch = (bound.fields for bound in call.structs)
+            launch, _, batch, *_ = (bound.fields for bound in call.structs)
             offsets, indptr, wanted = map(to_host, (batch["offsets"], batch["indptr"], launch["wanted"]))
             size = int(np.diff(offsets + indptr[offsets].astype(np.int64))[wanted].sum())
         if size > 1.5 * rows.get(name, {}).get("size", 0):
@@ -54,7 +54,7 @@ def _copy_speed(be: Backend) -> float:
 
 def _traffic(be: Backend, call: Call, size: int) -> float:
     """The bytes of a call's own arrays and of the matrix, each counted once. A kernel that iterates moves more."""
-    matrix = [bound.fields[name] for bound in call.structs[-1:] for name in ("indptr", "indices")]
+    matrix = [bound.fields[name] for bound in call.structs[:3][-1:] for name in ("indptr", "indices")]
     arrays = [value for value in [*call.own.values(), *matrix] if isinstance(value, be.xp.ndarray)]
     visited = size / sum(map(len, matrix)) if call.signature.shape == "clusters" else 1
     return float(visited * sum(array.size * array.dtype.itemsize for array in arrays))

@@ -2,9 +2,6 @@
 //
 // Each vertex writes its own entries only, and floats are added in the fixed order of the tiles.
 
-// How far from 1 the entries of a centre may add up. They are found in single precision.
-constexpr f64 CENTRE_TOLERANCE = 1e-4;
-
 // Spreads each cluster's total demand over its vertices, in proportion to its centre.
 struct Centring {
     const f32* centres;
@@ -57,7 +54,7 @@ void spread_centres(Launch launch, Plan plan, Batch batch, Centring step) {
 
 // Draws the centre away from the vertices that a probe has found remote. Nothing here is trusted.
 struct CentreMove {
-    f64 phi;
+    const f64* phis;
     const f64* remoteness;
     f64 steadiness;  // a share is divided by this plus its remoteness
     i32 power;       // so many times
@@ -85,7 +82,7 @@ struct CentreMove {
     // A vertex with too much of the centre would fail the test on its own.
     FN void cap(Cluster& cluster) const {
         const f64 total = totals[cluster.index];
-        const f64 supply = phi * cluster.figure(DEMAND) * cluster.per_weight();
+        const f64 supply = phis[cluster.index] * cluster.figure(DEMAND) * cluster.per_weight();
         auto of_vertex = [&](i32 v) {
             centres[v] = to_single(smaller(centres[v] / total, most_load * inner[v] / supply));
             return (f64)centres[v];

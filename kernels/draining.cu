@@ -14,7 +14,7 @@ struct Draining {
 // Solves (L + sinks) potentials = supplies, by conjugate gradients in the form of Chronopoulos and Gear. The sinks
 // are at the centre, and the currents are the flow.
 struct Drain {
-    f64 phi;
+    const f64* phis;
     const f32* centres;
     f64 strength;       // all sinks over all supplies
     f64 tolerance;      // the relative residual
@@ -40,7 +40,7 @@ struct Drain {
     FN void start_solve(Cluster& cluster) const {
         Draining& state = states[cluster.index];
         const f64 per_weight = cluster.per_weight();
-        const f64 per_demand = phi * per_weight;
+        const f64 per_demand = phis[cluster.index] * per_weight;
         const f64 all_sinks = strength * cluster.figure(DEMAND) * per_demand;
         auto of_arc = [&](i32, i32 e) {
             return Sums<2>{{conductances[e], conductances[e] * potentials[cluster.indices[e]]}};
@@ -101,7 +101,7 @@ struct Drain {
     // Turns the currents into flows, eases the full edges, and finds what the flows leave.
     FN void set_flows(Cluster& cluster) const {
         const f64 per_weight = cluster.per_weight();
-        const f64 per_demand = phi * per_weight;
+        const f64 per_demand = phis[cluster.index] * per_weight;
         auto of_arc = [&](i32 v, i32 e) {
             const f64 weight = cluster.weight(e) * per_weight;
             const f64 share = conductances[e] * (potentials[v] - potentials[cluster.indices[e]]) / weight;

@@ -82,10 +82,10 @@ struct CutTables {
 // sparsities[cluster] = its exact sparsity, and sides[v] = 1 on one side of that cut and 0 on the other.
 KERNEL(clusters, 1)
 void enumerate_cuts(Launch launch, Plan plan, Batch batch, f64* sparsities, f64* sides) {
-    each_whole_cluster(launch, [=](i32 cluster) {
+    each_whole_cluster(launch, batch, [=](const WholeCluster& cluster) {
         TEAM_LOCAL CutTables tables;
-        const i32 begin = batch.offsets[cluster];
-        const i32 n = batch.offsets[cluster + 1] - begin;
+        const i32 begin = cluster.begin;
+        const i32 n = cluster.size();
         team_each(0, n + 1, [&](i32 i) { tables.fill_row(batch, begin, n, i); });
         team_sync();
         for (i32 group = 0; group < GROUPS; group++) {
@@ -100,7 +100,7 @@ void enumerate_cuts(Launch launch, Plan plan, Batch batch, f64* sparsities, f64*
             team_sum(0, sets / lows, nobody(), [&](i32 upper) { return tables.sparsest(n, upper, lows); });
         team_each(0, n, [&](i32 i) { sides[begin + i] = (f64)(best.id >> i & 1); });
         if (team_leader()) {
-            sparsities[cluster] = -best.score;
+            sparsities[cluster.index] = -best.score;
         }
     });
 }

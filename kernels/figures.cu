@@ -2,8 +2,6 @@
 //
 // Each item writes its own entries only.
 
-constexpr f64 EPSILON = 0x1p-52;
-
 // The figures that measure_clusters has found for one of `count` clusters.
 struct Figures {
     const f64* all;
@@ -26,48 +24,43 @@ void round_down(i64 count, const f64* ratios, const f64* terms, f64 factor, f64 
               [=](i64 cluster) { out[cluster] = rounded_down(ratios[cluster], terms[cluster] * factor + more); });
 }
 
-// What the two spectral tests take off the diagonal of M, and how long Lanczos may go on. See docs/proofs.md.
-struct SpectralLimits {
+// What the Lanczos test takes off the diagonal of M, and how long it may go on. See docs/proofs.md.
+struct LanczosLimits {
     const f64* figures;
     const f64* centre_loads;  // the most mass of the centre over degree
-    f64 phi;
+    const f64* phis;
     f64 patience;  // the steps that Lanczos gets, times the root of 2 phi as a conductance
     f64 steps_per_vertex;
     f64 fewest_steps;
     f64 longest;  // the most steps
-    f64* cholesky_margins;
-    f64* lanczos_margins;
+    f64* margins;
     f64* steps;
 };
 
 KERNEL(items)
-void find_spectral_limits(i64 count, SpectralLimits step) {
+void find_lanczos_limits(i64 count, LanczosLimits step) {
     each_item(count, [=](i64 cluster) {
         const Figures of{step.figures, count, cluster};
+        const f64 phi = step.phis[cluster];
         // One rounding of each term of M. Its demand term is a difference, which cancels if one vertex has most demand.
-        const f64 error = 4 * EPSILON * (3 + step.phi * of[HIGHEST_LOAD] + step.phi * step.centre_loads[cluster]);
-        step.cholesky_margins[cluster] = error * (of[SIZE] + 8) * (of[SIZE] + 8);
-        step.lanczos_margins[cluster] = error * (of[SIZE] + 64);
-        const f64 needed = step.patience / sqrt(2 * step.phi * of[DEMAND] / of[VOLUME]);
+        const f64 error = 4 * EPSILON * (3 + phi * of[HIGHEST_LOAD] + phi * step.centre_loads[cluster]);
+        step.margins[cluster] = error * (of[SIZE] + 64);
+        const f64 needed = step.patience / sqrt(2 * phi * of[DEMAND] / of[VOLUME]);
         const f64 allowed = smaller(step.steps_per_vertex * of[SIZE], needed);
         step.steps[cluster] = smaller(step.longest, step.fewest_steps + allowed);
     });
 }
 
-// Marks the certificates that are worth trying on each cluster. This chooses, and proves nothing.
+// Marks the certificates that suit each cluster. This chooses, and proves nothing.
 struct Triage {
     const f64* figures;
-    f64 sparsity;    // to be proven
-    f64 tree_reach;  // in mean weights of an edge: the most sparsity times demand that a spanning tree may prove
+    const f64* floors;  // the least bounds that are of use
+    f64 tree_reach;     // in mean weights of an edge: the most sparsity times demand that a spanning tree may prove
     i32 most_enumerated;
-    i32 most_factored;
     u8* trivial;
     u8* exact;
     u8* lightest_edge;
     u8* tree;
-    u8* cholesky;
-    u8* lanczos;
-    u8* last_resort;  // a tree, if Lanczos runs out of steps
 };
 
 KERNEL(items)
@@ -75,16 +68,12 @@ void choose_certificates(i64 count, Triage step) {
     each_item(count, [=](i64 cluster) {
         const Figures of{step.figures, count, cluster};
         const bool is_tiny = of[SIZE] <= step.most_enumerated;
-        const bool is_small = of[SIZE] <= step.most_factored;
         const bool is_tree = of[ARCS] == 2 * (of[SIZE] - 1);
-        const bool suits_tree = is_tree || step.sparsity * of[DEMAND] <= step.tree_reach * of[VOLUME] / of[ARCS];
+        const bool is_in_reach = step.floors[cluster] * of[DEMAND] <= step.tree_reach * of[VOLUME] / of[ARCS];
         step.trivial[cluster] = of[HOLDERS] <= 1;
         step.exact[cluster] = is_tiny;
         step.lightest_edge[cluster] = !is_tiny && !is_tree;
-        step.tree[cluster] = !is_tiny && suits_tree;
-        step.cholesky[cluster] = !is_tiny && is_small;
-        step.lanczos[cluster] = !is_small;
-        step.last_resort[cluster] = !is_small && !suits_tree;
+        step.tree[cluster] = !is_tiny && (is_tree || is_in_reach);
     });
 }
 

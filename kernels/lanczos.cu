@@ -36,7 +36,7 @@ struct Recurrence {
 
 // Tests whether M - margin is positive definite, from a vector that is uniform on the cube [-1, 1]^n.
 struct Lanczos {
-    f64 phi;
+    const f64* phis;     // per cluster
     const f64* masses;   // the centre times the cluster's demand
     const f64* margins;  // per cluster
     f64 goal;            // it passes once the polynomial at zero reaches this times the length of the start vector
@@ -68,8 +68,9 @@ struct Lanczos {
     // Draws the start vector.
     FN void start(Cluster& cluster) const {
         Recurrence& state = states[cluster.index];
+        const u64 own_salt = mix(bits_of(phis[cluster.index]), salt);
         auto of_vertex = [&](i32 v) {
-            const f64 drawn = (2 * unit_noise(v, salt) - 1) / sqrt(cluster.degrees[v]);
+            const f64 drawn = (2 * unit_noise(v, own_salt) - 1) / sqrt(cluster.degrees[v]);
             current[v] = drawn;
             previous[v] = 0;
             inverse_degrees[v] = 1 / cluster.degrees[v];
@@ -88,6 +89,7 @@ struct Lanczos {
     // With q = current / beta, sets previous = (M - margin) q + beta * previous, and alpha to its product with q.
     FN void multiply(Cluster& cluster) const {
         Recurrence& state = states[cluster.index];
+        const f64 phi = phis[cluster.index];
         const f64 beta = state.beta;
         const f64 norm = 1 / beta;
         const f64 kept = 1 - margins[cluster.index];

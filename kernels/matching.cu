@@ -2,15 +2,27 @@
 //
 // Each arc or vertex writes its own entries only.
 
-// scores[e] = the seam's weight over its variance, or 0 if that is below `least_ratio` or the seam has less than the
-// share `worth` of the two volumes.
+// Scores each seam by its weight over its variance, or by 0 if its union is not worth a try.
+struct SeamRating {
+    const f64* demands;
+    const f64* volumes;
+    const f64* growths;  // how many times its own volume the union with a smaller cluster may have
+    f64 least_sparsity;
+    f64 worth;  // the least share of the two volumes that the seam has
+    f64* scores;
+};
+
 KERNEL(arcs)
-void rate_seams(Matrix matrix, const f64* demands, const f64* volumes, f64 least_ratio, f64 worth, f64* scores) {
+void rate_seams(Matrix matrix, SeamRating step) {
     each_arc(matrix, [=](i32 v, i32 e) {
         const i32 u = matrix.indices[e];
+        const i32 larger_end = ranks_before(step.volumes, u, v) ? u : v;
         const f64 weight = matrix.weights[e];
-        const f64 ratio = smaller(weight / demands[v] + weight / demands[u], 1e300);
-        scores[e] = ratio >= least_ratio && weight >= worth * (volumes[v] + volumes[u]) ? ratio : 0.0;
+        const f64 volume = step.volumes[v] + step.volumes[u];
+        const bool is_dense = weight >= step.least_sparsity * smaller(step.demands[v], step.demands[u]);
+        const bool fits = !(volume > step.growths[larger_end] * step.volumes[larger_end]);
+        const f64 ratio = smaller(weight / step.demands[v] + weight / step.demands[u], 1e300);
+        step.scores[e] = is_dense && fits && weight >= step.worth * volume ? ratio : 0.0;
     });
 }
 

@@ -7,7 +7,7 @@
 
 // The arrays of a Probe before any flow has moved.
 struct ProbeStart {
-    f64 phi;
+    const f64* phis;
     f32* rest;
     f32* supplies;
     f32* inner;
@@ -17,7 +17,7 @@ struct ProbeStart {
         const f64 per_weight = cluster.per_weight();
         auto of_arc = [&](i32, i32 e) { rest[e] = to_single(cluster.weight(e) * per_weight); };
         auto of_row = [&](i32 v, Nothing) {
-            supplies[v] = to_single(phi * cluster.demands[v] * per_weight);
+            supplies[v] = to_single(phis[cluster.index] * cluster.demands[v] * per_weight);
             inner[v] = to_single(cluster.degrees[v] * per_weight);
             centres[v] = to_single(cluster.demands[v] / cluster.figure(DEMAND));
         };
@@ -30,41 +30,9 @@ void start_probes(Launch launch, Plan plan, Batch batch, ProbeStart step) {
     each_cluster(launch, plan, batch, [=](Cluster& cluster) { step.start(cluster); });
 }
 
-// Two sums for each of the eight vectors, and one for all together.
-struct Moments {
-    Lanes first;
-    Lanes second;
-    f32 third;
-};
-FN Moments operator+(const Moments& a, const Moments& b) {
-    return Moments{a.first + b.first, a.second + b.second, a.third + b.third};
-}
-template <>
-constexpr bool ROUNDS<Moments> = true;
-
 // Rounds off what is below 1e-15. A mode that lives on a few vertices decays to subnormal numbers elsewhere, and those
 // slow the host down thirtyfold.
 FN Lanes coarsened(const Lanes& x) { return (x + all_lanes(1e-8f)) - all_lanes(1e-8f); }
-
-FN f32 sum_of(const Lanes& x) {
-    f32 sum = 0;
-    for (int k = 0; k < LANES; k++) {
-        sum += x.of[k];
-    }
-    return sum;
-}
-
-FN f32 highest_of(const Lanes& x) {
-    f32 highest = 0;
-    for (int k = 0; k < LANES; k++) {
-        highest = larger(highest, (f32)x.of[k]);
-    }
-    return highest;
-}
-
-FN Lanes inverse_root(const Lanes& squares) {
-    return lanes_of([&](int k) { return squares.of[k] > 0 ? 1 / sqrtf(squares.of[k]) : 0.0f; });
-}
 
 struct Probing {
     Lanes mean;  // of the newer vectors, by supply
@@ -85,7 +53,7 @@ struct Probe {
     const f32* supplies;  // and of the supplies
     const f32* inner;     // the degrees by `rest`
     const f32* centres;
-    f64 phi;
+    const f64* phis;
     f64 gain;  // the filter favours the lowest modes by e to this power
     i32 most_steps;
     f64 freshness;  // the norm of the noise that is added to the old vectors
@@ -100,7 +68,7 @@ struct Probe {
 
     // The filter damps everything above this: the threshold of the plain test, as a conductance.
     FN f64 edge_of(const Cluster& cluster) const {
-        return smaller(0.4, 2 * phi * cluster.figure(DEMAND) / cluster.figure(VOLUME));
+        return smaller(0.4, 2 * phis[cluster.index] * cluster.figure(DEMAND) / cluster.figure(VOLUME));
     }
 
     // What an entry adds to the vectors' two means, and to their squared norm.
@@ -134,13 +102,12 @@ struct Probe {
         cluster.sum(Moments{}, of_vertex, conclude);
     }
 
-    // Adds noise to the old vectors, a byte of one hash to each.
+    // Adds noise to the old vectors.
     FN void stir(Cluster& cluster) const {
         const Lanes factors = states[cluster.index].factors;
         const f32 size = (f32)(freshness * sqrt(12.0 / cluster.size()));
         auto of_vertex = [&](i32 v) {
-            const u64 bits = mix(v - cluster.begin, salt);
-            const Lanes noise = lanes_of([&](int k) { return (f32)(i32)(bits >> 8 * k & 255) / 255 - 0.5f; });
+            const Lanes noise = lane_noise(v - cluster.begin, salt);
             const Lanes stirred = factors * vectors[v] + size / sqrtf(inner[v]) * noise;
             vectors[v] = stirred;
             spare[v] = Lanes{};

@@ -9,7 +9,7 @@ constexpr f64 TINIEST = 5e-324;
 // Finds what is left of the weights and the demands once the flow has moved.
 struct Moving {
     const f32* flows;  // only arcs to higher vertices are read, so the flow is antisymmetric whatever they hold
-    f64 phi;
+    const f64* phis;
     f64 rounding;
     f64* new_weights;  // rounded down
     f64* new_demands;  // rounded up
@@ -21,6 +21,7 @@ struct Moving {
     }
 
     FN void move(Cluster& cluster) const {
+        const f64 phi = phis[cluster.index];
         auto of_arc = [&](i32 v, i32 e) {
             const f64 share = share_on(cluster, v, e);
             const f64 used = share * cluster.weight(e);
@@ -51,28 +52,4 @@ struct Moving {
 KERNEL(clusters, 1)
 void move_demands(Launch launch, Plan plan, Batch batch, Moving step) {
     each_cluster(launch, plan, batch, [=](Cluster& cluster) { step.move(cluster); });
-}
-
-// Copies the flows on arcs to higher vertices into the graph that the batch was split from.
-struct FlowRecording {
-    const i32* ids;  // each vertex's number in that graph
-    const f32* flows;
-    const i32* all_indptr;
-    const i32* all_indices;
-    f32* all_flows;
-
-    FN void record(Cluster& cluster) const {
-        auto of_arc = [&](i32 v, i32 e) {
-            const i32 u = cluster.indices[e];
-            if (u > v) {
-                all_flows[first_at_least(all_indices, all_indptr[ids[v]], all_indptr[ids[v] + 1], ids[u])] = flows[e];
-            }
-        };
-        cluster.arcs(Every{}, of_arc, DONE);
-    }
-};
-
-KERNEL(clusters, 1)
-void record_flows(Launch launch, Plan plan, Batch batch, FlowRecording step) {
-    each_cluster(launch, plan, batch, [=](Cluster& cluster) { step.record(cluster); });
 }

@@ -1,23 +1,27 @@
 // The bookkeeping of proofs. Each cluster or vertex writes its own entries only.
 
-// A wanted cluster that is still open, and whose new bound reaches `least`, is proven. A NaN reaches nothing.
+// An open cluster takes a new bound that reaches its floor, which then rises to it. The cluster is closed if that is
+// its aim or more. A NaN reaches nothing.
 struct Acceptance {
     const u8* wanted;
     const f64* new_bounds;
-    f64 least;
+    const f64* aims;
     i32 kind;  // of the certificate
+    f64* floors;
     u8* is_open;
     i32* kinds;
-    f64* bounds;
+    u8* taken;
 };
 
 KERNEL(items)
 void accept_bounds(i64 count, Acceptance step) {
     each_item(count, [=](i64 cluster) {
-        if (step.wanted[cluster] && step.is_open[cluster] && step.new_bounds[cluster] >= step.least) {
-            step.is_open[cluster] = 0;
+        const f64 bound = step.new_bounds[cluster];
+        step.taken[cluster] = step.wanted[cluster] && step.is_open[cluster] && bound >= step.floors[cluster];
+        if (step.taken[cluster]) {
+            step.is_open[cluster] = bound < step.aims[cluster];
             step.kinds[cluster] = step.kind;
-            step.bounds[cluster] = step.new_bounds[cluster];
+            step.floors[cluster] = bound;
         }
     });
 }
@@ -50,5 +54,29 @@ struct ProofRecording {
 
 KERNEL(clusters, 1)
 void record_proofs(Launch launch, Plan plan, Batch batch, ProofRecording step) {
+    each_cluster(launch, plan, batch, [=](Cluster& cluster) { step.record(cluster); });
+}
+
+// Copies the values on arcs to higher vertices into the graph that the batch was split from.
+struct EdgeRecording {
+    const i32* ids;  // each vertex's number in that graph
+    const f32* values;
+    const i32* all_indptr;
+    const i32* all_indices;
+    f32* all_values;
+
+    FN void record(Cluster& cluster) const {
+        auto of_arc = [&](i32 v, i32 e) {
+            const i32 u = cluster.indices[e];
+            if (u > v) {
+                all_values[first_at_least(all_indices, all_indptr[ids[v]], all_indptr[ids[v] + 1], ids[u])] = values[e];
+            }
+        };
+        cluster.arcs(Every{}, of_arc, DONE);
+    }
+};
+
+KERNEL(clusters, 1)
+void record_edges(Launch launch, Plan plan, Batch batch, EdgeRecording step) {
     each_cluster(launch, plan, batch, [=](Cluster& cluster) { step.record(cluster); });
 }

@@ -1,15 +1,18 @@
 """One suite for every backend. With --standin it runs on ``cuda`` alone, through the stand-in, on smaller inputs."""
 
 import os
+import sys
 import tempfile
 from collections import Counter
 from contextlib import ExitStack
 
+import numpy as np
 import pytest
 
 import gpu_expander as gx
 from bench.knobs import turned
 from gpu_expander.backends import get_backend
+from gpu_expander.verification.evidence import Evidence
 
 from .standin import module
 from .standin.arrays import LOG
@@ -34,7 +37,6 @@ def pytest_configure(config):
                 LEAST_SPAN=500,
                 RECURSION_SIZES=(100, 100),
                 TILE_WORK=1050,
-                MAX_FACTORED=40,
                 REFINE_PASSES=3,
                 TRIAL_PARTS=4,
                 MOVE_PASSES=4,
@@ -97,6 +99,18 @@ def tune():
     """tune(NAME=value) changes a constant for the rest of the test."""
     with ExitStack() as stack:
         yield lambda **values: stack.enter_context(turned(**values))
+
+
+@pytest.fixture
+def no_search(monkeypatch):
+    """The verifier has only its plain tests, and what a result has saved."""
+
+    def nothing(blocks, phis):
+        none, edges = np.zeros(blocks.count, bool), np.zeros(len(blocks.edges[0]))
+        return Evidence(none, none, np.zeros(blocks.n), edges, edges)
+
+    monkeypatch.setattr(sys.modules["gpu_expander.api.verify"], "find_evidence", nothing)
+    monkeypatch.setattr("gpu_expander.verification.judge.is_routable", lambda *arguments: False)
 
 
 @pytest.fixture

@@ -6,7 +6,6 @@ import numpy as np
 import scipy.sparse
 
 from ..backends.base import Array, to_host
-from ..certificates.kinds import has_step
 from ..errors import InputError
 from ..graphs.graph import Graph
 from ..graphs.vertex_data import places_among, require_all
@@ -37,12 +36,16 @@ def aligned(result: Decomposition, graph: Graph) -> Decomposition:
     places = places_in(result, graph)
     if places is None:
         return result
-    demands, parts, flows = map(to_host, (result._source.demands, result._parts, result._flows))
+    demands, parts, flows, conductances = map(
+        to_host, (result._source.demands, result._parts, result._flows, result._conductances)
+    )
+    upper = scipy.sparse.triu(graph.to_scipy(), format="csr").tocoo()
+    tails, heads = places[upper.row], places[upper.col]
+    ranks = np.argsort(np.lexsort((np.maximum(tails, heads), np.minimum(tails, heads))))
     if flows is not None and len(flows) == graph.num_edges:
-        upper = scipy.sparse.triu(graph.to_scipy(), format="csr").tocoo()
-        tails, heads = places[upper.row], places[upper.col]
-        ranks = np.argsort(np.lexsort((np.maximum(tails, heads), np.minimum(tails, heads))))
         flows = np.where(tails < heads, 1, -1) * flows[ranks]
+    if conductances is not None and len(conductances) == graph.num_edges:
+        conductances = conductances[ranks]
     tails, heads, weights = map(to_host, result._source.cut)
     ends = np.argsort(places)[np.array([tails, heads])]
     cut = (ends.min(axis=0), ends.max(axis=0), weights)
@@ -51,6 +54,7 @@ def aligned(result: Decomposition, graph: Graph) -> Decomposition:
         labels=to_host(result.labels)[places],
         _parts=None if parts is None else np.argsort(places)[parts[places]],
         _flows=flows,
+        _conductances=conductances,
         _centres=None if result._centres is None else to_host(result._centres)[places],
         _source=replace(
             result._source, names=graph.names, cut=cut, demands=None if demands is None else demands[places]
@@ -58,15 +62,9 @@ def aligned(result: Decomposition, graph: Graph) -> Decomposition:
     )
 
 
-def carried_over(result: Decomposition, graph: Graph) -> tuple[Array, Array | None, Array | None]:
-    """The labels, the routing certificates' parts and the demands of a result, for a graph that may have lost vertices.
-
-    Outside clusters that were proven by routing, the parts are -1.
-    """
-    labels, parts, demands = map(to_host, (result.labels, result._parts, result._source.demands))
-    if parts is not None:
-        parts = np.where(has_step(to_host(result._kinds).astype(int), "ROUTING")[labels], parts, -1)
-    places = places_in(result, graph)
+def carried_over(result: Decomposition, graph: Graph) -> tuple[Array, Array | None]:
+    """The labels and the demands of a result, for a graph that may have lost vertices."""
+    labels, demands, places = to_host(result.labels), to_host(result._source.demands), places_in(result, graph)
     if places is None:
-        return labels, parts, demands
-    return labels[places], None if parts is None else parts[places], None if demands is None else demands[places]
+        return labels, demands
+    return labels[places], None if demands is None else demands[places]

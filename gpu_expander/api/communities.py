@@ -69,7 +69,7 @@ def communities(
         hint = None if k is None else _hint_on_components(whole, k)
         if phi is None:
             return replace(report(problem, bound_clusters(whole, labels, run), None, began), _hint=hint)
-        given, aim = Given(labels, whole.components(labels)[0], None), problem.to_prove(phi)
+        given, aim = Given(labels, whole.components(labels)[0]), problem.to_prove(phi)
         done = expander_decomposition(whole, aim, run, keep_whole(whole, given, aim, None, run))
         assert done is not None
         raise_bounds(split(whole, done.anchors), done, run)

@@ -6,8 +6,7 @@ from typing import Any
 
 from ..backends.base import Array
 from ..backends.portable import Portable
-from ..certificates.certify import Claim
-from ..certificates.kinds import Kind
+from ..certificates.kinds import Kind, Step, has_step
 from ..cuts.one_cut import most_balanced_cuts
 from ..cuts.rooted_tree import rooted_tree_bal_cut
 from ..decomposition.cut_or_prune import Active, Pruning, cut_or_prune
@@ -140,7 +139,7 @@ def balanced_cut_prune(
         )
         anchors, done = _prune_giant(problem, problem.to_prove(phi), r or STAGES)
         a = heaviest_piece(problem, anchors)
-        kind = Kind(int(done.kinds[a][0])) if whole.n else Kind.TRIVIAL
+        kind = Kind(int(done.proofs.kinds[a][0])) if whole.n else Kind.TRIVIAL
         pruned = kind != Kind.NONE and total(be, whole.demands * a) >= total(be, whole.demands * ~a)
         if not pruned:
             a = _balance_pieces(problem, anchors)
@@ -150,7 +149,7 @@ def balanced_cut_prune(
         outcome = (
             "undecided" if alpha > limit else "prune" if pruned else "cut" if cut.balance >= 1 / 3 else "undecided"
         )
-        bound = float(problem.bounds_reaching(done.bounds[a][:1], phi)[0]) if pruned and whole.n else math.inf
+        bound = float(problem.bounds_reaching(done.proofs.bounds[a][:1], phi)[0]) if pruned and whole.n else math.inf
         return CutOrPrune(
             outcome=outcome,
             a=problem.output(which(be, a)),
@@ -160,7 +159,7 @@ def balanced_cut_prune(
             bound=bound if outcome == "prune" else None,
             certificate=str(KIND_NAMES[kind]) if outcome == "prune" else None,
             failure_probability=problem.run.failure_probability
-            if outcome == "prune" and "LANCZOS" in kind.name
+            if outcome == "prune" and has_step(kind, Step.LANCZOS)
             else 0.0,
         )
 
@@ -181,7 +180,7 @@ def _prune_giant(problem: Problem, phi: float, stages: int) -> tuple[Array, Part
     # z falls geometrically from half the demand to that of an average vertex.
     schedule = [0.5 * max(active.batch.n / 2, 1) ** (-(stage + 1) / stages) for stage in range(stages)]
     while active.batch.count:
-        pieces, _ = cut_or_prune(active, Pruning(Claim(phi), find, schedule, done), run)
+        pieces, _ = cut_or_prune(active, Pruning(phi, find, schedule, done), run)
         pieces.batch.run("write_anchors", ids=pieces.batch.ids, out=anchors)
         active = pieces.without_new()
     return anchors, done

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from ..backends import backend_holding
-from ..certificates.factorisation import MEMORY_LIMIT
-from ..decomposition.budget import GIVE_UP, highest_phi
+from ..certificates.confirmation import MEMORY_LIMIT
+from ..decomposition.budget import highest_phi
 from ..decomposition.given import Given, keep_whole
 from ..decomposition.outer import expander_decomposition
 from ..decomposition.partition import Partition
-from ..decomposition.thorough import enlarge_clusters
 from ..engine.primitives import scatter_add
+from ..engine.run import thorough_budget
 from ..errors import InputError, positive_number, whole_number
 from ..graphs.graph import as_graph
 from ..graphs.problem import Problem, plan_for, posed
@@ -59,7 +59,7 @@ def decompose(
         epsilon: A budget for the summed boundary weight over the total demand. It always holds, and phi is
             raised as far as it allows.
         r: The depth of the j-tree recursion. By default it follows the graph's size.
-        effort: ``"thorough"`` spends several times as long on flows, and cuts far fewer edges on roads and meshes.
+        effort: ``"thorough"`` runs again with a larger budget of work for each proof, and keeps the lighter cut.
         progress: Called with the number of vertices proven so far and the number in all. A search for
             ``epsilon`` and a thorough run count up several times.
         deterministic: Confirm every randomised test by a factorisation on the host, so that ``failure_probability``
@@ -80,10 +80,10 @@ def decompose(
         raise InputError("give phi or epsilon, not both")
     if effort not in EFFORTS:
         raise InputError(f"effort must be {' or '.join(EFFORTS)}, not {effort!r}")
-    began, labels, parts = time.perf_counter(), None, None
+    began, labels = time.perf_counter(), None
     if isinstance(within, Decomposition):
         graph = as_graph(graph)
-        labels, parts, earlier_demands = carried_over(within, graph)
+        labels, earlier_demands = carried_over(within, graph)
         phi = (min(within.phi, 1e308) or None) if phi is None else phi
         demands = earlier_demands if demands is None else demands
     elif within is not None:
@@ -94,14 +94,14 @@ def decompose(
     else:
         epsilon = positive_number("epsilon", epsilon)
     memory_limit = whole_number("memory_limit", memory_limit)
-    runs = (1 if effort == "default" else 6) * (1 if epsilon is None else 4)  # As docs/performance.md measures.
+    runs = (1 if effort == "default" else 4) * (1 if epsilon is None else 4)  # As docs/performance.md measures.
     with posed(graph, demands, backend, seed, plan_for(r), runs) as problem:
         problem.run.progress = progress or problem.run.progress
         problem.run.memory_limit = memory_limit if deterministic else None
         if labels is None:
             return _with_hint(solve(problem, phi, epsilon, effort, began))
-        labels, parts = (None if each is None else problem.be.asarray(each.astype("int32")) for each in (labels, parts))
-        return solve(problem, phi, epsilon, effort, began, Given(labels, problem.batch.components(labels)[0], parts))
+        labels = problem.be.asarray(labels.astype("int32"))
+        return solve(problem, phi, epsilon, effort, began, Given(labels, problem.batch.components(labels)[0]))
 
 
 def _with_hint(result: Decomposition) -> Decomposition:
@@ -124,22 +124,27 @@ def _with_hint(result: Decomposition) -> Decomposition:
 def solve(
     problem: Problem, phi: float | None, epsilon: float | None, effort: str, began: float, given: Given | None = None
 ) -> Decomposition:
-    graph, run, is_thorough = problem.batch, problem.run, effort != "default"
+    graph, run = problem.batch, problem.run
 
     def solver(phi: float, start: Partition | None, allowance: float) -> Partition | None:
-        start, allowance = (None, GIVE_UP * allowance) if is_thorough else (start, allowance)
         start = start if given is None else keep_whole(graph, given, phi, start, run)
-        done = expander_decomposition(graph, phi, run, start, allowance)
-        if done is not None and is_thorough:
-            enlarge_clusters(graph, phi, done, run)
-        return done
+        return expander_decomposition(graph, phi, run, start, allowance)
 
-    done: Partition | None
-    if epsilon is not None:
-        done, phi = highest_phi(problem, epsilon, solver, is_thorough, given and given.pieces), None
-    else:
+    def once() -> Partition:
+        if epsilon is not None:
+            return highest_phi(problem, epsilon, solver, given and given.pieces)
         assert phi is not None
         done = solver(problem.to_prove(phi), None, math.inf)
-    assert done is not None
+        assert done is not None
+        return done
+
+    def shortfall(done: Partition) -> float:
+        """What the run is to make least."""
+        return problem.boundary(done.anchors) if epsilon is None else -float(done.proofs.bounds.min())
+
+    done = once()
+    if effort != "default" and len(graph.indices) and shortfall(done):
+        run.budget = thorough_budget()
+        done = min(done, once(), key=shortfall)
     result = report(problem, done, phi, began)
     return result if given is None else replace(result, _within=count_whole(problem, given, done))

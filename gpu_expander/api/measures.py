@@ -6,35 +6,35 @@ from typing import Any
 
 from ..backends.base import Array
 from ..backends.portable import Portable
-from ..certificates.certify import Claim, certify
-from ..certificates.kinds import Kind
-from ..certificates.small import MAX_ENUMERATED, exact_bounds
-from ..certificates.transport import prove_by_transport
+from ..certificates.enumeration import MAX_ENUMERATED, exact_bounds
+from ..certificates.kinds import Kind, Step, has_step
+from ..certificates.ladder import certify
+from ..certificates.transport import by_transport
 from ..certificates.tree import worst_tree_cuts
+from ..certificates.verdict import Claim
 from ..csr.assembly import first_true
 from ..csr.edges import plain_array
 from ..cuts.sparsest import candidate_cuts
+from ..decomposition.bounds import best_bounds
 from ..engine.batch import Batch
 from ..engine.exact import shift
 from ..engine.primitives import count_true, number_groups, take, total, which
 from ..engine.regroup import split
-from ..engine.run import Run
+from ..engine.run import Budget, Run
 from ..errors import InputError
 from ..graphs.problem import TINY, Problem, posed
 from ..graphs.vertex_data import in_vertex_order
 from .fallback import falls_back
 from .result import KIND_NAMES
 
-BOUND_ATTEMPTS = 10
-"""Spectral tests below the estimate of the second eigenvalue: ever longer steps down, and then bisection."""
+BOUND_ATTEMPTS = 6
+"""After the first climb of the ladder, so many more bisect between its bound and the sparsest cut."""
 BOUND_CLOSENESS = 0.94
 """The search ends when the bound is this share of a value that failed."""
-TRANSPORT_REACH = 8.0
-"""Transport is not tried above this multiple of the spectral bound. Flows gain about half as much."""
-TRANSPORT_PATIENCE = 3
-"""How many times as long as in a decomposition a search for a flow goes on."""
-TRANSPORT_ATTEMPTS = 5
-"""Bisections between the spectral bound and the sparsest cut, which leave a gap of 8% at most."""
+BOUND_REACH = 8.0
+"""It does not look above this multiple of the first bound. Transport gains about half as much."""
+BOUND_BUDGET = Budget(factoring=3000.0, patience=3.0)
+"""There is only one cluster to prove, so it gets more than in any decomposition."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,47 +156,35 @@ def sparsity_bounds(graph: Any, demands: Any = None, *, backend: str = "auto", s
         if count_true(be, whole.demands * ~inner > 0):
             return SparsityBounds(0.0, 0.0, measure(problem, inner), "exact", 0.0)
         batch = split(whole, be.xp.where(inner, anchors, -1))
-        bound, kind, sides = _bound_connected(problem, batch)
+        bound, kind, sides = _bound_quickly(batch, problem.run)
         cut = min((measure(problem, lift(problem, batch, side)) for side in sides), key=lambda cut: cut.sparsity)
-        bound, kind = _raise_by_transport(batch, bound, kind, problem.scaled(cut.sparsity), problem.run)
-        risk = problem.run.failure_probability if "LANCZOS" in kind.name else 0.0
+        bound, kind = _raise_bound(batch, bound, kind, problem.scaled(cut.sparsity), problem.run)
+        risk = problem.run.failure_probability if has_step(kind, Step.LANCZOS) else 0.0
         return SparsityBounds(float(problem.unscaled_bounds(bound)[0]), cut.sparsity, cut, str(KIND_NAMES[kind]), risk)
 
 
-def _bound_connected(problem: Problem, batch: Batch) -> tuple[Array, Kind, list[Array]]:
-    run = problem.run
+def _bound_quickly(batch: Batch, run: Run) -> tuple[Array, Kind, list[Array]]:
+    """A first bound on a connected graph, its kind, and one side of each of some sparse cuts."""
     if batch.n <= MAX_ENUMERATED:
         side = batch.per_vertex()
         return exact_bounds(batch, side), Kind.EXACT, [side > 0]
     bound, side = worst_tree_cuts(batch)
     if len(batch.indices) == 2 * (batch.n - 1):
         return bound, Kind.TREE, [side]
-    others, quotients = candidate_cuts(batch, run)
-    # The plain test proves half of the quotient at most, and a centre up to twice as much.
-    kind, high = Kind.TREE, float(quotients[0])
-    for attempt in range(BOUND_ATTEMPTS):
-        low = float(bound[0])
-        if not low < BOUND_CLOSENESS * high:
-            break
-        phi = max(math.sqrt(low) * math.sqrt(high), high * BOUND_CLOSENESS ** (2 + attempt) ** 2)
-        verdict = certify(batch, Claim(phi), run)
-        if bool(verdict.proven[0]):
-            bound, kind = verdict.bounds, Kind(int(verdict.kinds[0]))
-        else:
-            high = phi
-    return bound, kind, [side, *others]
+    proofs = best_bounds(batch, bound, BOUND_BUDGET, run).proofs
+    return proofs.bounds, Kind(int(proofs.kinds[0])) or Kind.TREE, [side, *candidate_cuts(batch, run)]
 
 
-def _raise_by_transport(batch: Batch, bound: Array, kind: Kind, sparsest: float, run: Run) -> tuple[Array, Kind]:
-    high = min(sparsest, TRANSPORT_REACH * float(bound[0]))
-    for _ in range(TRANSPORT_ATTEMPTS):
+def _raise_bound(batch: Batch, bound: Array, kind: Kind, sparsest: float, run: Run) -> tuple[Array, Kind]:
+    high = min(sparsest, BOUND_REACH * float(bound[0]))
+    for _ in range(BOUND_ATTEMPTS):
         low = float(bound[0])
         if not TINY < low < BOUND_CLOSENESS * high:
             break
         phi = math.sqrt(low) * math.sqrt(high)
-        verdict, _ = prove_by_transport(batch, phi, run, TRANSPORT_PATIENCE)
+        verdict = certify(batch, Claim.of(batch, phi, BOUND_BUDGET), run, by_transport)
         if count_true(run.be, verdict.proven):
-            bound, kind = verdict.bounds, Kind(int(verdict.kinds[0]))
+            bound, kind = verdict.proofs.bounds, Kind(int(verdict.proofs.kinds[0]))
         else:
             high = phi
     return bound, kind

@@ -4,7 +4,7 @@ import math
 import time
 
 from ..backends.base import Array
-from ..certificates.kinds import has_step
+from ..certificates.kinds import Step, has_step
 from ..decomposition.given import Given
 from ..decomposition.partition import Partition
 from ..engine.batch import Batch
@@ -23,19 +23,24 @@ def count_whole(problem: Problem, given: Given, done: Partition) -> tuple[int, i
 
 def report(problem: Problem, done: Partition, phi: float | None, began: float) -> Decomposition:
     """Without a phi, the result states its lowest bound."""
-    be, graph, run = problem.be, problem.graph, problem.run
+    be, graph, run, proofs = problem.be, problem.graph, problem.run, done.proofs
     labels, firsts, _, _ = number_groups(be, done.anchors)
-    kinds, bounds = take(be, done.kinds, firsts), take(be, done.bounds, firsts)
+    kinds, bounds = take(be, proofs.kinds, firsts), take(be, proofs.bounds, firsts)
     if phi is not None:
         bounds = problem.bounds_reaching(bounds, phi)
     else:
         bounds = problem.unscaled_bounds(bounds)
         phi = float(bounds.min()) if len(firsts) else math.inf
-    random = count_true(be, has_step(kinds, "LANCZOS"))
+    random = count_true(be, has_step(kinds, Step.LANCZOS))
     arcs = crossing_arcs(problem.batch, labels)[0]
     tails, heads = rows_of(be, problem.batch.indptr, arcs), take(be, problem.batch.indices, arcs)
     once = which(be, tails < heads)
     out = problem.output
+    edges = {
+        step: out(_on_edges(problem.batch, values))
+        for step, values in proofs.edges.items()
+        if count_true(be, has_step(kinds, step))
+    }
     source = Source(
         names=graph.names,
         first_number=graph._first_number,
@@ -53,16 +58,17 @@ def report(problem: Problem, done: Partition, phi: float | None, began: float) -
         backend=be.name,
         stages=run.stages,
         _kinds=out(kinds),
-        _parts=None if done.parts is None else out(done.parts),
+        _parts=None,
         _source=source,
-        _flows=None if done.flows is None else out(_edge_flows(problem.batch, done.flows)),
-        _centres=out(done.centres),
+        _flows=edges.get(Step.TRANSPORT),
+        _conductances=edges.get(Step.SINKS),
+        _centres=out(proofs.centres),
         seconds=time.perf_counter() - began,
         _strays=done.strays,
         notes=tuple(graph.notes),
     )
 
 
-def _edge_flows(graph: Batch, flows: Array) -> Array:
+def _on_edges(graph: Batch, values: Array) -> Array:
     """Those on the arcs to higher vertices."""
-    return take(graph.be, flows, which(graph.be, graph.tails() < graph.indices))
+    return take(graph.be, values, which(graph.be, graph.tails() < graph.indices))

@@ -61,7 +61,7 @@ class Decomposition(Portable):
     stages: dict[str, Stage]
     _kinds: Array
     _parts: Array | None
-    """Each vertex's part in a routing certificate, as the part's lowest vertex."""
+    """Each vertex's part in a routing certificate of format versions 1 to 3, as the part's lowest vertex."""
     _source: Source
     _flows: Array | None = None
     """For each edge (u, v), u < v, in sorted order: the signed share of it that a transport certificate's flow uses."""
@@ -70,11 +70,13 @@ class Decomposition(Portable):
     notes: tuple[str, ...] = ()
     """What was assumed, dropped or merged when the input was read."""
     _centres: Array | None = None
-    """Each vertex's share of the centre of its cluster's spectral test, or of its part's; zero for the plain test."""
+    """Each vertex's share as a sink, or of the centre of a spectral test; zero for the plain test."""
     _strays: int = 0
     """How many more connected pieces than clusters there are. Only a given number of communities can force any."""
     _hint: str | None = None
     """What a newcomer should know about this result."""
+    _conductances: Array | None = None
+    """For each edge, as ``_flows`` has them: what the flows to a cluster's sinks follow."""
 
     @property
     def num_clusters(self) -> int:
@@ -155,6 +157,7 @@ class Decomposition(Portable):
             "parts": self._parts,
             "flows": self._flows,
             "centres": self._centres,
+            "conductances": self._conductances,
             "demands": source.demands,
             **dict(zip(archive.CUT_ARRAYS, source.cut, strict=True)),
         }
@@ -163,9 +166,10 @@ class Decomposition(Portable):
     @classmethod
     def _of_archive(cls, about: dict[str, Any], arrays: dict[str, Array]) -> "Decomposition":
         check_result(about, arrays)
-        for name, least in (("flows", -1), ("centres", 0)):
-            if name in arrays and not ((arrays[name] >= least) & (arrays[name] <= 1)).all():
-                raise ValueError(f"{name} does not fit the rest: it must hold shares from {least} to 1")
+        for name, least, most in (("flows", -1, 1), ("centres", 0, 1), ("conductances", 0, math.inf)):
+            if name in arrays and not ((arrays[name] >= least) & (arrays[name] <= most)).all():
+                what = "shares" if most == 1 else "numbers"
+                raise ValueError(f"{name} does not fit the rest: it must hold {what} from {least} to {most}")
         tails, heads, weights = (arrays[name] for name in archive.CUT_ARRAYS)
         source = Source(
             about["names"], int(about["first_number"]), int(about["edges"]), float(about["total_weight"]),
@@ -189,6 +193,7 @@ class Decomposition(Portable):
             notes=tuple(about.get("notes", ())),
             _strays=int(about.get("strays", 0)),
             _hint=about.get("hint"),
+            _conductances=arrays.get("conductances"),
         )
 
     @property

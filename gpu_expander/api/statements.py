@@ -7,8 +7,8 @@ import scipy.sparse
 from scipy.sparse.csgraph import connected_components
 
 from ..backends.base import Array, to_host
-from ..certificates.kinds import Kind, has_step
-from ..certificates.small import MAX_ENUMERATED
+from ..certificates.enumeration import MAX_ENUMERATED
+from ..certificates.kinds import Kind, Step, has_step
 from ..engine.run import FAILURE_PROBABILITY
 from ..errors import InputError
 from ..graphs.graph import Graph
@@ -66,7 +66,7 @@ def differences(result: Decomposition, graph: Graph) -> list[str]:
     found += _among(
         (kinds == Kind.DISCONNECTED) & (np.bincount(owners) == 1), "are stated to be disconnected, and are not"
     )
-    random = int(has_step(kinds, "LANCZOS").sum())
+    random = int(has_step(kinds, Step.LANCZOS).sum())
     if result.failure_probability < min(random * FAILURE_PROBABILITY, 1) * (1 - TOLERANCE):
         found.append(f"failure_probability is {result.failure_probability:g}, but {random:,} proof(s) are randomised")
     return found + _among((kinds == Kind.EXACT) & (largest > MAX_ENUMERATED), "are too large for an exact certificate")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..backends.base import Array, to_host
-from ..certificates.small import MAX_ENUMERATED, exact_bounds
+from ..certificates.enumeration import MAX_ENUMERATED, exact_bounds
 from ..certificates.tree import worst_tree_cuts
 from ..cuts.one_cut import measure_sides
 from ..cuts.sparsest import candidate_cuts
@@ -88,7 +88,7 @@ def _measure(problem: Problem, labels: Array, count: int) -> list[Array]:
     outer = xp.where(boundaries > 0, boundaries / demands, 0.0)
 
     cores = Cores(graph, labels)
-    bounds = bound_cores(graph, cores, problem.run).bounds
+    bounds = bound_cores(graph, cores, problem.run).proofs.bounds
     sparsest = cores.per_cluster(_sparsest_cuts(cores.batch, problem.run), math.inf, 0.0)
     # The cores' clusters go by their first vertices, and the table by label.
     firsts = cores.clusters.anchors
@@ -112,7 +112,7 @@ def _sparsest_cuts(batch: Batch, run: Run) -> Array:
 
     def search(large: Batch) -> list[Array]:
         lowest = measure_sides(large, worst_tree_cuts(large)[1])[1]
-        for side in candidate_cuts(large, run).sides:
+        for side in candidate_cuts(large, run):
             lowest = xp.minimum(lowest, measure_sides(large, side)[1])
         return [lowest]
 

@@ -11,20 +11,21 @@ import numpy as np
 
 from ..backends import NumpyBackend
 from ..backends.base import to_host
-from ..certificates.factorisation import MEMORY_LIMIT, too_large
-from ..certificates.kinds import has_step
+from ..certificates.confirmation import MEMORY_LIMIT, too_large
+from ..certificates.kinds import Step, has_step
 from ..engine.primitives import LARGEST
 from ..errors import InputError, positive_number, whole_number
 from ..graphs.graph import Graph, as_graph
 from ..graphs.problem import centre, read_demands
 from ..graphs.vertex_data import label_array
 from ..verification.cluster import Vector
+from ..verification.evidence import Evidence
 from ..verification.inertia import TooLargeError
 from ..verification.partition import Hints, judge_partition
 from ..verification.proofs import SpectralTest
 from ..verification.scaled import Scaled
 from .alignment import aligned
-from .finder import KernelFinder
+from .finder import find_evidence
 from .hierarchy import Hierarchy
 from .result import Decomposition
 from .statements import agree, bound_differences, check_form, contracted, differences, graph_differences
@@ -200,7 +201,7 @@ def _verify(
         test = SpectralTest(seed, scaled.fingerprint(numbers, phis), memory_limit if deterministic else None)
         try:
             status, cuts = judge_partition(
-                scaled, numbers, phis, test, KernelFinder(), hints, progress or (lambda *_: None)
+                scaled, numbers, phis, test, find_evidence, hints, progress or (lambda *_: None)
             )
         except TooLargeError as error:
             raise too_large(error.args[0], error.args[1], memory_limit) from None
@@ -215,14 +216,18 @@ def _verify(
 
 
 def _hints(result: Decomposition, graph: Graph, phis: Vector) -> Hints:
-    labels, kinds, flows, parts = map(to_host, (result.labels, result._kinds, result._flows, result._parts))
-    if flows is not None and len(flows) != graph.num_edges:
-        flows = None
-    is_moved, is_routed = (has_step(kinds.astype(int), step)[labels] for step in ("TRANSPORT", "ROUTING"))
+    labels, kinds, parts = map(to_host, (result.labels, result._kinds, result._parts))
+
+    def marked(step: Step) -> Vector:
+        flags: Vector = has_step(kinds.astype(int), step)[labels]
+        return flags
+
+    def stored(values: Any, length: int) -> Vector:
+        return np.zeros(length, np.float32) if values is None or len(values) != length else to_host(values)
+
+    flows, conductances = (stored(each, graph.num_edges) for each in (result._flows, result._conductances))
+    is_routed, centres = marked(Step.ROUTING), stored(result._centres, len(labels))
+    evidence = Evidence(marked(Step.TRANSPORT) & ~is_routed, marked(Step.SINKS), centres, flows, conductances)
     # A flow that was found for a higher phi uses a smaller share of each edge at this one.
     easing = np.minimum(phis / to_host(result.bounds), 1)[labels]
-    centres = np.zeros(len(labels)) if result._centres is None else to_host(result._centres)
-    run_phi = min(result.phi, float(phis.min(initial=LARGEST)))
-    return Hints(
-        run_phi, is_moved & (flows is not None), is_routed & (parts is not None), flows, easing, parts, centres
-    )
+    return Hints(evidence, easing, None if parts is None else np.where(is_routed, parts, -1))

@@ -40,7 +40,7 @@ class Call(NamedTuple):
     size: int
     """How many items, entries, teams, values, arcs or clusters it runs on."""
     structs: tuple[Bound, ...]
-    """The Matrix of a kernel on arcs, or the Launch, the Plan and the Batch of one on clusters."""
+    """The Matrix of a kernel on arcs, or the Launch, the Plan, the Batch and any Pattern of one on clusters."""
     own: dict[str, Any]
 
 

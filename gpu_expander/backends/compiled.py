@@ -47,7 +47,7 @@ class CompiledBackend(Backend):
         step = call.signature.step
         if call.signature.shape != "clusters" or step is None:
             return {}
-        vertices = len(call.structs[-1].fields["demands"])
+        vertices = len(call.structs[2].fields["demands"])
         return {
             field.name: self.xp.empty(field.size * (vertices if field.per_vertex else call.size), "uint8")
             for field in step.fields
@@ -78,9 +78,9 @@ class CompiledBackend(Backend):
 
     def _step_clusters(self, call: Call, trailing: list[Any]) -> None:
         """A launch takes every cluster many phases on. It ends after a stride of them, so that Ctrl-C is seen."""
-        signature, (first, plan, batch) = call.signature, call.structs
+        signature, (first, plan, *graph) = call.signature, call.structs
         launch = self._pack(first.struct, first.fields)
-        arguments = [launch, self._packed(plan), self._packed(batch), *trailing]
+        arguments = [launch, self._packed(plan), *map(self._packed, graph), *trailing]
         if 0 < signature.phases <= launch.stride:  # It ends soon enough, so there is no need to wait and look.
             launch.stride = 1 if signature.phases == 1 else ENDLESS
             return self.launch(signature, launch.count, arguments)

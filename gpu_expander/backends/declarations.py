@@ -21,6 +21,7 @@ _STRUCT = re.compile(r"^struct (\w+) \{\n(.*?)^\};", re.MULTILINE | re.DOTALL)
 _FIELD = re.compile(r"^    (?!static |using |typedef )(\w[^(){}=;/]*);", re.MULTILINE)
 _CONSTANT = re.compile(r"^constexpr int (\w+) = (\w+);", re.MULTILINE)
 _SCRATCH = re.compile(r"(PerVertex|PerCluster)<(\w+)(?:, (\w+))?> (\w+)")
+_WORKSPACE = re.compile(r"Workspace<(\w+)> (\w+)")
 _PLAIN = re.compile(r"(const )?(\w+)(\*?) (\w+)(?:\[(\w+)\])?")
 
 
@@ -31,6 +32,7 @@ class Value(NamedTuple):
     dtype: str
     is_array: bool
     is_written: bool
+    """Whether it is an output. A workspace is written too, but holds no result."""
 
 
 class Scratch(NamedTuple):
@@ -66,8 +68,8 @@ class Signature:
     @cached_property
     def step(self) -> Struct | None:
         """The struct of the kernel's own parameters, unless they are plain."""
-        trailing = self.parameters[3 if self.shape == "clusters" else 1 :]
-        return trailing[0] if trailing and isinstance(trailing[0], Struct) else None
+        last = self.parameters[-1]
+        return last if len(self.parameters) > 1 and isinstance(last, Struct) else None
 
     @cached_property
     def own(self) -> tuple[Value, ...]:
@@ -104,6 +106,8 @@ class Declarations:
         if scratch := _SCRATCH.fullmatch(declared):
             per, kind, entries, name = scratch.groups()
             return Scratch(name, per == "PerVertex", self.layout(kind)[0] * self._number(entries))
+        if workspace := _WORKSPACE.fullmatch(declared):
+            return Value(workspace[2], _DTYPES[workspace[1]], is_array=True, is_written=False)
         return _value(declared)
 
     def layout(self, kind: str) -> tuple[int, int]:

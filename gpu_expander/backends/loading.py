@@ -16,8 +16,8 @@ from .nvrtc import is_ptx, target_for
 from .source import units
 
 RARE_UNITS = (
-    ("transport", "probing", "draining"),
-    ("routing", "routing_search", "supply_flow"),
+    ("transport", "draining"),
+    ("relaxation", "supply_flow"),
     ("agglomeration", "modularity_moves", "normalized_moves"),
     ("sparsification",),
 )

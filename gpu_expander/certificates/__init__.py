@@ -1,6 +1,6 @@
 """Checked lower bounds on the sparsity of each cluster of a batch. Nothing else may finish a cluster.
 
-``certify`` tries them, cheapest first. docs/proofs.md gives the argument and the rounding margin of each.
+``ladder`` tries them, cheapest first. docs/proofs.md gives the argument and the rounding margin of each.
 
-May import: backends, engine, trees, cuts.
+May import: backends, engine, factors, trees, cuts.
 """

@@ -1,6 +1,6 @@
-"""The kinds of certificate, and the margins that they leave for rounding."""
+"""The kinds of certificate, their steps, and the margins that they leave for rounding."""
 
-from enum import IntEnum
+from enum import Flag, IntEnum, auto
 
 from ..backends.base import Array
 from ..engine.batch import Batch
@@ -9,6 +9,8 @@ EPSILON = 2.0**-52
 
 
 class Kind(IntEnum):
+    """Saved results hold these numbers."""
+
     NONE = 0
     TRIVIAL = 1
     EXACT = 2
@@ -23,11 +25,37 @@ class Kind(IntEnum):
     TRANSPORT_ROUTING_LANCZOS = 11
     DISCONNECTED = 12
     """Demand lies in more than one connected piece, so the sparsity is exactly zero."""
+    SINKS = 13
 
 
-def has_step(kinds: Array, step: str) -> Array:
-    """Which of these kinds have a step such as LANCZOS among theirs."""
-    bits = sum(1 << kind for kind in Kind if step in kind.name)
+class Step(Flag):
+    """The steps of a proof that need something to be kept, or said."""
+
+    LANCZOS = auto()
+    """It rests on chance."""
+    TRANSPORT = auto()
+    """It needs a flow."""
+    SINKS = auto()
+    """It needs conductances, and has its sinks as its centre."""
+    ROUTING = auto()
+    """It needs parts. Only results of format versions 1 to 3 have it."""
+
+
+STEPS = {
+    Kind.LANCZOS: Step.LANCZOS,
+    Kind.SINKS: Step.SINKS,
+    Kind.TRANSPORT: Step.TRANSPORT,
+    Kind.TRANSPORT_LANCZOS: Step.TRANSPORT | Step.LANCZOS,
+    Kind.ROUTING: Step.ROUTING,
+    Kind.ROUTING_LANCZOS: Step.ROUTING | Step.LANCZOS,
+    Kind.TRANSPORT_ROUTING: Step.TRANSPORT | Step.ROUTING,
+    Kind.TRANSPORT_ROUTING_LANCZOS: Step.TRANSPORT | Step.ROUTING | Step.LANCZOS,
+}
+
+
+def has_step(kinds: Array | int, step: Step) -> Array:
+    """Which of these kinds have that step."""
+    bits = sum(1 << kind for kind, steps in STEPS.items() if step in steps)
     return ((bits >> kinds) & 1) == 1
 
 

@@ -10,15 +10,15 @@ from collections.abc import Iterator
 
 from ..backends.base import Array
 from ..engine.batch import Batch
-from ..engine.primitives import count_true
-from ..engine.run import Run
+from ..engine.primitives import count_true, take
 from ..engine.tuned import Tuned
-from .certify import Claim, Verdict, certify
-from .kinds import EPSILON, Kind, has_step
+from ..factors.pattern import Pattern
+from .kinds import EPSILON, Kind, Step, has_step
 from .modes import PROBE_STEPS, Modes
-
-HINTS = 3
-"""How many vectors :meth:`Search.hints` gives."""
+from .narrow import try_inertia, with_patterns
+from .quick import by_quick_bounds
+from .verdict import Claim, Verdict
+from .wide import try_lanczos
 
 TRANSPORT_ROUNDS: Tuned[int] = 36
 """The most rounds of one search."""
@@ -36,7 +36,7 @@ DRAIN_LOADS: Tuned[tuple[float, float]] = (0.85, 0.95)
 """The shares of an edge above which it loses conductance, and at which its flow is capped: fuller ones slow Lanczos."""
 
 
-def move_demands(batch: Batch, flows: Array, phi: float) -> Batch:
+def move_demands(batch: Batch, flows: Array, phis: Array) -> Batch:
     """What the flows leave of the wanted clusters. If that is a phi-expander, so is the cluster.
 
     Where a flow fills an edge or is not finite, the cluster is no longer wanted.
@@ -45,7 +45,7 @@ def move_demands(batch: Batch, flows: Array, phi: float) -> Batch:
     batch.run(
         "move_demands",
         flows=flows,
-        phi=phi,
+        phis=phis,
         rounding=4 * EPSILON,
         new_weights=weights,
         new_demands=demands,
@@ -54,37 +54,46 @@ def move_demands(batch: Batch, flows: Array, phi: float) -> Batch:
     return batch.reweighted(weights, demands).where(sound)
 
 
-def accept_moved(verdict: Verdict, moved: Verdict, phi: float) -> None:
-    """Prove the clusters whose moved instances are proven at phi. The rule gives them phi and no more."""
-    xp = verdict.batch.be.xp
-    bounds, kinds = xp.minimum(moved.bounds, phi), moved.kinds
-    random, routed = has_step(kinds, "LANCZOS"), has_step(kinds, "ROUTING")
-    verdict.accept(routed & random, Kind.TRANSPORT_ROUTING_LANCZOS, bounds, phi)
-    verdict.accept(routed, Kind.TRANSPORT_ROUTING, bounds, phi)
-    verdict.accept(random, Kind.TRANSPORT_LANCZOS, bounds, phi)
-    verdict.accept(moved.proven, Kind.TRANSPORT, bounds, phi)
+def by_transport(verdict: Verdict, batch: Batch) -> None:
+    """The last rung. It proves the aims or nothing, and leaves hints on the clusters where it is stuck."""
+    with verdict.run.stage("transport"):
+        verdict.apart(batch, _search)
 
 
-def prove_by_transport(batch: Batch, phi: float, run: Run, patience: float = 1) -> tuple[Verdict, "Search"]:
-    """A verdict on connected clusters that the spectral test has refuted, with the flows and centres of its proofs."""
-    verdict, search = Verdict(batch), Search(batch, phi)
-    verdict.flows, verdict.centres = search.flows, search.centres
-    for ready in search.rounds(verdict.open, patience):
-        moved = certify(move_demands(ready, search.flows, phi), Claim(phi), run, search.centres)
-        accept_moved(verdict, moved, phi)
+def _search(verdict: Verdict) -> None:
+    phis, is_narrow = verdict.aims, verdict.judged
+    search = Search(verdict.batch, phis)
+    for ready in search.rounds(verdict.open, verdict.budget.patience):
+        moved = Verdict(move_demands(ready, search.flows, phis), Claim(phis, phis, verdict.budget), verdict.run)
+        _test_moved(moved, is_narrow, search.centres)
+        # The rule gives a cluster its phi and no more, whatever its moved instance has.
+        is_random = has_step(moved.proofs.kinds, Step.LANCZOS)
+        verdict.accept(is_random, Kind.TRANSPORT_LANCZOS, phis, search.centres)
+        verdict.accept(moved.proven, Kind.TRANSPORT, phis, search.centres)
         search.heed(moved.witness)
-    return verdict, search
+    verdict.proofs.edges[Step.TRANSPORT], verdict.hints = search.flows, search.hints()
+
+
+def _test_moved(moved: Verdict, is_narrow: Array, centres: Array) -> None:
+    """The quick bounds, and then one spectral test with the search's centre."""
+
+    def by_inertia(part: Verdict, pattern: Pattern) -> None:
+        try_inertia(part, pattern.batch, pattern, part.aims, take(moved.run.be, centres, part.batch.rows))
+
+    by_quick_bounds(moved, moved.batch)
+    with_patterns(moved, moved.left(is_narrow & ~moved.judged), by_inertia)
+    try_lanczos(moved, moved.left(~is_narrow & ~moved.judged), moved.aims, moved.witness, centres)
 
 
 class Search(Modes):
     """The state of the search on each cluster. ``kernels/draining.cu`` explains the arrays."""
 
-    def __init__(self, batch: Batch, phi: float) -> None:
-        super().__init__(batch, phi)
+    def __init__(self, batch: Batch, phis: Array) -> None:
+        super().__init__(batch, phis)
         xp, self.batch = batch.be.xp, batch
         self.flows, self.conductances = xp.zeros(len(batch.indices), "float32"), self.rest.copy()
         self.potentials = xp.zeros(batch.n, "float64")
-        conductances = xp.minimum(2 * phi * batch.totals / batch.volumes, 0.4)
+        conductances = xp.minimum(2 * phis * batch.totals / batch.volumes, 0.4)
         self._steps = xp.minimum(DRAIN_STEPS / xp.sqrt(conductances), PROBE_STEPS)
 
     def rounds(self, still_open: Array, patience: float) -> Iterator[Batch]:
@@ -137,7 +146,7 @@ class Search(Modes):
     def drain(self, batch: Batch) -> None:
         batch.run(
             "drain_demands",
-            phi=self.phi,
+            phis=self.phis,
             centres=self.centres,
             strength=SINK_STRENGTH,
             tolerance=DRAIN_TOLERANCE,

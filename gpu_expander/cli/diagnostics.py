@@ -11,7 +11,9 @@ from ..api.decompose import solve
 from ..api.result import Decomposition
 from ..backends.base import Array, Backend, Bound, Call, to_host
 from ..backends.twins import call_twin
-from ..certificates.transport import move_demands, prove_by_transport
+from ..certificates.centre import Centre
+from ..certificates.lanczos import lanczos_test
+from ..certificates.transport import Search, move_demands
 from ..csr.matrices import plain_copy
 from ..cuts.filtering import standardise
 from ..cuts.level_sets import sparse_cuts
@@ -24,11 +26,11 @@ from ..graphs.graph import Graph
 from ..graphs.problem import Problem
 from ..multilevel.agglomerate import Goal, agglomerate
 from ..multilevel.electrical import Network
+from ..multilevel.flow import ease_flow
 from ..multilevel.modularity import Pace, move_for_modularity
 from ..multilevel.normalized import move_vertices
 from ..trees.jtree import j_trees
 from ..trees.low_stretch import initial_masses
-from ..trees.spanning import heaviest_forest
 from ..trees.sparsifier import sparsify
 
 CALLS_CHECKED = 12
@@ -121,6 +123,16 @@ def sample_edges(side: int, leaves: int) -> tuple[Array, Array, Array]:
     return tails, heads, 1.0 + (tails * 7 + heads) % 3
 
 
+def _exercise_certificates(batch: Batch, phi: float, run: Run) -> None:
+    """A round of transport and a Lanczos test, which a decomposition of a narrow graph has no need of."""
+    phis = run.be.xp.full(batch.count, phi)
+    search = Search(batch, phis)
+    list(search.rounds(batch.wanted.copy(), 0.1))
+    batch.fill(batch.per_cluster(), "measure_kurtosis", x=search.potentials)
+    centre = Centre.checked(batch, search.centres)
+    lanczos_test(move_demands(batch, search.flows, phis), phis, run.be.xp.zeros(batch.n, "float64"), run, centre)
+
+
 def _exercise_hierarchy(graph: Batch, run: Run) -> None:
     """A few merges and moves in two trials whose parts start short of demand, moves for modularity, and a flow."""
     be, trials, least = run.be, copies(graph, 2), 0.2 * float(graph.totals[0])
@@ -130,7 +142,7 @@ def _exercise_hierarchy(graph: Batch, run: Run) -> None:
     )
     singles, pace = repeated(be, count_up(be, graph.n), 2, 0), Pace(0.25, STEPS_COMPARED, 0.0, STEPS_COMPARED)
     move_for_modularity(trials, singles, singles % 2, float(graph.volumes[0]), pace, run)
-    Network(graph, run).flows(graph.demands, heaviest_forest(graph).parent, graph.demands)
+    ease_flow(graph, Network(graph, run).flows(graph.demands), 0.0, run)
 
 
 def exercise(be: Backend, graph: Graph, phi: float) -> Decomposition:
@@ -148,16 +160,6 @@ def exercise(be: Backend, graph: Graph, phi: float) -> Decomposition:
         connected = split(batch, batch.connected())
         spikes = standardise(connected, 1 / (connected.degrees + 1), run)
         sparse_cuts(connected, spikes, be.xp.full(connected.count, phi), most=0.01)
-        search = prove_by_transport(connected, phi / 100, Run(be), patience=0.1)[1]
-        connected.fill(connected.per_cluster(), "measure_kurtosis", x=search.potentials)
-        move_demands(connected, search.flows, phi / 100)
-        connected.run(
-            "record_flows",
-            ids=connected.ids,
-            flows=search.flows,
-            all_indptr=batch.indptr,
-            all_indices=batch.indices,
-            all_flows=search.rest,
-        )
+        _exercise_certificates(connected, phi / 100, Run(be))
         _exercise_hierarchy(batch, Run(be))
-        return solve(problem, phi, None, "thorough", time.perf_counter())
+        return solve(problem, phi, None, "default", time.perf_counter())

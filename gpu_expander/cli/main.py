@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from .. import __version__, startup
 from ..api.decompose import EFFORTS
 from ..backends import NAMES
-from ..certificates.factorisation import MEMORY_LIMIT
+from ..certificates.confirmation import MEMORY_LIMIT
 from ..csr.assembly import DUPLICATES
 from ..csr.edges import SYMMETRIZE
 from ..errors import BackendError, InputError

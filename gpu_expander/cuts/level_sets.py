@@ -7,7 +7,7 @@ from ..engine.batch import Batch
 from ..engine.primitives import take
 from ..engine.regroup import parents, split
 from ..engine.tuned import Tuned
-from .sweep import Goal, sweep
+from .sweep import Goal, Sweep, sweep
 
 WHISKER_LIMIT: Tuned[float] = 1.3
 """A whisker is cut off if its weight over variance is below this times phi. A centre can save the others."""
@@ -24,8 +24,8 @@ def least_share(rounds: int) -> float:
     return min(3 * max(rounds / HASTY_AFTER - 1, 0) ** 2, 1 / 3)
 
 
-def level_set_cuts(batch: Batch, x: Array, phi: float, least: float = 0.0) -> tuple[Array, Array]:
-    """The anchors of pieces that split every wanted cluster, and the weight over variance of its best sweep cut.
+def level_set_cuts(batch: Batch, x: Array, phi: float, least: float = 0.0) -> Sweep:
+    """The anchors of pieces that split every wanted cluster, with the figures of its best sweep cut.
 
     x is standardised. Each side gets the share ``least`` of the demand, or as near to that as a level set comes.
     """
@@ -33,7 +33,7 @@ def level_set_cuts(batch: Batch, x: Array, phi: float, least: float = 0.0) -> tu
     if not least:
         limits = batch.be.xp.full(batch.count, WHISKER_LIMIT * phi)
         _prefer_whiskers(batch.where(shares < LOPSIDED), x, limits, WHISKER_LIMIT * phi, sides)
-    return batch.components(sides)[0], ratios
+    return Sweep(batch.components(sides)[0], ratios, shares)
 
 
 def sparse_cuts(batch: Batch, x: Array, limits: Array, most: float = 1.0) -> tuple[Array, Array, Array]:

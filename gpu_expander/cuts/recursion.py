@@ -27,6 +27,8 @@ class Level:
 
     graph: Batch
     depth: int
+    masses: Array
+    """Per vertex, the vertices and arcs of the input that it stands for."""
     edges: Edges | None = None
     """The peripheral forest of its j-tree; None on the last core."""
     trees: Groups | None = None
@@ -59,9 +61,9 @@ def _descend(graph: Batch, run: Run) -> list[Level]:
             factor = (graph.schedule.largest / COARSEST) ** (1 / (depth - len(levels)))
             cores = (math.ceil(graph.n / max(factor, SHRINK)),) * 2
         edges, trees = peripheral_forest(graph, cores, masses, run)
-        levels.append(Level(graph, len(levels), edges, trees))
+        levels.append(Level(graph, len(levels), masses, edges, trees))
         graph, masses = contract(graph, trees), group_masses(graph, trees, masses)
         if run.plan.sparsifier and len(graph.indices) > DENSE_CORE * graph.n:
             with run.stage("sparsify"):
                 graph = sparsify(graph, DENSE_CORE * graph.n / (2 * len(graph.indices)), run)
-    return [*levels, Level(graph, len(levels))]
+    return [*levels, Level(graph, len(levels), masses)]

@@ -38,10 +38,10 @@ class Trial(NamedTuple):
     """The share of the budget that it cut; infinity if it gave up."""
 
 
-def highest_phi(problem: Problem, epsilon: float, solve: Solver, slow: bool, pieces: Array | None) -> Partition:
+def highest_phi(problem: Problem, epsilon: float, solve: Solver, pieces: Array | None) -> Partition:
     """Each trial goes on from the best partition so far, at a phi from a power law through the nearest trials.
 
-    Where trials are ``slow``, or the graph is large, the search ends sooner. ``pieces`` are the anchors of the
+    Where the graph is large, the search ends sooner. ``pieces`` are the anchors of the
     connected sets that the solver starts from, if those are not the components.
     """
     graph = problem.batch
@@ -56,7 +56,7 @@ def highest_phi(problem: Problem, epsilon: float, solve: Solver, slow: bool, pie
         else 1.0
     )
     del components
-    slow = slow or len(graph.indices) > SMALL_SEARCH
+    slow = len(graph.indices) > SMALL_SEARCH
     closeness = SEARCH_CLOSENESS[slow]
     best: Partition | None = None
     within: list[Trial] = []
@@ -71,7 +71,7 @@ def highest_phi(problem: Problem, epsilon: float, solve: Solver, slow: bool, pie
         spent = math.inf if found is None else problem.cut_share(found.anchors) / epsilon
         if found is not None and spent <= 1:
             best = found
-            within.append(Trial(float(found.bounds.min()) if graph.n else math.inf, spent))
+            within.append(Trial(float(found.proofs.bounds.min()) if graph.n else math.inf, spent))
         elif phi <= free:
             raise InputError(f"epsilon {epsilon} would need a phi below {TINY}")
         else:

@@ -8,7 +8,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from ..backends.base import Array
-from ..certificates.certify import Claim, certify
+from ..certificates.ladder import certify, climb
+from ..certificates.verdict import Claim, Verdict
+from ..certificates.wide import by_centre, by_lanczos
 from ..cuts.level_sets import least_share, level_set_cuts
 from ..cuts.refine import refine
 from ..engine.batch import Batch
@@ -27,7 +29,7 @@ TRANSPORT_SIZE: Tuned[int] = 1000
 
 @dataclass
 class Pruning:
-    claim: Claim
+    phi: float
     find: Callable[[Batch], Array]
     """The paper's WeightedBalCut. It labels the sides of the cuts that it finds in each cluster."""
     schedule: Sequence[float]
@@ -85,13 +87,14 @@ def cut_or_prune(active: Active, pruning: Pruning, run: Run) -> tuple[Active, Ar
 
     # Certify.
     loops = active.loops
-    verdict = certify(batch, pruning.claim, run, hopeless=(loops.rescues > 0) & (loops.failures > CENTRE_FAILURES))
-    pruning.done.record(verdict)
+    verdict = certify(batch, Claim.of(batch, pruning.phi, run.budget), run, by_lanczos)
+    climb(verdict, by_centre, (loops.rescues == 0) | (loops.failures <= CENTRE_FAILURES))
     left = batch.where(verdict.open)
 
-    # Rescue. Transport bounds no kappa, so it cannot prove a spectral claim.
-    if not (least or run.plan.hasty or pruning.claim.spectral):
-        left = _rescue_giants(left, verdict.witness, loops, pruning, anchors, run)
+    # Rescue.
+    if not (least or run.plan.hasty):
+        left = _rescue_giants(left, verdict, loops, pruning, anchors, run)
+    pruning.done.record(verdict)
 
     # Cut.
     staged = found = xp.zeros(batch.count, "bool")
@@ -99,7 +102,7 @@ def cut_or_prune(active: Active, pruning: Pruning, run: Run) -> tuple[Active, Ar
         large = left.where((loops.stages < len(pruning.schedule)) & (batch.sizes > pruning.find_sizes[0]))
         staged, found = large.wanted, _cut_by_j_trees(large, pruning, anchors, run)
         left = left.where(~found)
-    _cut_by_level_sets(left, verdict.witness, pruning.claim.phi, least, anchors, run)
+    _cut_by_level_sets(left, verdict.witness, pruning.phi, least, anchors, run)
     del verdict
 
     # Split.
@@ -110,17 +113,17 @@ def cut_or_prune(active: Active, pruning: Pruning, run: Run) -> tuple[Active, Ar
         return Active(pieces, loops, active.rounds + 1), xp.where(was_cut, batch.volumes, 0.0)
 
 
-def _rescue_giants(batch: Batch, witness: Array, loops: Loops, pruning: Pruning, anchors: Array, run: Run) -> Batch:
+def _rescue_giants(batch: Batch, verdict: Verdict, loops: Loops, pruning: Pruning, anchors: Array, run: Run) -> Batch:
     """Rescue the large clusters that only whiskers refute. Returns the others, and brings ``loops`` up to date."""
     graph = pruning.done.graph
     least = min(TRANSPORT_SIZE, graph.n // 10)
     if batch.schedule.largest < least:
         return batch
     giants = batch.where((batch.sizes >= least) & (loops.failures < MOST_FAILURES))
-    giants = giants.where((loops.rescues > 0) | is_localised(giants, witness))
+    giants = giants.where((loops.rescues > 0) | is_localised(giants, verdict.witness))
     if not count_true(run.be, giants.wanted):
         return batch
-    handled, failed = rescue(giants, witness, loops.failures, pruning.claim.phi, anchors, pruning.done, run)
+    handled, failed = rescue(giants, verdict, loops.failures, pruning.phi, anchors)
     loops.rescues += handled
     loops.failures += failed
     return batch.where(~handled)
@@ -145,7 +148,7 @@ def _cut_by_level_sets(batch: Batch, witness: Array, phi: float, least: float, a
     if not tried:
         return
     with run.stage("level sets") as account:
-        labels, _ = level_set_cuts(batch, witness, phi, least)
+        labels = level_set_cuts(batch, witness, phi, least).sides
         # Boundary moves would shrink a forced cut back to a small one.
         _, pieces = batch.components(labels if least else refine(batch, labels, run), anchors)
         account.cuts += int(total(run.be, pieces)) - tried

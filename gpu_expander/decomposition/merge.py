@@ -1,8 +1,8 @@
 """Joins neighbouring clusters that pass a certificate together."""
 
-from collections.abc import Callable
-
 from ..backends.base import Array
+from ..certificates.ladder import certify
+from ..certificates.verdict import Claim
 from ..engine.batch import Batch
 from ..engine.primitives import count_true, number_groups, take, total, which
 from ..engine.regroup import contract, split
@@ -13,19 +13,20 @@ from .partition import Partition
 
 MERGE_ROUNDS: Tuned[int] = 3
 """Rounds of merging, and passes of mutual choice in each. Each gains about half as much as the one before."""
+MERGE_SEAM: Tuned[float] = 1.15
+"""A merge is tried if its seam has this times phi as its sparsity. No proof uses a cut to the full."""
+MERGE_BUDGET: Tuned[float] = 0.15
+"""A union is tried if its factor is expected to take this share of the budget at most."""
 MERGE_WORTH: Tuned[float] = 1e-4
 """A merge is tried only if it saves this share of the union's weight, as the whole union is proven again."""
 
 
-def merge_neighbours(
-    graph: Batch, least_ratio: float, rounds: int, prove: Callable[[Batch], Array], done: Partition, run: Run
-) -> None:
-    """Each round pairs clusters whose seam has at least that weight over variance, and keeps the unions proven.
+def merge_neighbours(graph: Batch, phi: float, done: Partition, run: Run) -> None:
+    """Each round pairs clusters across heavy seams, and keeps the unions that are proven.
 
-    ``prove`` records the unions that pass in ``done``, and says which they are. Once a pair has failed, its two sides
-    are not tried together again, whatever they grow into.
+    Once a pair has failed, its two sides are not tried together again, whatever they grow into.
     """
-    be = graph.be
+    be, rounds = graph.be, 1 if run.plan.hasty else MERGE_ROUNDS
     with run.stage("merge") as account:
         if not total(be, graph.boundaries(done.anchors)[1]):
             return
@@ -35,11 +36,14 @@ def merge_neighbours(
         labels, anchors = clusters.labels, clusters.anchors
         tried: list[tuple[Array, Array]] = []
         for left in reversed(range(rounds)):
-            partners, lower = _match(quotient, volumes, least_ratio, tried, run)
+            partners, lower = _match(quotient, volumes, _growths(done, anchors, run), phi, tried, run)
             paired = which(be, partners >= 0)
             if not len(paired):
                 break
-            account.cuts -= count_true(be, prove(split(graph, take(be, take(be, anchors, lower), labels))))
+            unions = split(graph, take(be, take(be, anchors, lower), labels))
+            verdict = certify(unions, Claim.of(unions, phi, run.budget), run)
+            done.record(verdict)
+            account.cuts -= count_true(be, verdict.proven)
             if left:
                 merged = number_groups(be, take(be, labels, take(be, done.anchors, anchors)))
                 tried.append((paired, take(be, partners, paired)))
@@ -51,8 +55,16 @@ def merge_neighbours(
                 )
 
 
+def _growths(done: Partition, anchors: Array, run: Run) -> Array:
+    """How many times as large the clusters with these anchors can grow.
+
+    One that needed sinks has to stay narrow. In a 3D mesh, a factor's cost for each arc grows as the cluster does.
+    """
+    return MERGE_BUDGET * run.budget.factoring / take(run.be, done.costs, anchors)
+
+
 def _match(
-    quotient: Batch, volumes: Array, least_ratio: float, tried: list[tuple[Array, Array]], run: Run
+    quotient: Batch, volumes: Array, growths: Array, phi: float, tried: list[tuple[Array, Array]], run: Run
 ) -> tuple[Array, Array]:
     """Each vertex's partner in a matching of promising seams, and the lower of the two; -1 if it has none."""
     scores = run.be.xp.empty(len(quotient.indices), "float64")
@@ -60,7 +72,8 @@ def _match(
         "rate_seams",
         demands=quotient.demands,
         volumes=volumes,
-        least_ratio=least_ratio,
+        growths=growths,
+        least_sparsity=MERGE_SEAM * phi,
         worth=MERGE_WORTH,
         scores=scores,
     )

@@ -3,7 +3,6 @@
 import math
 
 from ..backends.base import Array
-from ..certificates.certify import Claim, certify
 from ..cuts.many_cuts import many_cuts
 from ..engine.batch import Batch
 from ..engine.primitives import total
@@ -11,7 +10,7 @@ from ..engine.regroup import split
 from ..engine.run import Run
 from ..engine.tuned import Tuned
 from .cut_or_prune import Active, Pruning, cut_or_prune
-from .merge import MERGE_ROUNDS, merge_neighbours
+from .merge import merge_neighbours
 from .partition import Partition
 
 RECURSION_SIZES: Tuned[tuple[int, int]] = (2000, 20_000)
@@ -33,30 +32,23 @@ def expander_decomposition(
     if start is None:
         done, anchors = Partition.unproven(graph), graph.connected()
     else:
-        done, anchors = start.copy(), be.xp.where(start.bounds < phi, start.anchors, -1)
+        done, anchors = start.copy(), be.xp.where(start.proofs.bounds < phi, start.anchors, -1)
         allowance -= total(be, graph.boundaries(done.anchors)[1])
-    if not split_until_proven(graph, anchors, Claim(phi), done, run, allowance):
+    if not _split_until_proven(graph, anchors, phi, done, run, allowance):
         return None
-
-    def prove(unions: Batch) -> Array:
-        verdict = certify(unions, Claim(phi), run)
-        done.record(verdict)
-        return verdict.proven
-
-    # No certificate passes a union whose seam is sparser than phi.
-    merge_neighbours(graph, phi, 1 if run.plan.hasty else MERGE_ROUNDS, prove, done, run)
+    merge_neighbours(graph, phi, done, run)
     return done
 
 
-def split_until_proven(
-    graph: Batch, anchors: Array, claim: Claim, done: Partition, run: Run, allowance: float = math.inf
+def _split_until_proven(
+    graph: Batch, anchors: Array, phi: float, done: Partition, run: Run, allowance: float = math.inf
 ) -> bool:
     """Decompose the connected pieces with these anchors, into ``done``. False if the allowance ran out."""
     with run.stage("compact"):
         active = Active.of(split(graph, anchors))
     schedule = [1.0] if run.plan.j_trees else []  # One call finds many cuts, so each loop makes only one.
     sizes = RECURSION_SIZES if run.plan.level_sets else (0, 0)
-    pruning = Pruning(claim, lambda batch: many_cuts(batch, claim.phi, run), schedule, done, sizes)
+    pruning = Pruning(phi, lambda batch: many_cuts(batch, phi, run), schedule, done, sizes)
     run.progress(graph.n - active.batch.n, graph.n)
     while active.batch.count:
         active, volumes = cut_or_prune(active, pruning, run)

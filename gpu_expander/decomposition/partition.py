@@ -1,12 +1,12 @@
 """A partition with the proof of each cluster."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..backends.base import Array
-from ..certificates.certify import Verdict
-from ..certificates.kinds import has_step
+from ..certificates.proofs import Proofs
+from ..certificates.verdict import Verdict
 from ..engine.batch import Batch
-from ..engine.primitives import Groups, count_up, put, take, which
+from ..engine.primitives import Groups, take
 from ..engine.regroup import contract, keep_arcs
 
 
@@ -16,14 +16,9 @@ class Partition:
 
     graph: Batch
     anchors: Array
-    kinds: Array
-    bounds: Array
-    centres: Array
-    """Each vertex's share of the centre of its cluster, or of its routed part; zero for the plain centre."""
-    parts: Array | None = None
-    """The anchor of each vertex's part in a routing certificate, if there are any."""
-    flows: Array | None = None
-    """Per arc of the graph, the flows of the transport certificates, if there are any. Others' entries mean nothing."""
+    proofs: Proofs
+    costs: Array
+    """In a cluster that needed sinks, the multiplications of its factor for each vertex and arc. Elsewhere zero."""
     fence: Array | None = None
     """If no cluster may cross the connected pieces of another partition, their anchors."""
     strays: int = 0
@@ -31,27 +26,12 @@ class Partition:
 
     @classmethod
     def unproven(cls, graph: Batch) -> "Partition":
-        be, n = graph.be, graph.n
-        return cls(
-            graph,
-            be.xp.full(n, -1, "int32"),
-            be.xp.zeros(n, "int32"),
-            be.xp.zeros(n, "float64"),
-            be.xp.zeros(n, "float32"),
-        )
+        xp = graph.be.xp
+        proofs = Proofs.none(graph, xp.zeros(graph.n, "float64"))
+        return cls(graph, xp.full(graph.n, -1, "int32"), proofs, xp.zeros(graph.n, "float64"))
 
     def copy(self) -> "Partition":
-        return Partition(
-            self.graph,
-            self.anchors.copy(),
-            self.kinds.copy(),
-            self.bounds.copy(),
-            self.centres.copy(),
-            None if self.parts is None else self.parts.copy(),
-            None if self.flows is None else self.flows.copy(),
-            self.fence,
-            self.strays,
-        )
+        return replace(self, anchors=self.anchors.copy(), proofs=self.proofs.copy(), costs=self.costs.copy())
 
     def quotient(self, clusters: Groups) -> Batch:
         """The graph of the clusters, with the edges across which they may be joined."""
@@ -64,32 +44,17 @@ class Partition:
 
     def record(self, verdict: Verdict) -> None:
         """Take over the proven clusters of a batch that was split from this partition's graph."""
-        batch = verdict.batch
+        batch, found = verdict.batch, verdict.proofs
         batch.where(verdict.proven).run(
             "record_proofs",
             ids=batch.ids,
-            kinds=verdict.kinds,
-            bounds=verdict.bounds,
-            centres=verdict.centres,
+            kinds=found.kinds,
+            bounds=found.bounds,
+            centres=found.centres,
             all_anchors=self.anchors,
-            all_kinds=self.kinds,
-            all_bounds=self.bounds,
-            all_centres=self.centres,
+            all_kinds=self.proofs.kinds,
+            all_bounds=self.proofs.bounds,
+            all_centres=self.proofs.centres,
         )
-        if verdict.flows is not None:
-            if self.flows is None:
-                self.flows = batch.be.xp.zeros(len(self.graph.indices), "float32")
-            moved = batch.where(has_step(verdict.kinds, "TRANSPORT"))
-            moved.run(
-                "record_flows",
-                ids=batch.ids,
-                flows=verdict.flows,
-                all_indptr=self.graph.indptr,
-                all_indices=self.graph.indices,
-                all_flows=self.flows,
-            )
-        if verdict.parts is not None:
-            be = batch.be
-            self.parts = count_up(be, self.graph.n) if self.parts is None else self.parts
-            routed = which(be, batch.spread(has_step(verdict.kinds, "ROUTING")))
-            put(be, self.parts, take(be, batch.ids, routed), take(be, batch.ids, take(be, verdict.parts, routed)))
+        batch.where(verdict.proven).run("write_values", ids=batch.ids, values=verdict.costs, out=self.costs)
+        self.proofs.take_edges(found, batch.ids)

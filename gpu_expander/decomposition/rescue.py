@@ -7,16 +7,15 @@ on it. Each failure shows where the flow is stuck, and raises the sparsity up to
 from typing import NamedTuple
 
 from ..backends.base import Array
-from ..certificates.transport import HINTS, prove_by_transport
+from ..certificates.ladder import climb
+from ..certificates.transport import by_transport
+from ..certificates.verdict import Verdict
 from ..cuts.filtering import standardise
 from ..cuts.level_sets import LOPSIDED, prefer_sparse_cuts, sparse_cuts
 from ..cuts.refine import refine
 from ..engine.batch import Batch
 from ..engine.primitives import count_true, total
-from ..engine.regroup import run_apart
-from ..engine.run import Run
 from ..engine.tuned import Tuned
-from .partition import Partition
 
 LOCALISED: Tuned[float] = 9.0
 """A witness with a higher kurtosis lives on a small share of its cluster. Those of meshes and roads have 2 to 5."""
@@ -37,32 +36,9 @@ def is_localised(batch: Batch, witness: Array) -> Array:
     return batch.fill(batch.per_cluster(), "measure_kurtosis", x=witness) > LOCALISED
 
 
-def sparsity_limits(phi: float, failures: Array) -> Array:
+def _sparsity_limits(phi: float, failures: Array) -> Array:
     """The sparsity below which sets are cut off, before transport is tried once more."""
     return (SPARSE + SPARSE_GROWTH * failures) * phi
-
-
-class Transported(NamedTuple):
-    """What transport did for each cluster of a batch. It is False or zero where none was tried."""
-
-    proven: Array
-    hints: list[Array]
-    """Vectors that are high where the flow was stuck. There are none if no cluster was tried."""
-
-
-def try_transport(batch: Batch, phi: float, done: Partition, run: Run) -> Transported:
-    """Records in ``done`` the wanted clusters that transport proves."""
-    xp = run.be.xp
-
-    def search_on(chosen: Batch) -> list[Array]:
-        with run.stage("transport"):
-            verdict, search = prove_by_transport(chosen, phi, run)
-            done.record(verdict)
-        return [verdict.proven, *search.hints()]
-
-    proven, hints = xp.zeros(batch.count, "bool"), [xp.zeros(batch.n, "float64") for _ in range(HINTS)]
-    tried = run_apart(batch, search_on, proven, *hints)
-    return Transported(proven, hints if tried else [])
 
 
 class Rescue(NamedTuple):
@@ -74,19 +50,17 @@ class Rescue(NamedTuple):
     """What to add to its failures, where transport was tried in vain."""
 
 
-def rescue(
-    batch: Batch, witness: Array, failures: Array, phi: float, anchors: Array, done: Partition, run: Run
-) -> Rescue:
-    """Cut each wanted cluster in ``anchors``, or prove it into ``done``, or leave it to the other cut finders."""
-    be, xp = run.be, run.be.xp
-    labels, has_cuts, shares = sparse_cuts(batch, witness, sparsity_limits(phi, xp.maximum(failures - 1, 0.0)))
-    moved = try_transport(batch.where(~has_cuts), phi, done, run)
+def rescue(batch: Batch, verdict: Verdict, failures: Array, phi: float, anchors: Array) -> Rescue:
+    """Cut each wanted cluster in ``anchors``, or prove it in the verdict, or leave it to the other cut finders."""
+    be, xp, run, witness = batch.be, batch.be.xp, verdict.run, verdict.witness
+    labels, has_cuts, shares = sparse_cuts(batch, witness, _sparsity_limits(phi, xp.maximum(failures - 1, 0.0)))
+    climb(verdict, by_transport, batch.wanted & ~has_cuts)
 
-    stuck = batch.where(~has_cuts & ~moved.proven)
+    stuck = batch.where(~has_cuts & verdict.open)
     if count_true(be, stuck.wanted):
-        limits = sparsity_limits(phi, failures)
+        limits = _sparsity_limits(phi, failures)
         stuck.run("copy_labels", values=sparse_cuts(stuck, witness, limits, PEELED_SHARE)[0], out=labels)
-        hints = (standardise(stuck, hint, run) for hint in moved.hints)
+        hints = (standardise(stuck, hint, run) for hint in verdict.hints)
         prefer_sparse_cuts(stuck, hints, limits, labels, PEELED_SHARE)
 
     # If sparse cuts take a large share, the cluster is no giant with whiskers, and the j-trees cut it better.
@@ -96,4 +70,4 @@ def rescue(
             _, pieces = cut.components(refine(cut, cut.components(labels)[0], run), anchors)
             account.cuts += int(total(be, pieces - cut.wanted))
     costs = xp.sqrt(xp.maximum(FULL_PATIENCE / phi * (batch.volumes / batch.totals), 1.0))
-    return Rescue(cut.wanted | moved.proven, xp.where(stuck.wanted, costs, 0.0))
+    return Rescue(cut.wanted | (batch.wanted & ~verdict.open), xp.where(stuck.wanted, costs, 0.0))

@@ -112,8 +112,8 @@ class Batch:
         other._bound = other._bind()
         return other
 
-    def run(self, kernel: str, /, **own: object) -> None:
-        """Take each wanted cluster through a kernel of the shape ``clusters``."""
+    def run(self, kernel: str, /, *pattern: Bound, **own: object) -> None:
+        """Take each wanted cluster through a kernel of the shape ``clusters``, with a pattern if it takes one."""
         schedule = self.schedule
         launch = self.be.bind(
             "Launch",
@@ -123,7 +123,7 @@ class Batch:
             stride=schedule.stride,
             wanted=self.wanted,
         )
-        self.be.run_on(kernel, self.count, (launch, schedule.plan, self._bound), own)
+        self.be.run_on(kernel, self.count, (launch, schedule.plan, self._bound, *pattern), own)
 
     def run_on_arcs(self, kernel: str, /, **own: object) -> None:
         """Run a kernel of the shape ``arcs``. It visits all clusters."""

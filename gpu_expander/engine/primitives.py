@@ -9,6 +9,8 @@ LARGEST = 1.7e308
 LOW_HALF = 0xFFFFFFFF
 INT64_MAX = 2**63 - 1
 
+LANES = 8
+"""The problems that a kernel works on at once, as in ``kernels/include/lanes.cuh``."""
 DIGIT_BITS = 11
 """The most that one pass of the radix sort takes, as ``kernels/radix_sort.cu`` has room for."""
 SUM_SPAN = 1 << 14

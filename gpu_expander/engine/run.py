@@ -1,12 +1,14 @@
 """What the stages of one computation share: the plan, the stream of salts, and the accounts."""
 
 import hashlib
+import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
 from ..backends.base import Backend
+from .tuned import Tuned
 
 FAILURE_PROBABILITY = 1e-9
 """The chance that one randomised test passes a cluster that it should not."""
@@ -25,6 +27,28 @@ class Plan:
     """Save time where a few more cut edges matter little: try no transport, and merge only once."""
 
 
+@dataclass(frozen=True)
+class Budget:
+    """How much work a cluster's proof may take. More of it proves larger clusters, and never a false claim."""
+
+    factoring: float
+    """The multiplications of a factor, for each vertex and arc. A cluster that needs more is wide."""
+    patience: float = 1.0
+    """Multiplies the rounds that the searches for sinks and for transport get."""
+    iteration: float = math.inf
+    """Where less than the aim will do: the most that one over the root of a Lanczos test's conductance may be."""
+
+
+USUAL_BUDGET: Tuned[float] = 800.0
+"""The ``factoring`` of the default effort. A 3D mesh is split until it is that narrow."""
+THOROUGH_BUDGET: Tuned[tuple[float, float]] = (3000.0, 2.0)
+"""The ``factoring`` and the ``patience`` of the thorough effort."""
+
+
+def thorough_budget() -> Budget:
+    return Budget(*THOROUGH_BUDGET)
+
+
 @dataclass
 class Stage:
     """What one stage cost and did, summed over all its rounds."""
@@ -40,6 +64,7 @@ class Run:
         self.be = be
         self.seed = seed
         self.plan = plan or Plan()
+        self.budget = Budget(USUAL_BUDGET)
         self.stages: dict[str, Stage] = {}
         self.random_tests = 0
         self.memory_limit: int | None = None
@@ -56,10 +81,10 @@ class Run:
         """A union bound over every randomised test so far, passed or not."""
         return min(self.random_tests * FAILURE_PROBABILITY, 1.0)
 
-    def salt(self, purpose: float = 0.0) -> int:
-        """A fresh 63-bit number. It depends on the seed, the input, the purpose, and how many came before."""
+    def salt(self) -> int:
+        """A fresh 63-bit number. It depends on the seed, the input, and how many came before."""
         self._draws += 1
-        text = f"{self.seed} {self.fingerprint} {float(purpose).hex()} {self._draws}"
+        text = f"{self.seed} {self.fingerprint} {self._draws}"
         digest = hashlib.blake2b(text.encode(), digest_size=8).digest()
         return int.from_bytes(digest, "little") >> 1
 

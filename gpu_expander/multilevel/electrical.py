@@ -1,20 +1,19 @@
-"""Electrical flows, by the routing certificate's solver on a graph and on ever coarser ones.
+"""Electrical flows, by conjugate gradients on a graph and on ever coarser ones.
 
-Alone, that solver needs thousands of steps to carry a current across a road network. Here each graph takes a few steps
+Alone, they need thousands of steps to carry a current across a road network. Here each graph takes a few steps
 from the solution of the coarser one, and flexible conjugate gradients combine the results.
 """
 
 from ..backends.base import Array
-from ..certificates.routing import COMMODITIES
 from ..engine.batch import Batch, of_runs
-from ..engine.primitives import fixed_scale, scatter_add, take, total
+from ..engine.primitives import LANES, fixed_scale, scatter_add, take, total
 from ..engine.regroup import contract
 from ..engine.run import Run
 from ..engine.tuned import Tuned
 from ..trees.low_stretch import initial_masses, pick_partners
 
 TIER_STEPS: Tuned[int] = 4
-"""In each step on the input, every tier takes this many steps of the certificates' solver, twice."""
+"""In each step on the input, every tier takes this many steps of conjugate gradients, twice."""
 DIRECT_SIZE: Tuned[int] = 2000
 """A tier of up to this many arcs is solved alone, in at most as many steps."""
 DIRECT_ENERGY: Tuned[float] = 1e-5
@@ -83,12 +82,12 @@ class Network:
         return self._relax(potentials, supplies, TIER_STEPS)
 
     def _relax(self, potentials: Array, supplies: Array, steps: int) -> Array:
-        """The solver spreads a part's demand over its cluster. With the supplies' sizes as demands, and the positive
+        """The kernel spreads a part's demand over its cluster. With the supplies' sizes as demands, and the positive
         ones as a part that holds half of them, it routes half of each supply. Its other lanes stay empty.
         """
         be, xp = self.graph.be, self.graph.be.xp
-        graph, places = self.graph.with_unmeasured(xp.abs(supplies)), (supplies < 0).astype("int32") * COMMODITIES
-        lanes, shares = xp.zeros((graph.n, COMMODITIES), "float32"), xp.zeros((1, COMMODITIES), "float64")
+        graph, places = self.graph.with_unmeasured(xp.abs(supplies)), (supplies < 0).astype("int32") * LANES
+        lanes, shares = xp.zeros((graph.n, LANES), "float32"), xp.zeros((1, LANES), "float64")
         lanes[:, 0], shares[:, 0] = potentials, 0.5
         goal = xp.full(1, DIRECT_ENERGY * total(be, supplies * supplies * self.inverses))
         graph.run(

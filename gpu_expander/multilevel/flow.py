@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from itertools import count
 
 from ..backends.base import Array
-from ..certificates.routing import ROUTING_STRAIN
 from ..engine.batch import Batch, of_runs
 from ..engine.exact import shift, shift_array
 from ..engine.primitives import fixed_scale
@@ -28,6 +27,8 @@ FLOW_STALL: Tuned[tuple[int, float]] = (6, 0.985)
 """They also end after so many in a row that each leave more than this share of the gap."""
 FLOW_STEPS: Tuned[tuple[int, int]] = (3, 12)
 """The steps of a solve between two looks at its leftovers, and the most looks."""
+FLOW_STRAIN: Tuned[float] = 3.0
+"""An edge's conductance falls by at most the square of this factor in a round."""
 
 
 def ease_flow(graph: Batch, flows: Array, goal: float, run: Run) -> tuple[Array, Array]:
@@ -52,22 +53,16 @@ def ease_flow(graph: Batch, flows: Array, goal: float, run: Run) -> tuple[Array,
 
 def _rounds(graph: Batch, supplies: Array, lower: float, run: Run) -> Iterator[tuple[Array, Bottleneck]]:
     xp, forest = run.be.xp, heaviest_forest(graph)
-    nobody, zeros = xp.zeros(graph.n, "int32"), xp.zeros(graph.n, "float64")
     conductances, loads = xp.zeros(len(graph.indices), "float32"), xp.zeros(len(graph.indices), "float64")
-    potentials = zeros.copy()
+    potentials = xp.zeros(graph.n, "float64")
     for done in count():
-        # With no kappas and a phi of a half, the certificate's rule eases the edges that are above the lower bound.
         graph.run(
             "set_conductances",
-            parts=nobody,
-            kappas=zeros,
-            phi=0.5,
             first=done == 0,
-            ease=lower / 2,
-            most_strain=ROUTING_STRAIN,
             loads=loads,
+            ease=lower,
+            most_strain=FLOW_STRAIN,
             conductances=conductances,
-            inverses=graph.per_vertex("float32"),
         )
         network = Network(graph.reweighted(conductances.astype("float64")), run)
         earlier: list[tuple[Array, Array]] = []
@@ -91,5 +86,4 @@ def _subtree_sums(forest: Forest, values: Array) -> Array:
 
 def congestion(graph: Batch, flows: Array) -> float:
     """Each edge's flow is positive on one of its two arcs. A NaN counts as infinity."""
-    nobody, zeros = graph.be.xp.zeros(graph.n, "int32"), graph.be.xp.zeros(graph.n, "float64")
-    return 2 * float(graph.fill(graph.per_cluster(), "find_kappas", parts=nobody, kappas=zeros, loads=flows)[0])
+    return float(graph.fill(graph.per_cluster(), "find_congestion", flows=flows)[0])

@@ -9,25 +9,24 @@ from scipy.sparse.csgraph import connected_components
 
 from .blocks import Blocks
 from .cluster import Vector
+from .evidence import Evidence
 from .judge import judge
 from .proofs import SpectralTest
 from .scaled import Scaled
-from .together import Finder, Saved, prove_together
+from .together import Finder, prove_together
 
 CHUNK_ARCS = 1 << 18
 """Clusters are checked in chunks of about this many arcs, which bounds the memory and lets progress show."""
 
 
 class Hints(NamedTuple):
-    """What a saved result says of its proofs, for each vertex. ``flows`` is per edge, and is taken times ``easing``."""
+    """What a saved result says of its proofs. Here the evidence has all its flags for each vertex."""
 
-    phi: float
-    is_moved: Vector
-    is_routed: Vector
-    flows: Vector | None
+    evidence: Evidence
     easing: Vector
+    """Per vertex, what the flows on its edges are taken times."""
     parts: Vector | None
-    centres: Vector
+    """Per vertex, its part in a routing certificate, or -1."""
 
 
 def judge_partition(
@@ -35,7 +34,7 @@ def judge_partition(
     labels: Vector,
     phis: Vector,
     test: SpectralTest,
-    finder: Finder,
+    find: Finder,
     hints: Hints | None,
     progress: Callable[[int, int], object],
 ) -> tuple[Vector, dict[int, tuple[Vector, float]]]:
@@ -65,27 +64,21 @@ def judge_partition(
         )
         order = order[kept]
 
-    shares = _shares(scaled, blocks, order, hints)
+    whole = None if hints is None else _in_blocks(scaled, blocks, order, hints)
     bounds = np.unique(blocks.matrix.indptr[blocks.offsets[:-1]] // CHUNK_ARCS, return_index=True)[1]
     for first, last in itertools.pairwise([*bounds.tolist(), blocks.count]):
         chunk, span = blocks.span(first, last), slice(*blocks.offsets[[first, last]])
         vertices, saved = order[span], None
-        if hints is not None:
-            anchors, edges = vertices[chunk.offsets[:-1]], slice(*blocks.matrix.indptr[[span.start, span.stop]] // 2)
-            parts = vertices if hints.parts is None else hints.parts[vertices]
-            saved = Saved(
-                float(scaled.to_prove(hints.phi)),
-                hints.is_moved[anchors],
-                hints.is_routed[anchors],
-                shares[edges],
-                parts,
-                hints.centres[vertices],
-            )
+        if whole is not None:
+            own_blocks, edges = slice(first, last), slice(*blocks.matrix.indptr[[span.start, span.stop]] // 2)
+            ranges = (own_blocks, own_blocks, span, edges, edges)
+            saved = Evidence(*(values[part] for values, part in zip(whole, ranges, strict=True)))
         own = phis[indices[first:last]]
-        for block in np.flatnonzero(~prove_together(chunk, scaled.to_prove(own), test, finder, saved)).tolist():
+        for block in np.flatnonzero(~prove_together(chunk, scaled.to_prove(own), test, find, saved)).tolist():
             cluster, rows = chunk.cluster(block), slice(*chunk.offsets[block : block + 2])
             phi = scaled.threshold(float(own[block]))
-            outcome = judge(cluster, phi, test, saved.parts[rows] if saved and saved.is_routed[block] else None)
+            parts = None if hints is None or hints.parts is None else hints.parts[vertices[rows]]
+            outcome = judge(cluster, phi, test, parts if parts is not None and parts.min() >= 0 else None)
             if not isinstance(outcome, bool):
                 refute(int(indices[first + block]), vertices[rows], outcome, scaled.quotient(*cluster.cut(outcome)))
             elif not outcome:
@@ -94,16 +87,14 @@ def judge_partition(
     return status, cuts
 
 
-def _shares(scaled: Scaled, blocks: Blocks, order: Vector, hints: Hints | None) -> Vector:
-    """The saved flows, on the edges of the blocks."""
-    if hints is None or hints.flows is None:
-        return np.zeros(blocks.matrix.nnz // 2, np.float32)
-    whole, (tails, heads, _) = (
-        Blocks(scaled.matrix, scaled.demands, np.array([0, len(scaled.demands)])).edges,
-        blocks.edges,
-    )
-    places = np.searchsorted(
-        whole[0].astype(np.int64) << 32 | whole[1], order[tails].astype(np.int64) << 32 | order[heads]
-    )
-    shares: Vector = hints.flows[places] * hints.easing[order[tails]]
-    return shares
+def _in_blocks(scaled: Scaled, blocks: Blocks, order: Vector, hints: Hints) -> Evidence:
+    """The saved evidence, on the vertices and edges of the blocks."""
+    saved, anchors, (tails, heads, _) = hints.evidence, order[blocks.offsets[:-1]], blocks.edges
+    flows = conductances = np.zeros(len(tails), np.float32)
+    if (saved.is_moved | saved.has_sinks).any():
+        lower, higher, _ = Blocks(scaled.matrix, scaled.demands, np.array([0, len(scaled.demands)])).edges
+        places = np.searchsorted(
+            lower.astype(np.int64) << 32 | higher, order[tails].astype(np.int64) << 32 | order[heads]
+        )
+        flows, conductances = saved.flows[places] * hints.easing[order[tails]], saved.conductances[places]
+    return Evidence(saved.is_moved[anchors], saved.has_sinks[anchors], saved.centres[order], flows, conductances)

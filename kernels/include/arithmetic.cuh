@@ -1,5 +1,10 @@
 // Small helpers that are the same on both targets: searches, fixed point and hashing.
 
+constexpr f64 EPSILON = 0x1p-52;
+
+// How far from 1 the shares of a centre, or of sinks, may add up. They are found in single precision.
+constexpr f64 CENTRE_TOLERANCE = 1e-4;
+
 FN f64 infinity() { return from_bits(0x7ff0000000000000LL); }
 
 template <class T>
@@ -9,6 +14,13 @@ FN T smaller(T a, T b) {
 template <class T>
 FN T larger(T a, T b) {
     return b > a ? b : a;
+}
+
+template <class T>
+FN void exchange(T& a, T& b) {
+    const T first = a;
+    a = b;
+    b = first;
 }
 
 // Prefix sums may wrap around: their differences are still exact.

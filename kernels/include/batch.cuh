@@ -40,3 +40,7 @@ template <class T, int ENTRIES = 1>
 using PerVertex = T*;
 template <class T, int ENTRIES = 1>
 using PerCluster = T*;
+
+// Scratch memory whose size only the caller knows, who gives it. What it holds before and after means nothing.
+template <class T>
+using Workspace = T*;

@@ -365,12 +365,27 @@ FN void each_cluster(Launch launch, Plan plan, Batch batch, Step step) {
     });
 }
 
-// body(the cluster's index) on one team for each wanted cluster, whatever its size.
+// A cluster that one team has to itself, whatever its size.
+struct WholeCluster : Batch {
+    i32 index;
+    i32 begin;
+    i32 end;
+
+    FN WholeCluster(const Batch& batch, i32 index)
+        : Batch(batch), index(index), begin(batch.offsets[index]), end(batch.offsets[index + 1]) {}
+
+    FN i32 size() const { return end - begin; }
+    FN f64 figure(Figure which) const { return figure_of(index, which); }
+    FN i32 first_edge() const { return indptr[begin] / 2; }
+    FN i32 last_edge() const { return indptr[end] / 2; }
+};
+
+// body(the cluster) on one team for each wanted cluster.
 template <class Body>
-FN void each_whole_cluster(Launch launch, Body body) {
+FN void each_whole_cluster(Launch launch, Batch batch, Body body) {
     each_team(launch.count, [=](i32 team) {
         if (team >= launch.sharers && launch.wanted[team - launch.sharers]) {
-            body(team - launch.sharers);
+            body(WholeCluster(batch, team - launch.sharers));
         }
     });
 }

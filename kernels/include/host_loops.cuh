@@ -55,14 +55,11 @@ FN void team_each(i32 begin, i32 end, Body body) {
     }
 }
 template <class Body>
-FN void warp_each(i32 begin, i32 end, Body body) {
-    team_each(begin, end, body);
-}
-template <class Body>
-FN void lane_each(i32 begin, i32 end, Body body) {
-    APART
+FN void team_pairs(i32 begin, i32 end, i32 width, Body body) {
     for (i32 i = begin; i < end; i++) {
-        body(i);
+        for (i32 j = 0; j < width; j++) {
+            body(i, j);
+        }
     }
 }
 
@@ -184,6 +181,15 @@ FN R team_prefixes(i32 begin, i32 end, Counts carry, Term term, R none, Visit vi
         carry = carry + own;
     }
     return none;
+}
+
+template <class Key, class Emit>
+FN void team_deal(const i32* indptr, i32 begin, i32 end, Key key, i32* cursors, Emit emit) {
+    for (i32 v = begin; v < end; v++) {
+        for (i32 e = indptr[v], last = indptr[v + 1]; e < last; e++) {
+            emit(v, e, cursors[key(e)]++);
+        }
+    }
 }
 
 template <class T, class Term>

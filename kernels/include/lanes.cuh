@@ -35,11 +35,18 @@ FN Lanes operator*(Lanes a, Lanes b) {
 FN Lanes operator*(f32 a, Lanes b) {
     return lanes_of([&](int k) { return a * b.of[k]; });
 }
+FN Lanes magnitudes(Lanes a) {
+    return lanes_of([&](int k) { return fabsf(a.of[k]); });
+}
 #else
 FN Lanes operator+(const Lanes& a, const Lanes& b) { return Lanes{a.of + b.of}; }
 FN Lanes operator-(const Lanes& a, const Lanes& b) { return Lanes{a.of - b.of}; }
 FN Lanes operator*(const Lanes& a, const Lanes& b) { return Lanes{a.of * b.of}; }
 FN Lanes operator*(f32 a, const Lanes& b) { return Lanes{a * b.of}; }
+FN Lanes magnitudes(const Lanes& a) {
+    typedef i32 Words __attribute__((vector_size(4 * LANES)));
+    return Lanes{(Lanes::Vector)((Words)a.of & I32_MAX)};
+}
 #endif
 FN Lanes all_lanes(f32 value) {
     return lanes_of([=](int) { return value; });
@@ -47,6 +54,44 @@ FN Lanes all_lanes(f32 value) {
 FN Lanes quotient(Lanes a, Lanes b) {
     return lanes_of([&](int k) { return b.of[k] > 0 ? a.of[k] / b.of[k] : 0.0f; });
 }
+
+FN f32 sum_of(const Lanes& x) {
+    f32 sum = 0;
+    for (int k = 0; k < LANES; k++) {
+        sum += x.of[k];
+    }
+    return sum;
+}
+
+FN f32 highest_of(const Lanes& x) {
+    f32 highest = 0;
+    for (int k = 0; k < LANES; k++) {
+        highest = larger(highest, (f32)x.of[k]);
+    }
+    return highest;
+}
+
+FN Lanes inverse_root(const Lanes& squares) {
+    return lanes_of([&](int k) { return squares.of[k] > 0 ? 1 / sqrtf(squares.of[k]) : 0.0f; });
+}
+
+// Uniform from -1/2 to 1/2: a byte of one hash for each lane.
+FN Lanes lane_noise(u64 counter, u64 salt) {
+    const u64 bits = mix(counter, salt);
+    return lanes_of([&](int k) { return (f32)(i32)(bits >> 8 * k & 255) / 255 - 0.5f; });
+}
+
+// Two sums for each of the eight vectors, and one for all together.
+struct Moments {
+    Lanes first;
+    Lanes second;
+    f32 third;
+};
+FN Moments operator+(const Moments& a, const Moments& b) {
+    return Moments{a.first + b.first, a.second + b.second, a.third + b.third};
+}
+template <>
+constexpr bool ROUNDS<Moments> = true;
 
 // A non-negative number in single precision. Subnormals would slow the host down, so they become zero.
 FN f32 to_single(f64 value) { return value < 1.2e-38 ? 0.0f : (f32)value; }

@@ -11,6 +11,8 @@
 //   KERNEL(scan)         Runs                 prefix sums over a whole array: see scans.cuh
 //   KERNEL(clusters, p)  Launch, Plan, Batch  phases on each cluster until it is done: see clusters.cuh
 //
+// A kernel on clusters that uses their factors takes their Pattern next: see factors.cuh.
+//
 // p is about the most phases that a kernel takes, or 0 if they can be very many. It only decides whether the host has
 // to come back in between. But a kernel with p = 1 gets exactly one.
 //
@@ -46,8 +48,9 @@ FN void atomic_min(T* at, T value) {
 }
 FN i32 atomic_swap(i32* at, i32 value) { return atomicExch(at, value); }
 FN i32 atomic_swap_if(i32* at, i32 seen, i32 value) { return atomicCAS(at, seen, value); }
-// Counts in memory that belongs to one team.
-FN void team_increment(i32* at) { atomicAdd(at, 1); }
+// Counts in memory that belongs to one team, and returns the count before.
+FN i32 team_increment(i32* at) { return atomicAdd(at, 1); }
+FN void team_add(i64* at, i64 value) { atomic_add(at, value); }
 // Counts an arrival. What the caller wrote before is visible to whoever sees the count.
 FN i32 arrive(i32* counter) {
     __threadfence();
@@ -70,6 +73,8 @@ template <class T>
 FN void poke(T* at, T value) {
     *(volatile T*)at = value;
 }
+FN i32 count_bits(u64 word) { return __popcll(word); }
+FN i32 lowest_bit(u64 word) { return __ffsll((i64)word) - 1; }
 FN i64 bits_of(f64 value) { return __double_as_longlong(value); }
 FN f64 from_bits(i64 bits) { return __longlong_as_double(bits); }
 
@@ -79,6 +84,7 @@ FN f64 from_bits(i64 bits) { return __longlong_as_double(bits); }
 #include <string.h>
 
 #include <atomic>
+#include <bitset>
 #include <type_traits>
 
 // GCC and Clang take hints that other compilers, such as Microsoft's, do without.
@@ -89,6 +95,8 @@ FN f64 from_bits(i64 bits) { return __longlong_as_double(bits); }
 #define NO_INLINE __attribute__((noinline))
 #define SELDOM(condition) __builtin_expect(condition, 0)
 FN void prefetch(const void* at) { __builtin_prefetch(at); }
+FN i32 count_bits(u64 word) { return __builtin_popcountll(word); }
+FN i32 lowest_bit(u64 word) { return __builtin_ctzll(word); }
 #else
 #define HAS_GNU_EXTENSIONS 0
 #define FN inline
@@ -96,6 +104,8 @@ FN void prefetch(const void* at) { __builtin_prefetch(at); }
 #define NO_INLINE
 #define SELDOM(condition) (condition)
 FN void prefetch(const void*) {}
+FN i32 count_bits(u64 word) { return (i32)std::bitset<64>(word).count(); }
+FN i32 lowest_bit(u64 word) { return count_bits(~word & (word - 1)); }
 #endif
 
 #ifdef _WIN32
@@ -121,7 +131,8 @@ FN void atomic_min(T* at, T value) {
     while (value < seen && !atomic_at(at).compare_exchange_weak(seen, value, RELAXED)) {
     }
 }
-FN void team_increment(i32* at) { ++*at; }
+FN i32 team_increment(i32* at) { return (*at)++; }
+FN void team_add(i64* at, i64 value) { *at = (i64)((u64)*at + (u64)value); }
 FN i32 atomic_swap(i32* at, i32 value) { return atomic_at(at).exchange(value, RELAXED); }
 FN i32 atomic_swap_if(i32* at, i32 seen, i32 value) {
     atomic_at(at).compare_exchange_strong(seen, value, RELAXED);

@@ -156,7 +156,7 @@ def test_rare_kernels_are_compiled_at_their_first_launch(loaded):
     kernels = backends.get_backend("cuda").kernels
     assert len(loaded) == len(loading.usual_units()) < len(units())
     del loaded[:]
-    assert kernels["probe_modes"] is kernels["probe_modes"]
+    assert kernels["drain_demands"] is kernels["drain_demands"]
     assert {image for _, image in loaded} == {cubin_of(kernel_source(unit)) for unit in loading.RARE_UNITS[0]}
     assert {unit for group in loading.RARE_UNITS for unit in group} < set(units())
 

@@ -14,8 +14,8 @@ from gpu_expander.backends.compiled import c_type
 from gpu_expander.backends.declarations import declarations, signatures
 from gpu_expander.backends.source import kernel_source
 from gpu_expander.backends.twins import TWINS
+from gpu_expander.certificates.modes import Modes
 from gpu_expander.cli import diagnostics
-from gpu_expander.engine import primitives
 from gpu_expander.graphs.problem import posed
 
 from ..support import graphs
@@ -26,6 +26,7 @@ def test_twins_are_declared_like_their_kernels():
     assert set(TWINS) == set(signatures())
     for name, signature in signatures().items():
         leading = len(signature.parameters[0].fields) if signature.shape == "arcs" else 1
+        leading += any(each.name == "Pattern" for each in signature.parameters)
         assert list(inspect.signature(TWINS[name]).parameters)[leading:] == [each.name for each in signature.own]
 
 
@@ -77,21 +78,7 @@ def test_the_twin_check_notices_a_wrong_kernel(native, monkeypatch, kernel):
 def test_every_backend_flushes_single_precision_subnormals(backend):
     matrix = graphs.from_pairs(3, [0, 1], [1, 2], [1.0, 1e-40])
     with posed(matrix, None, backend, 0) as problem:
-        xp = problem.be.xp
-        conductances, inverses, zeros = xp.empty(4, "float32"), xp.empty(3, "float32"), xp.zeros(4, "float64")
-        parts = primitives.count_up(problem.be, 3)
-        problem.batch.run(
-            "set_conductances",
-            parts=parts,
-            kappas=zeros,
-            phi=1.0,
-            first=True,
-            ease=1.0,
-            most_strain=1.0,
-            loads=zeros,
-            conductances=conductances,
-            inverses=inverses,
-        )
+        conductances = Modes(problem.batch, problem.be.xp.ones(1, "float64")).rest
     assert host(conductances).tolist() == [2, 2, 0, 0]
 
 

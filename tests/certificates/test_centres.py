@@ -8,36 +8,33 @@ import pytest
 import scipy.sparse as sp
 
 import gpu_expander as gx
-from gpu_expander.api.finder import KernelFinder
-from gpu_expander.certificates.certify import Verdict, try_centres
-from gpu_expander.certificates.factorisation import confirm
+from gpu_expander.certificates.centre import Centre
+from gpu_expander.certificates.confirmation import confirm
 from gpu_expander.certificates.lanczos import Status, lanczos_test
-from gpu_expander.certificates.small import cholesky_test
-from gpu_expander.certificates.spectral import Centre
-from gpu_expander.decomposition.partition import Partition
-from gpu_expander.decomposition.unions import Parts
+from gpu_expander.certificates.modes import FactoredModes, Modes, find_centres
+from gpu_expander.factors.pattern import Pattern
 from gpu_expander.verification import proofs
 from gpu_expander.verification.centres import centre_masses
 from gpu_expander.verification.cluster import Cluster
 
 from ..support import graphs
-from ..support.batches import at_sparsity, connected_cases, host, stacked
-from ..support.oracles import centred_threshold, second_eigenvalue, true_sparsity
+from ..support.batches import at_sparsity, cholesky_test, connected_cases, each, host, stacked
+from ..support.oracles import centred_threshold, second_eigenvalue
 
 
 def random_centres(rng, cases):
     """From nearly even ones to those that sit on one vertex."""
     drawn = [rng.random(len(demands)) ** rng.choice([1, 4, 50]) for _, demands in cases]
-    return [(each / each.sum()).astype("float32") for each in drawn]
+    return [(one / one.sum()).astype("float32") for one in drawn]
 
 
 def verdicts(cases, centres, backend, monkeypatch):
     """A row for each of the six forms of the test: whether it passes each case at phi = 1."""
     with stacked(cases, backend) as (batch, run):
         centre = Centre.checked(batch, batch.be.asarray(np.concatenate(centres)))
-        status = lanczos_test(batch, 1.0, batch.be.xp.zeros(batch.n, "float64"), run, centre)
+        status = lanczos_test(batch, each(batch, 1.0), batch.be.xp.zeros(batch.n, "float64"), run, centre)
         rows = [host(cholesky_test(batch, 1.0, centre)), host(status) == Status.PROVEN]
-        rows.append(host(confirm(batch, 1.0, 1 << 30, centre)))
+        rows.append(host(confirm(batch, each(batch, 1.0), 1 << 30, centre)))
     clusters = [Cluster(*case) for case in cases]
     masses = list(map(centre_masses, clusters, centres))
     for factored, memory_limit in ((600, None), (0, None), (0, 1 << 30)):
@@ -46,7 +43,7 @@ def verdicts(cases, centres, backend, monkeypatch):
         if memory_limit:
             test._lanczos = lambda *_: True  # The factorisation has to be right on its own.
         with np.errstate(all="ignore"):
-            rows.append([m is not None and test.passes(each, 1.0, m) for each, m in zip(clusters, masses, strict=True)])
+            rows.append([m is not None and test.passes(c, 1.0, m) for c, m in zip(clusters, masses, strict=True)])
     return np.array(rows)
 
 
@@ -83,32 +80,16 @@ def test_an_unsound_centre_proves_nothing(backend, monkeypatch, centre):
 
 
 @pytest.mark.parametrize(("sparsity", "least", "most"), [(1 - 1e-9, 0, 0), (1.8, 0.5, 1)])
-def test_the_search_proves_only_what_is_true(backend, size, sparsity, least, most):
-    with stacked(at_sparsity(connected_cases(21, size(200, 8), 3, 14), sparsity), backend) as (batch, run):
-        verdict = Verdict(batch)
-        try_centres(verdict, batch, 1.0, run)
-        proven, sums = host(verdict.proven), host(batch.sum(verdict.centres))
-    assert least <= proven.mean() <= most
-    assert sums == pytest.approx(proven.astype(float))
-
-
-def test_routing_from_centred_parts_proves_only_what_is_true(backend, size):
-    """The parts are given any centres, and exactly the kappas that those allow."""
-    rng, cases = np.random.default_rng(2), []
-    for _ in range(size(40, 2)):
-        halves = [(graphs.reweighted(graphs.clique(5), rng, 1) * 100, rng.random(5) ** 4) for _ in range(2)]
-        centres = random_centres(rng, halves)
-        kappas = [0.5 / centred_threshold(*half, centre) for half, centre in zip(halves, centres, strict=True)]
-        matrix = graphs.chained([each for each, _ in halves], 10 ** rng.uniform(0, 3), links=3)[0]
-        cases.append((matrix, np.concatenate([d for _, d in halves]), np.concatenate(centres), np.repeat(kappas, 5)))
-    matrices, demands, centres, kappas = zip(*cases, strict=True)
-    truths = np.array(list(map(true_sparsity, matrices, demands)))
-    with stacked(list(zip(matrices, demands, strict=True)), backend) as (batch, run):
-        parts = Parts(Partition.unproven(batch), batch.connected(), 1e-3, run)
-        parts.anchors = run.be.asarray(np.arange(batch.n, dtype="int32") // 5 * 5)
-        parts.centres, parts.kappas = (run.be.asarray(np.concatenate(each)) for each in (centres, kappas))
-        shares = host(parts.route(batch)[1]) / truths
-    assert 0.2 < shares.max() <= 1
+@pytest.mark.parametrize("is_factored", [False, True])
+def test_the_search_proves_only_what_is_true(backend, size, is_factored, sparsity, least, most):
+    with stacked(at_sparsity(connected_cases(21, size(200, 8), 3, 14), sparsity), backend) as (batch, _):
+        phis = each(batch, 1.0)
+        modes = FactoredModes(Pattern.of(batch, 100), phis) if is_factored else Modes(batch, phis)
+        hopeful = host(find_centres(batch, modes).wanted)
+        proven = host(cholesky_test(batch, 1.0, Centre.checked(batch, modes.centres)))
+        sums = host(batch.sum(modes.centres))
+    assert least <= (proven & hopeful).mean() <= proven.mean() <= most
+    assert sums[hopeful] == pytest.approx(1)
 
 
 def with_whiskers(core):
@@ -132,14 +113,11 @@ def test_the_default_keeps_what_the_plain_test_refutes(backend, size, tmp_path, 
     assert gx.decompose(matrix, phi, backend=backend, within=result.labels).num_clusters == 1
 
 
-def test_a_saved_centre_is_enough_and_is_not_trusted(native, monkeypatch, tmp_path):
+def test_a_saved_centre_is_enough_and_is_not_trusted(native, no_search, tmp_path):
     upper = sp.triu(with_whiskers(700)).tocoo()
     edges = [(f"v{u}", f"v{v}") for u, v in zip(upper.row, upper.col, strict=True)]
     result, tree = gx.decompose(edges, 0.07), gx.hierarchy(graphs.social(600))
     tree.save(tmp_path / "tree.npz")
-    nothing = lambda self, blocks, phis: (np.zeros(len(blocks.edges[0])), np.zeros(blocks.n))  # noqa: E731
-    monkeypatch.setattr(KernelFinder, "transport", nothing)
-    monkeypatch.setattr("gpu_expander.verification.judge.is_routable", lambda *arguments: False)
     assert gx.verify(edges[::-1], pickle.loads(pickle.dumps(result)))
     assert any(level._centres.any() for level in tree.levels)
     assert gx.verify(graphs.social(600), gx.load(tmp_path / "tree.npz"))

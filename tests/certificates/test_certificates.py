@@ -7,12 +7,12 @@ import pytest
 import scipy.sparse as sp
 
 import gpu_expander as gx
+from gpu_expander.certificates.enumeration import exact_bounds
 from gpu_expander.certificates.lanczos import Status, lanczos_test
-from gpu_expander.certificates.small import MAX_FACTORED, cholesky_test, exact_bounds
 from gpu_expander.certificates.tree import lightest_edge_bounds, tree_bounds
 
 from ..support import graphs
-from ..support.batches import connected_cases, host, stacked
+from ..support.batches import cholesky_test, connected_cases, each, host, stacked
 from ..support.oracles import check_result, laplacian, second_eigenvalue, true_sparsity
 
 
@@ -74,7 +74,7 @@ def at_threshold(cases, factor):
 
 @pytest.mark.parametrize(("factor", "least", "most"), [(1.001, 0, 0), (0.999, 0.9, 1)])
 def test_cholesky_against_dense_eigenvalues(backend, size, factor, least, most):
-    with stacked(at_threshold(connected_cases(4, size(300, 12), 3, MAX_FACTORED + 1), factor), backend) as (batch, _):
+    with stacked(at_threshold(connected_cases(4, size(300, 12), 3, size(121, 41)), factor), backend) as (batch, _):
         passed = host(cholesky_test(batch, 0.5))
     assert least <= passed.mean() <= most
 
@@ -88,7 +88,7 @@ def test_lanczos_against_dense_eigenvalues(backend, size, tune, tiled, factor, l
     cases = at_threshold(connected_cases(5, size(400, 4), 3, size(120, 24)), factor)
     with stacked(cases, backend) as (batch, run):
         witness = batch.be.xp.zeros(batch.n, "float64")
-        status, witness = host(lanczos_test(batch, 0.5, witness, run)), host(witness)
+        status, witness = host(lanczos_test(batch, each(batch, 0.5), witness, run)), host(witness)
     assert least <= (status == Status.PROVEN).mean() <= most
     assert factor > 1 or not (status == Status.REFUTED).any()
     vectors = np.split(witness, np.cumsum([len(demands) for _, demands in cases]))
@@ -101,6 +101,7 @@ def test_lanczos_against_dense_eigenvalues(backend, size, tune, tiled, factor, l
 
 
 def test_a_cluster_that_runs_out_of_steps_is_split(backend, tune):
+    tune(USUAL_BUDGET=3)
     matrix = graphs.regular(120, 6)
     assert gx.decompose(matrix, 0.05, backend=backend).certificates.tolist() == ["lanczos"]
     tune(LANCZOS_STEPS=(2, 2))
@@ -114,4 +115,4 @@ def test_a_cluster_that_runs_out_of_steps_is_split(backend, tune):
 def test_nan_and_overflow_prove_nothing(backend, phi):
     with stacked([(graphs.clique(20), np.full(20, 1e10))], backend) as (batch, run):
         assert not host(cholesky_test(batch, phi)).any()
-        assert host(lanczos_test(batch, phi, batch.be.xp.zeros(20, "float64"), run)) != Status.PROVEN
+        assert host(lanczos_test(batch, each(batch, phi), batch.be.xp.zeros(20, "float64"), run)) != Status.PROVEN

@@ -6,20 +6,20 @@ import numpy as np
 import pytest
 
 import gpu_expander as gx
-from gpu_expander.certificates import certify, factorisation
+from gpu_expander.certificates import confirmation, wide
 from gpu_expander.certificates.lanczos import Status
 from gpu_expander.cli.main import main
 from gpu_expander.verification.inertia import has_one_negative
 from gpu_expander.verification.proofs import SpectralTest
 
 from ..support import graphs, oracles
-from ..support.batches import stacked
+from ..support.batches import each, stacked
 
 
 @pytest.mark.large
 @pytest.mark.parametrize("options", [{"phi": 0.01}, {"phi": 0.01, "effort": "thorough"}, {"epsilon": 0.05}])
 def test_nothing_is_left_to_chance(backend, options):
-    matrix = graphs.chained([graphs.regular(700, 6), graphs.grid(18)])[0]
+    matrix = graphs.chained([graphs.regular(1200, 6), graphs.grid(18)])[0]
     random = gx.decompose(matrix, backend=backend, **options)
     result = gx.decompose(matrix, backend=backend, deterministic=True, **options)
     assert random.failure_probability > 0
@@ -35,13 +35,13 @@ def test_nothing_is_left_to_chance(backend, options):
 @pytest.mark.parametrize("factor", [0.999, 1.001, 3])
 @pytest.mark.parametrize("flops", [1, 1000], ids=["sparse", "dense"])
 def test_the_factorisation_against_dense_eigenvalues(backend, monkeypatch, factor, flops):
-    monkeypatch.setattr(factorisation, "FLOPS_PER_ENTRY", flops)
+    monkeypatch.setattr(confirmation, "FLOPS_PER_ENTRY", flops)
     rng = np.random.default_rng(5)
     for plain in (graphs.grid(9), graphs.social(120), graphs.regular(90, 4)):
         matrix, demands = graphs.reweighted(plain, rng, 1), rng.random(plain.shape[0]) + 0.1
         phi = factor * oracles.second_eigenvalue(matrix, demands) / 2
         with stacked([(matrix, demands)], backend) as (batch, _):
-            assert bool(factorisation.confirm(batch, phi, 1 << 30)[0]) == (factor < 1)
+            assert bool(confirmation.confirm(batch, each(batch, phi), 1 << 30)[0]) == (factor < 1)
 
 
 @pytest.mark.parametrize("factor", [0.999, 1.001, 3])
@@ -54,17 +54,17 @@ def test_the_verifiers_factorisation_against_dense_eigenvalues(factor):
 
 def test_the_factorisation_has_the_last_word(native, monkeypatch):
     """Here Lanczos has its one chance in a billion, and passes two expanders that hang together by one edge."""
-    matrix = graphs.chained([graphs.regular(400, 8)] * 2)[0]
+    matrix = graphs.chained([graphs.regular(700, 8)] * 2)[0]
 
     def pass_all(batch, phi, witness, run, centre):
         run.random_tests += int(batch.wanted.sum())
         return np.where(batch.wanted, Status.PROVEN, 0)
 
-    monkeypatch.setattr(certify, "lanczos_test", pass_all)
+    monkeypatch.setattr(wide, "lanczos_test", pass_all)
     monkeypatch.setattr(SpectralTest, "_lanczos", lambda *_: True)
     for deterministic in (False, True):
         assert gx.decompose(matrix, 0.01, backend=native, deterministic=deterministic).num_clusters == 1 + deterministic
-        assert bool(gx.verify(matrix, np.zeros(800), 0.01, deterministic=deterministic)) != deterministic
+        assert bool(gx.verify(matrix, np.zeros(1400), 0.01, deterministic=deterministic)) != deterministic
 
 
 def test_a_cluster_too_large_to_factor_is_an_error():

@@ -4,18 +4,13 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from gpu_expander.backends import get_backend
-from gpu_expander.certificates.certify import Claim, certify
+from gpu_expander.backends.twins.common import mix, unit_noise
 from gpu_expander.certificates.lanczos import Status, lanczos_test
-from gpu_expander.certificates.small import cholesky_test
-from gpu_expander.decomposition.partition import Partition
-from gpu_expander.decomposition.unions import PART_FACTOR, Parts
-from gpu_expander.engine.primitives import noise
 from gpu_expander.verification.cluster import Cluster
 from gpu_expander.verification.proofs import SpectralTest
 
-from ..support import graphs, oracles
-from ..support.batches import stacked
+from ..support import graphs
+from ..support.batches import cholesky_test, each, stacked
 
 
 @pytest.mark.parametrize("n", [20, 200])
@@ -24,10 +19,8 @@ def test_rounding_cannot_prove_a_phi_just_above_the_threshold(backend, n):
     demands = np.r_[2.0**50, np.ones(n - 1)]
     with stacked([(graphs.clique(n), demands)], backend) as (batch, run):
         for phi in 0.5 + np.arange(1, 13) / 1e5:
-            if n < 80:
-                assert not bool(cholesky_test(batch, phi)[0])
-            else:
-                assert int(lanczos_test(batch, phi, batch.be.xp.zeros(n, "float64"), run)[0]) != Status.PROVEN
+            assert n > 80 or not bool(cholesky_test(batch, phi)[0])
+            assert int(lanczos_test(batch, each(batch, phi), batch.be.xp.zeros(n, "float64"), run)[0]) != Status.PROVEN
             assert not SpectralTest(0).passes(Cluster(graphs.clique(n), demands), phi)
 
 
@@ -54,10 +47,12 @@ def hidden_cut(start):
 
 
 def test_lanczos_finds_a_cut_that_its_start_vector_nearly_misses(backend):
-    matrix = hidden_cut(2 * noise(get_backend("numpy"), 1024, 12345) - 1)
+    matrix = hidden_cut(2 * unit_noise(np.arange(1024), mix(np.array([0.001]).view(np.uint64), 12345)) - 1)
     with stacked([(matrix, np.full(1024, 9.0))], backend) as (batch, run):
-        run.salt = lambda _: 12345
-        assert int(lanczos_test(batch, 0.001, batch.be.xp.zeros(1024, "float64"), run)[0]) == Status.REFUTED
+        run.salt = lambda: 12345
+        assert (
+            int(lanczos_test(batch, each(batch, 0.001), batch.be.xp.zeros(1024, "float64"), run)[0]) == Status.REFUTED
+        )
 
 
 def test_the_verifier_finds_a_cut_that_its_start_vector_nearly_misses():
@@ -65,21 +60,8 @@ def test_the_verifier_finds_a_cut_that_its_start_vector_nearly_misses():
     assert not SpectralTest(0).passes(Cluster(matrix, np.full(1024, 9.0)), 0.001)
 
 
-def test_brute_force_finds_no_cut_above_a_parts_kappa(backend):
-    """Routing takes each part's kappa on trust, whichever certificate the part has."""
-    for matrix in (graphs.path(2), graphs.star(14), graphs.clique(6), graphs.path(13), graphs.hypercube(4)):
-        n = matrix.shape[0]
-        demands = np.r_[50.0, np.ones(n - 1)]
-        sides = (np.arange(1, 2 ** (n - 1))[:, None] >> np.arange(n) & 1).astype(float)
-        weights = ((sides @ oracles.laplacian(matrix)) * sides).sum(axis=1)
-        kappa = ((sides @ demands) * ((1 - sides) @ demands) / demands.sum() / weights).max()
-        with stacked([(matrix, demands)], backend) as (batch, run):
-            parts = Parts(Partition.unproven(batch), batch.connected(), 0.1 / kappa / PART_FACTOR, run)
-            assert float(parts.kappas.min()) >= kappa
-
-
-@pytest.mark.parametrize(("phi", "proven"), [(0.124, True), (0.126, False)])
-def test_a_spectral_claim_needs_twice_the_sparsity_from_a_cut(backend, phi, proven):
-    """The middle edge of a path of 8 has a sparsity of 1/4, and only 2 phi of that implies the bound on kappa."""
-    with stacked([(graphs.path(8), np.ones(8))], backend) as (batch, run):
-        assert bool(certify(batch, Claim(phi, spectral=True), run).proven[0]) == proven
+@pytest.mark.parametrize(("n", "phi"), [(21, 0.1), (21, 0.25), (51, 0.01)])
+def test_a_pivot_of_zero_does_not_cost_a_proof(backend, n, phi):
+    """A leading minor of a clique's matrix is singular where (n - 1) (1 - 2 phi) is a whole number."""
+    with stacked([(graphs.clique(n), np.full(n, n - 1.0))], backend) as (batch, _):
+        assert bool(cholesky_test(batch, phi)[0])

@@ -7,13 +7,12 @@ import pytest
 import scipy.sparse as sp
 
 import gpu_expander as gx
-from gpu_expander.api.finder import KernelFinder
-from gpu_expander.certificates.transport import move_demands, prove_by_transport
+from gpu_expander.certificates.transport import by_transport, move_demands
 from gpu_expander.verification.blocks import Blocks
 from gpu_expander.verification.transport import moved
 
 from ..support import graphs
-from ..support.batches import at_sparsity, connected_cases, host, stacked
+from ..support.batches import at_sparsity, connected_cases, each, host, stacked, verdict_on
 from ..support.oracles import check_result, second_eigenvalue, true_sparsity
 
 
@@ -28,8 +27,9 @@ def with_tails(core, tails, length):
 def test_the_search_proves_only_what_is_true(backend, size, sparsity, least, most):
     cases = at_sparsity(connected_cases(10, size(200, 5), 3, 14), sparsity)
     with stacked(cases, backend) as (batch, run):
-        verdict, _ = prove_by_transport(batch, 1.0, run)
-        proven, bounds = host(verdict.proven), host(verdict.bounds)
+        verdict = verdict_on(batch, 1.0, run)
+        by_transport(verdict, batch)
+        proven, bounds = host(verdict.proven), host(verdict.proofs.bounds)
     assert least <= proven.mean() <= most
     assert (bounds[proven] == 1).all()
 
@@ -42,11 +42,11 @@ def test_no_flow_makes_a_sparse_cut_look_denser(backend, size):
     """The flows here are random, and not even antisymmetric."""
     rng, cases = np.random.default_rng(0), at_sparsity(connected_cases(11, size(300, 10), 2, 7), 1 - 1e-13)
     with stacked(cases, backend) as (batch, _):
-        rest = move_demands(batch, batch.be.asarray(random_shares(rng, len(batch.indices))), 1.0)
+        rest = move_demands(batch, batch.be.asarray(random_shares(rng, len(batch.indices))), each(batch, 1.0))
         matrix, demands = sp.csr_array(tuple(map(host, rest.csr[::-1]))), host(rest.demands)
         assert host(rest.wanted).all()
     assert (matrix != matrix.T).nnz == 0
-    offsets = np.cumsum([0] + [len(each) for _, each in cases])
+    offsets = np.cumsum([0] + [len(demands) for _, demands in cases])
     spans = [slice(*offsets[case : case + 2]) for case in range(len(cases))]
     assert max(true_sparsity(matrix[span, span], demands[span]) for span in spans) < 1
 
@@ -64,7 +64,7 @@ def test_nor_does_it_in_the_verifier():
 def test_what_a_flow_leaves_is_rounded_the_safe_way(backend):
     matrix, demands, shares = graphs.path(3) * 0.1, np.array([0.7, 0.0, 0.0]), np.float32([0.3, -0.3, 0.1, -0.1])
     with stacked([(matrix, demands)], backend) as (batch, _):
-        rest = move_demands(batch, batch.be.asarray(shares), 0.3)
+        rest = move_demands(batch, batch.be.asarray(shares), each(batch, 0.3))
         ours = host(rest.weights)[::2], host(rest.demands)
     rest = moved(Blocks(matrix, demands, np.array([0, 3])), shares[::2], 0.3)[0]
     used = shares[::2].astype(float) * 0.1
@@ -78,7 +78,7 @@ def test_a_vertex_cannot_send_more_demand_than_it_has(backend):
     """A negative demand would cancel that of its neighbours, and hide their cut."""
     matrix, demands, shares = graphs.path(3), np.array([0.0, 0.0, 1.0]), np.float32([0.5, -0.5, 0, 0])
     with stacked([(matrix, demands)], backend) as (batch, _):
-        ours = host(move_demands(batch, batch.be.asarray(shares), 0.1).demands)
+        ours = host(move_demands(batch, batch.be.asarray(shares), each(batch, 0.1)).demands)
     for left in (ours, moved(Blocks(matrix, demands, np.array([0, 3])), shares[::2], 0.1)[0].demands):
         assert left.tolist() == pytest.approx([0, 5, 1])
 
@@ -87,7 +87,7 @@ def test_a_vertex_cannot_send_more_demand_than_it_has(backend):
 def test_an_overloaded_or_non_finite_flow_proves_nothing(backend, fault):
     matrix, demands, shares = graphs.path(3), np.ones(3), np.float32([0.5, -0.5, fault, -fault])
     with stacked([(matrix, demands)], backend) as (batch, _):
-        assert not host(move_demands(batch, batch.be.asarray(shares), 0.1).wanted).any()
+        assert not host(move_demands(batch, batch.be.asarray(shares), each(batch, 0.1)).wanted).any()
     with np.errstate(all="ignore"):
         assert not moved(Blocks(matrix, demands, np.array([0, 3])), shares[::2], 0.1)[1].any()
 
@@ -122,11 +122,11 @@ def test_a_social_graph_is_cut_less_and_verifies(backend, tune, goal):
 
 @pytest.mark.parametrize("effort", ["default", "thorough"])
 def test_forced_on_for_awkward_graphs(backend, size, tune, effort):
-    tune(LOCALISED=-1, TRANSPORT_SIZE=0, NEAR_MISS=0, MAX_FACTORED=12)
+    tune(LOCALISED=-1, TRANSPORT_SIZE=0, SINK_ROOM=np.inf)
     cases = connected_cases(13, size(40, 2), 13, 15)
     factors = np.resize([1.3, 1 - 1e-9], len(cases))
     cases = [at_sparsity([case], factor)[0] for case, factor in zip(cases, factors, strict=True)]
-    matrix, demands = sp.csr_array(sp.block_diag([each for each, _ in cases])), np.concatenate([d for _, d in cases])
+    matrix, demands = sp.csr_array(sp.block_diag([m for m, _ in cases])), np.concatenate([d for _, d in cases])
     result = gx.decompose(matrix, 1.0, demands, backend, effort=effort)
     for label in range(result.num_clusters):
         members = np.flatnonzero(result.labels == label)
@@ -135,13 +135,9 @@ def test_forced_on_for_awkward_graphs(backend, size, tune, effort):
     assert gx.verify(matrix, result)
 
 
-def test_a_saved_flow_is_enough_and_is_not_trusted(native, monkeypatch):
+def test_a_saved_flow_is_enough_and_is_not_trusted(native, no_search):
     matrix = with_tails(600, 5, 16)
     result = gx.decompose(matrix, 0.02)
-    monkeypatch.setattr(
-        KernelFinder, "transport", lambda self, blocks, phis: (np.zeros(len(blocks.edges[0])), np.zeros(blocks.n))
-    )
-    monkeypatch.setattr("gpu_expander.verification.judge.is_routable", lambda *arguments: False)
     assert gx.verify(matrix, result)
     assert gx.verify(matrix, result, 0.04).status.tolist() == ["refuted"]
     # At a higher phi the flow still takes the same share of each edge, and not more than all of it.
@@ -152,17 +148,7 @@ def test_a_saved_flow_is_enough_and_is_not_trusted(native, monkeypatch):
         assert gx.verify(matrix, result).status.tolist() == ["undecided"]
 
 
-@pytest.mark.large
-def test_routing_on_the_moved_cluster_verifies(native):
-    streets = sp.triu(graphs.grid(130)).tocoo()
-    kept = np.random.default_rng(0).random(streets.nnz) < 0.65
-    matrix = graphs.from_pairs(130**2, streets.row[kept], streets.col[kept])
-    result = gx.decompose(matrix, 0.01, backend=native, effort="thorough")
-    assert any(kind.startswith("transport+routing") for kind in result.certificates)
-    assert gx.verify(matrix, result)
-
-
 def test_sparsity_bounds_come_close_on_tails(backend, size):
     bounds = gx.sparsity_bounds(with_tails(size(600, 90), size(5, 1), 16), backend=backend)
-    assert bounds.certificate == "transport+lanczos"
+    assert bounds.certificate in ("transport+lanczos", "transport", "sinks")
     assert 0.75 / 31 < bounds.lower <= 1 / 31 == bounds.upper

@@ -71,7 +71,8 @@ def test_awkward_graphs_verify(backend, size, tune, effort):
 
 
 @pytest.mark.parametrize("r", [None, 1, 3])
-def test_spectral_bounds_on_a_mesh_hold(backend, size, r):
+def test_spectral_bounds_on_a_mesh_hold(backend, size, tune, r):
+    tune(SINK_ROOM=np.inf)
     matrix = graphs.grid(size(60, 13))
     result = gx.decompose(matrix, 0.02, backend=backend, r=r)
     check_result(matrix, None, result)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import gpu_expander as gx
+from gpu_expander.certificates.lanczos import lanczos_test
 from gpu_expander.graphs.problem import posed
 from gpu_expander.verification import flows
 from gpu_expander.verification.cluster import Cluster
@@ -13,6 +14,7 @@ from gpu_expander.verification.proofs import SpectralTest
 from gpu_expander.verification.scaled import Scaled
 
 from ..support import graphs
+from ..support.batches import each, host
 
 
 def two_triangles(bridge):
@@ -28,13 +30,17 @@ def variations():
     return [(*each, 0.01) for each in inputs] + [(ring, ones, 0.02)]
 
 
-def test_start_vectors_depend_on_the_whole_input(backend):
-    def salt(matrix, demands, phi):
+def test_start_vectors_depend_on_the_whole_input(backend, tune):
+    def start(matrix, demands, phi):
+        """After one step, the witness is the start vector."""
         with posed(matrix, demands, backend, 0) as problem:
-            return problem.run.salt(phi)
+            batch, witness = problem.batch, problem.be.xp.zeros(problem.batch.n, "float64")
+            lanczos_test(batch, each(batch, phi), witness, problem.run)
+            return (host(witness) > 0).tobytes()
 
-    assert len({salt(*each) for each in variations()}) == 5
-    assert salt(*variations()[0]) == salt(*variations()[0])
+    tune(LANCZOS_STEPS=(1, 1))
+    assert len({start(*case) for case in variations()}) == 5
+    assert start(*variations()[0]) == start(*variations()[0])
 
 
 def test_the_verifiers_start_vectors_depend_on_the_whole_input():

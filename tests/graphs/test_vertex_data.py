@@ -129,10 +129,10 @@ def test_labels_that_do_not_fit(labels, message):
         gx.verify(NAMED, labels, 0.3)
 
 
-def test_a_results_flows_and_parts_follow_the_names():
+def test_a_results_sinks_follow_the_names(no_search):
     graph = nx.relabel_nodes(nx.from_scipy_sparse_array(graphs.grid(24)), str)
-    result = gx.decompose(graph, 0.015, effort="thorough")
-    assert {"routing", "transport"} & set("+".join(result.summary()["certificates"]).split("+"))
+    result = gx.decompose(graph, 0.015)
+    assert "sinks" in result.certificates
     shuffled = nx.Graph()
     shuffled.add_nodes_from(np.random.default_rng(0).permutation(graph).tolist())
     shuffled.add_edges_from(graph.edges)

@@ -64,12 +64,14 @@ def test_a_result_comes_back_as_it_was(tmp_path, edges, goal):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 4}, "not 4; upgrade"),
+        ({"format_version": 5}, "not 5; upgrade"),
         ({"centres": np.zeros(3)}, "centres does not fit"),
         ({"centres": np.full(400, -0.5)}, "centres does not fit"),
         ({"centres": np.full(400, np.nan)}, "centres does not fit"),
         ({"format_version": None}, "holds no saved decomposition"),
-        ({"kinds": np.full(4, 13)}, "kinds does not fit"),
+        ({"kinds": np.full(4, 14)}, "kinds does not fit"),
+        ({"conductances": np.zeros(3)}, "conductances does not fit"),
+        ({"conductances": np.full(760, np.nan)}, "conductances does not fit"),
         ({"flows": np.zeros(3)}, "flows does not fit"),
         ({"bounds": None}, "damaged"),
         ({"labels": np.full(400, 999)}, "labels does not fit"),

@@ -64,7 +64,7 @@ def test_every_tuning_constant_is_found_and_can_be_turned():
     source = "".join(path.read_text() for path in Path(gx.__file__).parent.rglob("*.py"))
     assert len(knobs.tuned()) == source.count(": Tuned[") > 0
     assert set(ablation.OFF) <= set(knobs.tuned())
-    assert set(ablation.TASKS) <= {knob.module for knob in knobs.tuned().values()}
+    assert set(ablation.TASKS) <= {knob.module for knob in knobs.tuned().values()} | set(knobs.tuned())
     with knobs.turned(**{name: knob.value for name, knob in knobs.tuned().items()}):
         pass
     with pytest.raises(LookupError, match="NO_SUCH"), knobs.turned(NO_SUCH=1):
@@ -75,7 +75,7 @@ def test_every_tuning_constant_is_found_and_can_be_turned():
     "name",
     [
         "MERGE_ROUNDS",
-        "MOST_PARTS",
+        "THOROUGH_BUDGET",
         "GIVE_UP",
         "LEVEL_STEP",
         "MOVE_SLACK",
@@ -88,7 +88,8 @@ def test_every_tuning_constant_is_found_and_can_be_turned():
 )
 def test_the_ablation_measures_each_task(native, tmp_path, name):
     before = knobs.tuned()
-    rows = ablation.measure([jobs.Stored.of("grid", generated.grid(900), tmp_path)], native, name)
+    instance = (generated.weighted if name == "MERGE_ROUNDS" else generated.grid)(900)
+    rows = ablation.measure([jobs.Stored.of("grid", instance, tmp_path)], native, name)
     assert [row["change"] for row in rows][-2:] == ["halved", "doubled"]
     assert all(0.2 < row["best result"] <= row["worst result"] < 5 for row in rows)
     assert name != "MERGE_ROUNDS" or rows[0]["worst result"] > 1

@@ -169,6 +169,8 @@ UNCHECKED static unsigned __ballot_sync(unsigned mask, bool vote, HERE) {
 }
 static int __ffs(unsigned flags) { return __builtin_ffs((int)flags); }
 static int __popc(unsigned flags) { return __builtin_popcount(flags); }
+static int __ffsll(long long word) { return __builtin_ffsll(word); }
+static int __popcll(unsigned long long word) { return __builtin_popcountll(word); }
 static long long __double_as_longlong(double value) { return __builtin_bit_cast(long long, value); }
 static double __longlong_as_double(long long bits) { return __builtin_bit_cast(double, bits); }
 

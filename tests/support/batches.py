@@ -6,13 +6,17 @@ import numpy as np
 import scipy.sparse as sp
 
 from gpu_expander.backends.base import to_host as host
+from gpu_expander.certificates.centre import Centre
+from gpu_expander.certificates.inertia import inertia_test
+from gpu_expander.certificates.verdict import Claim, Verdict
 from gpu_expander.engine.regroup import split
+from gpu_expander.factors.pattern import Pattern
 from gpu_expander.graphs.problem import posed
 
 from . import graphs
 from .oracles import true_sparsity
 
-__all__ = ["at_sparsity", "connected_cases", "host", "stacked"]
+__all__ = ["at_sparsity", "cholesky_test", "connected_cases", "each", "host", "stacked", "verdict_on"]
 
 
 def connected_cases(seed, count, least, limit):
@@ -36,3 +40,18 @@ def stacked(cases, backend):
         assert problem.weight_shift == problem.demand_shift == 0
         whole = problem.batch
         yield split(whole, whole.connected()), problem.run
+
+
+def each(batch, value):
+    return batch.be.xp.full(batch.count, value, "float64")
+
+
+def verdict_on(batch, phi, run):
+    return Verdict(batch, Claim.of(batch, phi, run.budget), run)
+
+
+def cholesky_test(batch, phi, centre=None):
+    """With a budget that makes every small cluster narrow."""
+    pattern = Pattern.of(batch, 3000)
+    assert host(pattern.batch.wanted).all()
+    return inertia_test(batch, pattern, each(batch, phi), centre or Centre.plain(batch))

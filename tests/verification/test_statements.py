@@ -32,7 +32,7 @@ def changed(result, folder, **changes):
 
 @pytest.fixture(scope="module")
 def result():
-    return gx.decompose(MATRIX, 0.03, DEMANDS)
+    return gx.decompose(MATRIX, 0.06, DEMANDS)
 
 
 @pytest.mark.parametrize(
@@ -55,7 +55,7 @@ def result():
 )
 def test_a_false_statement_is_named(result, tmp_path, name, change, difference):
     assert gx.verify(MATRIX, changed(result, tmp_path)).differences == ()
-    result = replace(result, _flows=None) if name == "edges" else result
+    result = replace(result, _flows=None, _conductances=None) if name == "edges" else result
     for phi in (None, 0.001):
         checked = gx.verify(MATRIX, changed(result, tmp_path, **{name: change}), phi)
         assert not checked
@@ -63,7 +63,7 @@ def test_a_false_statement_is_named(result, tmp_path, name, change, difference):
 
 
 def test_a_randomised_proof_cannot_be_passed_off_as_certain():
-    matrix = graphs.regular(300, 6)
+    matrix = graphs.regular(1500, 6)
     checked = gx.verify(matrix, replace(gx.decompose(matrix), failure_probability=0.0))
     assert "randomised" in checked.differences[0]
 

@@ -2,7 +2,7 @@
 
 A twin does its kernel's whole job in one call, and knows nothing of tiles or phases. It takes the kernel's own
 parameters by name, less the scratch memory. Before them comes the count, the fields of the Matrix, or for a kernel on
-a batch its ``Clusters``.
+a batch its ``Clusters``, and then the fields of its Pattern if it takes one.
 
 The twins are the ``numpy`` backend, and the oracle that the compiled kernels are tested against. They import only the
 rest of ``backends``.
@@ -12,16 +12,19 @@ from . import (
     agglomeration,
     arrays,
     cuts,
+    enumeration,
+    factors,
     figures,
     forests,
     graphs,
     measures,
     modularity_moves,
     normalized_moves,
-    routing,
-    small_clusters,
+    patterns,
+    sinks,
     spectral,
     sums,
+    supply_flows,
     transport,
 )
 from .register import TWINS, call_twin
@@ -32,15 +35,18 @@ __all__ = [
     "arrays",
     "call_twin",
     "cuts",
+    "enumeration",
+    "factors",
     "figures",
     "forests",
     "graphs",
     "measures",
     "modularity_moves",
     "normalized_moves",
-    "routing",
-    "small_clusters",
+    "patterns",
+    "sinks",
     "spectral",
     "sums",
+    "supply_flows",
     "transport",
 ]

@@ -62,7 +62,7 @@ def mix(counters: Array, salt: Array | int) -> Array:
     return z ^ (z >> np.uint64(31))
 
 
-def unit_noise(counters: Array, salt: int) -> Array:
+def unit_noise(counters: Array, salt: Array | int) -> Array:
     return (mix(counters, salt) >> np.uint64(11)).astype(np.float64) / 2.0**53
 
 
@@ -80,6 +80,14 @@ def quotient(a: Array, b: Array) -> Array:
 
 def to_single(values: Array) -> Array:
     return np.where(values < 1.2e-38, 0.0, values).astype(np.float32)
+
+
+def lane_noise(counters: Array, salt: int) -> Array:
+    return mix(counters, salt).astype("<u8").view(np.uint8).reshape(-1, 8) / np.float32(255) - 0.5
+
+
+def inverse_root(squares: Array) -> Array:
+    return quotient(np.ones_like(squares), np.sqrt(squares))
 
 
 def pair_keys(tails: Array, heads: Array) -> Array:
@@ -151,6 +159,15 @@ class Clusters:
         _, heads, arcs, starts = self.arcs()
         shifts = np.repeat(self.begins - self.starts[:-1], np.diff(starts[self.starts]))
         return adjacency(starts.astype(np.int32), (heads - shifts).astype(np.int32), weights[arcs])
+
+    @cached_property
+    def arc_counts(self) -> Array:
+        return np.diff(self.indptr[self.offsets])[self.chosen]
+
+    @cached_property
+    def per_weight(self) -> Array:
+        """For every vertex of the batch, one over its cluster's mean weight."""
+        return self.everywhere(self.arc_counts / self.volumes)
 
     @cached_property
     def matrix(self) -> Array:

@@ -15,47 +15,39 @@ def round_down(count: int, ratios: Array, terms: Array, factor: float, more: flo
 
 
 @twin
-def find_spectral_limits(
+def find_lanczos_limits(
     count: int,
     figures: Array,
     centre_loads: Array,
-    phi: float,
+    phis: Array,
     patience: float,
     steps_per_vertex: float,
     fewest_steps: float,
     longest: float,
-    cholesky_margins: Array,
-    lanczos_margins: Array,
+    margins: Array,
     steps: Array,
 ) -> None:
-    sizes, error = figures[SIZE], 4 * EPSILON * (3 + phi * figures[HIGHEST_LOAD] + phi * centre_loads)
-    cholesky_margins[:], lanczos_margins[:] = error * (sizes + 8) * (sizes + 8), error * (sizes + 64)
-    needed = patience / np.sqrt(2 * phi * figures[DEMAND] / figures[VOLUME])
-    steps[:] = np.fmin(longest, fewest_steps + np.fmin(steps_per_vertex * sizes, needed))
+    margins[:] = 4 * EPSILON * (3 + phis * figures[HIGHEST_LOAD] + phis * centre_loads) * (figures[SIZE] + 64)
+    needed = patience / np.sqrt(2 * phis * figures[DEMAND] / figures[VOLUME])
+    steps[:] = np.fmin(longest, fewest_steps + np.fmin(steps_per_vertex * figures[SIZE], needed))
 
 
 @twin
 def choose_certificates(
     count: int,
     figures: Array,
-    sparsity: float,
+    floors: Array,
     tree_reach: float,
     most_enumerated: int,
-    most_factored: int,
     trivial: Array,
     exact: Array,
     lightest_edge: Array,
     tree: Array,
-    cholesky: Array,
-    lanczos: Array,
-    last_resort: Array,
 ) -> None:
-    is_tiny, is_small = figures[SIZE] <= most_enumerated, figures[SIZE] <= most_factored
-    is_tree = figures[ARCS] == 2 * (figures[SIZE] - 1)
-    suits_tree = is_tree | (sparsity * figures[DEMAND] <= tree_reach * figures[VOLUME] / figures[ARCS])
+    is_tiny, is_tree = figures[SIZE] <= most_enumerated, figures[ARCS] == 2 * (figures[SIZE] - 1)
+    is_in_reach = floors * figures[DEMAND] <= tree_reach * figures[VOLUME] / figures[ARCS]
     trivial[:], exact[:] = figures[HOLDERS] <= 1, is_tiny
-    lightest_edge[:], tree[:] = ~is_tiny & ~is_tree, ~is_tiny & suits_tree
-    cholesky[:], lanczos[:], last_resort[:] = ~is_tiny & is_small, ~is_small, ~is_small & ~suits_tree
+    lightest_edge[:], tree[:] = ~is_tiny & ~is_tree, ~is_tiny & (is_tree | is_in_reach)
 
 
 @twin

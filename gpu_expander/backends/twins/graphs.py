@@ -120,13 +120,17 @@ def rate_seams(
     weights: Array,
     demands: Array,
     volumes: Array,
-    least_ratio: float,
+    growths: Array,
+    least_sparsity: float,
     worth: float,
     scores: Array,
 ) -> None:
     tails = tails_of(indptr)
     ratios = np.minimum(weights / demands[tails] + weights / demands[indices], 1e300)
-    scores[:] = ratios * ((ratios >= least_ratio) & (weights >= worth * (volumes[tails] + volumes[indices])))
+    is_first = (volumes[indices] > volumes[tails]) | ((volumes[indices] == volumes[tails]) & (indices < tails))
+    larger, both = np.where(is_first, indices, tails), volumes[tails] + volumes[indices]
+    is_dense = weights >= least_sparsity * np.minimum(demands[tails], demands[indices])
+    scores[:] = ratios * (is_dense & ~(both > growths[larger] * volumes[larger]) & (weights >= worth * both))
 
 
 @twin

@@ -75,10 +75,27 @@ def sum_labels(c: Clusters, labels: Array, firsts: Array, values: Array, scales:
 
 @twin
 def accept_bounds(
-    count: int, wanted: Array, new_bounds: Array, least: float, kind: int, is_open: Array, kinds: Array, bounds: Array
+    count: int,
+    wanted: Array,
+    new_bounds: Array,
+    aims: Array,
+    kind: int,
+    floors: Array,
+    is_open: Array,
+    kinds: Array,
+    taken: Array,
 ) -> None:
-    proven = wanted & is_open & (new_bounds >= least)
-    is_open[proven], kinds[proven], bounds[proven] = False, kind, new_bounds[proven]
+    taken[:] = wanted & is_open & (new_bounds >= floors)
+    is_open[taken], kinds[taken], floors[taken] = (new_bounds < aims)[taken], kind, new_bounds[taken]
+
+
+@twin
+def record_edges(
+    c: Clusters, ids: Array, values: Array, all_indptr: Array, all_indices: Array, all_values: Array
+) -> None:
+    tails, heads, arcs, _ = c.arcs()
+    keys = (ids[tails].astype(np.int64) << 32 | ids[heads])[tails < heads]
+    all_values[np.searchsorted(tails_of(all_indptr) << 32 | all_indices, keys)] = values[arcs[tails < heads]]
 
 
 @twin

@@ -20,9 +20,9 @@ def twin(function: _Twin) -> _Twin:
 def call_twin(call: Call) -> None:
     function, shape = TWINS[call.signature.name], call.signature.shape
     if shape == "clusters":
-        launch, _, batch = (bound.fields for bound in call.structs)
+        launch, _, batch, *pattern = (bound.fields for bound in call.structs)
         if launch["wanted"].any():
-            function(Clusters(batch, np.flatnonzero(launch["wanted"])), **call.own)
+            function(Clusters(batch, np.flatnonzero(launch["wanted"])), *pattern, **call.own)
     elif shape == "arcs":
         function(**call.structs[0].fields, **call.own)
     else:

@@ -5,6 +5,7 @@ import numpy as np
 from ..base import Array
 from .common import (
     Clusters,
+    mix,
     sum_rows,
     unit_noise,
 )
@@ -79,7 +80,7 @@ def spread_centres(c: Clusters, centres: Array, masses: Array, highest_loads: Ar
 @twin
 def lanczos_test(
     c: Clusters,
-    phi: float,
+    phis: Array,
     masses: Array,
     margins: Array,
     goal: float,
@@ -89,7 +90,8 @@ def lanczos_test(
     witness: Array,
 ) -> None:
     degrees, demands, masses = c.degrees[c.rows], c.demands[c.rows], masses[c.rows]
-    r, y, found = (2 * unit_noise(c.rows, salt) - 1) / np.sqrt(degrees), np.zeros(len(c.rows)), witness[c.rows]
+    phi, salts = c.each(phis[c.chosen]), c.each(mix(phis[c.chosen].view(np.uint64), salt))
+    r, y, found = (2 * unit_noise(c.rows, salts) - 1) / np.sqrt(degrees), np.zeros(len(c.rows)), witness[c.rows]
     beta, p, p_before = np.sqrt(c.sum(degrees * r * r)), np.ones(len(c.chosen)), np.zeros(len(c.chosen))
     goals, running, steps = goal * beta, np.ones(len(c.chosen), bool), 0
     while running.any():
@@ -118,7 +120,8 @@ def lanczos_test(
             status[c.chosen[ending]], witness[c.rows[rows]], running = fates[ending], found[rows], running & ~ending
         if c.sizes[running].sum() < 0.7 * len(c.rows):  # Clusters that have ended are carried along until then.
             rows, c = c.each(running), c.only(running)
-            r, y, found, degrees, demands, masses = (each[rows] for each in (r, y, found, degrees, demands, masses))
+            r, y, found, phi = (each[rows] for each in (r, y, found, phi))
+            degrees, demands, masses = (each[rows] for each in (degrees, demands, masses))
             beta, p, p_before, goals, running = (each[running] for each in (beta, p, p_before, goals, running))
 
 

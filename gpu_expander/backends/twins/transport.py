@@ -5,20 +5,15 @@ import itertools
 import numpy as np
 
 from ..base import Array
-from .common import Clusters, mix, quotient, sum_rows, tails_of, to_single
+from .common import Clusters, inverse_root, lane_noise, quotient, sum_rows, tails_of, to_single
 from .register import twin
 
 TINIEST = 5e-324
 
 
-def _per_weight(c: Clusters) -> Array:
-    """Per vertex, one over its cluster's mean weight."""
-    return c.everywhere(np.diff(c.indptr[c.offsets])[c.chosen] / c.volumes)
-
-
 @twin
 def move_demands(
-    c: Clusters, flows: Array, phi: float, rounding: float, new_weights: Array, new_demands: Array, sound: Array
+    c: Clusters, flows: Array, phis: Array, rounding: float, new_weights: Array, new_demands: Array, sound: Array
 ) -> None:
     tails, heads, arcs, starts = c.arcs()
     reverse = arcs[np.argsort(heads, kind="stable")]
@@ -26,7 +21,7 @@ def move_demands(
     left = weights * (1 - np.abs(shares)) * (1 - rounding)
     new_weights[arcs] = np.where(left > 1e-300, left, weights)
     margins = (np.diff(starts) + 2.0) * (rounding * sum_rows(np.abs(shares * weights), starts) + TINIEST)
-    sent, demands = (sum_rows(shares * weights, starts) - margins) / phi, c.demands[c.rows]
+    sent, demands = (sum_rows(shares * weights, starts) - margins) / c.each(phis[c.chosen]), c.demands[c.rows]
     moved = demands - sent + (rounding * (demands + np.abs(sent)) + TINIEST)
     fits = (sum_rows(1.0 * ~(left > 1e-300), starts) == 0) & (np.abs(moved) < 1e295)
     new_demands[c.rows], sound[c.chosen] = (
@@ -36,19 +31,10 @@ def move_demands(
 
 
 @twin
-def record_flows(
-    c: Clusters, ids: Array, flows: Array, all_indptr: Array, all_indices: Array, all_flows: Array
-) -> None:
-    tails, heads, arcs, _ = c.arcs()
-    keys = (ids[tails].astype(np.int64) << 32 | ids[heads])[tails < heads]
-    all_flows[np.searchsorted(tails_of(all_indptr) << 32 | all_indices, keys)] = flows[arcs[tails < heads]]
-
-
-@twin
-def start_probes(c: Clusters, phi: float, rest: Array, supplies: Array, inner: Array, centres: Array) -> None:
-    (tails, _, arcs, _), per_weight = c.arcs(), _per_weight(c)
+def start_probes(c: Clusters, phis: Array, rest: Array, supplies: Array, inner: Array, centres: Array) -> None:
+    (tails, _, arcs, _), per_weight = c.arcs(), c.per_weight
     rest[arcs] = to_single(c.weights[arcs] * per_weight[tails])
-    supplies[c.rows] = to_single(phi * c.demands * per_weight)[c.rows]
+    supplies[c.rows] = to_single(c.everywhere(phis[c.chosen]) * c.demands * per_weight)[c.rows]
     inner[c.rows] = to_single(c.degrees * per_weight)[c.rows]
     centres[c.rows] = to_single(c.demands[c.rows] / c.each(c.totals))
 
@@ -56,7 +42,7 @@ def start_probes(c: Clusters, phi: float, rest: Array, supplies: Array, inner: A
 @twin
 def move_centres(
     c: Clusters,
-    phi: float,
+    phis: Array,
     remoteness: Array,
     steadiness: float,
     power: int,
@@ -65,7 +51,7 @@ def move_centres(
     centres: Array,
 ) -> None:
     shares = centres[c.rows] * (steadiness / (steadiness + remoteness[c.rows])) ** power
-    supplies = c.each(phi * c.totals) * _per_weight(c)[c.rows]
+    supplies = c.each(phis[c.chosen] * c.totals) * c.per_weight[c.rows]
     shares = np.minimum(shares / c.each(c.sum(shares)), most_load * inner[c.rows].astype(float) / supplies)
     centres[c.rows] = to_single(shares / c.each(c.sum(shares)))
 
@@ -77,7 +63,7 @@ def probe_modes(
     supplies: Array,
     inner: Array,
     centres: Array,
-    phi: float,
+    phis: Array,
     gain: float,
     most_steps: int,
     freshness: float,
@@ -88,7 +74,7 @@ def probe_modes(
 ) -> None:
     matrix, supplies, inner = c.matrix_of(rest), supplies[c.rows, None], inner[c.rows, None]
     centres = centres[c.rows, None]
-    edges = np.fmin(0.4, 2 * phi * c.totals / c.volumes)
+    edges = np.fmin(0.4, 2 * phis[c.chosen] * c.totals / c.volumes)
     supply, steps = (
         c.summing @ supplies,
         2 * np.minimum(np.ceil(gain / np.sqrt(8 * edges)), np.minimum(most_steps // 2, c.sizes)),
@@ -98,8 +84,7 @@ def probe_modes(
         return c.each(values.astype(np.float32))[:, None]
 
     def inverse_norms(squares: Array) -> Array:
-        sums = c.summing @ (inner * squares)
-        return c.each(quotient(np.ones_like(sums), np.sqrt(sums)))
+        return c.each(inverse_root(c.summing @ (inner * squares)))
 
     def centred(x: Array) -> Array:
         return x - c.each(c.summing @ (supplies * x) / supply)
@@ -107,7 +92,7 @@ def probe_modes(
     def spread(x: Array) -> Array:
         return supplies * (x - c.each(c.summing @ (centres * x))) + c.each(supply) * centres * centred(x)
 
-    noise = mix(c.rows - c.each(c.begins), salt).astype("<u8").view(np.uint8).reshape(-1, 8) / np.float32(255) - 0.5
+    noise = lane_noise(c.rows - c.each(c.begins), salt)
     x = vectors[c.rows]
     x = inverse_norms(x * x) * x + column(freshness * np.sqrt(12 / c.sizes)) / np.sqrt(inner) * noise
     older, own, pull, limits = 0 * x, column(2 * edges / (2 - edges)), column(4 / (2 - edges)) / inner, column(steps)
@@ -154,7 +139,7 @@ def _solve(
 @twin
 def drain_demands(
     c: Clusters,
-    phi: float,
+    phis: Array,
     centres: Array,
     strength: float,
     tolerance: float,
@@ -168,8 +153,8 @@ def drain_demands(
     supplies: Array,
     inner: Array,
 ) -> None:
-    per_weight = _per_weight(c)
-    wanted = phi * per_weight * c.demands
+    per_weight = c.per_weight
+    wanted = c.everywhere(phis[c.chosen]) * per_weight * c.demands
     matrix, (tails, heads, arcs, starts) = c.matrix_of(conductances).astype(np.float64), c.arcs()
     diagonal = matrix.sum(axis=1) + c.each(strength * c.sum(wanted[c.rows])) * centres[c.rows]
     potentials[c.rows] = _solve(c, matrix, diagonal, wanted[c.rows], potentials[c.rows], tolerance, limits)

@@ -15,7 +15,7 @@ from .atomic import replacing
 
 RESULT, HIERARCHY = "format_version", "hierarchy_version"
 """The arrays that say what an archive holds."""
-VERSIONS = {RESULT: 3, HIERARCHY: 2}
+VERSIONS = {RESULT: 4, HIERARCHY: 3}
 """An earlier version only lacks some arrays, figures and kinds."""
 CUT_ARRAYS = ("cut_sources", "cut_targets", "cut_weights")
 Contents = tuple[dict[str, Any], dict[str, Array]]

@@ -28,7 +28,7 @@ def check_result(about: dict[str, Any], arrays: dict[str, Array]) -> None:
         "demands": ("f", n, lambda values: (values >= 0) & (values < np.inf)),
         "parts": ("i", n, lambda values: (values >= 0) & (values < n)),
     }
-    for name, length in (("flows", about["edges"]), ("centres", n)):
+    for name, length in (("flows", about["edges"]), ("conductances", about["edges"]), ("centres", n)):
         if arrays.get(name) is not None:
             check_array(name, arrays[name], "f", length)
     for name, (kind, length, is_in_range) in rules.items():

@@ -1,4 +1,4 @@
-"""Confirms Lanczos proofs by a factorisation on the host, so that no proof rests on chance.
+"""Confirms the Lanczos proofs of wide clusters by a factorisation on the host, so that no proof rests on chance.
 
 The spectral test asks that K = L - phi (D + T G) is positive semidefinite where the mean by the centre is zero. That is
 so if K, with the centre as one more row and column, has only one negative eigenvalue. docs/proofs.md has the argument
@@ -17,8 +17,8 @@ from ..engine.batch import Batch
 from ..engine.primitives import take
 from ..engine.regroup import select
 from ..errors import BackendError
+from .centre import Centre
 from .kinds import EPSILON
-from .spectral import Centre
 
 MEMORY_LIMIT = 4 << 30
 """The default limit on one factorisation, in bytes: a dense core of 23,000 vertices."""
@@ -32,7 +32,7 @@ LEAST_PROGRESS = 0.002
 """While the core is still too large, each elimination must remove this share of it."""
 
 
-def confirm(batch: Batch, phi: float, memory_limit: int, centre: Centre | None = None) -> Array:
+def confirm(batch: Batch, phis: Array, memory_limit: int, centre: Centre | None = None) -> Array:
     """Which of the wanted clusters pass. All are reduced to their cores before any core is factored."""
     chosen = select(batch)
     indptr, indices, weights, demands, degrees, offsets = map(
@@ -43,7 +43,7 @@ def confirm(batch: Batch, phi: float, memory_limit: int, centre: Centre | None =
         (weights * (np.repeat(scales, lengths) * scales[indices]), indices, indptr), shape=(chosen.n,) * 2
     )
     masses = to_host(take(batch.be, (centre or Centre.plain(batch)).masses, chosen.rows))
-    loads = phi * ((demands + masses) / degrees)
+    loads = np.repeat(to_host(phis[batch.wanted]), np.diff(offsets)) * ((demands + masses) / degrees)
     cores = []
     for begin, end in itertools.pairwise(offsets.tolist()):
         # Degrees are rounded sums, and each entry is rounded a few times more.

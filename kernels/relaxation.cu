@@ -1,5 +1,11 @@
-// The search for the flows of the routing certificate: electrical flows, solved roughly and in single precision.
-// Nothing here is trusted. A row writes only its own entries, and floats are added in the fixed order of the tiles.
+// Electrical flows for the congestion of a hierarchy, solved roughly and in single precision. Nothing here is trusted.
+// A row writes only its own entries, and floats are added in the fixed order of the tiles.
+//
+// Lane k spreads the demand of the vertices whose `places` entry is base + k over the cluster, of whose demand they
+// have shares[cluster][k].
+
+// What a vertex sends out in lane k: its own demand if it is one of those, less its share of theirs.
+FN f64 supply(f64 demand, i32 place, int k, const f64* shares) { return demand * ((place == k) - shares[k]); }
 
 struct Relaxing {
     Lanes energy;  // of the residual
@@ -62,7 +68,7 @@ struct Relaxation {
 
     // Finds what the given potentials leave of the supplies.
     FN void start(Cluster& cluster) const {
-        const f64* own_shares = shares + COMMODITIES * cluster.index;
+        const f64* own_shares = shares + LANES * cluster.index;
         const f64 unit = units[cluster.index];
         auto energy_of = [&](i32 v) {
             auto supply_of = [&](int k) {
@@ -105,40 +111,4 @@ void relax_potentials(Launch launch, Plan plan, Batch batch, Relaxation step) {
             case Relaxation::ADVANCE: return step.advance(cluster);
         }
     });
-}
-
-// Sets the conductances for a round of routing, and clears the loads.
-struct Easing {
-    const i32* parts;
-    const f64* kappas;
-    f64 phi;
-    i32 first;        // in the first round, conductances follow the room that the parts' kappas leave each edge
-    f64 ease;         // later, an edge whose load takes more than this share of its room loses conductance
-    f64 most_strain;  // by up to the square of this factor
-    f64* loads;
-    f32* conductances;
-    f32* inverses;  // of the degrees by conductance
-
-    FN void set(Cluster& cluster) const {
-        const f64 per_weight = cluster.per_weight();
-        auto of_arc = [&](i32 v, i32 e) {
-            const f64 room = larger(0.0, 1 / (2 * phi) - inner_kappa(parts, kappas, v, cluster.indices[e]));
-            f64 conductance = cluster.weight(e) * per_weight * (2 * phi * room);
-            if (!first) {
-                const f64 strain =
-                    smaller(most_strain, larger(1.0, loads[e] / (2 * cluster.weight(e)) / (ease * room)));
-                conductance = conductances[e] / (strain * strain);
-            }
-            loads[e] = 0;
-            conductances[e] = to_single(conductance);
-            return (f64)conductances[e];
-        };
-        auto of_row = [&](i32 v, f64 degree) { inverses[v] = to_single(1 / degree); };
-        cluster.rows(Every{}, 0.0, of_arc, of_row, DONE);
-    }
-};
-
-KERNEL(clusters, 1)
-void set_conductances(Launch launch, Plan plan, Batch batch, Easing step) {
-    each_cluster(launch, plan, batch, [=](Cluster& cluster) { step.set(cluster); });
 }

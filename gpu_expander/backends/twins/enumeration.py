@@ -1,4 +1,4 @@
-"""Twins of enumeration.cu and cholesky.cu, on stacks of dense matrices of one size."""
+"""The twin of enumeration.cu, on stacks of dense matrices of one size."""
 
 from collections.abc import Iterator
 
@@ -37,25 +37,3 @@ def enumerate_cuts(clusters: Clusters, sparsities: Array, sides: Array) -> None:
         ratios = np.where(demand > 0, np.minimum(weight / demand, 1.7e308), np.inf)
         sparsities[places] = ratios.min(axis=1)
         sides[vertices] = inside.T[ratios.argmin(axis=1)]
-
-
-@twin
-def factor_clusters(clusters: Clusters, phi: float, masses: Array, margins: Array, passed: Array) -> None:
-    for places, vertices, dense in _stacks(clusters, np.arange(81) ** 2):
-        n, (totals, volumes) = vertices.shape[1], clusters.figures[:2, places, None]
-        inner, demand = clusters.degrees[vertices], clusters.demands[vertices]
-        scale, null = 1 / np.sqrt(inner), np.sqrt(inner / volumes)
-        means = (phi * (demand / inner) * np.sqrt(inner))[:, :, None] * (masses[vertices] / totals * scale)[:, None]
-        m = (
-            means
-            + means.transpose(0, 2, 1)
-            + null[:, :, None] * null[:, None]
-            - dense * scale[:, :, None] * scale[:, None]
-        )
-        m[:, np.arange(n), np.arange(n)] += 1 - phi * ((demand + masses[vertices]) / inner) - margins[places, None]
-        good = np.ones(len(places), bool)
-        for j in range(n):
-            column = m[:, j:, j] - np.einsum("cik,ck->ci", m[:, j:, :j], m[:, j, :j])
-            good &= (column[:, 0] > 0) & (column[:, 0] < np.inf)
-            m[:, j:, j] = column / np.sqrt(column[:, :1])
-        passed[places] = good

@@ -1,0 +1,230 @@
+"""The sink certificate against brute force and known sparsities, and the runs that rest on it."""
+
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+import gpu_expander as gx
+from gpu_expander.certificates.modes import FactoredModes
+from gpu_expander.certificates.sinks import search_sinks, sets_of_sinks, sink_bounds
+from gpu_expander.engine.run import Budget
+from gpu_expander.factors.pattern import Pattern
+from gpu_expander.verification import sinks as checked
+from gpu_expander.verification.blocks import Blocks
+
+from ..support import graphs
+from ..support.batches import at_sparsity, connected_cases, each, host, stacked
+from ..support.oracles import check_result, second_eigenvalue, true_sparsity
+
+
+def searched(batch, phi=1.0, spoil=lambda factor: None):
+    phis = each(batch, phi)
+    modes = FactoredModes(Pattern.of(batch, 3000), phis)
+    modes.probe(batch)
+    spoil(modes.factor)
+    return search_sinks(batch, modes, modes.remoteness, sets_of_sinks(batch, phis, Budget(10**6)), 1)
+
+
+def blocks_of(cases):
+    matrices, demands = zip(*cases, strict=True)
+    offsets = np.cumsum([0, *map(len, demands)])
+    return Blocks(sp.csr_array(sp.block_diag(matrices)).sorted_indices(), np.concatenate(demands), offsets)
+
+
+def both_bounds(cases, backend, phi=1.0):
+    """The kernels' bounds, and the verifier's from the same sinks and conductances."""
+    with stacked(cases, backend) as (batch, _):
+        found = searched(batch, phi)
+        ours, upward = host(sink_bounds(batch, found.flows)), host(batch.tails() < batch.indices)
+        return ours, checked.sink_bounds(blocks_of(cases), host(found.centres), host(found.flows.conductances)[upward])
+
+
+def test_brute_force_finds_no_cut_below_a_bound(backend, size):
+    """The cases have weights over up to eight orders of magnitude, and vertices without demand."""
+    ours, theirs = both_bounds(at_sparsity(connected_cases(8, size(400, 8), 2, 14), 1.0), backend)
+    for bounds in (ours, theirs):
+        assert (bounds <= 1).all()
+        assert np.median(bounds) > 0.6
+
+
+def test_the_wildest_weights_give_no_false_bound(backend, size):
+    rng = np.random.default_rng(3)
+    cases = [(graphs.reweighted(m, rng, 24), d) for m, d in connected_cases(9, size(200, 6), 3, 12)]
+    with np.errstate(all="ignore"):
+        for bounds in both_bounds(at_sparsity(cases, 1.0), backend):
+            assert (bounds <= 1).all()
+            assert np.median(bounds) > 0.5
+
+
+@pytest.mark.parametrize("fault", [0.0, -3.0, 1e30, np.nan, np.inf])
+@pytest.mark.parametrize("array", ["fractions", "pivots"])
+def test_a_wrong_or_singular_factor_gives_no_false_bound(backend, size, array, fault):
+    def spoil(factor):
+        getattr(factor, array)[::2] = fault
+
+    with stacked(at_sparsity(connected_cases(10, size(60, 3), 3, 12), 1.0), backend) as (batch, _):
+        assert (host(sink_bounds(batch, searched(batch, spoil=spoil).flows)) <= 1).all()
+
+
+@pytest.mark.parametrize("scale", [0.0, 1.0, 1e6, np.nan])
+def test_any_potentials_and_conductances_give_a_true_bound(backend, size, scale):
+    """The conductances are not even symmetric. Where the potentials are of no use, the tree carries everything."""
+    rng = np.random.default_rng(0)
+    with stacked(at_sparsity(connected_cases(11, size(100, 4), 2, 12), 1.0), backend) as (batch, _):
+        flows = searched(batch).flows
+        potentials, conductances = (
+            batch.be.asarray((scale * rng.standard_normal(array.shape)).astype("float32"))
+            for array in (flows.potentials, flows.conductances)
+        )
+        bounds = host(sink_bounds(batch, flows._replace(potentials=potentials, conductances=conductances)))
+    assert ((bounds > 0) & (bounds <= 1)).all()
+
+
+@pytest.mark.parametrize(
+    "shares", [[0.6, 0.6, -0.2], [0.3, 0.3, 0.3], [0.4, 0.4, 0.4], [0, 0, 0], [0.5, 0.5, np.nan], [0.5, 0.5, np.inf]]
+)
+def test_unsound_shares_prove_nothing(backend, shares):
+    cases, rows = [(graphs.clique(3), np.ones(3))] * 2, np.float32([shares, [0.5, 0.25, 0.25]])
+    with stacked(cases, backend) as (batch, _):
+        flows = searched(batch, 0.1).flows._replace(shares=batch.be.asarray(np.pad(rows, ((0, 0), (0, 5)))))
+        ours = host(sink_bounds(batch, flows))
+    with np.errstate(all="ignore"):
+        theirs = checked.sink_bounds(blocks_of(cases), rows.ravel(), np.ones(6))
+    assert (ours > 0).tolist() == (theirs > 0).tolist() == [False, True]
+
+
+@pytest.mark.parametrize("sink", [-1, 3, 10**9])
+def test_a_sink_outside_its_cluster_proves_nothing(backend, sink):
+    with stacked([(graphs.clique(3), np.ones(3))] * 2, backend) as (batch, _):
+        flows = searched(batch, 0.1).flows
+        flows.sinks[:1] = sink
+        assert (host(sink_bounds(batch, flows)) > 0).tolist() == [False, True]
+
+
+def test_shares_that_fall_a_little_short_of_one_gain_nothing(backend):
+    """One edge with a demand of 1 at each end has sparsity 1, and any sink proves exactly that."""
+    cases = [(graphs.path(2), np.ones(2))]
+    with stacked(cases, backend) as (batch, _):
+        flows = searched(batch, 0.1).flows
+        ours = host(sink_bounds(batch, flows._replace(shares=flows.shares * np.float32(1 - 5e-5))))
+    for (bound,) in (ours, checked.sink_bounds(blocks_of(cases), np.array([1 - 5e-5, 0]), np.ones(1))):
+        assert 1 - 1e-12 < bound < 1
+
+
+@pytest.mark.parametrize(
+    ("matrix", "sparsity", "reached"),
+    [
+        (graphs.path(41), 1 / 20, 0.75),
+        (graphs.cycle(40), 2 / 20, 0.6),
+        (graphs.grid(12), 12 / 72, 0.7),
+        (graphs.star(30), 1.0, 0.8),
+    ],
+)
+def test_known_sparsities(backend, matrix, sparsity, reached):
+    (ours,), (theirs,) = both_bounds([(matrix, np.ones(matrix.shape[0]))], backend, reached * sparsity)
+    assert reached * sparsity <= ours <= sparsity
+    assert theirs == pytest.approx(ours, 1e-3)
+
+
+@pytest.mark.parametrize("factor", [1.3, 1 - 1e-9])
+def test_forced_on_for_awkward_graphs(backend, size, tune, factor):
+    tune(MAX_ENUMERATED=1, TREE_REACH=0, MODE_TRUST=0, CENTRE_REACH=0, SINK_ROOM=0)
+    cases = at_sparsity(connected_cases(13, size(150, 4), 4, 14), factor)
+    blocks = blocks_of(cases)
+    result = gx.decompose(blocks.matrix, 1.0, blocks.demands, backend)
+    for label in range(result.num_clusters):
+        members = np.flatnonzero(result.labels == label)
+        assert true_sparsity(blocks.matrix[members][:, members], blocks.demands[members]) >= result.bounds[label] >= 1
+    assert size("sinks" in result.certificates, True)
+    assert gx.verify(blocks.matrix, result)
+
+
+def test_the_default_keeps_whole_what_the_spectral_test_refutes(backend, size):
+    side = size(40, 12)
+    matrix, sparsity = graphs.grid(side), 2 / side
+    assert second_eigenvalue(matrix, np.ones(side * side)) < 0.7 * sparsity
+    result = gx.decompose(matrix, 0.7 * sparsity, "unit", backend)
+    assert (result.certificates.tolist(), result.failure_probability) == (["sinks"], 0)
+    assert 0.7 * sparsity <= result.bounds[0] <= sparsity
+    assert gx.verify(matrix, result.labels, 0.7 * sparsity, "unit")
+    assert gx.decompose(matrix, 1.001 * sparsity, "unit", backend).num_clusters > 1
+
+
+@pytest.mark.parametrize("demands", ["degree", "unit", "terminals"])
+def test_sinks_cut_less_and_verify(backend, size, tune, tmp_path, no_search, demands):
+    rng = np.random.default_rng(1)
+    matrix = graphs.reweighted(graphs.grid(size(50, 13)), rng, 1)
+    n = matrix.shape[0]
+    masses = {"degree": matrix.sum(axis=1), "unit": np.full(n, 5.0), "terminals": 25.0 * (rng.random(n) < 0.2)}[demands]
+    result = gx.decompose(matrix, 0.015, masses, backend)
+    check_result(matrix, masses, result)
+    assert "sinks" in result.certificates
+    assert result.failure_probability == 0
+    result.save(tmp_path / "result.npz")
+    assert gx.verify(matrix, gx.load(tmp_path / "result.npz"))
+    tune(SINK_ROOM=np.inf)
+    assert result.epsilon < 0.7 * gx.decompose(matrix, 0.015, masses, backend).epsilon
+
+
+def test_saved_sinks_are_enough_and_are_not_trusted(native, no_search):
+    upper = sp.triu(graphs.reweighted(graphs.grid(30), np.random.default_rng(0), 1)).tocoo()
+    edges = [(f"v{u}", f"v{v}", w) for u, v, w in zip(upper.row, upper.col, upper.data, strict=True)]
+    result = gx.decompose(edges, 0.01)
+    assert result.certificates.tolist() == ["sinks"]
+    assert gx.verify(edges[::-1], pickle.loads(pickle.dumps(result)))
+    assert gx.verify(edges, result, 0.03).status.tolist() == ["refuted"]
+    shares, conductances = result._centres, result._conductances
+    for corrupted in (
+        None,
+        -shares,
+        shares / 2,
+        np.roll(shares, 400),
+        np.where(shares == shares.max(), np.nan, shares),
+    ):
+        assert gx.verify(edges, replace(result, _centres=corrupted)).status.tolist() == ["undecided"]
+    for corrupted in (None, 0 * conductances, -conductances, conductances**8, conductances * np.inf):
+        assert gx.verify(edges, replace(result, _conductances=corrupted)).status.tolist() == ["undecided"]
+
+
+@pytest.mark.large
+def test_a_wide_mesh_is_split_until_it_is_narrow_and_thorough_splits_less(backend, tune):
+    tune(USUAL_BUDGET=40, THOROUGH_BUDGET=(600, 2))
+    matrix = sp.csr_array(sp.kronsum(graphs.grid(14), graphs.path(14)))
+    usual, thorough = (gx.decompose(matrix, 0.01, backend=backend, effort=e) for e in ("default", "thorough"))
+    assert 0 < usual.epsilon < 0.17
+    assert thorough.epsilon < 0.7 * usual.epsilon
+    assert usual.failure_probability == thorough.failure_probability == 0
+    assert gx.verify(matrix, thorough)
+    assert gx.decompose(matrix, backend=backend, within=thorough).num_clusters == thorough.num_clusters
+
+
+@pytest.mark.large
+@pytest.mark.parametrize("goal", [{"phi": 0.02}, {"epsilon": 0.06}])
+def test_thorough_keeps_the_default_where_that_is_better(backend, tune, goal):
+    tune(THOROUGH_BUDGET=(3, 1))
+    usual, thorough = (
+        gx.decompose(graphs.grid(30), backend=backend, effort=e, **goal) for e in ("default", "thorough")
+    )
+    assert np.array_equal(usual.labels, thorough.labels)
+
+
+@pytest.mark.parametrize("demands", ["degree", "unit"])
+def test_bounds_on_a_mesh_are_within_a_factor_of_two(backend, size, demands):
+    matrix = graphs.grid(size(45, 10))
+    bounds = gx.sparsity_bounds(matrix, demands, backend=backend)
+    assert (bounds.certificate, bounds.failure_probability) == ("sinks", 0)
+    assert bounds.upper / 2 < bounds.lower <= bounds.upper
+    table = gx.cluster_table(matrix, np.zeros(matrix.shape[0]), demands, backend=backend)
+    assert bounds.upper / 2 < table["bound"][0] <= bounds.upper
+
+
+@pytest.mark.large
+def test_large_communities_of_a_mesh_are_proven_by_sinks(backend, no_search):
+    matrix = graphs.grid(60)
+    result = gx.communities(matrix, k=3, backend=backend)
+    assert set(result.certificates) == {"sinks"}
+    assert (result.bounds > gx.cluster_table(matrix, result, backend=backend)["sparsest_cut"] / 2).all()
+    assert gx.verify(matrix, result)
