@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 EXTRAS ?=
 BIN = $(VENV)/bin
-KERNELS = $(wildcard kernels/*.* kernels/include/*)
+KERNELS = $(wildcard kernels/*.* kernels/*/*)
 comma = ,
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # Two workers share the cores, so OpenBLAS's idle threads must not spin.

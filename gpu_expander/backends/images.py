@@ -38,7 +38,7 @@ def cache_folder() -> Path:
 
 
 def _cache_path(target: str, unit: str) -> Path:
-    return cache_folder() / f"{target}-{unit}-{_key(kernel_source(unit), OPTIONS, nvrtc_version())}"
+    return cache_folder() / f"{target}-{Path(unit).name}-{_key(kernel_source(unit), OPTIONS, nvrtc_version())}"
 
 
 def cached_image(target: str, unit: str) -> bytes | None:

@@ -16,10 +16,10 @@ from .nvrtc import is_ptx, target_for
 from .source import units
 
 RARE_UNITS = (
-    ("transport", "draining"),
-    ("relaxation", "supply_flow"),
-    ("agglomeration", "modularity_moves", "normalized_moves"),
-    ("sparsification",),
+    ("certificates/transport", "certificates/draining"),
+    ("multilevel/relaxation", "multilevel/supply_flow"),
+    ("multilevel/agglomeration", "multilevel/modularity_moves", "multilevel/normalized_moves"),
+    ("trees/sparsification",),
 )
 """The files of kernels that many decompositions do without. Each group is compiled at its first launch."""
 

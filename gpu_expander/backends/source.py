@@ -25,16 +25,15 @@ def kernel_folder() -> Path:
 
 @cache
 def units() -> tuple[str, ...]:
-    """The names of the files of kernels. Each can be compiled alone."""
-    return tuple(sorted(path.stem for path in kernel_folder().glob("*.cu")))
+    """The files of kernels, such as ``cuts/sweeps``. Each can be compiled alone."""
+    return tuple(sorted(f"{path.parent.name}/{path.stem}" for path in kernel_folder().glob("*/*.cu")))
 
 
 @cache
 def kernel_source(unit: str | None = None) -> str:
     """The headers, and then one file of kernels or all."""
-    files = [kernel_folder() / "include" / f"{name}.cuh" for name in HEADERS]
-    files += [kernel_folder() / f"{name}.cu" for name in ([unit] if unit else units())]
-    return "".join(f'#line 1 "{file.name}"\n{file.read_text(encoding="utf-8")}' for file in files)
+    files = [f"include/{name}.cuh" for name in HEADERS] + [f"{name}.cu" for name in ([unit] if unit else units())]
+    return "".join(f'#line 1 "{file}"\n{(kernel_folder() / file).read_text(encoding="utf-8")}' for file in files)
 
 
 def source_digest() -> str:

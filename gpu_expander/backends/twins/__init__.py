@@ -1,4 +1,4 @@
-"""Each kernel again in NumPy and SciPy, under its name. ``kernels/`` documents them.
+"""Each kernel again in NumPy and SciPy, under its name and in the same folder and file.
 
 A twin does its kernel's whole job in one call, and knows nothing of tiles or phases. It takes the kernel's own
 parameters by name, less the scratch memory. Before them comes the count, the fields of the Matrix, or for a kernel on
@@ -8,45 +8,12 @@ The twins are the ``numpy`` backend, and the oracle that the compiled kernels ar
 rest of ``backends``.
 """
 
-from . import (
-    agglomeration,
-    arrays,
-    cuts,
-    enumeration,
-    factors,
-    figures,
-    forests,
-    graphs,
-    measures,
-    modularity_moves,
-    normalized_moves,
-    patterns,
-    sinks,
-    spectral,
-    sums,
-    supply_flows,
-    transport,
-)
+import importlib
+
+from ..source import units
 from .register import TWINS, call_twin
 
-__all__ = [
-    "TWINS",
-    "agglomeration",
-    "arrays",
-    "call_twin",
-    "cuts",
-    "enumeration",
-    "factors",
-    "figures",
-    "forests",
-    "graphs",
-    "measures",
-    "modularity_moves",
-    "normalized_moves",
-    "patterns",
-    "sinks",
-    "spectral",
-    "sums",
-    "supply_flows",
-    "transport",
-]
+__all__ = ["TWINS", "call_twin"]
+
+for _unit in units():
+    importlib.import_module(f"{__name__}.{_unit.replace('/', '.')}")

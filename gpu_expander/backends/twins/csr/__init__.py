@@ -1,0 +1,1 @@
+"""The twins of ``kernels/csr``, file for file."""

@@ -1,0 +1,1 @@
+"""The twins of ``kernels/decomposition``, file for file."""

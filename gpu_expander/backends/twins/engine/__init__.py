@@ -1,0 +1,1 @@
+"""The twins of ``kernels/engine``, file for file."""

@@ -1,0 +1,1 @@
+"""The twins of ``kernels/factors``, file for file."""

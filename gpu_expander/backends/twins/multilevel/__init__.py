@@ -1,0 +1,1 @@
+"""The twins of ``kernels/multilevel``, file for file."""
