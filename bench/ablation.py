@@ -11,91 +11,69 @@ from typing import Any, NamedTuple
 
 import gpu_expander as gx
 
-from . import uses
+from . import graphs, uses
 from .communities import modularity
 from .jobs import Row, Stored
 from .knobs import tuned, turned
 
 OFF: dict[str, Any] = {
     "TREE_REACH": 0,
-    "STEPS_PER_VERTEX": math.inf,
     "PICK_JITTER": 0,
-    "RECURSION_SIZES": (0, 0),
+    "RECURSION_SIZE": 0,
+    "LATER_SIZE": math.inf,
     "DENSE_CORE": math.inf,
-    "FOREST_SLACK": 1e300,
-    "FILTER_SETTLED": 1,
+    "FILTER_SETTLED": 9,
     "LOPSIDED": 0,
+    "SPARE": 1,
     "HASTY_AFTER": 10**9,
     "REFINE_PASSES": 0,
-    "REFINE_SLACK": 0,
+    "MOVE_SLACK": 0,
     "PRESSURE": 0,
     "MERGE_ROUNDS": 0,
-    "MERGE_WORTH": 0,
+    "MERGE_BUDGET": math.inf,
     "LENGTHENING": 0,
     "HUB_SKEW": math.inf,
-    "WARY_CONDUCTANCE": math.inf,
-    "GIVE_UP": 1e9,
-    "CRUMBLED_SHARE": 0,
     "SMALL_SEARCH": 0,
-    "MERGE_SEAM": 1,
-    "MERGE_BUDGET": math.inf,
-    "CORE_SPARSITY": math.inf,
     "SEPARATOR_COST": 0,
     "LAYER_COST": 1e-9,
-    "LAXITY": (1, 1),
-    "SINK_ROOM": 0,
+    "LAXITY": 0,
+    "SET_STEPS": math.inf,
     "SINK_ROUNDS": 1,
-    "SINK_HOPE": (0, 1e9),
+    "SINK_HOPE": 1e9,
     "SINK_SHIFTS": 0,
-    "SINK_STEADINESS": 1e9,
-    "MODE_TRUST": 1,
-    "INVERSE_NOISE": 1e-06,
-    "LOCALISED": 0,
-    "TRANSPORT_SIZE": 10**9,
-    "FULL_PATIENCE": 0,
-    "PEELED_SHARE": 1,
-    "CENTRE_REACH": 1,
-    "CENTRE_ROUNDS": (1, 3),
-    "CENTRE_HOPE": math.inf,
-    "CENTRE_FAILURES": math.inf,
+    "MODE_TRUST": 0.999,
+    "MODE_NOISE": 1e-6,
+    "LOCALISED": math.inf,
     "CENTRE_LOAD": 1e9,
-    "SPARSE_GROWTH": 0,
-    "PROBE_NOISE": 1e-06,
-    "DRAIN_STEPS": 1e9,
-    "COARSE_PARTS": (0, 0),
-    "GREEDY_SIZE": (10**6, 0),
+    "COARSE_BOOST": 1,
+    "COARSE_PARTS": 0,
     "SHORT_PENALTY": 0,
-    "GROUPING_STALL": 1,
     "FOCUS_COST": 1,
-    "SLOW_MOVES": math.inf,
-    "CYCLE_WORK": 0,
+    "SPARE_WORK": 0,
     "CYCLES": 1,
-    "MOST_CYCLES": 1,
     "MODULAR_JITTER": 0,
-    "SECOND_START": 0,
-    "TOLL_SHARE": 0,
+    "TOLL_SHARE": 1e-9,
     "WHISKER_SHARE": 0,
-    "CENTRE_COST": math.inf,
-    "PLAIN_TRIES": 1,
 }
 """For each constant of a heuristic that the code could do without, a value that switches the heuristic off."""
 
 TASKS = {
     "api.levels": "hierarchy",
-    "cuts.one_cut": "one cut",
     "decomposition.bounds": "bounds",
     "decomposition.budget": "epsilon",
-    "engine.batch": "epsilon",
+    "engine.batch": "normalized cut",
     "multilevel.agglomerate": "normalized cut",
-    "multilevel.electrical": "congestion",
     "multilevel.flow": "congestion",
     "multilevel.modularity": "modularity",
     "multilevel.normalized": "normalized cut",
-    "multilevel.starts": "normalized cut",
+    "multilevel.pace": "modularity",
     "multilevel.toll": "modularity",
     "trees.jtree": "j-trees",
-    "THOROUGH_BUDGET": "thorough",
-    **dict.fromkeys(("PLAIN_AIM", "PLAIN_TRIES", "CENTRED_AIMS", "CENTRE_COST"), "bounds"),
+    "solver.multigrid": "terminals",
+    "solver.solver": "terminals",
+    "THOROUGH_EFFORT": "thorough",
+    "CUT_PATIENCE": "normalized cut",
+    **dict.fromkeys(("SET_STEPS", "SINK_RESIDUAL", "MODE_RESIDUAL"), "terminals"),
 }
 """What a constant, or those of a module, are measured on, if not on the default decomposition."""
 
@@ -126,8 +104,6 @@ def measure(stored: list[Stored], backend: str, name: str) -> list[Row]:
 
 
 def _scaled(value: Any, factor: float) -> Any:
-    if isinstance(value, tuple):
-        return tuple(_scaled(each, factor) for each in value)
     return math.ceil(value * factor) if isinstance(value, int) else value * factor
 
 
@@ -181,6 +157,11 @@ def _cases(task: str, stored: Stored, backend: str) -> Iterator[Case]:
     def cut_share(phi: float) -> float:
         return gx.decompose(graph, phi, effort=task, **options).epsilon + GRACE
 
+    def terminal_cut(share: float) -> float:
+        """For one terminal in a hundred, at that share of the mean degree."""
+        phi, chosen = share * matrix.sum() / matrix.shape[0], graphs.terminals(matrix.shape[0], 100)
+        return gx.decompose(graph, phi, chosen, backend).epsilon + GRACE
+
     def gap(place: int) -> float:
         found = tree.congestion(list(uses.between_balls(matrix))[place], True)
         return float(found.upper / found.lower)
@@ -195,6 +176,7 @@ def _cases(task: str, stored: Stored, backend: str) -> Iterator[Case]:
     settings: dict[str, tuple[Callable[[Any], float], tuple[Any, ...]]] = {
         "default": (cut_share, (0.001, 0.01, 0.05, 0.3)),
         "thorough": (cut_share, (0.001, 0.01, 0.05)),
+        "terminals": (terminal_cut, (0.1, 0.5)),
         "epsilon": (lambda epsilon: 1 / gx.decompose(graph, epsilon=epsilon, **options).phi, (0.02, 0.15)),
         "hierarchy": (lambda k: gx.hierarchy(graph, **options).normalized_cut(k).value, (8,)),
         "normalized cut": (lambda goal: tree.normalized_cut(*goal).value, ((2,), (32,), (8, 0.5))),
@@ -202,7 +184,6 @@ def _cases(task: str, stored: Stored, backend: str) -> Iterator[Case]:
         "bounds": (weakness, (1,)),
         "congestion": (gap, (0, -1)),
         "j-trees": (lambda t: gx.j_trees(graph, t, **options).beta, (4,)),
-        "one cut": (lambda phi: 1 / (gx.most_balanced_sparse_cut(graph, phi, **options).balance + GRACE), (0.01,)),
     }
     run, parameters = settings[task]
     return (Case(f"{stored.name} {parameter}", partial(run, parameter)) for parameter in parameters)

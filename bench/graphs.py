@@ -86,3 +86,8 @@ FAMILIES: dict[str, Callable[[int], Instance]] = {
 if __name__ == "__main__":
     family, count, path = sys.argv[1:]
     scipy.sparse.save_npz(path, FAMILIES[family](int(count)).matrix, compressed=False)
+
+
+def terminals(n: int, step: int) -> Any:
+    """Demand 1 on about one vertex in so many, chosen by a multiplicative hash, and 0 on the others."""
+    return (np.arange(n, dtype=np.uint64) * 2654435761 % 2**32 % step == 0).astype(float)

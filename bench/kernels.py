@@ -64,9 +64,9 @@ def _replay(be: Backend, call: Call) -> Row:
     """Outputs go to copies, so the run goes on undisturbed."""
 
     def once() -> float:
-        outputs = {each.name: call.own[each.name].copy() for each in call.signature.own if each.is_written}
+        again = call.with_outputs(lambda array: array.copy())[0]
         be.synchronize()
-        return timed(lambda: be.execute(call._replace(own=call.own | outputs)), be)[0]
+        return timed(lambda: be.execute(again), be)[0]
 
     def median() -> float:
         return statistics.median(once() for _ in range(REPLAYS))

@@ -35,11 +35,13 @@ def pytest_configure(config):
         config.settings.enter_context(
             turned(
                 LEAST_SPAN=500,
-                RECURSION_SIZES=(100, 100),
+                RECURSION_SIZE=100,
+                LATER_SIZE=100,
                 TILE_WORK=1050,
                 REFINE_PASSES=3,
                 TRIAL_PARTS=4,
-                MOVE_PASSES=4,
+                MOVE_WORTH=0.2,
+                CUT_PATIENCE=2,
             )
         )
 

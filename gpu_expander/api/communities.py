@@ -12,15 +12,12 @@ from ..decomposition.outer import expander_decomposition
 from ..engine.batch import Batch
 from ..engine.primitives import count_up, groups_of, number_groups
 from ..engine.regroup import split
-from ..errors import InputError, positive_number, whole_number
+from ..errors import positive_number, whole_number
 from ..graphs.problem import Problem, posed
 from ..multilevel.connecting import count_components
 from ..multilevel.modularity import highest_modularity
-from ..multilevel.starts import affords_both
-from ..multilevel.tiers import Tier, tiers_of
 from ..multilevel.toll import k_communities
 from .fallback import falls_back
-from .levels import build_levels
 from .normalized import checked_count
 from .report import count_whole, report
 from .result import Decomposition
@@ -82,23 +79,11 @@ def _search(problem: Problem, k: int | None, resolution: float) -> Array:
     if k == 1 and graph.n:
         return be.xp.zeros(graph.n, "int32")
     if k is not None:
-        k, others = checked_count(problem, k), _further_starts(problem)
-        return groups_of(be, k_communities(graph, k, resolution, others, problem.run), k).labels
+        k = checked_count(problem, k)
+        return groups_of(be, k_communities(graph, k, resolution, problem.run), k).labels
     if not len(graph.indices):
         return count_up(be, graph.n)
     return number_groups(be, highest_modularity(graph, resolution, problem.run)).labels
-
-
-def _further_starts(problem: Problem) -> list[list[Tier]]:
-    """The tiers of a small graph's hierarchy."""
-    be, run = problem.be, problem.run
-    if not affords_both(problem.batch):
-        return []
-    try:
-        levels = build_levels(problem.graph, None, be.name, run.seed, run.progress)
-    except InputError:  # There is none if some weights are 300 orders of magnitude below the degrees.
-        return []
-    return [tiers_of(problem.batch, [be.asarray(level.labels) for level in levels])]
 
 
 def _hint_on_components(graph: Batch, k: int) -> str | None:

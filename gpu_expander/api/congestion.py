@@ -13,12 +13,12 @@ from ..csr.edges import as_floats
 from ..engine.exact import shift, shift_array
 from ..engine.primitives import count_true, take
 from ..engine.run import Run
+from ..engine.tiers import Tier
 from ..errors import InputError
 from ..graphs.problem import Problem, centre
 from ..graphs.vertex_data import vertex_names, with_zeros
 from ..multilevel.bottleneck import Bottleneck, tightest_set
 from ..multilevel.supplies import Supplies
-from ..multilevel.tiers import Tier
 from ..multilevel.windows import route
 from .measures import Cut, measure
 

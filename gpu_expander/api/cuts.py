@@ -9,11 +9,14 @@ from ..backends.portable import Portable
 from ..certificates.kinds import Kind, Step, has_step
 from ..cuts.one_cut import most_balanced_cuts
 from ..cuts.rooted_tree import rooted_tree_bal_cut
-from ..decomposition.cut_or_prune import Active, Pruning, cut_or_prune
+from ..decomposition.active import Active
+from ..decomposition.cut_or_prune import Pruning, cut_or_prune
 from ..decomposition.partition import Partition
 from ..engine.batch import Batch
-from ..engine.primitives import count_true, count_up, scan, scatter_add, total, which
+from ..engine.formula import lazy
+from ..engine.primitives import count_true, count_up, put, scan, scatter_add, total, which
 from ..engine.regroup import split
+from ..engine.run import Run
 from ..errors import InputError, positive_number, whole_number
 from ..graphs.problem import Problem, plan_for, posed
 from ..trees.forest import Forest
@@ -139,7 +142,7 @@ def balanced_cut_prune(
         )
         anchors, done = _prune_giant(problem, problem.to_prove(phi), r or STAGES)
         a = heaviest_piece(problem, anchors)
-        kind = Kind(int(done.proofs.kinds[a][0])) if whole.n else Kind.TRIVIAL
+        kind = Kind(int(done.kinds[a][0])) if whole.n else Kind.TRIVIAL
         pruned = kind != Kind.NONE and total(be, whole.demands * a) >= total(be, whole.demands * ~a)
         if not pruned:
             a = _balance_pieces(problem, anchors)
@@ -149,7 +152,7 @@ def balanced_cut_prune(
         outcome = (
             "undecided" if alpha > limit else "prune" if pruned else "cut" if cut.balance >= 1 / 3 else "undecided"
         )
-        bound = float(problem.bounds_reaching(done.proofs.bounds[a][:1], phi)[0]) if pruned and whole.n else math.inf
+        bound = float(problem.bounds_reaching(done.bounds[a][:1], phi)[0]) if pruned and whole.n else math.inf
         return CutOrPrune(
             outcome=outcome,
             a=problem.output(which(be, a)),
@@ -167,12 +170,12 @@ def balanced_cut_prune(
 def _prune_giant(problem: Problem, phi: float, stages: int) -> tuple[Array, Partition]:
     """The pieces that one cut-or-prune loop leaves of the heaviest component, beside the other components."""
     be, xp, whole, run = problem.be, problem.be.xp, problem.batch, problem.run
-    anchors, done = whole.connected(), Partition.unproven(whole)
+    anchors, done = whole.connected(), Partition(whole)
     giant = heaviest_piece(problem, anchors)
     if 3 * total(be, whole.demands * giant) < 2 * problem.total_demand:
         return anchors, done
 
-    def find(batch: Batch) -> Array:
+    def find(batch: Batch, run: Run) -> Array:
         side, sparse = most_balanced_cuts(batch, phi, run)
         return batch.unsplit() + (side & batch.spread(sparse))
 
@@ -181,7 +184,7 @@ def _prune_giant(problem: Problem, phi: float, stages: int) -> tuple[Array, Part
     schedule = [0.5 * max(active.batch.n / 2, 1) ** (-(stage + 1) / stages) for stage in range(stages)]
     while active.batch.count:
         pieces, _ = cut_or_prune(active, Pruning(phi, find, schedule, done), run)
-        pieces.batch.run("write_anchors", ids=pieces.batch.ids, out=anchors)
+        put(be, anchors, pieces.batch.ids, lazy(pieces.batch.ids)[pieces.batch.each(pieces.batch.offsets)])
         active = pieces.without_new()
     return anchors, done
 

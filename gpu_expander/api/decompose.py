@@ -140,7 +140,7 @@ def solve(
 
     def shortfall(done: Partition) -> float:
         """What the run is to make least."""
-        return problem.boundary(done.anchors) if epsilon is None else -float(done.proofs.bounds.min())
+        return problem.boundary(done.anchors) if epsilon is None else -float(done.bounds.min())
 
     done = once()
     if effort != "default" and len(graph.indices) and shortfall(done):

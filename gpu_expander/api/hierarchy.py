@@ -17,12 +17,12 @@ from ..backends.base import Array
 from ..backends.portable import Portable
 from ..engine.primitives import take
 from ..engine.run import Run
+from ..engine.tiers import Tier, tiers_of
 from ..errors import BackendError, InputError, whole_number
 from ..graphs.graph import Graph, as_graph
 from ..graphs.problem import Problem
 from ..io.writing import archive
 from ..io.writing.checks import check_array, check_number
-from ..multilevel.tiers import Tier, tiers_of
 from .congestion import Congestion, bound_congestion
 from .fallback import with_fallback
 from .levels import build_levels

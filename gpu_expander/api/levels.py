@@ -7,6 +7,7 @@ from ..engine.batch import label_sums
 from ..engine.exact import shift_array
 from ..engine.primitives import count_true
 from ..engine.run import Plan
+from ..engine.tiers import STALL_SHARE
 from ..engine.tuned import Tuned
 from ..errors import InputError
 from ..graphs.graph import Graph
@@ -15,11 +16,9 @@ from .decompose import solve
 from .result import Decomposition
 
 FIRST_LEVEL: Tuned[float] = 0.15
-"""The first level's phi, as a conductance. At 0.3, meshes and dense graphs do not shrink at all."""
+"""The first level's phi, as a conductance. Raising it gives smaller first clusters: at 0.3, meshes do not shrink."""
 LEVEL_STEP: Tuned[float] = 3.0
-"""Phi falls by this factor a level. Halving it takes twice as long, and gives no better cuts."""
-LEVEL_KEEPS: Tuned[float] = 0.9
-"""A level that keeps more than this share of the vertices that have edges is tried again at a lower phi."""
+"""Phi falls by this factor a level. Raising it gives fewer levels, sooner. Lowering it gives no better cuts."""
 
 
 def build_levels(
@@ -63,7 +62,7 @@ def _shrinking_level(problem: Problem, phi: float, began: float) -> Decompositio
     linked, step = count_true(problem.be, problem.batch.degrees > 0), LEVEL_STEP**0.5
     while True:
         level = solve(problem, _usable(phi), None, "default", began)
-        if problem.batch.n - level.num_clusters >= (1 - LEVEL_KEEPS) * linked:
+        if problem.batch.n - level.num_clusters >= (1 - STALL_SHARE) * linked:
             return level
         if problem.scaled(_usable(phi)) <= TINY or _usable(phi) > phi:
             raise InputError("the weights are too small beside the demands for any phi to join their vertices")

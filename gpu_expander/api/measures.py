@@ -6,35 +6,19 @@ from typing import Any
 
 from ..backends.base import Array
 from ..backends.portable import Portable
-from ..certificates.enumeration import MAX_ENUMERATED, exact_bounds
-from ..certificates.kinds import Kind, Step, has_step
-from ..certificates.ladder import certify
-from ..certificates.transport import by_transport
-from ..certificates.tree import worst_tree_cuts
-from ..certificates.verdict import Claim
+from ..certificates.kinds import Step, has_step
 from ..csr.assembly import first_true
 from ..csr.edges import plain_array
-from ..cuts.sparsest import candidate_cuts
-from ..decomposition.bounds import best_bounds
+from ..decomposition.sparsity import highest_bound, sparsest_cuts
 from ..engine.batch import Batch
 from ..engine.exact import shift
 from ..engine.primitives import count_true, number_groups, take, total, which
 from ..engine.regroup import split
-from ..engine.run import Budget, Run
 from ..errors import InputError
-from ..graphs.problem import TINY, Problem, posed
+from ..graphs.problem import Problem, posed
 from ..graphs.vertex_data import in_vertex_order
 from .fallback import falls_back
 from .result import KIND_NAMES
-
-BOUND_ATTEMPTS = 6
-"""After the first climb of the ladder, so many more bisect between its bound and the sparsest cut."""
-BOUND_CLOSENESS = 0.94
-"""The search ends when the bound is this share of a value that failed."""
-BOUND_REACH = 8.0
-"""It does not look above this multiple of the first bound. Transport gains about half as much."""
-BOUND_BUDGET = Budget(factoring=3000.0, patience=3.0)
-"""There is only one cluster to prove, so it gets more than in any decomposition."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,35 +140,8 @@ def sparsity_bounds(graph: Any, demands: Any = None, *, backend: str = "auto", s
         if count_true(be, whole.demands * ~inner > 0):
             return SparsityBounds(0.0, 0.0, measure(problem, inner), "exact", 0.0)
         batch = split(whole, be.xp.where(inner, anchors, -1))
-        bound, kind, sides = _bound_quickly(batch, problem.run)
-        cut = min((measure(problem, lift(problem, batch, side)) for side in sides), key=lambda cut: cut.sparsity)
-        bound, kind = _raise_bound(batch, bound, kind, problem.scaled(cut.sparsity), problem.run)
+        cut = measure(problem, lift(problem, batch, sparsest_cuts(batch, problem.run)[1]))
+        done, first = highest_bound(whole, batch, problem.scaled(cut.sparsity), problem.run), batch.ids[:1]
+        kind, bound = int(take(be, done.kinds, first)[0]), problem.unscaled_bounds(take(be, done.bounds, first))
         risk = problem.run.failure_probability if has_step(kind, Step.LANCZOS) else 0.0
-        return SparsityBounds(float(problem.unscaled_bounds(bound)[0]), cut.sparsity, cut, str(KIND_NAMES[kind]), risk)
-
-
-def _bound_quickly(batch: Batch, run: Run) -> tuple[Array, Kind, list[Array]]:
-    """A first bound on a connected graph, its kind, and one side of each of some sparse cuts."""
-    if batch.n <= MAX_ENUMERATED:
-        side = batch.per_vertex()
-        return exact_bounds(batch, side), Kind.EXACT, [side > 0]
-    bound, side = worst_tree_cuts(batch)
-    if len(batch.indices) == 2 * (batch.n - 1):
-        return bound, Kind.TREE, [side]
-    proofs = best_bounds(batch, bound, BOUND_BUDGET, run).proofs
-    return proofs.bounds, Kind(int(proofs.kinds[0])) or Kind.TREE, [side, *candidate_cuts(batch, run)]
-
-
-def _raise_bound(batch: Batch, bound: Array, kind: Kind, sparsest: float, run: Run) -> tuple[Array, Kind]:
-    high = min(sparsest, BOUND_REACH * float(bound[0]))
-    for _ in range(BOUND_ATTEMPTS):
-        low = float(bound[0])
-        if not TINY < low < BOUND_CLOSENESS * high:
-            break
-        phi = math.sqrt(low) * math.sqrt(high)
-        verdict = certify(batch, Claim.of(batch, phi, BOUND_BUDGET), run, by_transport)
-        if count_true(run.be, verdict.proven):
-            bound, kind = verdict.proofs.bounds, Kind(int(verdict.proofs.kinds[0]))
-        else:
-            high = phi
-    return bound, kind
+        return SparsityBounds(float(bound[0]), cut.sparsity, cut, str(KIND_NAMES[kind]), risk)

@@ -11,12 +11,12 @@ from ..backends.portable import Portable
 from ..engine.batch import label_sums
 from ..engine.primitives import groups_of, total
 from ..engine.run import Run
+from ..engine.tiers import Tier
 from ..errors import InputError, whole_number
 from ..graphs.problem import Problem
 from ..graphs.vertex_data import vertex_names
 from ..multilevel.agglomerate import Goal
 from ..multilevel.starts import best_from, starts_for
-from ..multilevel.tiers import Tier
 from .result import members
 
 

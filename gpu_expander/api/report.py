@@ -4,10 +4,11 @@ import math
 import time
 
 from ..backends.base import Array
-from ..certificates.kinds import Step, has_step
+from ..certificates.kinds import Step, with_step
 from ..decomposition.given import Given
 from ..decomposition.partition import Partition
 from ..engine.batch import Batch
+from ..engine.formula import lazy
 from ..engine.primitives import count_true, count_up, number_groups, rows_of, scatter_add, take, which
 from ..engine.regroup import crossing_arcs
 from ..graphs.problem import Problem
@@ -23,7 +24,7 @@ def count_whole(problem: Problem, given: Given, done: Partition) -> tuple[int, i
 
 def report(problem: Problem, done: Partition, phi: float | None, began: float) -> Decomposition:
     """Without a phi, the result states its lowest bound."""
-    be, graph, run, proofs = problem.be, problem.graph, problem.run, done.proofs
+    be, graph, run, proofs = problem.be, problem.graph, problem.run, done
     labels, firsts, _, _ = number_groups(be, done.anchors)
     kinds, bounds = take(be, proofs.kinds, firsts), take(be, proofs.bounds, firsts)
     if phi is not None:
@@ -31,15 +32,15 @@ def report(problem: Problem, done: Partition, phi: float | None, began: float) -
     else:
         bounds = problem.unscaled_bounds(bounds)
         phi = float(bounds.min()) if len(firsts) else math.inf
-    random = count_true(be, has_step(kinds, Step.LANCZOS))
+    random = count_true(be, with_step(kinds, Step.LANCZOS))
     arcs = crossing_arcs(problem.batch, labels)[0]
     tails, heads = rows_of(be, problem.batch.indptr, arcs), take(be, problem.batch.indices, arcs)
-    once = which(be, tails < heads)
+    once = which(be, lazy(tails) < heads)
     out = problem.output
     edges = {
         step: out(_on_edges(problem.batch, values))
         for step, values in proofs.edges.items()
-        if count_true(be, has_step(kinds, step))
+        if count_true(be, with_step(kinds, step))
     }
     source = Source(
         names=graph.names,
@@ -56,7 +57,7 @@ def report(problem: Problem, done: Partition, phi: float | None, began: float) -
         epsilon=problem.cut_share(labels),
         failure_probability=run.failure_probability if random else 0.0,
         backend=be.name,
-        stages=run.stages,
+        stages=run.accounts.stages,
         _kinds=out(kinds),
         _parts=None,
         _source=source,
@@ -71,4 +72,4 @@ def report(problem: Problem, done: Partition, phi: float | None, began: float) -
 
 def _on_edges(graph: Batch, values: Array) -> Array:
     """Those on the arcs to higher vertices."""
-    return take(graph.be, values, which(graph.be, graph.tails() < graph.indices))
+    return take(graph.be, values, graph.edges()[1])

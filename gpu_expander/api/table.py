@@ -1,25 +1,14 @@
 """The public :func:`cluster_table`."""
 
-import math
 from typing import Any
 
 import numpy as np
 
 from ..backends.base import Array, to_host
-from ..certificates.enumeration import MAX_ENUMERATED, exact_bounds
-from ..certificates.tree import worst_tree_cuts
-from ..cuts.one_cut import measure_sides
-from ..cuts.sparsest import candidate_cuts
-from ..decomposition.bounds import bound_cores
-from ..decomposition.cores import Cores
-from ..engine.batch import Batch, label_sums
-from ..engine.exact import shift_array
-from ..engine.primitives import take
-from ..engine.regroup import run_apart
-from ..engine.run import Run
+from ..decomposition.table import Measures, measure_clusters
 from ..errors import InputError
 from ..graphs.graph import Graph, as_graph
-from ..graphs.problem import Problem, posed
+from ..graphs.problem import posed
 from ..graphs.vertex_data import label_array
 from .alignment import aligned
 from .fallback import falls_back
@@ -56,7 +45,12 @@ def cluster_table(
         labels = result.labels
     clusters, numbers = np.unique(label_array(graph, labels), return_inverse=True)
     with posed(graph, demands, backend, seed) as problem:
-        figures = _measure(problem, problem.be.asarray(numbers.astype("int32")), len(clusters))
+        measures = [np.zeros(0) for _ in Measures._fields]
+        if len(clusters):
+            measures = list(
+                map(to_host, measure_clusters(problem, problem.be.asarray(numbers.astype("int32")), len(clusters)))
+            )
+    *figures, _ = measures
     table = dict(zip(COLUMNS, (clusters, np.bincount(numbers), *figures), strict=True))
     if stated is not None:
         for cluster in np.flatnonzero(stated > table["sparsest_cut"] * (1 + 1e-9))[:1]:
@@ -77,44 +71,3 @@ def _other_graph(difference: str) -> InputError:
     return InputError(
         f"the result does not fit this graph: {difference}. Pass its labels alone to measure them afresh."
     )
-
-
-def _measure(problem: Problem, labels: Array, count: int) -> list[Array]:
-    """The last four columns, on the host."""
-    be, xp, graph = problem.be, problem.be.xp, problem.batch
-    if not graph.n:
-        return [np.zeros(0) for _ in range(4)]
-    demands, boundaries = (label_sums(be, labels, count, each) for each in (graph.demands, graph.boundaries(labels)[0]))
-    outer = xp.where(boundaries > 0, boundaries / demands, 0.0)
-
-    cores = Cores(graph, labels)
-    bounds = bound_cores(graph, cores, problem.run).proofs.bounds
-    sparsest = cores.per_cluster(_sparsest_cuts(cores.batch, problem.run), math.inf, 0.0)
-    # The cores' clusters go by their first vertices, and the table by label.
-    firsts = cores.clusters.anchors
-    order = xp.argsort(take(be, labels, firsts), kind="stable")
-    unit = problem.demand_shift - problem.weight_shift
-    columns = (
-        shift_array(demands, -problem.demand_shift),
-        shift_array(outer, unit),
-        problem.unscaled_bounds(take(be, bounds, firsts)[order]),
-        shift_array(sparsest[order], unit),
-    )
-    return [to_host(column) for column in columns]
-
-
-def _sparsest_cuts(batch: Batch, run: Run) -> Array:
-    """The lowest sparsity that is found in each wanted cluster, which is connected."""
-    xp, batch = run.be.xp, batch.where(batch.holders > 1)
-    small, sides = batch.where(batch.sizes <= MAX_ENUMERATED), xp.zeros(batch.n, "float64")
-    exact_bounds(small, sides)
-    found = measure_sides(small, sides > 0)[1]
-
-    def search(large: Batch) -> list[Array]:
-        lowest = measure_sides(large, worst_tree_cuts(large)[1])[1]
-        for side in candidate_cuts(large, run):
-            lowest = xp.minimum(lowest, measure_sides(large, side)[1])
-        return [lowest]
-
-    run_apart(batch.where(batch.sizes > MAX_ENUMERATED), search, found)
-    return found

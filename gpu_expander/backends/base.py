@@ -1,7 +1,7 @@
 """The interface that every algorithm is written against."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from .declarations import Signature, Struct, Value, declarations, signatures
+from .program import ACCESSES, PROGRAM_LENGTH, STORES, Program
 
 Array: TypeAlias = Any
 """A NumPy or a CuPy array, whichever the backend holds."""
@@ -40,8 +41,19 @@ class Call(NamedTuple):
     size: int
     """How many items, entries, teams, values, arcs or clusters it runs on."""
     structs: tuple[Bound, ...]
-    """The Matrix of a kernel on arcs, or the Launch, the Plan, the Batch and any Pattern of one on clusters."""
+    """The Matrix of a kernel on arcs, or the Launch, the Plan, the Batch and any further structs of one on clusters."""
     own: dict[str, Any]
+
+    def with_outputs(self, replace: Callable[[Array], Array]) -> tuple["Call", dict[str, Array]]:
+        """The same job, writing into other arrays such as copies; and those, by name."""
+        if "program" not in self.own:
+            outputs = {each.name: replace(self.own[each.name]) for each in self.signature.own if each.is_written}
+            return self._replace(own=self.own | outputs), outputs
+        stored = {id(array): replace(array) for operation, array in self.own["program"] if operation in STORES}
+        program = tuple((operation, stored.get(id(operand), operand)) for operation, operand in self.own["program"])
+        return self._replace(own={"program": program}), dict(
+            zip(map(str, range(len(stored))), stored.values(), strict=True)
+        )
 
 
 class Backend(ABC):
@@ -58,7 +70,12 @@ class Backend(ABC):
     """How many cores, or multiprocessors, work at once."""
     teams_per_core = 1
     launch_work = 0
-    """The vertices plus arcs that one team visits in the time of a launch. Both shape the launches, never a result."""
+    """The vertices plus arcs that one team visits in the time that it takes to start a launch."""
+    team_work = 1 << 28
+    """And the most that it may visit, or multiply, in one launch: on the host, so that Ctrl-C is seen within a second.
+    """
+    most_phases = 1 << 20
+    """The most phases in one launch. All of these shape the launches, and never a result."""
 
     def __init__(self) -> None:
         self.signatures = signatures()
@@ -93,14 +110,24 @@ class Backend(ABC):
             if len(given) != len(declared) or each.name not in given:
                 raise TypeError(f"{taker} takes {', '.join(each.name for each in declared)}, not {', '.join(given)}")
             value = given[each.name]
-            if fault := self._array_fault(each, value) if each.is_array else _scalar_fault(each, value):
+            if each.is_array:
+                fault = self._array_fault(each.dtype, value)
+            else:
+                fault = self._program_fault(value) if each.dtype == "program" else _scalar_fault(each, value)
+            if fault:
                 raise TypeError(f"argument {each.name} of {taker} {fault}")
 
-    def _array_fault(self, parameter: Value, value: Array) -> str | None:
+    def _program_fault(self, program: Program) -> str | None:
+        for operation, operand in program:
+            if operation in ACCESSES and (fault := self._array_fault(None, operand)):
+                return f"has an operand that {fault}"
+        return f"has more than {PROGRAM_LENGTH} instructions" if len(program) > PROGRAM_LENGTH else None
+
+    def _array_fault(self, dtype: str | None, value: Array) -> str | None:
         if not isinstance(value, self.xp.ndarray):
             return f"must be an array of the {self.name} backend, not {type(value).__name__}"
-        if value.dtype != _DTYPES[parameter.dtype]:
-            return f"must hold {parameter.dtype}, not {value.dtype}"
+        if dtype and value.dtype != _DTYPES[dtype]:
+            return f"must hold {dtype}, not {value.dtype}"
         if not value.flags.c_contiguous:
             return "must be contiguous"
         if self.device is not None and value.size and value.device.id != self.device:

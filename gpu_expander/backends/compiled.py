@@ -1,6 +1,7 @@
 """What the two compiled backends share: the launches that make up one kernel's job."""
 
 import ctypes
+import struct
 from abc import abstractmethod
 from collections.abc import Iterable
 from functools import cache
@@ -8,9 +9,24 @@ from typing import Any
 
 from .base import Array, Backend, Bound, Call
 from .declarations import Scratch, Signature, Struct, Value
+from .program import ACCESSES, ELEMENT_NAMES, ELEMENTS, PROGRAM_LENGTH, Program
 
 ENDLESS = 2**31 - 1
-_NUMBERS = {"int32": ctypes.c_int32, "int64": ctypes.c_int64, "float32": ctypes.c_float, "float64": ctypes.c_double}
+_ELEMENTS = {dtype: ELEMENTS.index(name) for dtype, name in ELEMENT_NAMES.items()}
+_WITH_ADDRESS, _WITH_NUMBER = struct.Struct("iiq").pack, struct.Struct("iid").pack
+
+
+class PackedProgram(ctypes.Structure):
+    _fields_ = (("length", ctypes.c_int64), ("instructions", ctypes.c_int64 * (2 * PROGRAM_LENGTH)))
+
+
+_NUMBERS = {
+    "int32": ctypes.c_int32,
+    "int64": ctypes.c_int64,
+    "float32": ctypes.c_float,
+    "float64": ctypes.c_double,
+    "program": PackedProgram,
+}
 
 
 @cache
@@ -32,6 +48,8 @@ class CompiledBackend(Backend):
         """Make one launch on ``count`` things. The arguments are numbers, addresses and ctypes structs."""
 
     def execute(self, call: Call) -> None:
+        if "program" in call.own:
+            return self.launch(call.signature, call.size, [call.size, self._encode(call.own["program"])])
         signature, own = call.signature, call.own | self._scratch_for(call)
         trailing = [self._pack(signature.step, own)] if signature.step else self._plain(signature.own, own)
         if signature.shape == "clusters":
@@ -42,6 +60,16 @@ class CompiledBackend(Backend):
             self.launch(signature, call.size, [self._packed(call.structs[0]), *trailing])
         else:
             self.launch(signature, call.size, [call.size, *trailing])
+
+    def _encode(self, program: Program) -> PackedProgram:
+        instructions = [
+            _WITH_ADDRESS(operation, _ELEMENTS[operand.dtype], self.address(operand))
+            if operation in ACCESSES
+            else _WITH_NUMBER(operation, 0, operand or 0.0)
+            for operation, operand in program
+        ]
+        packed = struct.pack("q", len(program)) + b"".join(instructions)
+        return PackedProgram.from_buffer_copy(packed.ljust(ctypes.sizeof(PackedProgram), b"\0"))
 
     def _scratch_for(self, call: Call) -> dict[str, Array]:
         step = call.signature.step
@@ -58,8 +86,8 @@ class CompiledBackend(Backend):
         """Numbers as they are, and arrays as their addresses."""
         return [self.address(values[each.name]) if each.is_array else values[each.name] for each in declared]
 
-    def _pack(self, struct: Struct, values: dict[str, Any]) -> Any:
-        return c_type(struct)(*self._plain(struct.fields, values))
+    def _pack(self, declared: Struct, values: dict[str, Any]) -> Any:
+        return c_type(declared)(*self._plain(declared.fields, values))
 
     def _packed(self, bound: Bound) -> Any:
         if bound.packed is None:

@@ -40,6 +40,9 @@ class CudaBackend(CompiledBackend):
     device: int
     teams_per_core = 4
     """A multiprocessor holds at least two blocks of any kernel, and more of most."""
+    team_work = 1 << 24
+    most_phases = 2048
+    """A card that drives a display ends a launch after about 2 s. These two aim at a twentieth of that."""
 
     def __init__(self, patience: float = math.inf) -> None:
         """``patience`` is the most seconds of compiling that the job is worth."""
@@ -111,7 +114,7 @@ class CudaBackend(CompiledBackend):
 
 def _by_value(declared: Value | Struct, value: Any) -> Any:
     """CuPy passes a NumPy array of one element as its bytes, and a Python int as 64 bits whatever the kernel takes."""
-    if isinstance(declared, Struct):
+    if isinstance(declared, Struct) or isinstance(value, ctypes.Structure):
         return np.frombuffer(value, f"V{ctypes.sizeof(value)}")
     return np.dtype("uint64" if declared.is_array else declared.dtype).type(value)
 

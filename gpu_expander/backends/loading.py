@@ -16,8 +16,8 @@ from .nvrtc import is_ptx, target_for
 from .source import units
 
 RARE_UNITS = (
-    ("certificates/transport", "certificates/draining"),
-    ("multilevel/relaxation", "multilevel/supply_flow"),
+    ("certificates/transport", "certificates/draining", "solver/multigrid"),
+    ("multilevel/supply_flow",),
     ("multilevel/agglomeration", "multilevel/modularity_moves", "multilevel/normalized_moves"),
     ("trees/sparsification",),
 )

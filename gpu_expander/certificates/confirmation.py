@@ -15,7 +15,7 @@ import scipy.sparse
 from ..backends.base import Array, to_host
 from ..engine.batch import Batch
 from ..engine.primitives import take
-from ..engine.regroup import select
+from ..engine.regroup import Selection
 from ..errors import BackendError
 from .centre import Centre
 from .kinds import EPSILON
@@ -34,7 +34,7 @@ LEAST_PROGRESS = 0.002
 
 def confirm(batch: Batch, phis: Array, memory_limit: int, centre: Centre | None = None) -> Array:
     """Which of the wanted clusters pass. All are reduced to their cores before any core is factored."""
-    chosen = select(batch)
+    chosen = Selection(batch).copy()
     indptr, indices, weights, demands, degrees, offsets = map(
         to_host, (*chosen.csr, chosen.demands, chosen.degrees, chosen.offsets)
     )

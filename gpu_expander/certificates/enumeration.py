@@ -2,6 +2,7 @@
 
 from ..backends.base import Array
 from ..engine.batch import Batch
+from ..engine.formula import evaluate
 from .kinds import round_down
 
 MAX_ENUMERATED = 12
@@ -12,4 +13,4 @@ def exact_bounds(batch: Batch, sides: Array) -> Array:
     """The sparsity of each wanted cluster. ``sides`` gets 1 on one side of its sparsest cut, and 0 on the other."""
     sparsities = batch.per_cluster()
     batch.run("enumerate_cuts", sparsities=sparsities, sides=sides)
-    return round_down(batch, sparsities, MAX_ENUMERATED)
+    return evaluate(batch.be, round_down(sparsities, MAX_ENUMERATED))

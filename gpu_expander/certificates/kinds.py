@@ -1,9 +1,12 @@
 """The kinds of certificate, their steps, and the margins that they leave for rounding."""
 
 from enum import Flag, IntEnum, auto
+from functools import reduce
+from operator import or_
 
 from ..backends.base import Array
-from ..engine.batch import Batch
+from ..engine.formula import Formula, Term, larger, lazy, smaller
+from ..engine.primitives import LARGEST
 
 EPSILON = 2.0**-52
 
@@ -59,11 +62,14 @@ def has_step(kinds: Array | int, step: Step) -> Array:
     return ((bits >> kinds) & 1) == 1
 
 
-def round_down(batch: Batch, ratios: Array, terms: Array | int) -> Array:
-    """A quotient of two sums of so many positive terms, less what rounding can have added, even to a subnormal one."""
-    counts = {"terms": terms, "factor": 1.0, "more": 0.0}
-    if isinstance(terms, int):
-        counts = {"terms": batch.sizes, "factor": 0.0, "more": terms}
-    out = batch.be.xp.empty(batch.count, "float64")
-    batch.be.run("round_down", batch.count, ratios=ratios, **counts, out=out)
-    return out
+def round_down(ratios: Term, terms: Term) -> Formula:
+    """A quotient of two sums of so many positive terms, less what rounding can have added, even to a subnormal one.
+
+    A NaN stays one.
+    """
+    return larger(smaller(ratios, LARGEST) * (1 - 4 * EPSILON * (lazy(terms) + 8)) - 2e-323, 0.0)
+
+
+def with_step(kinds: Array, step: Step) -> Formula:
+    """:func:`has_step` as a formula."""
+    return reduce(or_, (lazy(kinds) == int(kind) for kind, steps in STEPS.items() if step in steps))

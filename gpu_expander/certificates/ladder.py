@@ -1,35 +1,36 @@
 """The certificates in one ladder, cheapest first.
 
-A rung is a function of a verdict and of the open clusters that it may try. It picks those that it suits within the
-verdict's budget, and hands its bounds to ``Verdict.accept``. Whatever no rung closes stays open, whether it was refuted
-or ran out of steps.
+A rung is a function of a verdict. It picks the open clusters that it suits within the verdict's budget, and hands its
+bounds to ``Verdict.accept``. Whatever no rung closes stays open, whether it was refuted or ran out of steps.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
-from ..backends.base import Array
 from ..engine.batch import Batch
 from ..engine.run import Run
 from .narrow import by_factors
-from .quick import by_quick_bounds
+from .proofs import Proofs
+from .quick import by_enumeration, by_figures, by_spanning_tree
 from .transport import by_transport
 from .verdict import Claim, Verdict
-from .wide import by_centre, by_lanczos
+from .wide import by_centre, by_lanczos, by_sinks
 
-Rung = Callable[[Verdict, Batch], None]
+Rung = Callable[[Verdict], None]
 
-LADDER: tuple[Rung, ...] = (by_quick_bounds, by_factors, by_lanczos, by_centre, by_transport)
+DIRECT: tuple[Rung, ...] = (by_figures, by_enumeration, by_spanning_tree, by_factors, by_lanczos)
+"""These need no search over a wide cluster."""
+SEARCHING: tuple[Rung, ...] = (by_centre, by_sinks, by_transport)
+LADDER = DIRECT + SEARCHING
+WITHOUT_TRANSPORT = LADDER[:-1]
 
 
-def certify(batch: Batch, claim: Claim, run: Run, top: Rung = by_centre) -> Verdict:
-    """Take the wanted clusters, which are connected, up the ladder as far as a rung."""
-    verdict = Verdict(batch, claim, run)
-    climb(verdict, top)
+def climb(verdict: Verdict, rungs: Iterable[Rung]) -> None:
+    for rung in rungs:
+        rung(verdict)
+
+
+def certify(batch: Batch, claim: Claim, proofs: Proofs, run: Run, rungs: Iterable[Rung] = LADDER) -> Verdict:
+    """Takes the wanted clusters, which are connected, up the ladder, and records what is proven of them."""
+    verdict = Verdict.pending(batch, claim, proofs, run)
+    climb(verdict, rungs)
     return verdict
-
-
-def climb(verdict: Verdict, top: Rung, among: Array | None = None) -> None:
-    """Go on from where a verdict has stopped, with its open clusters, or those of them that a mask marks."""
-    for rung in LADDER[verdict.rungs : LADDER.index(top) + 1]:
-        rung(verdict, verdict.left(verdict.open if among is None else among))
-        verdict.rungs += 1

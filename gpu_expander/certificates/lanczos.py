@@ -1,70 +1,37 @@
-"""The Lanczos certificate, for clusters too wide to factor. docs/proofs.md has the argument."""
+"""The spectral test of wide clusters, by Lanczos. docs/proofs.md has the argument and the margin."""
 
 import math
-from enum import IntEnum
 
 from ..backends.base import Array
 from ..engine.batch import Batch
+from ..engine.formula import Term, lazy
 from ..engine.primitives import count_true
 from ..engine.run import FAILURE_PROBABILITY, Run
-from ..engine.tuned import Tuned
 from .centre import Centre
-
-LANCZOS_PATIENCE: Tuned[float] = 100.0
-"""The step limit times sqrt(threshold): enough for a cluster whose eigenvalue is 3% above the threshold."""
-LANCZOS_STEPS: Tuned[tuple[int, int]] = (60, 20_000)
-"""The least and the most steps allowed, whatever the threshold."""
-STEPS_PER_VERTEX: Tuned[float] = 6.0
-"""Exact arithmetic would end in one step a vertex. Far beyond that, only wildly uneven weights are still open."""
+from .kinds import EPSILON
 
 
-class Status(IntEnum):
-    UNDECIDED = 0
-    PROVEN = 1
-    REFUTED = 2
+def lanczos_test(batch: Batch, phis: Array, centre: Centre, steps: Term, run: Run, witness: Array) -> Array:
+    """Whether L - phi Q is shown to be positive semidefinite on each wanted cluster, within so many steps.
 
-
-def lanczos_test(batch: Batch, phis: Array, witness: Array, run: Run, centre: Centre | None = None) -> Array:
-    """Each wanted cluster's Status.
-
-    ``witness`` starts at zero. On a refuted cluster it ends as a vector on which M is not positive.
+    On the others, the worst mode that the test has seen goes into ``witness``.
     """
-    status = batch.be.xp.zeros(batch.count, "int32")
-    tests = count_true(batch.be, batch.wanted)
+    passed, tests = batch.be.xp.zeros(batch.count, "bool"), count_true(batch.be, batch.wanted)
     if not tests:
-        return status
-    run.random_tests += tests
-    centre = centre or Centre.plain(batch)
-    margins, steps = _limits(batch, phis, centre)
+        return passed
+    run.accounts.random_tests += tests
+    # One rounding of each term of M. Its demand term is a difference, which cancels if one vertex has most demand.
+    errors = 4 * EPSILON * (3 + lazy(phis) * batch.highest_loads + lazy(phis) * centre.highest_loads)
     batch.run(
         "lanczos_test",
         phis=phis,
         masses=centre.masses,
-        margins=margins,
+        margins=errors * (lazy(batch.sizes) + 64),
         goal=math.sqrt(2) / FAILURE_PROBABILITY,
         limits=steps,
-        salt=run.salt(),
-        status=status,
+        ids=batch.ids,
+        salt=run.salt("proof"),
+        passed=passed,
         witness=witness,
     )
-    return status
-
-
-def _limits(batch: Batch, phis: Array, centre: Centre) -> tuple[Array, Array]:
-    """What is taken off M's diagonal, and the most steps."""
-    margins, steps = (batch.be.xp.empty(batch.count, "float64") for _ in range(2))
-    fewest, longest = LANCZOS_STEPS
-    batch.be.run(
-        "find_lanczos_limits",
-        batch.count,
-        figures=batch.figures,
-        centre_loads=centre.highest_loads,
-        phis=phis,
-        patience=LANCZOS_PATIENCE,
-        steps_per_vertex=STEPS_PER_VERTEX,
-        fewest_steps=fewest,
-        longest=longest,
-        margins=margins,
-        steps=steps,
-    )
-    return margins, steps
+    return passed

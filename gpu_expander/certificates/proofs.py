@@ -1,45 +1,69 @@
-"""The record of proofs: for each its kind, its bound, and what its steps need to be checked again."""
+"""The record of proofs: for each its cluster, its kind, its bound, and what its steps need to be checked again."""
 
-from dataclasses import dataclass, field
+import copy
+from typing import NamedTuple, TypeVar
 
 from ..backends.base import Array
 from ..engine.batch import Batch
-from .kinds import Step, has_step
+from ..engine.formula import Term
+from .kinds import STEPS, Kind, Step
+
+_Proofs = TypeVar("_Proofs", bound="Proofs")
 
 
-@dataclass
+class Proof(NamedTuple):
+    """What one certificate shows of the clusters of a batch."""
+
+    kind: Kind
+    bounds: Term
+    """Per cluster."""
+    centres: Array | None = None
+    """Each vertex's share as a sink, or of the centre of a spectral test that is not the plain one."""
+    edges: Array | None = None
+    """Per arc, the flow of transport or the conductances of sinks."""
+
+
 class Proofs:
-    """A verdict has a kind and a bound for each cluster of its batch, and a partition for each vertex of its graph."""
+    """All per vertex of a graph. A cluster goes by its lowest vertex, and its vertices all carry its proof."""
 
-    graph: Batch
-    kinds: Array
-    bounds: Array
-    centres: Array
-    """Each vertex's share of the centre of its cluster's proof; zero for a proof with none, or with the plain one."""
-    edges: dict[Step, Array] = field(default_factory=dict)
-    """The flows of transport and the conductances of sinks, once a proof has that step. Each is per arc, and means
-    something only on the arcs to higher vertices, in the clusters that have the step.
-    """
+    def __init__(self, graph: Batch) -> None:
+        self.graph, xp = graph, graph.be.xp
+        self.anchors, self.kinds = xp.full(graph.n, -1, "int32"), xp.zeros(graph.n, "int32")
+        self.bounds, self.centres = xp.zeros(graph.n, "float64"), xp.zeros(graph.n, "float32")
+        self.costs = xp.zeros(graph.n, "float32")
+        """At the anchor of a cluster that was factored, the multiplications for each vertex and arc."""
+        self.edges: dict[Step, Array] = {}
+        """Once a proof has that step. Each means something only on the arcs to higher vertices, in those clusters."""
 
-    @classmethod
-    def none(cls, graph: Batch, bounds: Array) -> "Proofs":
-        xp = graph.be.xp
-        return cls(graph, xp.zeros(len(bounds), "int32"), bounds, xp.zeros(graph.n, "float32"))
+    def copy(self: _Proofs) -> _Proofs:
+        other = copy.copy(self)
+        for name in ("anchors", "kinds", "bounds", "centres", "costs"):
+            setattr(other, name, getattr(self, name).copy())
+        other.edges = {step: values.copy() for step, values in self.edges.items()}
+        return other
 
-    def copy(self) -> "Proofs":
-        edges = {step: values.copy() for step, values in self.edges.items()}
-        return Proofs(self.graph, self.kinds.copy(), self.bounds.copy(), self.centres.copy(), edges)
-
-    def take_edges(self, other: "Proofs", ids: Array) -> None:
-        """Of a verdict on a batch whose vertices have these numbers here."""
-        graph = self.graph
-        for step, values in other.edges.items():
+    def record(self, batch: Batch, proof: Proof) -> None:
+        """For the wanted clusters of a batch that was split from this graph."""
+        batch.run(
+            "record_proofs",
+            ids=batch.ids,
+            kind=int(proof.kind),
+            bounds=proof.bounds,
+            has_centres=proof.centres is not None,
+            centres=self.centres[:0] if proof.centres is None else proof.centres,
+            all_anchors=self.anchors,
+            all_kinds=self.kinds,
+            all_bounds=self.bounds,
+            all_centres=self.centres,
+        )
+        if proof.edges is not None:
+            graph, step = self.graph, STEPS[proof.kind] & ~Step.LANCZOS
             if step not in self.edges:
                 self.edges[step] = graph.be.xp.zeros(len(graph.indices), "float32")
-            other.graph.only(has_step(other.kinds, step)).run(
+            batch.run(
                 "record_edges",
-                ids=ids,
-                values=values,
+                ids=batch.ids,
+                values=proof.edges,
                 all_indptr=graph.indptr,
                 all_indices=graph.indices,
                 all_values=self.edges[step],

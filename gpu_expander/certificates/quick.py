@@ -1,58 +1,56 @@
-"""The first rung: the bounds that need no search, by definition, by enumeration and by a spanning tree."""
+"""The first rungs, which need no search: by a cluster's figures, by enumeration and by a spanning tree."""
 
-from typing import NamedTuple
+import math
 
-from ..backends.base import Array
-from ..cuts.filtering import standardise
 from ..engine.batch import Batch
-from ..engine.primitives import count_true
+from ..engine.formula import Formula, Write, lazy, write
 from ..engine.tuned import Tuned
 from .enumeration import MAX_ENUMERATED, exact_bounds
 from .kinds import Kind
+from .proofs import Proof
 from .tree import lightest_edge_bounds, tree_bounds
 from .verdict import Verdict
 
 TREE_REACH: Tuned[float] = 2.6
-"""A spanning tree is tried up to this many mean edge weights of phi * demand; it seldom has more even branches."""
+"""A spanning tree is tried where phi times the demand is at most this many mean weights of an edge. Raising it builds
+more trees, which seldom have more even branches than this.
+"""
 
 
-class Suited(NamedTuple):
-    """For each bound, a mask of the clusters that it suits."""
-
-    trivial: Array
-    exact: Array
-    lightest_edge: Array
-    tree: Array
+def _is_tree(batch: Batch) -> Formula:
+    return lazy(batch.arc_counts) == 2 * (lazy(batch.sizes) - 1)
 
 
-def by_quick_bounds(verdict: Verdict, batch: Batch) -> None:
-    xp, run, suited = batch.be.xp, verdict.run, _suited(batch, verdict.floors)
-    with run.stage("exact"):
-        verdict.accept(batch.wanted & suited.trivial, Kind.TRIVIAL, xp.full(batch.count, xp.inf))
-        tiny = verdict.left(batch.wanted & suited.exact)
-        verdict.accept(tiny.wanted, Kind.EXACT, exact_bounds(tiny, verdict.witness))
-        standardise(verdict.left(tiny.wanted), verdict.witness, run)
-        verdict.judged |= tiny.wanted
-    with run.stage("tree"):
-        verdict.accept(batch.wanted & suited.lightest_edge, Kind.TREE, lightest_edge_bounds(batch))
+def by_figures(verdict: Verdict) -> None:
+    """By definition, and by the lightest edge. Tiny clusters and trees wait for their exact bounds."""
+    batch = verdict.batch
+    with verdict.run.stage("tree"):
+        verdict.accept(lazy(batch.holders) <= 1, Proof(Kind.TRIVIAL, math.inf))
         if batch.schedule.largest > MAX_ENUMERATED:
-            try_trees(verdict, verdict.left(batch.wanted & suited.tree))
+            is_inexact = (lazy(batch.sizes) > MAX_ENUMERATED) & ~_is_tree(batch)
+            verdict.accept(is_inexact, Proof(Kind.TREE, lightest_edge_bounds(batch)))
 
 
-def try_trees(verdict: Verdict, batch: Batch) -> None:
-    if count_true(batch.be, batch.wanted):
-        verdict.accept(batch.wanted, Kind.TREE, tree_bounds(batch)[0])
+def by_enumeration(verdict: Verdict) -> None:
+    be, standing, leads = verdict.batch.be, verdict.standing, verdict.leads
+    with verdict.run.stage("exact"):
+        tiny, leads.witness = (
+            verdict.left(lazy(verdict.batch.sizes) <= MAX_ENUMERATED),
+            be.xp.zeros(verdict.batch.n, "float64"),
+        )
+        bounds = exact_bounds(tiny, leads.witness)
+        verdict.lower_aims(tiny.wanted, bounds)
+        verdict.accept(tiny.wanted, Proof(Kind.EXACT, bounds))
+        write(be, Write(standing.is_examined, tiny.wanted))
 
 
-def _suited(batch: Batch, floors: Array) -> Suited:
-    masks = Suited(*(batch.be.xp.empty(batch.count, "bool") for _ in Suited._fields))
-    batch.be.run(
-        "choose_certificates",
-        batch.count,
-        figures=batch.figures,
-        floors=floors,
-        tree_reach=TREE_REACH,
-        most_enumerated=MAX_ENUMERATED,
-        **masks._asdict(),
-    )
-    return masks
+def by_spanning_tree(verdict: Verdict) -> None:
+    batch, standing = verdict.batch, verdict.standing
+    if batch.schedule.largest <= MAX_ENUMERATED:
+        return
+    with verdict.run.stage("tree"):
+        is_in_reach = lazy(standing.floors) * batch.totals <= TREE_REACH * lazy(batch.volumes) / batch.arc_counts
+        for part in verdict.apart(~lazy(standing.is_examined) & (_is_tree(batch) | is_in_reach)):
+            bounds = tree_bounds(part.batch)[0]
+            part.lower_aims(_is_tree(part.batch), bounds)
+            part.accept(True, Proof(Kind.TREE, bounds))

@@ -6,34 +6,58 @@ On a mesh or a road network the spectral bound is about the square of the truth,
 from typing import NamedTuple
 
 from ..backends.base import Array
+from ..cuts.level_sets import LOPSIDED
 from ..engine.batch import Batch
-from ..engine.primitives import LANES, scan
+from ..engine.formula import (
+    Formula,
+    Term,
+    choose,
+    evaluate,
+    evaluate_all,
+    floor,
+    larger,
+    lazy,
+    smaller,
+)
+from ..engine.primitives import LANES, converted, scan
 from ..engine.run import Budget
 from ..engine.tuned import Tuned
-from ..factors.pattern import room_for
+from ..solver.network import Network, supplies_of
+from ..solver.pattern import Pattern, room_for
+from ..solver.solver import Solver
+from ..spectral.modes import COLD_PASSES, Modes
 from ..trees.spanning import heaviest_forest
-from .kinds import round_down
-from .modes import FactoredModes
+from .costs import sets_for, sinks_needed
+from .kinds import Kind, round_down
+from .proofs import Proof
+from .spectrum import heed_cuts, peaks_of
+from .verdict import Verdict
 
 SINK_SPARE = 1.002
 """A bound is lowered by this factor, so that the flows that a verifier solves for reach it too."""
+FAINT_LEAK = 1e-6
+"""The share of its supply that a vertex leaks, so that the rounding errors of a solve have somewhere to go."""
+SINK_RESIDUAL: Tuned[float] = 0.01
+"""What a solve may leave of all supplies, in mean weights of an edge. The check sends that along a spanning tree, so
+raising it ends solves sooner and proves less.
+"""
 
-SINKS_PER_NEED: Tuned[tuple[float, float]] = (1.5, 3.0)
-"""The sinks of a cluster over those that could just take its demand in: the fewest worth trying, and the most drawn."""
-SINK_STEADINESS: Tuned[float] = 0.6
-"""A vertex's odds of being a sink are the square of what it can take in, over this plus its remoteness."""
 SINK_ROUNDS: Tuned[int] = 8
-"""The most rounds of a search. Each factors the cluster again."""
-SINK_HOPE: Tuned[tuple[float, float]] = (0.25, 5.0)
-"""A search goes on if its first round reaches this share of the aim, and later if so many times its last gain would."""
+"""The most solves of a search for sinks. Raising it proves a few more clusters, and takes longer on those that fail."""
+SINK_HOPE: Tuned[float] = 4.0
+"""A search goes on if so many more rounds like its last would reach the aim. Raising it gives up later."""
 SINK_SHIFTS: Tuned[int] = 2
-"""How often in a round the shares move away from the sinks that load the worst edges."""
-SINK_EASE: Tuned[float] = 0.8
-"""After a round, the edges that carry more than this share of what they may lose conductance."""
+"""How often after a solve the shares move away from the sinks that load the worst edges. Raising it saves some solves,
+for a pass over the flows each time.
+"""
+EASE: Tuned[float] = 0.82
+"""An edge that carries more than this share of what it may loses conductance. Raising it leaves flows shorter, and
+takes more rounds to relieve a bottleneck.
+"""
 
 
 class SinkFlows(NamedTuple):
-    """What the check takes. ``kernels/sinks.cu`` explains it."""
+    """What the check takes. ``kernels/certificates/sinks.cu`` explains it."""
 
     sink_starts: Array
     sinks: Array
@@ -43,85 +67,131 @@ class SinkFlows(NamedTuple):
     potentials: Array
 
 
-def sink_bounds(batch: Batch, flows: SinkFlows) -> Array:
+def sink_bounds(batch: Batch, flows: SinkFlows) -> Formula:
     """The check: a lower bound on the sparsity of each wanted cluster, whatever the flows are."""
-    forest, xp = heaviest_forest(batch), batch.be.xp
+    forest, (tails, arcs), xp = heaviest_forest(batch), batch.edges(), batch.be.xp
     bounds = xp.zeros(batch.count, "float64")
     batch.run(
         "check_sinks",
         **flows._asdict(),
+        edge_tails=tails,
+        edge_arcs=arcs,
         parent=forest.parent,
         position=forest.position,
         size=forest.size,
         bounds=bounds,
-        loads=xp.empty(len(batch.indices), "float64"),
+        loads=xp.empty(len(arcs), "float64"),
     )
-    return round_down(batch, bounds, 2.0 * LANES * (flows.sink_starts[1:] - flows.sink_starts[:-1]))
+    return round_down(bounds, 2 * LANES * (lazy(flows.sink_starts[1:]) - flows.sink_starts[:-1]))
 
 
-def sets_of_sinks(batch: Batch, phis: Array, budget: Budget) -> Array:
-    """How many sets of eight sinks each wanted cluster gets. It is zero if enough of them would not fit the budget.
+def _most_sets(batch: Batch, budget: Budget) -> Formula:
+    """The potentials may take about as much memory as a factor, and then solving takes about as long as factoring."""
+    return floor(room_for(budget.factoring) / 2 * (1 + lazy(batch.arc_counts) / batch.sizes))
 
-    Their potentials may take about as much memory as the factor, and then solving takes about as long as factoring.
+
+def fit_the_budget(batch: Batch, needs: Array, budget: Budget) -> Formula:
+    """Whether enough sinks do, for clusters that need so many."""
+    return sets_for(lazy(needs) / 2) <= _most_sets(batch, budget)
+
+
+def solved_modes(verdict: Verdict, batch: Batch, pattern: Pattern | None = None) -> Modes:
+    """The modes of the wanted clusters, with their solver. Without factors, it solves half as often."""
+    network, solver = Network.of(batch), Solver(batch, verdict.run, pattern)
+    leaks = FAINT_LEAK * batch.each(evaluate(batch.be, supplies_of(batch, verdict.standing.floors))) * network.shares
+    solver.connect(batch, network.weights, converted(batch.be, leaks, "float32"))
+    modes = Modes(batch, verdict.run, network, solver=solver)
+    modes.search(batch, verdict.standing.aims, COLD_PASSES if pattern else COLD_PASSES // 2)
+    return modes
+
+
+def try_sinks(verdict: Verdict, batch: Batch, modes: Modes, remoteness: Array) -> None:
+    """On the wanted clusters, whose modes were solved for. ``remoteness`` is that of their plain ones.
+
+    A cluster with a whisker that is too sparse still gets one solve, since it shows all the others.
     """
-    return batch.fill(
-        batch.per_cluster("int64"),
-        "count_sinks",
-        phis=phis,
-        fewest=SINKS_PER_NEED[0],
-        usual=SINKS_PER_NEED[1],
-        room=room_for(budget.factoring) / 2,
-    )
+    be, leads, patience = batch.be, verdict.leads, verdict.budget.patience
+    cuts = heed_cuts(verdict, batch, leads.witness)
+    phis = evaluate(be, verdict.phis)
+    needs = sinks_needed(batch, phis)
+    batch = batch.where((lazy(modes.quotients) < be.xp.inf) & (verdict.is_hopeful | (lazy(cuts.shares) < LOPSIDED)))
+    search = Search.start(batch, phis, smaller(sets_for(needs), _most_sets(batch, verdict.budget)), modes, remoteness)
+    if search is None:
+        return
+    search.run(choose(verdict.is_hopeful, int(SINK_ROUNDS * patience), 1.0), patience)
+    good = batch.where(lazy(search.reached) * phis >= SINK_SPARE * lazy(verdict.standing.floors))
+    proof = Proof(Kind.SINKS, sink_bounds(good, search.flows) / SINK_SPARE, search.centres, search.flows.conductances)
+    verdict.accept(good.wanted, proof)
+    leads.heights = peaks_of(verdict.left(batch.wanted), search.heights, leads.heights)
 
 
-class Found(NamedTuple):
-    flows: SinkFlows
-    centres: Array
-    """Each vertex's share as a sink."""
-    reached: Array
-    """Per cluster, the share of its phi that the flows seem to prove."""
+class Search:
+    """The search for flows that prove the phis, or come near. ``kernels/certificates/sink_search.cu`` explains it."""
 
+    def __init__(self, batch: Batch, phis: Array, flows: SinkFlows, modes: Modes) -> None:
+        self.batch, self.phis, self.flows, self.modes, xp = batch, phis, flows, modes, batch.be.xp
+        self.reached = xp.zeros(batch.count, "float64")
+        """Per cluster, the share of its phi that the flows seem to prove."""
+        self.centres, self.heights = xp.zeros(batch.n, "float32"), xp.zeros(batch.n, "float32")
 
-def search_sinks(batch: Batch, modes: FactoredModes, remoteness: Array, sets: Array, patience: float) -> Found:
-    """Flows that prove the phi of the modes, or come near. The factor of the modes is used up."""
-    be, xp, factor, sets = batch.be, batch.be.xp, modes.factor, sets * batch.wanted
-    sink_starts, potential_starts = (scan(be, each).astype("int32") for each in (sets, sets * batch.sizes))
-    count, edges = int(sink_starts[-1]), len(batch.indices) // 2
-    flows = SinkFlows(
-        sink_starts=sink_starts,
-        sinks=xp.empty(LANES * count, "int32"),
-        shares=xp.empty((count, LANES), "float32"),
-        conductances=modes.rest.copy(),
-        potential_starts=potential_starts,
-        potentials=xp.empty((int(potential_starts[-1]), LANES), "float32"),
-    )
-    found = Found(flows, xp.zeros(batch.n, "float32"), xp.zeros(batch.count, "float64"))
-    batch.run(
-        "draw_sinks",
-        phis=modes.phis,
-        remoteness=remoteness,
-        steadiness=SINK_STEADINESS,
-        sink_starts=sink_starts,
-        sinks=flows.sinks,
-    )
-    batch.run(
-        "search_sinks",
-        factor.pattern.bound,
-        **flows._asdict(),
-        weights=modes.rest,
-        supplies=modes.supplies,
-        goal=SINK_SPARE**-2,
-        most_steps=int(SINK_ROUNDS * patience),
-        first_hope=SINK_HOPE[0] / patience,
-        hope=SINK_HOPE[1] * patience,
-        shifts=SINK_SHIFTS,
-        ease=SINK_EASE,
-        fractions=factor.fractions,
-        pivots=factor.pivots,
-        centres=found.centres,
-        reached=found.reached,
-        congestion=xp.empty(edges, "float32"),
-        hot=xp.empty(edges, "int32"),
-        costs=xp.empty((count, LANES), "float32"),
-    )
-    return found
+    @classmethod
+    def start(cls, batch: Batch, phis: Array, sets: Term, modes: Modes, remoteness: Array) -> "Search | None":
+        """Draws so many sets of eight sinks in each wanted cluster. There is no search if none is wanted."""
+        be, xp, sets = batch.be, batch.be.xp, choose(batch.wanted, sets, 0)
+        sums = [lazy(scan(be, each)).astype("int32") for each in (sets, sets * batch.sizes)]
+        sink_starts, potential_starts = evaluate_all(be, *sums)
+        count = int(sink_starts[-1])
+        if not count:
+            return None
+        flows = SinkFlows(
+            sink_starts=sink_starts,
+            sinks=xp.empty(LANES * count, "int32"),
+            shares=xp.empty((count, LANES), "float32"),
+            conductances=modes.network.weights.copy(),
+            potential_starts=potential_starts,
+            potentials=xp.empty((int(potential_starts[-1]), LANES), "float32"),
+        )
+        batch.run(
+            "draw_sinks",
+            phis=phis,
+            remoteness=remoteness,
+            sink_starts=sink_starts,
+            sinks=flows.sinks,
+        )
+        return cls(batch, phis, flows, modes)
+
+    def run(self, rounds: Term, patience: float) -> None:
+        """Each round solves for the flows, and then eases their worst edges. It changes the network of the solver."""
+        batch, flows, solver, be, xp = self.batch, self.flows, self.modes.solver, self.batch.be, self.batch.be.xp
+        assert solver is not None
+        (tails, arcs), going = batch.edges(), batch.only(batch.wanted.copy())
+        rounds, tolerances = evaluate_all(be, lazy(rounds), SINK_RESIDUAL / larger(supplies_of(batch, self.phis), 1.0))
+        congestion, costs = xp.empty(len(arcs), "float32"), xp.empty(len(flows.sinks), "int64")
+        for done in range(int(SINK_ROUNDS * patience) + 1):
+            if done > 1:
+                solver.adjust(going, flows.conductances)
+            if done:
+                solver.solve(going, flows.potentials, tolerances, flows.potential_starts)
+            goes_on = xp.zeros(batch.count, "bool")
+            going.run(
+                "search_sinks",
+                **flows._asdict(),
+                phis=self.phis,
+                weights=self.modes.network.weights,
+                demands=self.modes.network.shares,
+                edge_tails=tails,
+                edge_arcs=arcs,
+                round=done,
+                rounds=rounds,
+                goal=SINK_SPARE**-2,
+                hope=SINK_HOPE * patience,
+                shifts=SINK_SHIFTS,
+                ease=EASE,
+                reached=self.reached,
+                goes_on=goes_on,
+                centres=self.centres,
+                heights=self.heights,
+                congestion=congestion,
+                costs=costs,
+            )
+            going = batch.only(goes_on)

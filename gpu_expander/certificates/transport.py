@@ -2,38 +2,45 @@
 
 A small set or a long tail drags the spectral bound far below the truth. A flow that carries the demand off to
 well-connected vertices removes that loss. The search finds one by feedback. Each round it looks for the modes that
-still fail the spectral test, weakens the sinks where those are large, and lets the demand drain into the sinks. The
-same modes give the centre for the test of what is left.
+still fail the spectral test, moves the centre away from those, and lets the demand drain into the centre. A giant that
+fails is peeled, and what is left of it goes on from the same centre, potentials and modes.
 """
 
-from collections.abc import Iterator
+import itertools
+import math
 
 from ..backends.base import Array
 from ..engine.batch import Batch
-from ..engine.primitives import count_true, take
+from ..engine.formula import Write, choose, evaluate, lazy, smaller, sqrt, write
+from ..engine.primitives import converted, count_true, put, take
+from ..engine.tiers import STALL_SHARE
 from ..engine.tuned import Tuned
-from ..factors.pattern import Pattern
-from .kinds import EPSILON, Kind, Step, has_step
-from .modes import PROBE_STEPS, Modes
-from .narrow import try_inertia, with_patterns
-from .quick import by_quick_bounds
-from .verdict import Claim, Verdict
-from .wide import try_lanczos
+from ..solver.network import Network, conductances_of, supplies_of
+from ..solver.pattern import Pattern
+from ..solver.slices import slices
+from ..solver.solver import Solver
+from ..spectral.modes import FILTER_STEPS, Modes
+from .centre import Centre
+from .inertia import inertia_test
+from .kinds import EPSILON, Kind
+from .proofs import Proof
+from .sinks import EASE
+from .spectrum import MODE_TRUST, heed_cuts, peaks_of, take_leads
+from .verdict import Verdict
+from .wide import by_iteration, prefers_sinks
 
-TRANSPORT_ROUNDS: Tuned[int] = 36
-"""The most rounds of one search."""
-TRANSPORT_STALL: Tuned[int] = 3
-"""A search ends after this many rounds without a gain."""
-TRANSPORT_GAIN: Tuned[float] = 0.9
-"""A round gains if it leaves at most this share of the excess over 1."""
+LOCALISED: Tuned[float] = 8.0
+"""Transport is tried where the kurtosis of the modes is above this, so that they live on a small share of the cluster.
+Those of meshes and roads have 1 to 5. Raising it tries fewer clusters.
+"""
 SINK_STRENGTH: Tuned[float] = 14.0
-"""All sinks over all supplies. Weaker sinks draw the demand further, and make the solves longer."""
-DRAIN_TOLERANCE: Tuned[float] = 0.01
-"""The relative residual of a solve. Whatever it leaves simply stays where it is."""
-DRAIN_STEPS: Tuned[float] = 6.0
-"""The most steps in one solve, times sqrt(threshold). Each goes on from the last, so longer ones gain little."""
-DRAIN_LOADS: Tuned[tuple[float, float]] = (0.85, 0.95)
-"""The shares of an edge above which it loses conductance, and at which its flow is capped: fuller ones slow Lanczos."""
+"""The leaks of the centre over all supplies. Raising it draws the demand less far, and shortens the solves."""
+DRAIN_STEPS: Tuned[float] = 4.0
+"""The most steps of one solve, times the root of phi as a conductance. Each solve goes on from the last, so raising it
+gains little.
+"""
+MOST_LOAD: Tuned[float] = 0.95
+"""The most of an edge's weight that the flow may use. Raising it moves more demand, and slows the Lanczos test."""
 
 
 def move_demands(batch: Batch, flows: Array, phis: Array) -> Batch:
@@ -54,109 +61,131 @@ def move_demands(batch: Batch, flows: Array, phis: Array) -> Batch:
     return batch.reweighted(weights, demands).where(sound)
 
 
-def by_transport(verdict: Verdict, batch: Batch) -> None:
-    """The last rung. It proves the aims or nothing, and leaves hints on the clusters where it is stuck."""
+def by_transport(verdict: Verdict) -> None:
+    """The last rung, for wide clusters with localised modes. It proves the floors or nothing.
+
+    A budget with patience tries it on every cluster that no cut has refuted.
+    """
+    standing, is_patient = verdict.standing, verdict.budget.patience > 1
+    is_localised = ~lazy(standing.is_examined) & (lazy(standing.kurtoses) > LOCALISED)
+    suits = (is_localised | (verdict.is_hopeful & is_patient)) & (lazy(standing.quotients) < math.inf)
     with verdict.run.stage("transport"):
-        verdict.apart(batch, _search)
+        for part in verdict.apart(standing.is_giant | (suits & ~prefers_sinks(verdict))):
+            Search(part).run()
 
 
-def _search(verdict: Verdict) -> None:
-    phis, is_narrow = verdict.aims, verdict.judged
-    search = Search(verdict.batch, phis)
-    for ready in search.rounds(verdict.open, verdict.budget.patience):
-        moved = Verdict(move_demands(ready, search.flows, phis), Claim(phis, phis, verdict.budget), verdict.run)
-        _test_moved(moved, is_narrow, search.centres)
-        # The rule gives a cluster its phi and no more, whatever its moved instance has.
-        is_random = has_step(moved.proofs.kinds, Step.LANCZOS)
-        verdict.accept(is_random, Kind.TRANSPORT_LANCZOS, phis, search.centres)
-        verdict.accept(moved.proven, Kind.TRANSPORT, phis, search.centres)
-        search.heed(moved.witness)
-    verdict.proofs.edges[Step.TRANSPORT], verdict.hints = search.flows, search.hints()
+class Search:
+    """The search on all clusters of a verdict. ``kernels/certificates/draining.cu`` explains the arrays."""
 
+    def __init__(self, verdict: Verdict) -> None:
+        self.verdict, self.batch, self.phis = verdict, verdict.batch, verdict.standing.floors.copy()
+        batch, leads, xp = verdict.batch, verdict.leads, verdict.batch.be.xp
+        self.modes = Modes(
+            batch, verdict.run.attempt("transport"), Network.of(batch)._replace(are_ones=False), leads.modes
+        )
+        self.solver = Solver(batch, verdict.run)
+        self.supplies = evaluate(batch.be, supplies_of(batch, self.phis))
+        self.currents = converted(batch.be, batch.each(self.supplies) * self.modes.network.shares, "float32")
+        self.flows, self.conductances = (xp.empty(len(batch.indices), "float32") for _ in range(2))
+        self.potentials = xp.zeros(batch.n, "float32") if leads.potentials is None else leads.potentials
+        self.modes.spread_centres(batch)
+        if leads.centres is not None:
+            sums, centres = batch.each(batch.sum(leads.centres)), self.modes.centres
+            write(batch.be, Write(centres, choose(sums > 0, leads.centres / sums, centres)))
+        self.set_flows(batch, is_start=True)
 
-def _test_moved(moved: Verdict, is_narrow: Array, centres: Array) -> None:
-    """The quick bounds, and then one spectral test with the search's centre."""
-
-    def by_inertia(part: Verdict, pattern: Pattern) -> None:
-        try_inertia(part, pattern.batch, pattern, part.aims, take(moved.run.be, centres, part.batch.rows))
-
-    by_quick_bounds(moved, moved.batch)
-    with_patterns(moved, moved.left(is_narrow & ~moved.judged), by_inertia)
-    try_lanczos(moved, moved.left(~is_narrow & ~moved.judged), moved.aims, moved.witness, centres)
-
-
-class Search(Modes):
-    """The state of the search on each cluster. ``kernels/draining.cu`` explains the arrays."""
-
-    def __init__(self, batch: Batch, phis: Array) -> None:
-        super().__init__(batch, phis)
-        xp, self.batch = batch.be.xp, batch
-        self.flows, self.conductances = xp.zeros(len(batch.indices), "float32"), self.rest.copy()
-        self.potentials = xp.zeros(batch.n, "float64")
-        conductances = xp.minimum(2 * phis * batch.totals / batch.volumes, 0.4)
-        self._steps = xp.minimum(DRAIN_STEPS / xp.sqrt(conductances), PROBE_STEPS)
-
-    def rounds(self, still_open: Array, patience: float) -> Iterator[Batch]:
-        """Yields the clusters whose flows look good enough to test.
-
-        The caller clears those that pass in ``still_open``. A cluster is given up when its excess stops falling, and
-        ``patience`` multiplies the rounds that it gets.
-        """
-        be, xp, batch = self.batch.be, self.batch.be.xp, self.batch
-        self.probe(batch)
-        active, best = batch.only(still_open.copy()), xp.full(batch.count, xp.inf)
-        stalled, tests = xp.zeros(batch.count, "float64"), xp.zeros(batch.count, "float64")
-        for done in range(int(TRANSPORT_ROUNDS * patience)):
-            if not count_true(be, active.wanted):
+    def run(self) -> None:
+        """Tests each flow that looks good enough. A cluster that fails its test searches on, with what the test saw."""
+        verdict, batch, be, modes = self.verdict, self.batch, self.batch.be, self.modes
+        searching = batch
+        for _ in range(1 + int(verdict.budget.patience)):
+            self.improve(searching)
+            ready = verdict.left(searching.wanted & verdict.is_hopeful & (lazy(modes.quotients) >= self.phis))
+            if not count_true(be, ready.wanted):
                 break
-            self.move_centres(active)
-            self.drain(active)
-            self.probe(active)
-            ready = active.where(self.excesses < 1)
-            if count_true(be, ready.wanted):
-                yield ready
-            be.run(
-                "judge_headway",
-                batch.count,
-                excesses=self.excesses,
-                tested=ready.wanted,
-                is_open=still_open,
-                is_first=done == 0,
-                gain=TRANSPORT_GAIN,
-                patience=TRANSPORT_STALL * patience,
-                best=best,
-                tests=tests,
-                stalled=stalled,
-                active=active.wanted,
+            self.test(ready)
+            searching = verdict.left(ready.wanted)
+            modes.heed(searching.where(~lazy(verdict.standing.is_examined)), verdict.leads.refutation)
+            modes.search(searching, self.phis, 1)
+        take_leads(verdict, batch, modes)
+        leads = verdict.leads
+        leads.heights = peaks_of(verdict.left(), self.potentials, leads.heights)
+        leads.modes, leads.centres, leads.potentials = modes.vectors, modes.centres, self.potentials
+        write(be, Write(verdict.standing.is_giant, True))
+
+    def improve(self, batch: Batch) -> None:
+        """Rounds of feedback, until each wanted cluster's modes promise its phi or it stalls.
+
+        A round stalls if it leaves nearly all of the gap. Two in a row end a search, or one if it is hurried.
+        """
+        verdict, be, xp, modes = self.verdict, batch.be, batch.be.xp, self.modes
+        batch = batch.only(batch.wanted.copy())
+        best, stalls = xp.full(batch.count, xp.inf), xp.zeros(batch.count, "float64")
+        gaps = self.phis / (lazy(modes.quotients) * MODE_TRUST**0.5) - 1
+        patience = verdict.budget.patience + (1 - lazy(verdict.standing.is_hurried))
+        for done in itertools.count():
+            if not count_true(be, batch.wanted):
+                return
+            modes.move_centres(batch, self.phis, 1)
+            self.drain(batch)
+            if not done:
+                heed_cuts(verdict, batch, self.potentials)
+            write(
+                be,
+                Write(stalls, choose(gaps < STALL_SHARE * lazy(best), 0.0, lazy(stalls) + 1)),
+                Write(best, smaller(best, gaps)),
+                Write(
+                    batch.wanted,
+                    batch.wanted & verdict.is_hopeful & (gaps > 0) & (lazy(stalls) < patience),
+                ),
             )
 
-    def heed(self, witness: Array) -> None:
-        """The next probe starts from the vectors that have refuted moved clusters. Elsewhere ``witness`` is zero."""
-        batch, xp = self.batch, self.batch.be.xp
-        centred = witness - batch.spread(batch.sum(self.supplies * witness) / batch.sum(self.supplies))
-        variances = batch.sum(self.supplies * centred * centred)
-        standard = centred * batch.spread(xp.where(variances > 0, 1 / xp.sqrt(variances), 0.0))
-        self.vectors[:, 0] = xp.where(standard != 0, standard, self.vectors[:, 0])
-
-    def hints(self) -> list[Array]:
-        """Vectors that are high on the sets that the flow has failed to empty, and one that follows the worst mode."""
-        xp = self.batch.be.xp
-        return [xp.sqrt(self.remoteness), self.potentials, self.vectors[:, 0].astype("float64")]
-
     def drain(self, batch: Batch) -> None:
+        leaks = SINK_STRENGTH * batch.each(self.supplies) * self.modes.centres
+        self.solver.connect(batch, self.conductances, converted(batch.be, leaks, "float32"))
+        steps = smaller(DRAIN_STEPS / sqrt(conductances_of(batch, self.phis)), FILTER_STEPS)
+        self.solver.improve(batch, self.currents, self.potentials, steps)
+        self.set_flows(batch)
+
+    def set_flows(self, batch: Batch, is_start: bool = False) -> None:
+        """From the potentials. Then it finds the modes of what the flows leave."""
+        network = self.modes.network
         batch.run(
-            "drain_demands",
+            "set_flows",
             phis=self.phis,
-            centres=self.centres,
-            strength=SINK_STRENGTH,
-            tolerance=DRAIN_TOLERANCE,
-            limits=self._steps,
-            ease=DRAIN_LOADS[0],
-            most_load=DRAIN_LOADS[1],
-            conductances=self.conductances,
             potentials=self.potentials,
+            is_start=is_start,
+            ease=EASE,
+            most_load=MOST_LOAD,
+            conductances=self.conductances,
             flows=self.flows,
-            rest=self.rest,
-            supplies=self.supplies,
-            inner=self.inner,
+            weights=network.weights,
+            degrees=network.degrees,
+            shares=network.shares,
         )
+        self.modes.search(batch, self.phis, 1)
+
+    def test(self, batch: Batch) -> None:
+        """The spectral test of the moved instances, which gives a cluster its phi and no more."""
+        verdict, be, centres = self.verdict, batch.be, self.modes.centres
+        moved, is_narrow = move_demands(batch, self.flows, self.phis), lazy(verdict.standing.is_examined)
+        proof = Proof(Kind.TRANSPORT, self.phis, centres, self.flows)
+        verdict.accept(moved.wanted & (lazy(moved.holders) <= 1), proof)
+        moved = moved.where(verdict.standing.is_open)
+        for selection in slices(moved.where(is_narrow), verdict.budget.factoring):
+            if selection.count:
+                narrow, passed = selection.copy(), be.xp.zeros(batch.count, "bool")
+                pattern, centre = (
+                    Pattern.of(narrow, verdict.budget.factoring),
+                    Centre.checked(narrow, take(be, centres, narrow.rows)),
+                )
+                put(
+                    be,
+                    passed,
+                    selection.places,
+                    inertia_test(pattern.batch, pattern, take(be, self.phis, selection.places), centre),
+                )
+                verdict.accept(passed, proof)
+        wide = moved.where(~is_narrow)
+        passed, kind = by_iteration(verdict, wide, self.phis, Centre.checked(wide, centres))
+        verdict.accept(passed, proof._replace(kind=Kind.TRANSPORT_LANCZOS) if kind == Kind.LANCZOS else proof)

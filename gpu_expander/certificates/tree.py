@@ -2,7 +2,8 @@
 
 from ..backends.base import Array
 from ..engine.batch import Batch
-from ..engine.primitives import count_up
+from ..engine.formula import evaluate, items, lazy
+from ..engine.primitives import converted
 from ..trees.forest import Forest
 from ..trees.spanning import heaviest_forest
 from .kinds import round_down
@@ -11,7 +12,7 @@ from .kinds import round_down
 def lightest_edge_bounds(batch: Batch) -> Array:
     """What any spanning tree gives: a cut has at least one edge, and its smaller side at most half the demand."""
     # The extra terms keep this below tree_bounds, so that a verifier that builds the tree confirms it.
-    return round_down(batch, 2 * batch.lightest / batch.totals, 2.0 * batch.sizes)
+    return evaluate(batch.be, round_down(2 * lazy(batch.lightest) / batch.totals, 2 * lazy(batch.sizes)))
 
 
 def tree_bounds(batch: Batch) -> tuple[Array, Forest, Array]:
@@ -26,11 +27,11 @@ def tree_bounds(batch: Batch) -> tuple[Array, Forest, Array]:
         below = forest.float_sums(batch.demands)
     ratios, worst = batch.per_cluster(), batch.per_cluster("int32")
     batch.run("find_worst_edges", arc=forest.arc, below=below, ratios=ratios, worst=worst)
-    return round_down(batch, ratios, batch.sizes), forest, worst
+    return evaluate(batch.be, round_down(ratios, batch.sizes)), forest, worst
 
 
 def worst_tree_cuts(batch: Batch) -> tuple[Array, Array]:
     """:func:`tree_bounds`, and a mask of the vertices below each cluster's worst edge."""
     bounds, forest, worst = tree_bounds(batch)
-    is_worst = count_up(batch.be, batch.n) == batch.spread(worst)
-    return bounds, forest.path_sums(is_worst.astype("int64")) > 0
+    is_worst = items(batch.n) == batch.each(worst)
+    return bounds, evaluate(batch.be, lazy(forest.path_sums(converted(batch.be, is_worst, "int64"))) > 0)

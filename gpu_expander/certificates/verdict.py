@@ -1,108 +1,163 @@
 """What is asked of the clusters of a batch, and what the certificates have found out about them."""
 
-from collections.abc import Callable
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..backends.base import Array
 from ..engine.batch import Batch
-from ..engine.primitives import take, which
-from ..engine.regroup import select
+from ..engine.formula import Formula, Term, Write, choose, evaluate_all, floor, items, larger, lazy, smaller, write
+from ..engine.primitives import LANES, put, take
+from ..engine.regroup import Selection
 from ..engine.run import Budget, Run
-from .kinds import Kind
-from .proofs import Proofs
+from .proofs import Proof, Proofs
 
 
 class Claim(NamedTuple):
-    """A certificate proves as much as it can up to a cluster's aim. It is not tried if it cannot reach the floor."""
+    """A certificate proves as much as it can up to a cluster's aim. It is not tried if it cannot reach the floor.
 
-    aims: Array
-    floors: Array
+    Both are per cluster, or one number for all.
+    """
+
+    aims: Term
+    floors: Term
     budget: Budget
 
     @classmethod
-    def of(cls, batch: Batch, phi: float, budget: Budget) -> "Claim":
+    def of(cls, phi: float, budget: Budget) -> "Claim":
         """Every cluster is to have this sparsity, and less is of no use."""
-        phis = batch.be.xp.full(batch.count, phi, "float64")
-        return cls(phis, phis, budget)
+        return cls(phi, phi, budget)
 
 
+class Standing(NamedTuple):
+    """How far each cluster has come on the ladder. The rungs write into these arrays."""
+
+    aims: Array
+    """They fall where a cut shows that they are out of reach."""
+    floors: Array
+    """What a further proof has to reach. It rises with each proof."""
+    is_open: Array
+    """Whether it has yet to be proven up to its aim."""
+    is_examined: Array
+    """Whether it has been enumerated or factored, so that iterating on it would tell nothing more."""
+    is_giant: Array
+    """Whether transport has been tried on it, or on a cluster that it is what peeling has left of."""
+    is_hurried: Array
+    """Whether that giant has stalled before, with no cut to refute it."""
+    quotients: Array
+    """The lowest of its modes, which is about the most that the spectral test can prove; infinity if none is known."""
+    kurtoses: Array
+    """Of those modes."""
+
+
+@dataclass
+class Leads:
+    """What the searches have seen, for later searches and for the cuts. Each is per vertex, once it is set."""
+
+    witness: Array | None = None
+    """The worst mode, or the side of a tiny cluster's sparsest cut."""
+    heights: Array | None = None
+    """High on the sets that are hard to prove."""
+    refutation: Array | None = None
+    """The worst mode that the last Lanczos test has seen."""
+    modes: Array | None = None
+    centres: Array | None = None
+    potentials: Array | None = None
+    """Of transport's flow."""
+
+    def at(self, batch: Batch) -> "Leads":
+        """For a batch that was made in one step from the one that these are for."""
+        numbers = {name: lazy(values)[batch.rows] for name, values in self._numbers().items()}
+        modes = None if self.modes is None else take(batch.be, self.modes, batch.rows)
+        return Leads(**dict(zip(numbers, evaluate_all(batch.be, *numbers.values()), strict=True)), modes=modes)
+
+    def update(self, whole: Batch, part: Batch, found: "Leads") -> None:
+        """Takes over those of a batch that was selected from the whole."""
+        be = whole.be
+        for name, values in vars(found).items():
+            if values is not None and getattr(self, name) is None:
+                setattr(self, name, be.xp.zeros((whole.n, *values.shape[1:]), values.dtype))
+        write(be, *(Write(getattr(self, name), values, part.rows) for name, values in found._numbers().items()))
+        if self.modes is not None and found.modes is not None:
+            rows = floor(items(found.modes.size) / LANES)
+            places = items(found.modes.size) + LANES * (lazy(part.rows)[rows] - rows)
+            put(be, self.modes.reshape(-1), places, found.modes.reshape(-1))
+
+    def _numbers(self) -> dict[str, Array]:
+        """Those that are known, and have one number for each vertex."""
+        return {name: values for name, values in vars(self).items() if values is not None and values.ndim == 1}
+
+
+@dataclass
 class Verdict:
-    """Arrays are per cluster, unless they say otherwise."""
+    batch: Batch
+    standing: Standing
+    leads: Leads
+    proofs: Proofs
+    """Where proofs go. The batch was split from their graph."""
+    budget: Budget
+    run: Run
 
-    def __init__(self, batch: Batch, claim: Claim, run: Run) -> None:
-        self.batch, self.aims, self.budget, self.run, xp = batch, claim.aims, claim.budget, run, batch.be.xp
-        self.settles = claim.floors is not claim.aims
-        """Whether less than the aim may be of use."""
-        self.proofs = Proofs.none(batch, claim.floors.copy())
-        """Until a cluster has a proof, its floor stands in place of its bound."""
-        self.open = batch.wanted.copy()
-        """Whether it is wanted, and not yet proven to reach its aim."""
-        self.judged = xp.zeros(batch.count, "bool")
-        """Whether it has been enumerated or factored, so that iterating on it would tell nothing more."""
-        self.witness = xp.zeros(batch.n, "float64")
-        """Per vertex, on an open cluster: a vector to look for cuts along, with mean 0 and variance 1."""
-        self.quotients = xp.full(batch.count, xp.inf)
-        """On a cluster that is not judged, the Rayleigh quotient of that vector."""
-        self.costs = xp.zeros(batch.count, "float64")
-        """If sinks were tried on it, the multiplications of its factor for each vertex and arc."""
-        self.hints: list[Array] = []
-        """Vectors that are high where transport was stuck, if it has been tried."""
-        self.rungs = 0
-        """How many rungs of the ladder are behind it."""
+    @classmethod
+    def pending(cls, batch: Batch, claim: Claim, proofs: Proofs, run: Run) -> "Verdict":
+        """On the wanted clusters, which are connected."""
+        xp = batch.be.xp
+        types = ("float64", "float64", "bool", "bool", "bool", "bool", "float64", "float64")
+        standing = Standing(*(xp.empty(batch.count, dtype) for dtype in types))
+        write(
+            batch.be, *map(Write, standing, (claim.aims, claim.floors, batch.wanted, False, False, False, xp.inf, 0.0))
+        )
+        return cls(batch, standing, Leads(), proofs, claim.budget, run)
 
     @property
-    def floors(self) -> Array:
-        """What a further proof has to reach."""
-        return self.proofs.bounds
+    def is_hopeful(self) -> Formula:
+        """Whether no cut has shown that its floor is out of reach."""
+        return lazy(self.standing.aims) >= lazy(self.standing.floors)
 
     @property
-    def proven(self) -> Array:
-        return self.proofs.kinds != int(Kind.NONE)
+    def phis(self) -> Formula:
+        """What a search works towards: the aim, or the floor where that is out of reach."""
+        return larger(self.standing.aims, self.standing.floors)
 
-    def left(self, among: Array) -> Batch:
+    def left(self, among: Term = True) -> Batch:
         """The open clusters among those of a mask."""
-        return self.batch.only(self.open & among)
+        return self.batch.only(lazy(self.standing.is_open) & among)
 
-    def accept(self, among: Array, kind: Kind, bounds: Array, centres: Array | None = None) -> Array:
-        """The only way to a proof: the open clusters of a mask take bounds that reach their floors. Returns those."""
-        taken = self.batch.be.xp.empty(self.batch.count, "bool")
-        self.batch.be.run(
-            "accept_bounds",
-            self.batch.count,
-            wanted=among,
-            new_bounds=bounds,
-            aims=self.aims,
-            kind=int(kind),
-            floors=self.floors,
-            is_open=self.open,
-            kinds=self.proofs.kinds,
-            taken=taken,
+    def accept(self, among: Term, proof: Proof) -> None:
+        """The only way to a proof: the open clusters of a mask take bounds that reach their floors. No NaN does."""
+        be, (aims, floors, is_open, *_) = self.batch.be, self.standing
+        taken, bounds = be.xp.empty(self.batch.count, "bool"), be.xp.empty(self.batch.count, "float64")
+        write(
+            be,
+            Write(bounds, proof.bounds),
+            Write(taken, lazy(is_open) & among & (lazy(bounds) >= floors)),
+            Write(is_open, choose(taken, lazy(bounds) < aims, is_open)),
+            Write(floors, choose(taken, bounds, floors)),
         )
-        if centres is not None:
-            self.batch.only(taken).run(
-                "copy_labels", values=centres.view("int32"), out=self.proofs.centres.view("int32")
-            )
-        return taken
+        self.proofs.record(self.batch.only(taken), proof._replace(bounds=bounds))
 
-    def apart(self, batch: Batch, step: Callable[["Verdict"], object]) -> None:
-        """Run a step on some open clusters, copied into a batch of their own, and take over what it finds."""
-        be, xp, places = batch.be, batch.be.xp, which(batch.be, batch.wanted)
-        if not len(places):
-            return
-        chosen, aims = select(batch), take(be, self.aims, places)
-        part = Verdict(
-            chosen, Claim(aims, take(be, self.floors, places) if self.settles else aims, self.budget), self.run
-        )
-        part.proofs.kinds, part.judged = take(be, self.proofs.kinds, places), take(be, self.judged, places)
-        part.proofs.centres, part.witness = (
-            take(be, each, chosen.rows) for each in (self.proofs.centres, self.witness)
-        )
-        step(part)
-        self.proofs.kinds[places], self.floors[places] = part.proofs.kinds, part.floors
-        self.open[places], self.judged[places] = part.open, part.judged
-        self.proofs.centres[chosen.rows], self.witness[chosen.rows] = part.proofs.centres, part.witness
-        self.costs[places] = part.costs
-        self.proofs.take_edges(part.proofs, chosen.rows)
-        self.hints = [xp.zeros(batch.n, "float64") for _ in part.hints]
-        for whole, hint in zip(self.hints, part.hints, strict=True):
-            whole[chosen.rows] = hint
+    def lower_aims(self, among: Term, limits: Term) -> None:
+        aims = self.standing.aims
+        write(self.batch.be, Write(aims, choose(among, smaller(aims, limits), aims)))
+
+    def apart(self, among: Term) -> Iterator["Verdict"]:
+        """A verdict on the open clusters of a mask alone, if there are any. What it finds is taken over afterwards."""
+        return self.in_parts([Selection(self.left(among))])
+
+    def in_parts(self, selections: Iterable[Selection]) -> Iterator["Verdict"]:
+        """The same for each of some selections."""
+        be = self.batch.be
+        for selection in selections:
+            if selection.count == self.batch.count > 0:
+                yield self
+            elif selection.count:
+                part = self.on(selection)
+                yield part
+                write(be, *(Write(*pair, selection.places) for pair in zip(self.standing, part.standing, strict=True)))
+                self.leads.update(self.batch, part.batch, part.leads)
+
+    def on(self, selection: Selection) -> "Verdict":
+        """A copy of what it says of some clusters."""
+        chosen = selection.copy()
+        standing = Standing(*evaluate_all(chosen.be, *(lazy(each)[selection.places] for each in self.standing)))
+        return Verdict(chosen, standing, self.leads.at(chosen), self.proofs, self.budget, self.run)

@@ -1,78 +1,81 @@
-"""The rungs for clusters that are too wide to factor: the spectral test by Lanczos, plain and then with a centre."""
+"""The rungs for clusters too wide to factor: the spectral test by Lanczos, or sinks where they are cheaper."""
+
+import math
+from functools import partial
 
 from ..backends.base import Array
-from ..cuts.filtering import smooth
 from ..engine.batch import Batch
+from ..engine.formula import Formula, Term, lazy, smaller
 from ..engine.primitives import count_true
-from ..engine.tuned import Tuned
+from ..solver.network import Network, conductances_of
+from ..spectral.modes import COLD_PASSES, Modes
 from .centre import Centre
 from .confirmation import confirm
+from .costs import are_sinks_cheaper, iteration_cost, sinks_cost, sinks_needed
 from .kinds import Kind
-from .lanczos import Status, lanczos_test
-from .modes import CENTRE_REACH, Modes, find_centres
-from .quick import try_trees
+from .lanczos import lanczos_test
+from .proofs import Proof
+from .sinks import solved_modes, try_sinks
+from .spectrum import heed_cuts, take_leads, try_spectrum
 from .verdict import Verdict
 
-PLAIN_AIM: Tuned[float] = 0.4
-"""A plain test that may settle for less aims at this share of a Rayleigh quotient. It never proves more than half."""
-PLAIN_TRIES: Tuned[int] = 6
-"""The most such tests. Each that fails shows a smoother vector for the next."""
-CENTRED_AIMS: Tuned[tuple[float, float]] = (0.68, 0.54)
-"""The same shares for a test with a centre, until one passes."""
-CENTRE_COST: Tuned[float] = 8.0
-"""How many plain tests a centred one costs, with its search."""
+
+def _is_wide(verdict: Verdict) -> Formula:
+    """A giant that is being peeled has failed these rungs before, and goes straight back to transport."""
+    return ~lazy(verdict.standing.is_examined) & ~lazy(verdict.standing.is_giant)
 
 
-def by_lanczos(verdict: Verdict, batch: Batch) -> None:
-    """Leaves a smooth witness and its quotient on each cluster that fails."""
-    xp, batch = batch.be.xp, batch.where(~verdict.judged)
-    for _ in range(PLAIN_TRIES if verdict.settles else 1):
-        batch, phis = _worth_testing(verdict, batch, PLAIN_AIM, 1.0)
-        if not count_true(batch.be, batch.wanted):
-            return
-        witness = xp.zeros(batch.n, "float64")
-        batch = batch.where(~try_lanczos(verdict, batch, phis, witness)).where(verdict.open)
-        with verdict.run.stage("level sets"):
-            quotients = smooth(batch, verdict.run, witness)[1]
-        verdict.witness = xp.where(batch.spread(batch.wanted), witness, verdict.witness)
-        verdict.quotients = xp.where(batch.wanted, xp.minimum(quotients, 2 * phis), verdict.quotients)
+def by_lanczos(verdict: Verdict) -> None:
+    """The plain test at the aim, where nothing less is of use. It gives up once sinks would have been quicker."""
+    with verdict.run.stage("lanczos"):
+        for part in verdict.apart(_is_wide(verdict) & (lazy(verdict.standing.aims) == verdict.standing.floors)):
+            batch, phis = part.batch, part.standing.aims
+            most = sinks_cost(sinks_needed(batch, phis))
+            passed, kind = by_iteration(part, batch, phis, Centre.plain(batch), most)
+            part.accept(passed, Proof(kind, phis))
 
 
-def by_centre(verdict: Verdict, batch: Batch) -> None:
-    """For the clusters that miss the plain test narrowly."""
-    batch = batch.where(~verdict.judged)
-    for share in CENTRED_AIMS[: 1 + verdict.settles]:
-        batch, phis = _worth_testing(verdict, batch, share, CENTRE_COST)
-        batch = batch.where(2 * phis < CENTRE_REACH * verdict.quotients)
-        if not count_true(batch.be, batch.wanted):
-            return
-        with verdict.run.stage("centres"):
-            modes = Modes(batch, phis)
-            hopeful = find_centres(batch, modes)
-        witness = batch.be.xp.zeros(batch.n, "float64")
-        batch = batch.where(~try_lanczos(verdict, hopeful, phis, witness, modes.centres))
+def by_centre(verdict: Verdict) -> None:
+    """Finds the modes by iteration, and proves what they promise."""
+    with verdict.run.stage("modes"):
+        for part in verdict.apart(_is_wide(verdict) & ~prefers_sinks(verdict)):
+            batch, leads = part.batch, part.leads
+            modes = Modes(batch, part.run, Network.of(batch), leads.modes)
+            modes.heed(batch, leads.refutation)
+            modes.search(batch, part.standing.aims, COLD_PASSES)
+            take_leads(part, batch, modes)
+            heed_cuts(part, batch.where(lazy(part.standing.aims) > part.standing.floors), leads.witness)
+            try_spectrum(part, batch, modes, partial(by_iteration, part))
+            leads.modes = modes.vectors
 
 
-def _worth_testing(verdict: Verdict, batch: Batch, share: float, cost: float) -> tuple[Batch, Array]:
-    """The clusters whose tests the budget affords, and the phi of each: the aim, or else a share of its quotient."""
-    if not verdict.settles:
-        return batch, verdict.aims
-    xp = batch.be.xp
-    phis = xp.minimum(verdict.aims, share * verdict.quotients)
-    steps = cost * xp.sqrt(batch.volumes / (phis * batch.totals))
-    return batch.where((phis > verdict.floors) & (steps <= verdict.budget.iteration)), phis
+def by_sinks(verdict: Verdict) -> None:
+    """Finds the modes by solving, and routes the demand to sinks."""
+    with verdict.run.stage("sinks"):
+        for part in verdict.apart(_is_wide(verdict) & prefers_sinks(verdict)):
+            modes = solved_modes(part, part.batch)
+            take_leads(part, part.batch, modes)
+            try_sinks(part, part.batch, modes, modes.remoteness)
 
 
-def try_lanczos(verdict: Verdict, batch: Batch, phis: Array, witness: Array, centres: Array | None = None) -> Array:
-    """Returns the clusters that pass. ``witness`` is as in :func:`lanczos_test`."""
-    run, centre = verdict.run, Centre.plain(batch) if centres is None else Centre.checked(batch, centres)
+def prefers_sinks(verdict: Verdict) -> Formula:
+    """Of the open clusters."""
+    batch, phis = verdict.left(), verdict.phis
+    return are_sinks_cheaper(sinks_needed(batch, phis), conductances_of(batch, phis))
+
+
+def by_iteration(
+    verdict: Verdict, batch: Batch, phis: Array, centre: Centre, most_steps: Term = math.inf
+) -> tuple[Array, Kind]:
+    """The spectral test of wide clusters. If the run leaves nothing to chance, a factorisation confirms it."""
+    run, most_steps = verdict.run, smaller(most_steps, verdict.budget.steps)
+    leads, steps = verdict.leads, smaller(iteration_cost(conductances_of(batch, phis)), most_steps)
+    leads.refutation = run.be.xp.zeros(batch.n, "float32")
     with run.stage("lanczos"):
-        status = lanczos_test(batch, phis, witness, run, centre)
-        passed, kind = status == int(Status.PROVEN), Kind.LANCZOS
-    if run.memory_limit is not None and count_true(batch.be, passed):
+        passed = lanczos_test(batch, phis, centre, steps, run, leads.refutation)
+    if run.memory_limit is None:
+        return passed, Kind.LANCZOS
+    if count_true(run.be, passed):
         with run.stage("factorisation"):
-            passed, kind = confirm(batch.where(passed), phis, run.memory_limit, centre), Kind.CHOLESKY
-    taken = verdict.accept(passed, kind, phis, centres)
-    with run.stage("tree"):
-        try_trees(verdict, batch.where(status == int(Status.UNDECIDED)))
-    return taken
+            passed = confirm(batch.where(passed), phis, run.memory_limit, centre)
+    return passed, Kind.CHOLESKY

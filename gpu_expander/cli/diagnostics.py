@@ -10,25 +10,30 @@ import numpy as np
 from ..api.decompose import solve
 from ..api.result import Decomposition
 from ..backends.base import Array, Backend, Bound, Call, to_host
+from ..backends.program import ACCESSES
 from ..backends.twins import call_twin
-from ..certificates.centre import Centre
-from ..certificates.lanczos import lanczos_test
-from ..certificates.transport import Search, move_demands
+from ..certificates.enumeration import MAX_ENUMERATED
+from ..certificates.proofs import Proofs
+from ..certificates.transport import Search
+from ..certificates.verdict import Claim, Verdict
+from ..certificates.wide import by_sinks
 from ..csr.matrices import plain_copy
-from ..cuts.filtering import standardise
-from ..cuts.level_sets import sparse_cuts
+from ..cuts.level_sets import cut_whiskers
 from ..cuts.many_cuts import many_cuts
+from ..cuts.weak import peel_weak
 from ..engine.batch import Batch
-from ..engine.primitives import count_up, noise, repeated, scatter_add
+from ..engine.formula import lazy
+from ..engine.primitives import converted, count_up, repeated, scatter_add
 from ..engine.regroup import copies, split
-from ..engine.run import Run
+from ..engine.run import Budget, Run
 from ..graphs.graph import Graph
 from ..graphs.problem import Problem
 from ..multilevel.agglomerate import Goal, agglomerate
-from ..multilevel.electrical import Network
+from ..multilevel.electrical import Circuit
 from ..multilevel.flow import ease_flow
-from ..multilevel.modularity import Pace, move_for_modularity
+from ..multilevel.modularity import move_for_modularity
 from ..multilevel.normalized import move_vertices
+from ..multilevel.pace import Pace
 from ..trees.jtree import j_trees
 from ..trees.low_stretch import initial_masses
 from ..trees.sparsifier import sparsify
@@ -59,6 +64,8 @@ class TwinCheck:
             own = dict(call.own)
             if "most_steps" in own:
                 own["most_steps"] = STEPS_COMPARED + 1
+            if "most_passes" in own:
+                own["most_passes"] = STEPS_COMPARED
             if "limits" in own:
                 own["limits"] = self.real.xp.minimum(own["limits"], STEPS_COMPARED)
             self._compare(call._replace(own=own))
@@ -66,11 +73,11 @@ class TwinCheck:
 
     def _compare(self, call: Call) -> None:
         """Both work on copies of the outputs."""
-        signature, theirs = call.signature, _copied_to_host(call.own)
-        structs = tuple(Bound(bound.struct, _copied_to_host(bound.fields)) for bound in call.structs)
-        call_twin(call._replace(structs=structs, own=theirs))
-        outputs = {each.name: call.own[each.name].copy() for each in signature.own if each.is_written}
-        self.real.execute(call._replace(own=call.own | outputs))
+        signature, structs = call.signature, tuple(Bound(each.struct, _on_host(each.fields)) for each in call.structs)
+        twins_call, theirs = call._replace(structs=structs, own=_on_host(call.own)).with_outputs(np.array)
+        call_twin(twins_call)
+        call, outputs = call.with_outputs(lambda array: array.copy())
+        self.real.execute(call)
         ours = {name: to_host(array) for name, array in outputs.items()}
         tolerance = TOLERANCE["float32" if any(ours[name].dtype == np.float32 for name in outputs) else "float64"]
         for name in outputs:
@@ -82,8 +89,12 @@ class TwinCheck:
                 self.faults.setdefault(signature.name, f"its output {name} differs from the twin's")
 
 
-def _copied_to_host(values: dict[str, Any]) -> dict[str, Any]:
-    return {name: value if np.isscalar(value) else np.array(to_host(value)) for name, value in values.items()}
+def _on_host(values: dict[str, Any]) -> dict[str, Any]:
+    """Copies. An array that stands twice in a program is still one array."""
+    if "program" not in values:
+        return {name: value if np.isscalar(value) else np.array(to_host(value)) for name, value in values.items()}
+    copies = {id(array): np.array(to_host(array)) for operation, array in values["program"] if operation in ACCESSES}
+    return {"program": tuple((operation, copies.get(id(operand), operand)) for operation, operand in values["program"])}
 
 
 def _is_preorder(position: Array, parent: Array, size: Array, **others: Array) -> bool:
@@ -123,26 +134,26 @@ def sample_edges(side: int, leaves: int) -> tuple[Array, Array, Array]:
     return tails, heads, 1.0 + (tails * 7 + heads) % 3
 
 
-def _exercise_certificates(batch: Batch, phi: float, run: Run) -> None:
-    """A round of transport and a Lanczos test, which a decomposition of a narrow graph has no need of."""
-    phis = run.be.xp.full(batch.count, phi)
-    search = Search(batch, phis)
-    list(search.rounds(batch.wanted.copy(), 0.1))
-    batch.fill(batch.per_cluster(), "measure_kurtosis", x=search.potentials)
-    centre = Centre.checked(batch, search.centres)
-    lanczos_test(move_demands(batch, search.flows, phis), phis, run.be.xp.zeros(batch.n, "float64"), run, centre)
+def _exercise_certificates(graph: Batch, phi: float, run: Run) -> None:
+    """The rungs for wide clusters, which a decomposition of a narrow graph has no need of."""
+    batch = split(graph, graph.connected())
+    verdict = Verdict.pending(batch, Claim.of(phi, Budget(patience=0.3)), Proofs(graph), run)
+    for part in verdict.apart(lazy(batch.sizes) > MAX_ENUMERATED):
+        search = Search(part)
+        search.modes.move_centres(part.batch, search.phis, 1)
+        search.test(part.batch)
+        by_sinks(part)
+        peel_weak(part.batch, 1.0)
 
 
 def _exercise_hierarchy(graph: Batch, run: Run) -> None:
     """A few merges and moves in two trials whose parts start short of demand, moves for modularity, and a flow."""
     be, trials, least = run.be, copies(graph, 2), 0.2 * float(graph.totals[0])
     agglomerate(trials, be.xp.zeros(trials.n, "int32"), be.xp.ones(2, "bool"), Goal(graph.n - 3, least, 1.0), run)
-    move_vertices(
-        trials, repeated(be, count_up(be, graph.n) * 4 // graph.n, 2, 0), Goal(4, least, 1.0), STEPS_COMPARED, run
-    )
+    move_vertices(trials, repeated(be, count_up(be, graph.n) * 4 // graph.n, 2, 0), Goal(4, least, 1.0), run)
     singles, pace = repeated(be, count_up(be, graph.n), 2, 0), Pace(0.25, STEPS_COMPARED, 0.0, STEPS_COMPARED)
     move_for_modularity(trials, singles, singles % 2, float(graph.volumes[0]), pace, run)
-    ease_flow(graph, Network(graph, run).flows(graph.demands), 0.0, run)
+    ease_flow(graph, Circuit(graph, run).flows(graph.demands), 0.0, run)
 
 
 def exercise(be: Backend, graph: Graph, phi: float) -> Decomposition:
@@ -153,13 +164,12 @@ def exercise(be: Backend, graph: Graph, phi: float) -> Decomposition:
         plain_copy(be, *batch.csr)
         batch.fill(batch.per_vertex(), "find_lightest")
         scatter_add(be, batch.indices, batch.indices, batch.n)
-        noise(be, batch.n, run.salt())
         sparsify(batch, 0.7, run)
         list(j_trees(batch, 2, batch.n // 9, initial_masses(batch), run))
-        many_cuts(batch, phi, run)
-        connected = split(batch, batch.connected())
-        spikes = standardise(connected, 1 / (connected.degrees + 1), run)
-        sparse_cuts(connected, spikes, be.xp.full(connected.count, phi), most=0.01)
-        _exercise_certificates(connected, phi / 100, Run(be))
+        many_cuts(batch, phi, lambda piece: lazy(False), run)
+        cut_whiskers(
+            batch, converted(be, 1 / lazy(batch.degrees), "float32"), be.xp.full(1, 1.0), be.xp.zeros(batch.n, "int32")
+        )
+        _exercise_certificates(batch, phi / 1000, Run(be))
         _exercise_hierarchy(batch, Run(be))
         return solve(problem, phi, None, "default", time.perf_counter())

@@ -5,12 +5,16 @@ from ..engine.batch import Batch
 from ..engine.run import Run
 from ..engine.tuned import Tuned
 
-REFINE_PASSES: Tuned[int] = 6
-"""Passes of boundary moves."""
-REFINE_SLACK: Tuned[float] = 0.5
-"""The share of its inner weight that a vertex may offer to lose, in the hope that its neighbours follow."""
-PRESSURE: Tuned[float] = 0.25
-"""How hard a piece resists shrinking, as a share of its boundary over its demand."""
+REFINE_PASSES: Tuned[int] = 10
+"""The passes of boundary moves after a cut. Raising it straightens cuts more, and takes longer."""
+MOVE_SLACK: Tuned[float] = 0.38
+"""The share of its inner weight that a vertex may offer to lose in a move, in the hope that its neighbours follow.
+Raising it escapes more local optima, and settles later.
+"""
+PRESSURE: Tuned[float] = 0.1
+"""How hard a piece resists shrinking, as a share of its boundary over its demand. Raising it keeps pieces even, and
+leaves heavier cuts.
+"""
 
 
 def refine(batch: Batch, labels: Array, run: Run) -> Array:
@@ -25,7 +29,8 @@ def refine(batch: Batch, labels: Array, run: Run) -> Array:
             "refine_labels",
             before=labels,
             passes=REFINE_PASSES,
-            most_slack=REFINE_SLACK,
+            most_slack=MOVE_SLACK,
             pressure=PRESSURE,
-            salt=run.salt(),
+            ids=batch.ids,
+            salt=run.salt("refine"),
         )

@@ -1,7 +1,8 @@
 """The paper's RootedTreeBalCut, on all trees of a batch at once."""
 
 from ..backends.base import Array
-from ..engine.primitives import count_true, scan
+from ..engine.formula import evaluate, items, lazy
+from ..engine.primitives import converted, count_true, scan
 from ..trees.forest import Forest
 
 
@@ -16,10 +17,10 @@ def rooted_tree_bal_cut(forest: Forest, loads: Array, psi: Array, share: float =
     below = forest.subtree_sums(graph.fixed_demands())
     sparse, counts = graph.per_vertex("int64"), graph.per_cluster()
     graph.run("mark_sparse_subtrees", size=forest.size, below=below, loads=loads, psi=psi, marks=sparse, counts=counts)
-    if not count_true(be, counts > 0):
+    if not count_true(be, lazy(counts) > 0):
         return None
-    tops = sparse * (forest.path_sums(sparse) == 1)
+    tops = evaluate(be, sparse * (lazy(forest.path_sums(sparse)) == 1))
     if share < 1:
         sums = scan(be, below * tops)
         tops *= sums[:-1] - sums[graph.unsplit()] < share * graph.spread(graph.totals * graph.demand_scales)
-    return (forest.path_sums(tops * (be.xp.arange(graph.n, dtype="int64") + 1)) - 1).astype("int32")
+    return converted(be, lazy(forest.path_sums(evaluate(be, tops * (items(graph.n) + 1)))) - 1, "int32")

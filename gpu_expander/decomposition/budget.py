@@ -6,30 +6,30 @@ from typing import NamedTuple
 
 from ..backends.base import Array
 from ..certificates.tree import lightest_edge_bounds
-from ..engine.batch import has_hubs
 from ..engine.regroup import split
 from ..engine.tuned import Tuned
 from ..errors import InputError
 from ..graphs.problem import TINY, Problem
+from .free import isolated
 from .partition import Partition
 
 Solver = Callable[[float, Partition | None, float], Partition | None]
 """Takes phi, a partition to go on from, and a boundary weight past which it may give up and return None."""
 
-FIRST_GUESS: Tuned[tuple[float, float]] = (0.125, 0.7)
-"""Phi over epsilon in the first trial: without hubs, as on roads and meshes, and with them."""
-WARY_CONDUCTANCE: Tuned[float] = 0.07
-"""With hubs, trials start below this and at most double past it: those that break up the giant are slowest."""
+FIRST_GUESS: Tuned[float] = 0.3
+"""Phi over epsilon in the first trial. Raising it suits social graphs better, and meshes worse."""
 USUAL_SLOPE: Tuned[float] = 0.6
-"""Cut weight grows about as phi to this power, until two trials say otherwise."""
-BOLDEST_STEP: Tuned[float] = 4.0
-"""The largest factor by which the first trials raise phi."""
+"""Cut weight is taken to grow as phi to this power, until two trials say otherwise. Raising it takes shorter steps."""
 GIVE_UP: Tuned[float] = 3.0
-"""A trial stops at this multiple of the budget. Short of that, its cut weight steers the next trial."""
+"""A trial stops at this multiple of the budget, and the first trials raise phi by at most this factor. Raising it takes
+fewer trials, of which those that fail take longer.
+"""
 SMALL_SEARCH: Tuned[int] = 20_000
-"""Up to this many arcs, trials cost so little that the search goes on for longer."""
-SEARCH_CLOSENESS: Tuned[tuple[float, float]] = (0.02, 0.12)
-"""For quick and for slow trials: how near phi or the budget must be to its limit for the search to end."""
+"""Up to this many arcs, trials cost so little that the search goes on to the square of its closeness. Raising it finds
+a slightly higher phi on larger graphs, with twice the trials.
+"""
+SEARCH_CLOSENESS: Tuned[float] = 0.12
+"""The search ends once phi or the budget is within this share of its limit. Raising it takes fewer trials."""
 
 
 class Trial(NamedTuple):
@@ -56,22 +56,20 @@ def highest_phi(problem: Problem, epsilon: float, solve: Solver, pieces: Array |
         else 1.0
     )
     del components
+    if problem.cut_share(isolated(graph, 0 if pieces is None else pieces)) <= epsilon:
+        free = 1 / TINY  # Every vertex with demand can be cut off, and then any phi holds.
     slow = len(graph.indices) > SMALL_SEARCH
-    closeness = SEARCH_CLOSENESS[slow]
+    closeness = SEARCH_CLOSENESS if slow else SEARCH_CLOSENESS**2
     best: Partition | None = None
     within: list[Trial] = []
     beyond: list[Trial] = []
-    hubs = has_hubs(graph.indptr)
-    wary = math.inf
-    if hubs and problem.total_demand:
-        wary = WARY_CONDUCTANCE * float(graph.volumes[0]) / problem.total_demand
-    phi = max(min(share * FIRST_GUESS[hubs], wary), free)
+    phi = max(share * FIRST_GUESS, free)
     while True:
         found = solve(phi, best, GIVE_UP * share * problem.total_demand)
         spent = math.inf if found is None else problem.cut_share(found.anchors) / epsilon
         if found is not None and spent <= 1:
             best = found
-            within.append(Trial(float(found.proofs.bounds.min()) if graph.n else math.inf, spent))
+            within.append(Trial(float(found.bounds.min()) if graph.n else math.inf, spent))
         elif phi <= free:
             raise InputError(f"epsilon {epsilon} would need a phi below {TINY}")
         else:
@@ -84,8 +82,6 @@ def highest_phi(problem: Problem, epsilon: float, solve: Solver, pieces: Array |
             if slow and low.spent >= 1 - closeness:
                 return best
         phi = max(_next_phi(within, beyond, closeness), free)
-        if within and within[-1].phi < 8 * wary:
-            phi = min(phi, max(2 * within[-1].phi, wary))
 
 
 def _next_phi(within: list[Trial], beyond: list[Trial], closeness: float) -> float:
@@ -105,7 +101,7 @@ def _next_phi(within: list[Trial], beyond: list[Trial], closeness: float) -> flo
         return math.exp(min(max(aim, low + margin), high - margin) if steers else (low + high) / 2)
     if within:
         low = math.log(within[-1].phi)
-        reach = math.log(BOLDEST_STEP) * max(1, len(within) - 2)
+        reach = math.log(GIVE_UP) * max(1, len(within) - 2)
         return math.exp(min(max(aim, low + step * len(within)), low + reach, 700) if known else min(low + reach, 700))
     high = math.log(beyond[-1].phi)
     return math.exp(min(aim, high - step * len(beyond)) if known else high - math.log(2) * len(beyond) ** 2)

@@ -1,181 +1,152 @@
-"""The paper's WeightedBalCutPrune, one iteration at a time, on all clusters of a batch at once.
+"""The paper's WeightedBalCutPrune, one round at a time, on all clusters of a batch at once.
 
 The paper cuts pieces off a cluster until the rest is an expander (Prune) or a third of its demand is gone (Cut). Here
 each cluster of a batch is somewhere in that loop, and each piece that is cut off begins a loop of its own.
 """
 
+import copy
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..backends.base import Array
-from ..certificates.ladder import certify, climb
-from ..certificates.verdict import Claim, Verdict
-from ..certificates.wide import by_centre, by_lanczos
-from ..cuts.level_sets import least_share, level_set_cuts
-from ..cuts.refine import refine
+from ..certificates.enumeration import MAX_ENUMERATED
+from ..certificates.ladder import DIRECT, LADDER, WITHOUT_TRANSPORT, climb
+from ..certificates.verdict import Claim, Leads, Verdict
+from ..cuts.level_sets import SPARE
+from ..cuts.weak import peel_weak
 from ..engine.batch import Batch
-from ..engine.primitives import count_true, take, total
-from ..engine.regroup import parents, run_apart, select, split
+from ..engine.formula import Formula, Write, choose, evaluate, evaluate_all, lazy, write
+from ..engine.primitives import put, take, total
+from ..engine.regroup import Selection, parents, split
 from ..engine.run import Run
-from ..engine.tuned import Tuned
+from .active import Active, Loops
+from .free import gather_free
 from .partition import Partition
-from .rescue import MOST_FAILURES, is_localised, rescue
-
-CENTRE_FAILURES: Tuned[float] = 6.0
-"""A giant that has failed more often with a flow and a centre gets no further search for a centre alone."""
-TRANSPORT_SIZE: Tuned[int] = 1000
-"""By default, transport is for clusters of this many vertices, or of a tenth of a smaller graph. Others gain little."""
+from .peeling import cut_along_leads, least_share
 
 
-@dataclass
-class Pruning:
+class Pruning(NamedTuple):
+    """What all rounds of a decomposition share."""
+
     phi: float
-    find: Callable[[Batch], Array]
+    find: Callable[[Batch, Run], Array]
     """The paper's WeightedBalCut. It labels the sides of the cuts that it finds in each cluster."""
     schedule: Sequence[float]
     """The paper's z, as shares of a cluster's demand: stage i lasts while ``find`` removes more than schedule[i]."""
     done: Partition
     """Where proven clusters go."""
-    find_sizes: tuple[int, int] = (0, 0)
-    """``find`` is for clusters above this size: until it has been called, and after."""
-
-
-class Loops:
-    """For each cluster, how far its loop has come: a table of floats, with a row for each of these."""
-
-    def __init__(self, table: Array) -> None:
-        self.table = table
-        self.first_demands = table[0]
-        """The demand that the loop began with."""
-        self.stages, self.iterations = table[1], table[2]
-        self.rescues = table[3]
-        """How many of the iterations took it for a giant with whiskers."""
-        self.failures = table[4]
-        """How often transport has failed on it, or on the clusters that it comes from. Slow failures count more."""
-
-
-@dataclass(frozen=True)
-class Active:
-    """The clusters that are not proven yet."""
-
-    batch: Batch
-    loops: Loops
-    rounds: int = 0
-    """How many iterations the batch as a whole has had."""
-
-    @classmethod
-    def of(cls, batch: Batch) -> "Active":
-        table = batch.be.xp.zeros((5, batch.count), "float64")
-        table[0] = batch.totals
-        return cls(batch, Loops(table))
-
-    def without_new(self) -> "Active":
-        """Without the pieces that have just been cut off."""
-        old = self.loops.iterations > 0
-        return Active(
-            select(self.batch.where(old)), Loops(self.batch.be.asarray(self.loops.table[:, old])), self.rounds
-        )
+    least_size: int = 0
+    """``find`` is for clusters with more vertices than this."""
+    has_free: bool = False
+    """Whether some vertices have no demand, and are to go wherever they save most."""
 
 
 def cut_or_prune(active: Active, pruning: Pruning, run: Run) -> tuple[Active, Array]:
-    """Prove each cluster, or else cut it. Returns the pieces, and the volume of each cluster that was cut.
-
-    Where the paper's cuts run out, level sets cut whatever the certificates do not pass.
-    """
-    batch, xp, least = active.batch, run.be.xp, least_share(active.rounds)
-    anchors = xp.full(batch.n, -1, "int32")  # Each step that cuts a cluster writes its pieces here.
-
-    # Certify.
-    loops = active.loops
-    verdict = certify(batch, Claim.of(batch, pruning.phi, run.budget), run, by_lanczos)
-    climb(verdict, by_centre, (loops.rescues == 0) | (loops.failures <= CENTRE_FAILURES))
-    left = batch.where(verdict.open)
-
-    # Rescue.
-    if not (least or run.plan.hasty):
-        left = _rescue_giants(left, verdict, loops, pruning, anchors, run)
-    pruning.done.record(verdict)
-
-    # Cut.
-    staged = found = xp.zeros(batch.count, "bool")
-    if batch.schedule.largest > pruning.find_sizes[0]:
-        large = left.where((loops.stages < len(pruning.schedule)) & (batch.sizes > pruning.find_sizes[0]))
-        staged, found = large.wanted, _cut_by_j_trees(large, pruning, anchors, run)
-        left = left.where(~found)
-    _cut_by_level_sets(left, verdict.witness, pruning.phi, least, anchors, run)
-    del verdict
-
-    # Split.
+    """Proves each cluster, or else cuts it. Returns the pieces, and the volume of each cluster that was not proven."""
+    run = run.attempt("round", active.rounds)
+    verdict = _climb_ladder(active, pruning, run)
     with run.stage("compact"):
-        was_cut = take(run.be, anchors, batch.offsets[:-1]) >= 0
-        pieces = split(batch.only(was_cut), anchors)
-        loops = _carry_on(batch, loops, found, staged, pieces, pruning.schedule)
-        return Active(pieces, loops, active.rounds + 1), xp.where(was_cut, batch.volumes, 0.0)
+        failed = Selection(verdict.left())
+        if not failed.count:
+            return Active.of(failed.copy()), active.batch.volumes[:0]
+        verdict, loops = verdict.on(failed), active.loops.at(active.batch, failed.places)
+
+    batch, labels, least = verdict.batch, run.be.xp.zeros(verdict.batch.n, "int32"), least_share(active.rounds)
+    due = batch.where(_is_due(verdict, loops, pruning))
+    is_found = _cut_by_j_trees(due, pruning, labels, run)
+    # In the first round, the clusters that were due have the searching rungs still before them.
+    others = batch.where(~lazy(is_found if active.rounds else due.wanted))
+    loops = cut_along_leads(others, verdict, loops, least, labels)
+
+    pieces = without_weak(_pieces(batch, labels, pruning, run), pruning, run)
+    loops = _carry_on(batch, loops, due.wanted, is_found, pieces, pruning.schedule)
+    return Active(pieces, loops, _inherited(verdict.leads, pieces, loops), active.rounds + 1), batch.volumes
 
 
-def _rescue_giants(batch: Batch, verdict: Verdict, loops: Loops, pruning: Pruning, anchors: Array, run: Run) -> Batch:
-    """Rescue the large clusters that only whiskers refute. Returns the others, and brings ``loops`` up to date."""
-    graph = pruning.done.graph
-    least = min(TRANSPORT_SIZE, graph.n // 10)
-    if batch.schedule.largest < least:
-        return batch
-    giants = batch.where((batch.sizes >= least) & (loops.failures < MOST_FAILURES))
-    giants = giants.where((loops.rescues > 0) | is_localised(giants, verdict.witness))
-    if not count_true(run.be, giants.wanted):
-        return batch
-    handled, failed = rescue(giants, verdict, loops.failures, pruning.phi, anchors)
-    loops.rescues += handled
-    loops.failures += failed
-    return batch.where(~handled)
+def without_weak(batch: Batch, pruning: Pruning, run: Run) -> Batch:
+    """The pieces that a batch falls into once its weak vertices are peeled. Their rows lead to where the batch's do."""
+    with run.stage("weak vertices"):
+        labels = peel_weak(batch.where(lazy(batch.sizes) > MAX_ENUMERATED), pruning.phi)
+        if labels is None:
+            return batch
+        pieces = _pieces(batch, labels, pruning, run)
+        pieces.rows = take(run.be, batch.rows, pieces.rows)
+        return pieces
 
 
-def _cut_by_j_trees(batch: Batch, pruning: Pruning, anchors: Array, run: Run) -> Array:
-    """Split the wanted clusters in ``anchors``, where ``find`` has a cut. Returns those clusters."""
-    if not count_true(run.be, batch.wanted):
-        return run.be.xp.zeros(batch.count, "bool")
-    pruning.find_sizes = (pruning.find_sizes[1],) * 2
+def _pieces(batch: Batch, labels: Array, pruning: Pruning, run: Run) -> Batch:
+    with run.stage("compact"):
+        anchors = batch.components(labels)[0]
+        return split(batch, gather_free(batch, anchors, run) if pruning.has_free else anchors)
+
+
+def _climb_ladder(active: Active, pruning: Pruning, run: Run) -> Verdict:
+    """In the first round, the j-trees get a large cluster before any long search does. Most of those fall apart."""
+    verdict = Verdict.pending(active.batch, Claim.of(pruning.phi, run.budget), pruning.done, run)
+    verdict.leads = copy.copy(active.leads)
+    standing, loops = verdict.standing, active.loops
+    write(run.be, Write(standing.is_giant, loops.is_giant), Write(standing.is_hurried, lazy(loops.limits) > SPARE))
+    rungs = WITHOUT_TRANSPORT if run.plan.hasty or least_share(active.rounds) else LADDER
+    if active.rounds:
+        climb(verdict, rungs)
+    else:
+        climb(verdict, DIRECT)
+        for small in verdict.apart(~_is_due(verdict, loops, pruning)):
+            climb(small, rungs[len(DIRECT) :])
+    return verdict
+
+
+def _is_due(verdict: Verdict, loops: Loops, pruning: Pruning) -> Formula:
+    """Whether the paper's cut finder gets a cluster that fails. A giant that is being peeled has no cut for it."""
+    is_large = lazy(verdict.batch.sizes) > pruning.least_size
+    return is_large & (lazy(loops.stages) < len(pruning.schedule)) & ~lazy(verdict.standing.is_giant)
+
+
+def _cut_by_j_trees(batch: Batch, pruning: Pruning, labels: Array, run: Run) -> Array:
+    """Splits the wanted clusters in ``labels``, where ``find`` has a cut. Returns those clusters."""
+    be, is_found = run.be, run.be.xp.zeros(batch.count, "bool")
+    if batch.schedule.largest <= pruning.least_size or not (selection := Selection(batch)).count:
+        return is_found
     with run.stage("j-trees") as account:
-        labels = run.be.xp.full(batch.n, -1, "int32")
-        tried = run_apart(batch, lambda chosen: [pruning.find(chosen)], labels)
-        _, pieces = batch.components(labels, anchors)
-        account.cuts += int(total(run.be, pieces)) - tried
-        return pieces > 1
-
-
-def _cut_by_level_sets(batch: Batch, witness: Array, phi: float, least: float, anchors: Array, run: Run) -> None:
-    """Split every wanted cluster, in ``anchors``."""
-    tried = count_true(run.be, batch.wanted)
-    if not tried:
-        return
-    with run.stage("level sets") as account:
-        labels = level_set_cuts(batch, witness, phi, least).sides
-        # Boundary moves would shrink a forced cut back to a small one.
-        _, pieces = batch.components(labels if least else refine(batch, labels, run), anchors)
-        account.cuts += int(total(run.be, pieces)) - tried
+        chosen = selection.copy()
+        anchors, pieces = chosen.components(pruning.find(chosen, run))
+        put(be, labels, chosen.rows, anchors)
+        account.cuts += int(total(be, pieces)) - chosen.count
+        return put(be, is_found, selection.places, lazy(pieces) > 1)
 
 
 def _carry_on(
-    batch: Batch, loops: Loops, found: Array, staged: Array, pieces: Batch, schedule: Sequence[float]
+    batch: Batch, loops: Loops, was_tried: Array, is_found: Array, pieces: Batch, schedule: Sequence[float]
 ) -> Loops:
-    """A piece with over two thirds of the demand that its cluster's loop began with goes on in that loop.
-
-    ``staged`` marks the clusters that ``find`` was called on, and ``found`` those that it has cut.
+    """The loops of the pieces. ``was_tried`` marks the clusters that ``find`` was called on, and ``is_found`` those
+    that it cut.
     """
-    be, shares = batch.be, batch.be.xp.full(batch.count, schedule[0] if schedule else 1.0)
-    for stage, z in enumerate(schedule[1:], 1):
-        shares = be.xp.where(loops.stages == stage, z, shares)
-    table = be.xp.empty((len(loops.table), pieces.count), "float64")
-    be.run(
-        "carry_loops",
-        pieces.count,
-        parents=parents(batch, pieces),
-        piece_demands=pieces.totals,
-        clusters=batch.count,
-        demands=batch.totals,
-        staged=staged,
-        found=found,
-        shares=shares,
-        loops=loops.table,
-        new_loops=table,
+    above = parents(batch, pieces)
+    first_demands, _, stages, limits, is_giant = (lazy(each)[above] for each in loops)
+    goes_on = lazy(evaluate(batch.be, 3 * lazy(pieces.totals) > 2 * first_demands))
+    z = lazy(1.0)
+    for stage, share in enumerate(schedule):
+        z = lazy(evaluate(batch.be, choose(stages == stage, share, z)))
+    removed = (lazy(batch.totals)[above] - pieces.totals) / first_demands
+    ends_stage = lazy(was_tried)[above] & ~(lazy(is_found)[above] & (removed > z))
+    is_rest = 2 * lazy(pieces.totals) > lazy(batch.totals)[above]
+    carried = (
+        choose(goes_on, first_demands, pieces.totals),
+        ~goes_on,
+        choose(goes_on, stages + ends_stage, 0),
+        choose(is_rest, limits, SPARE),
+        is_rest & is_giant,
     )
-    return Loops(table)
+    return Loops(*evaluate_all(batch.be, *carried))
+
+
+def _inherited(leads: Leads, pieces: Batch, loops: Loops) -> Leads:
+    """Every piece starts from its parent's modes, and what is left of a giant from its centre and its flow too."""
+    kept = Leads(modes=leads.modes).at(pieces)
+    if leads.potentials is not None:
+        flow = (
+            choose(pieces.each(loops.is_giant), lazy(each)[pieces.rows], 0)
+            for each in (leads.centres, leads.potentials)
+        )
+        kept.centres, kept.potentials = evaluate_all(pieces.be, *flow)
+    return kept

@@ -1,9 +1,14 @@
 """Joins neighbouring clusters that pass a certificate together."""
 
+import math
+
 from ..backends.base import Array
-from ..certificates.ladder import certify
+from ..certificates.kinds import Step, with_step
+from ..certificates.ladder import WITHOUT_TRANSPORT, certify
 from ..certificates.verdict import Claim
+from ..cuts.level_sets import SPARE
 from ..engine.batch import Batch
+from ..engine.formula import choose, evaluate, lazy, smaller
 from ..engine.primitives import count_true, number_groups, take, total, which
 from ..engine.regroup import contract, split
 from ..engine.run import Run
@@ -11,14 +16,12 @@ from ..engine.tuned import Tuned
 from ..trees.low_stretch import PICK_JITTER
 from .partition import Partition
 
-MERGE_ROUNDS: Tuned[int] = 3
-"""Rounds of merging, and passes of mutual choice in each. Each gains about half as much as the one before."""
-MERGE_SEAM: Tuned[float] = 1.15
-"""A merge is tried if its seam has this times phi as its sparsity. No proof uses a cut to the full."""
+MERGE_ROUNDS: Tuned[int] = 2
+"""The rounds of merging, each with one more pass of mutual choice than this. Raising it gains about 0.3% of the cut."""
 MERGE_BUDGET: Tuned[float] = 0.15
-"""A union is tried if its factor is expected to take this share of the budget at most."""
-MERGE_WORTH: Tuned[float] = 1e-4
-"""A merge is tried only if it saves this share of the union's weight, as the whole union is proven again."""
+"""The most of the budget that a union's factor may be expected to take. Raising it merges more pieces of 3D meshes,
+which takes as long as proving them did.
+"""
 
 
 def merge_neighbours(graph: Batch, phi: float, done: Partition, run: Run) -> None:
@@ -36,14 +39,16 @@ def merge_neighbours(graph: Batch, phi: float, done: Partition, run: Run) -> Non
         labels, anchors = clusters.labels, clusters.anchors
         tried: list[tuple[Array, Array]] = []
         for left in reversed(range(rounds)):
-            partners, lower = _match(quotient, volumes, _growths(done, anchors, run), phi, tried, run)
-            paired = which(be, partners >= 0)
+            own = run.attempt("merge", left)
+            partners, lower = _match(
+                quotient, _seam_scores(quotient, volumes, _growths(done, anchors, run), phi), tried, own
+            )
+            paired = which(be, lazy(partners) >= 0)
             if not len(paired):
                 break
             unions = split(graph, take(be, take(be, anchors, lower), labels))
-            verdict = certify(unions, Claim.of(unions, phi, run.budget), run)
-            done.record(verdict)
-            account.cuts -= count_true(be, verdict.proven)
+            verdict = certify(unions, Claim.of(phi, run.budget), done, own, WITHOUT_TRANSPORT)
+            account.cuts -= unions.count - count_true(be, verdict.standing.is_open)
             if left:
                 merged = number_groups(be, take(be, labels, take(be, done.anchors, anchors)))
                 tried.append((paired, take(be, partners, paired)))
@@ -58,25 +63,27 @@ def merge_neighbours(graph: Batch, phi: float, done: Partition, run: Run) -> Non
 def _growths(done: Partition, anchors: Array, run: Run) -> Array:
     """How many times as large the clusters with these anchors can grow.
 
-    One that needed sinks has to stay narrow. In a 3D mesh, a factor's cost for each arc grows as the cluster does.
+    One that needed sinks has to stay narrow, and in a 3D mesh a factor's cost for each arc grows as the cluster does.
+    One that needed transport cannot grow, since unions get none.
     """
-    return MERGE_BUDGET * run.budget.factoring / take(run.be, done.costs, anchors)
+    kinds, growths = take(run.be, done.kinds, anchors), MERGE_BUDGET * run.budget.factoring / lazy(done.costs)[anchors]
+    growths = choose(with_step(kinds, Step.SINKS), growths, math.inf)
+    return evaluate(run.be, choose(with_step(kinds, Step.TRANSPORT), 0.0, growths))
 
 
-def _match(
-    quotient: Batch, volumes: Array, growths: Array, phi: float, tried: list[tuple[Array, Array]], run: Run
-) -> tuple[Array, Array]:
+def _seam_scores(quotient: Batch, volumes: Array, growths: Array, phi: float) -> Array:
+    """Per arc, the seam's weight over its variance, or 0 if its union is not worth a try."""
+    ends, weights = (quotient.tails(), quotient.indices), lazy(quotient.weights)
+    demands, sizes = ([lazy(values)[end] for end in ends] for values in (quotient.demands, volumes))
+    rooms = [lazy(growths)[end] * size for end, size in zip(ends, sizes, strict=True)]
+    volume = sizes[0] + sizes[1]
+    room = choose(sizes[0] == sizes[1], smaller(*rooms), choose(sizes[0] > sizes[1], *rooms))
+    is_worth_it = (weights >= SPARE * phi * smaller(*demands)) & ~(volume > room)
+    return evaluate(quotient.be, choose(is_worth_it, smaller(weights / demands[0] + weights / demands[1], 1e300), 0.0))
+
+
+def _match(quotient: Batch, scores: Array, tried: list[tuple[Array, Array]], run: Run) -> tuple[Array, Array]:
     """Each vertex's partner in a matching of promising seams, and the lower of the two; -1 if it has none."""
-    scores = run.be.xp.empty(len(quotient.indices), "float64")
-    quotient.run_on_arcs(
-        "rate_seams",
-        demands=quotient.demands,
-        volumes=volumes,
-        growths=growths,
-        least_sparsity=MERGE_SEAM * phi,
-        worth=MERGE_WORTH,
-        scores=scores,
-    )
     for tails, heads in tried:
         run.be.run(
             "rule_out_seams",
@@ -91,9 +98,10 @@ def _match(
     quotient.run(
         "match_pairs",
         scores=scores,
-        passes=MERGE_ROUNDS,
+        passes=MERGE_ROUNDS + 1,
         jitter=PICK_JITTER,
-        salt=run.salt(),
+        ids=quotient.ids,
+        salt=run.salt("matching"),
         partners=partners,
         lower=lower,
     )

@@ -4,7 +4,8 @@ import copy
 from functools import cached_property
 
 from ..backends.base import Array, Backend, Bound
-from .primitives import Groups, count_up, expand, offsets_of, run_on_arcs, sort_keys, take
+from .formula import Formula, Term, choose, evaluate, floor, items, larger, lazy
+from .primitives import Groups, converted, count_up, expand, offsets_of, run_on_arcs, sort_keys, take, total
 from .schedule import Schedule
 from .tuned import Tuned
 
@@ -29,6 +30,7 @@ class Batch:
         offsets: Array,
         unit: bool = False,
         schedule: Schedule | None = None,
+        ids: Array | None = None,
     ) -> None:
         self.be, self.csr, self.demands, self.offsets = be, csr, demands, offsets
         self.indptr, self.indices, self.weights = csr
@@ -37,6 +39,8 @@ class Batch:
         self.n, self.count = len(demands), len(offsets) - 1
         self.schedule = schedule or Schedule(be, offsets, self.indptr)
         self.wanted = self.schedule.everything
+        if ids is not None:
+            self.ids = ids
 
         self.degrees = be.xp.empty(self.n, "float64")
         """Weighted degrees inside the cluster."""
@@ -72,11 +76,11 @@ class Batch:
     @classmethod
     def whole(cls, be: Backend, csr: Csr, demands: Array, unit: bool = False) -> "Batch":
         """A graph as a single cluster, connected or not."""
-        return cls(be, csr, demands, count_up(be, 2 if len(demands) else 1) * len(demands), unit)
+        return cls(be, csr, demands, evaluate(be, items(2 if len(demands) else 1) * len(demands)), unit)
 
     @cached_property
     def ids(self) -> Array:
-        """Each vertex's number in the graph that this batch was split from, over however many steps."""
+        """Each vertex's number in the input, over however many splits. A contracted one has its lowest member's."""
         return count_up(self.be, self.n)
 
     @cached_property
@@ -84,46 +88,34 @@ class Batch:
         """Each vertex's number in the batch one step before."""
         return count_up(self.be, self.n)
 
-    def as_origin(self) -> "Batch":
-        """The same batch, but ``ids`` and ``rows`` count from here."""
-        origin = copy.copy(self)
-        for name in ("ids", "rows"):
-            vars(origin).pop(name, None)
-        return origin
-
-    def where(self, mask: Array) -> "Batch":
+    def where(self, mask: Term) -> "Batch":
         """The same batch, of which kernels visit only those wanted clusters that a mask marks."""
-        return self.only(mask if self.wanted is self.schedule.everything else mask & self.wanted)
+        return self.only(mask if self.wanted is self.schedule.everything else lazy(self.wanted) & mask)
 
-    def only(self, wanted: Array) -> "Batch":
+    def only(self, wanted: Term) -> "Batch":
         """:meth:`where`, for a mask that is known to mark only wanted clusters."""
         fewer = copy.copy(self)
-        fewer.wanted = wanted
+        fewer.wanted = evaluate(self.be, wanted)
         return fewer
 
     def reweighted(self, weights: Array, demands: Array | None = None) -> "Batch":
         unit, demands = self.unit and weights is self.weights, self.demands if demands is None else demands
-        return Batch(self.be, (self.indptr, self.indices, weights), demands, self.offsets, unit, self.schedule)
+        csr, ids = (self.indptr, self.indices, weights), vars(self).get("ids")
+        return Batch(self.be, csr, demands, self.offsets, unit, self.schedule, ids)
 
-    def with_unmeasured(self, demands: Array) -> "Batch":
-        """The same batch with other demands, for a kernel that reads none of their figures. This saves a pass."""
-        other = copy.copy(self)
-        other.demands = demands
-        other._bound = other._bind()
-        return other
-
-    def run(self, kernel: str, /, *pattern: Bound, **own: object) -> None:
-        """Take each wanted cluster through a kernel of the shape ``clusters``, with a pattern if it takes one."""
+    def run(self, kernel: str, /, *structs: Bound, **own: object) -> None:
+        """Take each wanted cluster through a kernel of the shape ``clusters``, with any further structs."""
         schedule = self.schedule
         launch = self.be.bind(
             "Launch",
-            count=schedule.sharers + self.count,
+            count=schedule.teams,
             sharers=schedule.sharers,
             is_resumed=False,
             stride=schedule.stride,
             wanted=self.wanted,
         )
-        self.be.run_on(kernel, self.count, (launch, schedule.plan, self._bound, *pattern), own)
+        own = {name: evaluate(self.be, value) for name, value in own.items()}
+        self.be.run_on(kernel, self.count, (launch, schedule.plan, self._bound, *structs), own)
 
     def run_on_arcs(self, kernel: str, /, **own: object) -> None:
         """Run a kernel of the shape ``arcs``. It visits all clusters."""
@@ -146,17 +138,23 @@ class Batch:
         self.run(kernel, **own, **{self.be.signatures[kernel].own[-1].name: out})
         return out
 
-    def owners(self) -> Array:
-        """Each vertex's cluster."""
-        return expand(self.be, self.offsets, self.n)
+    def each(self, values: Array) -> Formula:
+        """Each cluster's value, for each of its vertices."""
+        return lazy(values)[self.schedule.owners]
 
     def spread(self, values: Array) -> Array:
-        """Each cluster's value, for each of its vertices."""
-        return take(self.be, values, self.owners())
+        """The same as an array."""
+        return take(self.be, values, self.schedule.owners)
 
     def unsplit(self) -> Array:
         """Each vertex's anchor if no cluster is split: the first vertex of its cluster, or -1 if that is not wanted."""
-        return self.fill(self.per_vertex("int32", -1), "write_anchors", ids=count_up(self.be, self.n))
+        return evaluate(self.be, choose(self.each(self.wanted), self.each(self.offsets), -1))
+
+    def edges(self) -> tuple[Array, Array]:
+        """The lower end of each edge, and its arc from there. Those of clusters that are not wanted are left unset."""
+        tails, arcs = (self.be.xp.empty(len(self.indices) // 2, "int32") for _ in range(2))
+        self.run("list_edges", tails=tails, arcs=arcs)
+        return tails, arcs
 
     def tails(self) -> Array:
         return expand(self.be, self.indptr, len(self.indices))
@@ -165,23 +163,24 @@ class Batch:
         """In a symmetric matrix with sorted rows, the k-th arc by (head, tail) is the reverse of the k-th arc."""
         return sort_keys(self.be, self.indices, self.n)[1]
 
-    def sum(self, values: Array) -> Array:
+    def sum(self, values: Term) -> Array:
         """Per cluster, of a value for each vertex."""
-        return self.fill(self.per_cluster(), "sum_clusters", values=values.astype("float64", copy=False))
+        return self.fill(self.per_cluster(), "sum_clusters", values=converted(self.be, values, "float64"))
 
-    def argmin(self, values: Array) -> Array:
+    def argmin(self, values: Term) -> Array:
         """Per cluster, the first vertex with the least value."""
         return self.fill(self.per_cluster("int32"), "find_least", values=values)
 
     def max(self, values: Array) -> Array:
-        return take(self.be, values, self.argmin(-values))
+        return take(self.be, values, self.argmin(-lazy(values)))
 
     def to_fixed(self, values: Array, scales: Array) -> Array:
         """Non-negative values times their cluster's scale, rounded up, so that a positive one stays positive."""
-        return self.fill(self.per_vertex("int64"), "round_up", values=values, scales=scales)
+        rounded = larger(-floor(lazy(values) * self.each(scales) * -1), lazy(values) > 0)
+        return converted(self.be, rounded, "int64")
 
     def from_fixed(self, values: Array, scales: Array) -> Array:
-        return self.fill(self.per_vertex(), "scale_back", values=values, scales=scales)
+        return evaluate(self.be, values / self.each(scales))
 
     def fixed_demands(self) -> Array:
         return self.to_fixed(self.demands, self.demand_scales)
@@ -197,13 +196,13 @@ class Batch:
             sums, "sum_labels", labels=groups.labels, firsts=self.group_offsets(groups), values=values, scales=scales
         )
 
-    def boundaries(self, labels: Array) -> tuple[Array, Array]:
+    def boundaries(self, labels: Term) -> tuple[Array, Array]:
         """Each vertex's weight to other labels, and its sum over each cluster, which counts a cut edge twice."""
         weights, sums = self.per_vertex(), self.per_cluster()
         self.run("weigh_boundaries", labels=labels, out=weights, totals=sums)
         return weights, sums
 
-    def components(self, labels: Array, out: Array | None = None) -> tuple[Array, Array]:
+    def components(self, labels: Term, out: Array | None = None) -> tuple[Array, Array]:
         """The anchor of each vertex's connected piece of its label, and each cluster's number of pieces.
 
         A negative label gives -1. So does a cluster that is not wanted, and its number is unset. If the anchors go
@@ -230,7 +229,7 @@ def label_sums(be: Backend, labels: Array, count: int, values: Array) -> Array:
     return of_runs(be, offsets_of(be, ordered, count), take(be, values, order)).degrees
 
 
-def has_hubs(indptr: Array) -> bool:
+def has_hubs(graph: Batch) -> bool:
     """Whether the end of a random edge has far more neighbours than a random vertex."""
-    counts = (indptr[1:] - indptr[:-1]).astype("int64")
-    return int((counts * counts).sum()) * len(counts) > HUB_SKEW * int(counts.sum()) ** 2
+    counts = lazy(graph.indptr[1:]) - graph.indptr[:-1]
+    return total(graph.be, (counts * counts).astype("float64")) * graph.n > HUB_SKEW * len(graph.indices) ** 2

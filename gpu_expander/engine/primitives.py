@@ -1,8 +1,9 @@
-"""Scans, gathers, sorts and noise on plain arrays: building blocks that give the same bits on every backend."""
+"""Scans, gathers and sorts on plain arrays: building blocks that give the same bits on every backend."""
 
 from typing import NamedTuple
 
 from ..backends.base import Array, Backend
+from .formula import Term, Write, evaluate, floor, items, lazy, write
 
 LARGEST = 1.7e308
 """A bound that overflows is cut down to this: infinity is kept for clusters with no cut."""
@@ -21,10 +22,16 @@ def count_up(be: Backend, length: int) -> Array:
     return be.xp.arange(length, dtype="int32")
 
 
-def scan(be: Backend, values: Array) -> Array:
+def converted(be: Backend, values: Term, dtype: str) -> Array:
+    """An array of that type: the same one if it is such, and else a new one."""
+    return evaluate(be, values if getattr(values, "dtype", None) == dtype else lazy(values).astype(dtype))
+
+
+def scan(be: Backend, values: Term) -> Array:
     """The n + 1 exclusive prefix sums of integers. They may wrap around; their differences stay exact."""
+    values = converted(be, values, "int64")
     sums = (be.xp.empty if len(values) else be.xp.zeros)(len(values) + 1, "int64")
-    be.run("scan_values", len(values), values=values.astype("int64", copy=False), sums=sums)
+    be.run("scan_values", len(values), values=values, sums=sums)
     return sums
 
 
@@ -43,18 +50,21 @@ def run_on_arcs(be: Backend, kernel: str, csr: tuple[Array, Array, Array], /, **
     be.run_on(kernel, len(indices), (matrix,), own)
 
 
-def count_true(be: Backend, mask: Array) -> int:
+def count_true(be: Backend, mask: Term) -> int:
     """Use this for ``any``, ``all`` and ``sum`` of a mask, for each of which CuPy would compile for seconds."""
-    return counted(be, "count_flags", len(mask), flags=mask)[0]
+    flags = evaluate(be, mask)
+    return counted(be, "list_flags", len(flags), flags=flags, lists=False, places=be.xp.empty(0, "int32"))[0]
 
 
-def which(be: Backend, mask: Array) -> Array:
-    places = be.xp.empty(len(mask), "int32")
-    return places[: counted(be, "list_flags", len(mask), flags=mask, places=places)[0]]
+def which(be: Backend, mask: Term) -> Array:
+    flags = evaluate(be, mask)
+    places = be.xp.empty(len(flags), "int32")
+    return places[: counted(be, "list_flags", len(flags), flags=flags, lists=True, places=places)[0]]
 
 
-def total(be: Backend, values: Array) -> float:
+def total(be: Backend, values: Term) -> float:
     """The sum of floats, added in a fixed order."""
+    values = evaluate(be, values)
     while len(values) > 1:
         sums = be.xp.empty(-(-len(values) // SUM_SPAN), "float64")
         be.run("sum_runs", len(sums), length=len(values), span=SUM_SPAN, values=values, out=sums)
@@ -63,38 +73,38 @@ def total(be: Backend, values: Array) -> float:
 
 
 def take(be: Backend, values: Array, index: Array) -> Array:
-    """``values[index]``, on every thread. Among 32-bit integers, a negative index gives -1."""
-    if values.dtype.itemsize < 4:
-        return values[index]
-    kernel, word = ("gather_narrow", "int32") if values.dtype.itemsize == 4 else ("gather_wide", "int64")
-    out = be.xp.empty(len(index), word)
-    be.run(kernel, len(index), index=index, values=values.view(word), out=out)
-    return out.view(values.dtype)
+    """``values[index]``, for numbers or for rows of lanes. Among integers, a negative index gives -1."""
+    if values.dtype == "bool":
+        return evaluate(be, lazy(values)[index])
+    out = be.xp.empty((len(index), *values.shape[1:]), values.dtype)
+    words = values.dtype.itemsize // 4 * (LANES if values.ndim > 1 else 1)
+    be.run("gather_rows", len(index), words=words, index=index, values=values.view("int32"), out=out.view("int32"))
+    return out
 
 
-def put(be: Backend, out: Array, index: Array, values: Array) -> Array:
-    """``out[index] = values``, for 32-bit integers and an index with no repeats. Returns ``out``."""
-    be.run("scatter_narrow", len(index), index=index, values=values, out=out)
+def put(be: Backend, out: Array, index: Term, values: Term) -> Array:
+    """``out[index] = values``, for an index with no repeats. Its negative entries are skipped. Returns ``out``."""
+    write(be, Write(out, values, index))
     return out
 
 
 def repeated(be: Backend, values: Array, times: int, step: int) -> Array:
-    """32-bit integers so many times over, each time higher by a step."""
+    """Numbers so many times over, each time higher by a step."""
     if times == 1:
         return values
-    out = be.xp.empty(times * len(values), "int32")
-    be.run("repeat_values", len(out), length=len(values), step=step, values=values, out=out)
-    return out
+    places = items(times * len(values))
+    earlier = floor(places / len(values))
+    return converted(be, lazy(values)[places - earlier * len(values)] + earlier * step, values.dtype.name)
 
 
 def invert(be: Backend, order: Array, size: int) -> Array:
     """Where each of ``size`` items stands in ``order``; -1 for those that are missing."""
-    return put(be, be.xp.full(size, -1, "int32"), order, count_up(be, len(order)))
+    return put(be, be.xp.full(size, -1, "int32"), order, items(len(order)))
 
 
-def scatter_add(be: Backend, index: Array, values: Array, size: int) -> Array:
+def scatter_add(be: Backend, index: Array, values: Term, size: int) -> Array:
     out = be.xp.zeros(size, "int64")
-    be.run("scatter_add", len(index), index=index, values=values.astype("int64", copy=False), out=out)
+    be.run("scatter_add", len(index), index=index, values=converted(be, values, "int64"), out=out)
     return out
 
 
@@ -144,13 +154,6 @@ def run_offsets(be: Backend, keys: Array) -> Array:
     starts = be.xp.ones(len(keys) + 1, "bool")
     starts[1:-1] = keys[1:] != keys[:-1]
     return which(be, starts)
-
-
-def noise(be: Backend, length: int, salt: int) -> Array:
-    """Uniform on [0, 1), from a counter-based hash."""
-    out = be.xp.empty(length, "float64")
-    be.run("fill_noise", length, salt=salt, out=out)
-    return out
 
 
 def fixed_scale(be: Backend, totals: Array) -> Array:

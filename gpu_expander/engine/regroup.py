@@ -3,10 +3,11 @@
 This is the one place that keeps track of which vertex is which, in a batch's ``ids`` and ``rows``.
 """
 
-from collections.abc import Callable, Iterable
+import copy
 
 from ..backends.base import Array
 from .batch import Batch
+from .formula import evaluate, items, lazy
 from .primitives import (
     Groups,
     count_up,
@@ -16,13 +17,11 @@ from .primitives import (
     offsets_of,
     put,
     repeated,
-    rows_of,
     scan,
     sort_keys,
     take,
-    which,
 )
-from .schedule import Schedule
+from .schedule import Extent, Schedule
 from .tuned import Tuned
 
 SHRINK: Tuned[float] = 2.0
@@ -39,13 +38,9 @@ def split(batch: Batch, anchors: Array) -> Batch:
     count, n, labels = len(groups.anchors), groups.size, groups.labels
     del groups
     if (count, n) == (batch.count, batch.n):
-        same = batch.as_origin()
-        same.wanted, same.ids = batch.schedule.everything, batch.ids
-        return same
+        return _unchanged(batch)
     if not count:
-        return Batch.whole(
-            be, (xp.zeros(1, "int32"), batch.indices[:0].copy(), batch.weights[:0].copy()), batch.demands[:0].copy()
-        )
+        return _empty(batch)
 
     keys, rows = (each[:n] for each in sort_keys(be, labels, count))
     lengths = batch.fill(xp.empty(batch.n, "int32"), "count_arcs", labels=labels, crossing=False)
@@ -72,44 +67,90 @@ def split(batch: Batch, anchors: Array) -> Batch:
     batch.run(
         "copy_inner_arcs", labels=labels, position=position, new_indptr=indptr, new_indices=indices, new_weights=weights
     )
-    pieces = Batch(be, (indptr, indices, weights), demands, offsets, batch.unit, schedule)
-    pieces.rows, pieces.ids = rows, ids
+    pieces = Batch(be, (indptr, indices, weights), demands, offsets, batch.unit, schedule, ids)
+    pieces.rows = rows
     return pieces
 
 
-def select(batch: Batch) -> Batch:
-    """The wanted clusters alone."""
-    return split(batch, batch.unsplit())
+def _unchanged(batch: Batch) -> Batch:
+    same = copy.copy(batch)
+    same.wanted = batch.schedule.everything
+    vars(same).pop("rows", None)
+    return same
 
 
-def run_apart(batch: Batch, step: Callable[[Batch], Iterable[Array]], *answers: Array) -> int:
-    """Run a step on the wanted clusters, copied into a batch of their own, and bring its answers back.
+def _empty(batch: Batch) -> Batch:
+    xp = batch.be.xp
+    return Batch.whole(
+        batch.be, (xp.zeros(1, "int32"), xp.empty(0, "int32"), xp.empty(0, "float64")), xp.empty(0, "float64")
+    )
 
-    The step returns one array for each of ``answers``. That has an entry for every cluster of this batch, or for every
-    vertex, and changes only on the wanted clusters. Returns their number. If there are none, the step is not run.
-    """
-    places = which(batch.be, batch.wanted)
-    if not len(places):
-        return 0
-    chosen = select(batch)
-    for whole, part in zip(answers, step(chosen), strict=True):
-        index = chosen.rows if len(whole) == batch.n else places
-        if whole.dtype == "int32":
-            put(batch.be, whole, index, part)
-        else:
-            whole[index] = part
-    return len(places)
+
+class Selection:
+    """The wanted clusters of a batch, counted in one transfer."""
+
+    def __init__(self, batch: Batch) -> None:
+        self.batch, xp = batch, batch.be.xp
+        places, offsets = xp.empty(batch.count, "int32"), xp.empty(batch.count + 1, "int32")
+        self.vertex_starts, self.arc_starts = xp.empty(batch.count, "int32"), xp.empty(batch.count, "int32")
+        """For each cluster of the batch, the vertices and the arcs of the wanted ones before it."""
+        figures = xp.empty(len(Extent._fields) + 2, "int64")
+        batch.be.run(
+            "list_wanted",
+            min(batch.count, 1),
+            clusters=batch.count,
+            wanted=batch.wanted,
+            offsets=batch.offsets,
+            indptr=batch.indptr,
+            places=places,
+            new_offsets=offsets,
+            vertex_starts=self.vertex_starts,
+            arc_starts=self.arc_starts,
+            extent=figures,
+        )
+        counts: list[int] = figures.tolist() if batch.count else [0] * len(figures)
+        *extent, self.count, self.n = counts
+        self.extent, self._offsets = Extent(*extent), offsets[: self.count + 1]
+        self.places = places[: self.count]
+        """The number that each has in the batch."""
+
+    def copy(self) -> Batch:
+        """Those clusters as a batch of their own. A step that runs on it needs time and memory for no others."""
+        batch, be, xp, arcs = self.batch, self.batch.be, self.batch.be.xp, self.extent.arcs
+        if self.count in (0, batch.count):
+            return _unchanged(batch) if self.count else _empty(batch)
+        rows, ids, indptr, indices = (xp.empty(length, "int32") for length in (self.n, self.n, self.n + 1, arcs))
+        weights, demands = (
+            batch.weights[:arcs] if batch.unit else xp.empty(arcs, "float64"),
+            xp.empty(self.n, "float64"),
+        )
+        batch.run(
+            "copy_clusters",
+            vertex_starts=self.vertex_starts,
+            arc_starts=self.arc_starts,
+            ids=batch.ids,
+            rows=rows,
+            new_indptr=indptr,
+            new_indices=indices,
+            new_weights=weights,
+            new_demands=demands,
+            new_ids=ids,
+        )
+        schedule = Schedule(be, self._offsets, indptr, self.extent)
+        chosen = Batch(be, (indptr, indices, weights), demands, self._offsets, batch.unit, schedule, ids)
+        chosen.rows = rows
+        return chosen
 
 
 def parents(batch: Batch, pieces: Batch) -> Array:
     """For each cluster of a batch's pieces, the cluster that it comes from."""
-    return rows_of(batch.be, batch.offsets, take(batch.be, pieces.rows, pieces.offsets[:-1]))
+    return evaluate(batch.be, lazy(batch.schedule.owners)[lazy(pieces.rows)[pieces.offsets[:-1]]])
 
 
 def lift(batch: Batch, pieces: Batch, anchors: Array) -> Array:
     """Anchors among a batch's pieces as anchors in the batch, with -1 on the vertices that were dropped."""
     be = batch.be
-    return put(be, be.xp.full(batch.n, -1, "int32"), pieces.rows, take(be, pieces.rows, anchors))
+    return put(be, be.xp.full(batch.n, -1, "int32"), pieces.rows, lazy(pieces.rows)[anchors])
 
 
 def crossing_arcs(batch: Batch, labels: Array, order: Array | None = None) -> tuple[Array, Array, Array]:
@@ -161,13 +202,14 @@ def contract(batch: Batch, groups: Groups) -> Batch:
     weights = xp.empty(length, "float64")
     be.run("weigh_merged_arcs", length, tails=rows, sums=sums, scales=scales, weights=weights)
     csr = (offsets_of(be, rows[:length], count), indices[:length].copy(), weights)
-    return Batch(be, csr, batch.group_sums(groups, batch.demands, batch.demand_scales), offsets)
+    demands = batch.group_sums(groups, batch.demands, batch.demand_scales)
+    return Batch(be, csr, demands, offsets, ids=take(be, batch.ids, groups.anchors))
 
 
 def keep_arcs(batch: Batch, keep: Array, weights: Array) -> Batch:
     """The same vertices with the arcs of a symmetric mask, under new weights."""
     indptr = take(batch.be, scan(batch.be, keep), batch.indptr).astype("int32")
-    return Batch(batch.be, (indptr, batch.indices[keep], weights[keep]), batch.demands, batch.offsets)
+    return Batch(batch.be, (indptr, batch.indices[keep], weights[keep]), batch.demands, batch.offsets, ids=batch.ids)
 
 
 def copies(graph: Batch, count: int) -> Batch:
@@ -176,6 +218,6 @@ def copies(graph: Batch, count: int) -> Batch:
         return graph
     be, arcs = graph.be, len(graph.indices)
     indptr = repeated(be, graph.indptr[:-1], count + 1, arcs)[: count * graph.n + 1]
-    weights, demands = (be.xp.concatenate([each] * count) for each in (graph.weights, graph.demands))
+    weights, demands = (repeated(be, each, count, 0) for each in (graph.weights, graph.demands))
     csr = (indptr, repeated(be, graph.indices, count, graph.n), weights)
-    return Batch(be, csr, demands, count_up(be, count + 1) * graph.n, graph.unit)
+    return Batch(be, csr, demands, evaluate(be, items(count + 1) * graph.n), graph.unit)

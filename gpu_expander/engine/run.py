@@ -1,17 +1,25 @@
-"""What the stages of one computation share: the plan, the stream of salts, and the accounts."""
+"""What the stages of one computation share: the plan, the keys of its noise, and the accounts."""
 
+import copy
 import hashlib
 import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..backends.base import Backend
 from .tuned import Tuned
 
 FAILURE_PROBABILITY = 1e-9
 """The chance that one randomised test passes a cluster that it should not."""
+
+USUAL_FACTORING: Tuned[float] = 800.0
+"""The most multiplications of a cluster's factor, for each of its vertices and arcs. Raising it keeps larger pieces of
+a 3D mesh whole, and takes longer.
+"""
+THOROUGH_EFFORT: Tuned[float] = 3.75
+"""How many times the usual budget of work the thorough effort has. Raising it cuts less, and takes longer."""
 
 
 @dataclass(frozen=True)
@@ -31,22 +39,25 @@ class Plan:
 class Budget:
     """How much work a cluster's proof may take. More of it proves larger clusters, and never a false claim."""
 
-    factoring: float
-    """The multiplications of a factor, for each vertex and arc. A cluster that needs more is wide."""
+    effort: float = 1.0
+    """Multiplies what a factor may cost."""
     patience: float = 1.0
     """Multiplies the rounds that the searches for sinks and for transport get."""
-    iteration: float = math.inf
-    """Where less than the aim will do: the most that one over the root of a Lanczos test's conductance may be."""
+    steps: float = math.inf
+    """The most steps of one Lanczos test."""
 
-
-USUAL_BUDGET: Tuned[float] = 800.0
-"""The ``factoring`` of the default effort. A 3D mesh is split until it is that narrow."""
-THOROUGH_BUDGET: Tuned[tuple[float, float]] = (3000.0, 2.0)
-"""The ``factoring`` and the ``patience`` of the thorough effort."""
+    @property
+    def factoring(self) -> float:
+        """The multiplications of a factor, for each vertex and arc. A cluster that needs more is wide."""
+        return USUAL_FACTORING * self.effort
 
 
 def thorough_budget() -> Budget:
-    return Budget(*THOROUGH_BUDGET)
+    return Budget(THOROUGH_EFFORT, math.sqrt(THOROUGH_EFFORT))
+
+
+AMPLE_BUDGET = Budget(effort=7.5, patience=6.0)
+"""For clusters that are given, where a failure costs a verdict. It is far more than a run of any effort has."""
 
 
 @dataclass
@@ -59,33 +70,46 @@ class Stage:
     """Pieces that the stage cut off. Merging counts the clusters that it removed, as a negative number."""
 
 
+@dataclass
+class Accounts:
+    """What all attempts of a run add to."""
+
+    stages: dict[str, Stage] = field(default_factory=dict)
+    seconds: float = 0.0
+    """Of all stages that have ended."""
+    random_tests: int = 0
+
+
 class Run:
     def __init__(self, be: Backend, seed: int = 0, plan: Plan | None = None) -> None:
         self.be = be
         self.seed = seed
         self.plan = plan or Plan()
-        self.budget = Budget(USUAL_BUDGET)
-        self.stages: dict[str, Stage] = {}
-        self.random_tests = 0
+        self.budget = Budget()
+        self.accounts = Accounts()
         self.memory_limit: int | None = None
         """If set, each randomised test is confirmed by a factorisation in at most so many bytes."""
         self.progress: Callable[[int, int], object] = lambda done, total: None
         """Is told how many vertices are in proven clusters, and how many there are."""
-        self.fingerprint: list[int] = []
-        """A hash of the graph and the demands, so that no input can be fitted to start vectors known in advance."""
-        self._draws = 0
-        self._timed = 0.0
+        self._attempt = ""
 
     @property
     def failure_probability(self) -> float:
         """A union bound over every randomised test so far, passed or not."""
-        return min(self.random_tests * FAILURE_PROBABILITY, 1.0)
+        return min(self.accounts.random_tests * FAILURE_PROBABILITY, 1.0)
 
-    def salt(self) -> int:
-        """A fresh 63-bit number. It depends on the seed, the input, and how many came before."""
-        self._draws += 1
-        text = f"{self.seed} {self.fingerprint} {self._draws}"
-        digest = hashlib.blake2b(text.encode(), digest_size=8).digest()
+    def attempt(self, name: str, number: int = 0) -> "Run":
+        """The same run with other noise, for one turn of a loop such as a round or a tier."""
+        inner = copy.copy(self)
+        inner._attempt = f"{self._attempt} {name} {number}"
+        return inner
+
+    def salt(self, purpose: str) -> int:
+        """A 63-bit number from the seed, the attempt and the purpose, which a kernel hashes with a vertex's id.
+
+        It does not depend on what else has been drawn, so no cluster's noise depends on another cluster.
+        """
+        digest = hashlib.blake2b(f"{self.seed}{self._attempt} {purpose}".encode(), digest_size=8).digest()
         return int.from_bytes(digest, "little") >> 1
 
     @contextmanager
@@ -94,10 +118,11 @@ class Run:
 
         It does not wait for a device, so work there counts for the stage that next reads a figure back.
         """
-        stage = self.stages.setdefault(name, Stage())
-        start, before = time.perf_counter(), self._timed
+        accounts = self.accounts
+        stage = accounts.stages.setdefault(name, Stage())
+        start, before = time.perf_counter(), accounts.seconds
         yield stage
         elapsed = time.perf_counter() - start
-        stage.seconds += elapsed - (self._timed - before)
+        stage.seconds += elapsed - (accounts.seconds - before)
         stage.calls += 1
-        self._timed = before + elapsed
+        accounts.seconds = before + elapsed

@@ -65,7 +65,6 @@ class Problem:
         longest = int((indptr[1:] - indptr[:-1]).max()) if self.demands is None and len(indices) and not unit else 0
         self._demand_error = longest * 2.0**-52
         """A bound on the relative error of the demands, where they are rounded sums of weights."""
-        run.fingerprint = self.batch.fill(be.xp.empty(2 * self.batch.count, "int64"), "hash_clusters").tolist()
         self.total_demand = total(be, self.batch.totals)
 
     def scaled(self, sparsity: float) -> float:

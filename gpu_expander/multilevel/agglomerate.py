@@ -3,25 +3,26 @@
 from typing import NamedTuple
 
 from ..backends.base import Array
+from ..cuts.recursion import COARSEST
 from ..engine.batch import Batch
 from ..engine.primitives import count_true, count_up, groups_of, number_groups, sort_keys, take
 from ..engine.regroup import SHRINK, contract
 from ..engine.run import Run
+from ..engine.tiers import STALL_SHARE, Tier, work
 from ..engine.tuned import Tuned
 from ..trees.low_stretch import PICK_JITTER
-from .tiers import Tier, work
 
 GAIN_BITS = 22
-"""Of a merge's key, as in ``kernels/agglomeration.cu``. The bits above them number the trial."""
+"""Of a merge's key, as in ``kernels/multilevel/agglomeration.cu``. The bits above them number the trial."""
 
 GREEDY_SHARE: Tuned[float] = 0.33
-"""The share of the vertices beyond k that may merge in a round, best merges first."""
-GREEDY_SIZE: Tuned[tuple[int, int]] = (20, 320)
-"""Beyond so many vertices a part, and so many more, all may merge."""
+"""The share of the vertices beyond k that may merge in a round, best merges first. It holds once the parts
+are as small as the coarsest core. Raising it takes fewer rounds, and merges less wisely.
+"""
 SHORT_PENALTY: Tuned[float] = 4.0
-"""What a part without demand costs when it should have some share, in units of the graph's weight over demand."""
-GROUPING_STALL: Tuned[float] = 0.85
-"""A lifted trial stops shrinking after a round that keeps this share of its vertices."""
+"""What a part without demand costs when it should have some share, in units of the graph's weight over demand.
+Raising it fills short parts sooner, at the price of heavier cuts.
+"""
 
 
 class Goal(NamedTuple):
@@ -32,6 +33,11 @@ class Goal(NamedTuple):
     """The demand that each part should have. It always gets some."""
     toll: float = 0.0
     """A weight that a whisker cannot afford. Without it, the sum is the normalized cut."""
+
+    @property
+    def is_keen(self) -> bool:
+        """Whether the value is what counts. With a toll it only guides, and a longer search finds no truer parts."""
+        return not self.toll
 
 
 def agglomerate(
@@ -48,9 +54,10 @@ def agglomerate(
     kept, above = trials, count_up(be, trials.n)
     ends = xp.where(fresh, float(k), xp.maximum(trials.sizes / SHRINK, 2.0 * k))
     while count_true(be, trials.sizes > ends):
+        run = run.attempt("round")
         groups = number_groups(be, _merge(trials, labels, fresh, ends, goal, connected, run))
         before, trials, labels = trials.sizes, contract(trials, groups), take(be, labels, groups.anchors)
-        ends = xp.where(fresh | (trials.sizes < GROUPING_STALL * before), ends, before)
+        ends = xp.where(fresh | (trials.sizes < STALL_SHARE * before), ends, before)
         above = take(be, groups.labels, above)
         if SHRINK * work(trials) <= work(kept):
             tiers.append(Tier(kept, groups_of(be, above, trials.n)))
@@ -71,13 +78,12 @@ def _merge(trials: Batch, labels: Array, fresh: Array, ends: Array, goal: Goal, 
         toll=goal.toll,
         penalty=SHORT_PENALTY,
         jitter=PICK_JITTER,
-        salt=run.salt(),
+        salt=run.salt("merges"),
         picks=picks,
         keys=keys,
         wanting=wanting,
     )
-    per_part, more = GREEDY_SIZE
-    quotas = xp.maximum(xp.ceil(GREEDY_SHARE * (sizes - ends)), sizes - (per_part * ends + more))
+    quotas = xp.maximum(xp.ceil(GREEDY_SHARE * (sizes - ends)), sizes - COARSEST * ends)
     quotas = xp.where(fresh, quotas, xp.where(sizes > ends, sizes, 0.0)).astype("int32")
     order = sort_keys(be, keys, trials.count << GAIN_BITS)[1] if count_true(be, fresh) else count_up(be, trials.n)
     quotas = xp.where(fresh & (wanting > 0), wanting, quotas)

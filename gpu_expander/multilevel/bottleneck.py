@@ -5,8 +5,8 @@ from typing import NamedTuple
 from ..backends.base import Array
 from ..engine.batch import Batch
 from ..engine.primitives import count_up, fixed_scale, invert, number_groups, scan, scatter_add, take
+from ..engine.tiers import Tier
 from .supplies import Supplies
-from .tiers import Tier
 
 
 class Bottleneck(NamedTuple):

@@ -9,6 +9,7 @@ from ..engine.batch import Batch, label_sums
 from ..engine.primitives import count_true, count_up, number_groups, offsets_of, put, sort_keys, take, which
 from ..engine.regroup import contract, split
 from ..engine.run import Run
+from ..engine.tiers import uncoarsen
 from .agglomerate import Goal, agglomerate
 
 
@@ -53,9 +54,7 @@ def _merge_neighbours(pieces: Batch, goal: Goal, run: Run) -> Array:
     """Labels for k connected unions of pieces, which form at most k components."""
     xp = run.be.xp
     tiers, labels = agglomerate(pieces, xp.zeros(pieces.n, "int32"), xp.ones(1, "bool"), goal, run, connected=True)
-    for _, above in reversed(tiers):
-        labels = labels if above is None else take(run.be, labels, above.labels)
-    return labels
+    return uncoarsen(tiers, labels, lambda tier, number, labels: labels)
 
 
 def _hosts(pieces: Batch, parts: Array, cores: Array, run: Run) -> Array:

@@ -6,29 +6,28 @@ the fullest edges. Their potentials then fall most steeply across the bottleneck
 
 import math
 from collections.abc import Iterator
-from itertools import count
 
 from ..backends.base import Array
 from ..engine.batch import Batch, of_runs
 from ..engine.exact import shift, shift_array
+from ..engine.formula import evaluate, larger, lazy
 from ..engine.primitives import fixed_scale
 from ..engine.run import Run
 from ..engine.tuned import Tuned
 from ..trees.forest import Forest
 from ..trees.spanning import heaviest_forest
 from .bottleneck import Bottleneck, tightest, tightest_level_set
-from .electrical import Network
+from .electrical import Circuit
 
 FLOW_ROUNDS: Tuned[int] = 60
-"""The most solves for one flow."""
+"""The most rounds for one flow. Raising it narrows the gap between the bounds a little where it is wide."""
 FLOW_CLOSENESS: Tuned[float] = 1.08
-"""The solves end once the congestion is within this factor of the lower bound."""
-FLOW_STALL: Tuned[tuple[int, float]] = (6, 0.985)
-"""They also end after so many in a row that each leave more than this share of the gap."""
-FLOW_STEPS: Tuned[tuple[int, int]] = (3, 12)
-"""The steps of a solve between two looks at its leftovers, and the most looks."""
-FLOW_STRAIN: Tuned[float] = 3.0
-"""An edge's conductance falls by at most the square of this factor in a round."""
+"""The rounds end once the congestion is within this factor of the lower bound. Raising it ends them sooner."""
+FLOW_STALL: Tuned[int] = 6
+"""They also end after so many in a row that do not close the gap at the pace that is needed. Raising it gives up later.
+"""
+MOST_REFINEMENTS = 12
+"""Of a round's potentials. Each gains a digit or more, unless rounding has the better of the solver."""
 
 
 def ease_flow(graph: Batch, flows: Array, goal: float, run: Run) -> tuple[Array, Array]:
@@ -40,36 +39,27 @@ def ease_flow(graph: Batch, flows: Array, goal: float, run: Run) -> tuple[Array,
     upper, cut, stalled = congestion(graph, best), Bottleneck(0.0, xp.zeros(graph.n, "bool")), 0
     rounds = _rounds(graph, supplies, goal / FLOW_CLOSENESS, run)
     for done in range(FLOW_ROUNDS):
-        if upper <= max(goal, FLOW_CLOSENESS * cut.congestion) or stalled == FLOW_STALL[0]:
+        if upper <= max(goal, FLOW_CLOSENESS * cut.congestion) or stalled == FLOW_STALL:
             break
         run.progress(done, FLOW_ROUNDS)
         (flows, found), gap = next(rounds), cut.congestion / upper
         cut = tightest(cut, found)
         if (reached := congestion(graph, flows)) < upper:
             best, upper = flows, reached
-        stalled = 0 if FLOW_STALL[1] * cut.congestion > gap * upper else stalled + 1
+        stalled = 0 if cut.congestion > FLOW_CLOSENESS ** (1 / FLOW_STALL) * gap * upper else stalled + 1
     return shift_array(best, -power), cut.side
 
 
 def _rounds(graph: Batch, supplies: Array, lower: float, run: Run) -> Iterator[tuple[Array, Bottleneck]]:
-    xp, forest = run.be.xp, heaviest_forest(graph)
-    conductances, loads = xp.zeros(len(graph.indices), "float32"), xp.zeros(len(graph.indices), "float64")
-    potentials = xp.zeros(graph.n, "float64")
-    for done in count():
-        graph.run(
-            "set_conductances",
-            first=done == 0,
-            loads=loads,
-            ease=lower,
-            most_strain=FLOW_STRAIN,
-            conductances=conductances,
-        )
-        network = Network(graph.reweighted(conductances.astype("float64")), run)
-        earlier: list[tuple[Array, Array]] = []
-        for _ in range(FLOW_STEPS[1]):
-            left = network.improve(potentials, supplies, FLOW_STEPS[0], earlier)
-            flows = network.flows(potentials, forest.parent, _subtree_sums(forest, left))
-            loads = xp.abs(network.flows(potentials))
+    be, forest, circuit = run.be, heaviest_forest(graph), Circuit(graph, run)
+    conductances = graph.weights * (len(graph.indices) / float(graph.volumes[0]))
+    potentials = be.xp.zeros(graph.n, "float64")
+    while True:
+        circuit.connect(conductances)
+        for _ in range(MOST_REFINEMENTS):
+            left = circuit.improve(potentials, supplies)
+            flows = circuit.flows(potentials, forest.parent, _subtree_sums(forest, left))
+            loads = be.xp.abs(circuit.flows(potentials))
             electrical = congestion(graph, loads)
             # The leftovers on the forest may take half of the gap that is allowed in the end.
             if max(lower, congestion(graph, flows)) <= (1 + FLOW_CLOSENESS) / 2 * electrical:
@@ -77,6 +67,8 @@ def _rounds(graph: Batch, supplies: Array, lower: float, run: Run) -> Iterator[t
         cut = tightest_level_set(graph, supplies, potentials, int((loads / graph.weights).argmax()))
         yield flows, cut
         lower = max(lower, cut.congestion)
+        strains = larger(1.0, lazy(loads) / graph.weights / lower)
+        conductances = evaluate(be, larger(conductances / (strains * strains), 1e-30))
 
 
 def _subtree_sums(forest: Forest, values: Array) -> Array:

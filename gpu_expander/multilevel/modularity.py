@@ -5,44 +5,23 @@ only within the communities of the last, so that whole pieces of one can move to
 one batch.
 """
 
-from typing import NamedTuple
-
 from ..backends.base import Array
+from ..cuts.refine import MOVE_SLACK
 from ..engine.batch import Batch
-from ..engine.primitives import count_true, count_up, number_groups, take
-from ..engine.regroup import contract, copies
+from ..engine.formula import evaluate, items, lazy
+from ..engine.primitives import count_true, number_groups, take
+from ..engine.regroup import copies
 from ..engine.run import Run
+from ..engine.tiers import Tier, coarsen, uncoarsen, work
 from ..engine.tuned import Tuned
-from .tiers import Tier, work
+from .pace import MOVE_PATIENCE, MOVE_WORTH, SPARE_WORK, Pace
 
-CYCLE_WORK: Tuned[float] = 3e5
-"""A small graph gets as many trials as have this many vertices plus arcs together."""
 MOST_TRIALS: Tuned[int] = 16
-"""More trials than this seldom find more."""
+"""The most trials on a small graph. Raising it seldom finds more."""
 CYCLES: Tuned[int] = 2
-"""How many times each trial goes up and down."""
-MOST_CYCLES: Tuned[int] = 5
-"""And how many times at most, in the search for a resolution that gives k communities."""
-RESOLUTION_STEP: Tuned[float] = 1.2
-"""That search raises the resolution by this times the factor by which there are too few."""
+"""How many times each trial goes up and down. Raising it gains a little modularity, for as much time again each."""
 MODULAR_JITTER: Tuned[float] = 0.01
-"""The noise on a vertex's weight to each label. It breaks ties, and makes the trials differ."""
-GROUPING_MOVES: Tuned[tuple[float, int, float, int]] = (0.0, 1, 0.003, 30)
-"""The :class:`Pace` on the way up. Planted groups take many passes to show in a noisy graph."""
-FENCED_MOVES: Tuned[tuple[float, int, float, int]] = (0.0, 1, 0.01, 3)
-"""That on the way up within communities. Groups that grow for longer are too coarse to move well."""
-POLISHING_MOVES: Tuned[tuple[float, int, float, int]] = (0.4, 3, 0.0005, 50)
-"""That on the way down."""
-
-
-class Pace(NamedTuple):
-    slack: float
-    """The most of its inner weight that a vertex may offer to lose."""
-    patience: int
-    """The moves end after more than so many passes in a row without a gain."""
-    worth: float
-    """A gain of less than this share of the cost counts as none."""
-    most_passes: int
+"""The noise on a vertex's weight to each label, as a share of it. Raising it makes the trials differ more."""
 
 
 def highest_modularity(graph: Batch, resolution: float, run: Run) -> Array:
@@ -56,16 +35,16 @@ def highest_modularity(graph: Batch, resolution: float, run: Run) -> Array:
 
 
 def modularity_tiers(graph: Batch, k: int, resolution: float, run: Run) -> list[Tier]:
-    """The graphs that lead up to communities of a graph that has edges. The resolution rises until there are k."""
-    trials = Trials(graph, run)
-    for done in range(1, MOST_CYCLES + 1):
+    """The graphs that lead up to communities of a graph that has edges. The resolution rises until there are k, or no
+    more than before. Their number grows about as its root.
+    """
+    trials, before = Trials(graph, run), 0
+    while True:
         anchors = trials.cycle(resolution)[1]
-        count = count_true(run.be, anchors == count_up(run.be, graph.n))
-        if count < k and done < MOST_CYCLES:
-            resolution *= RESOLUTION_STEP * k / count
-        elif done >= min(CYCLES, trials.batch.count):
-            break
-    return _climb(graph, anchors, trials.volume(resolution), run)
+        count = count_true(run.be, lazy(anchors) == items(graph.n))
+        if (count >= k or count <= before) and trials.cycles >= min(CYCLES, trials.batch.count):
+            return _climb(graph, anchors, trials.volume(resolution), run)
+        resolution, before = resolution * (((k + 1) / count) ** 2 if count < k else 1), count
 
 
 class Trials:
@@ -73,18 +52,20 @@ class Trials:
 
     def __init__(self, graph: Batch, run: Run) -> None:
         self.graph, self.run = graph, run
-        self.batch = copies(graph, int(min(max(CYCLE_WORK / work(graph), 1), MOST_TRIALS)))
+        self.batch = copies(graph, int(min(max(SPARE_WORK / work(graph), 1), MOST_TRIALS)))
         self.labels: Array | None = None
+        self.cycles = 0
 
     def volume(self, resolution: float) -> float:
         return resolution * float(self.graph.volumes[0])
 
     def cycle(self, resolution: float) -> tuple[float, Array]:
         """The lowest cost of a trial, and the anchors of that trial's connected communities."""
-        volume, n, run = self.volume(resolution), self.graph.n, self.run
+        self.cycles += 1
+        volume, n, run = self.volume(resolution), self.graph.n, self.run.attempt("cycle", self.cycles)
         tiers = _climb(self.batch, self.labels, volume, run)
         if self.labels is not None:
-            tiers += _climb(tiers.pop().graph, None, volume, run)
+            tiers += _climb(tiers.pop().graph, None, volume, run.attempt("free"))
         labels, costs = _descend(tiers, volume, run)
         self.labels, best = labels, int(run.be.xp.argsort(costs, kind="stable")[0])
         return float(costs[best]), self.graph.components(labels[best * n : (best + 1) * n])[0]
@@ -92,31 +73,33 @@ class Trials:
 
 def _climb(graph: Batch, fences: Array | None, volume: float, run: Run) -> list[Tier]:
     """Contracts the connected groups that the moves make of single vertices, until none merge. None crosses a fence."""
-    be, pace = run.be, Pace(*(GROUPING_MOVES if fences is None else FENCED_MOVES))
-    tiers: list[Tier] = []
-    while True:
-        labels, _ = move_for_modularity(graph, _singles(graph), fences, volume, pace, run)
+    be, pace = run.be, Pace(0.0, 1, MOVE_WORTH)
+
+    def group(graph: Batch, number: int) -> Tier:
+        nonlocal fences
+        labels, _ = move_for_modularity(graph, _singles(graph), fences, volume, pace, run.attempt("up", number))
         groups = number_groups(be, graph.components(labels)[0])
-        if len(groups.anchors) == graph.n:
-            return [*tiers, Tier(graph, None)]
-        tiers.append(Tier(graph, groups))
-        graph, fences = contract(graph, groups), None if fences is None else take(be, fences, groups.anchors)
+        fences = None if fences is None else take(be, fences, groups.anchors)
+        return Tier(graph, groups if len(groups.anchors) < graph.n else None)
+
+    return coarsen(graph, group)
 
 
 def _descend(tiers: list[Tier], volume: float, run: Run) -> tuple[Array, Array]:
-    """Uses the tiers up, so that their memory is free for the next cycle."""
-    top, pace = tiers.pop().graph, Pace(*POLISHING_MOVES)
-    found = move_for_modularity(top, _singles(top), None, volume, pace, run)
-    while tiers:
-        graph, above = tiers.pop()
-        assert above is not None
-        found = move_for_modularity(graph, take(run.be, found[0], above.labels), None, volume, pace, run)
-    return found
+    """The labels on the first tier, and each trial's cost. It uses the tiers up."""
+    pace, costs = Pace(MOVE_SLACK, MOVE_PATIENCE, MOVE_WORTH), None
+
+    def polish(tier: Tier, number: int, labels: Array) -> Array:
+        nonlocal costs
+        labels, costs = move_for_modularity(tier.graph, labels, None, volume, pace, run.attempt("down", number))
+        return labels
+
+    return uncoarsen(tiers, _singles(tiers[-1].graph), polish), costs
 
 
 def _singles(trials: Batch) -> Array:
     """Each vertex's place in its trial."""
-    return count_up(trials.be, trials.n) - trials.spread(trials.offsets)
+    return evaluate(trials.be, items(trials.n) - trials.each(trials.offsets))
 
 
 def move_for_modularity(
@@ -136,7 +119,7 @@ def move_for_modularity(
         volume=volume,
         jitter=MODULAR_JITTER,
         **pace._asdict(),
-        salt=run.salt(),
+        salt=run.salt("modularity"),
         slot_labels=xp.zeros(slots, "int32"),
         slot_weights=xp.zeros(slots, "int64"),
         best=labels,

@@ -6,30 +6,28 @@ The trials on a tier are the clusters of one batch, so they all run together.
 from typing import NamedTuple
 
 from ..backends.base import Array, Backend
+from ..cuts.recursion import COARSEST
+from ..cuts.refine import MOVE_SLACK
 from ..engine.batch import Batch, has_hubs
 from ..engine.primitives import Groups, count_true, count_up, number_groups, repeated, take, which
 from ..engine.regroup import contract, copies, lift, split
 from ..engine.run import Run
+from ..engine.tiers import Tier, uncoarsen, work
 from ..engine.tuned import Tuned
 from .agglomerate import Goal, agglomerate
-from .tiers import Tier, work
+from .pace import CUT_PATIENCE, CUT_SLACK, MOVE_PATIENCE, MOVE_WORTH, SPARE_WORK, Pace
 
-COARSE_PARTS: Tuned[tuple[int, int]] = (4, 32)
-"""A tier below so many vertices a part, and so many more, may hide the best cut. Trials start on the next too."""
-TRIAL_WORK: Tuned[tuple[float, float]] = (0.5, 2e5)
-"""Vertices plus arcs of all trials on a tier: this share of the input's, and so many more, which cost little."""
+COARSE_PARTS: Tuned[int] = 4
+"""A tier with fewer vertices for each part, beyond those of the coarsest core, may hide the best cut, so trials start
+on the next one too. Raising it starts more trials on finer tiers.
+"""
+TRIAL_SHARE: Tuned[float] = 0.5
+"""The vertices and arcs of all trials on a tier, as a share of the input's. Raising it lowers cuts a little, slowly."""
 TRIAL_PARTS: Tuned[int] = 192
-"""The most trials times k. With many parts, the luck of each evens out, and all trials end alike."""
+"""The most trials times k. Raising it gains little, as the luck of many parts evens out."""
 FOCUS_COST: Tuned[float] = 0.22
-"""What contracting the interiors of a trial's parts costs, as a share of a whole trial."""
-MOVE_SLACK: Tuned[float] = 0.6
-"""The most of its inner weight that a vertex may offer to lose. Less gets stuck on 3-D meshes; more never settles."""
-MOVE_PATIENCE: Tuned[tuple[tuple[int, float], tuple[int, float]]] = ((16, 0.002), (7, 0.005))
-"""The moves end after so many passes that gain less than this share: for quick passes, and for slow ones."""
-SLOW_MOVES: Tuned[int] = 200_000
-"""Passes are slow above this many vertices plus arcs."""
-MOVE_PASSES: Tuned[int] = 300
-"""The most passes on one graph."""
+"""What contracting the interiors of a trial's parts costs, as a share of a whole trial. Raising it lifts fewer trials.
+"""
 
 
 class Population(NamedTuple):
@@ -51,16 +49,16 @@ class Population(NamedTuple):
 
 def lowest_normalized_cut(tiers: list[Tier], goal: Goal, run: Run) -> Array:
     """Labels below k for the first graph, which has at least k vertices with demand."""
-    budget = TRIAL_WORK[0] * work(tiers[0].graph) + TRIAL_WORK[1]
+    budget = SPARE_WORK + (TRIAL_SHARE * work(tiers[0].graph) if goal.is_keen else 0)
     usable = [tier for tier in tiers if float(tier.graph.holders[0]) >= goal.k]
     population = None
-    for graph, above in reversed(usable):
+    for number, (graph, above) in reversed(list(enumerate(usable))):
         run.progress(population.graph.n if population else 0, tiers[0].graph.n)
-        population = _next_population(graph, above, population, budget / work(graph), goal, run)
+        population = _next_population(graph, above, population, budget / work(graph), goal, run.attempt("tier", number))
     assert population is not None
     graph, labels = population.graph, population.best()
-    if len(population.labels) > graph.n and has_hubs(graph.indptr):
-        labels = _crossed(population, budget, goal, run)
+    if len(population.labels) > graph.n and _is_rugged(graph, goal):
+        labels = _crossed(population, budget, goal, run.attempt("crossing"))
     run.progress(graph.n, graph.n)
     return labels
 
@@ -72,7 +70,7 @@ def _next_population(
     be, xp, most = run.be, run.be.xp, max(TRIAL_PARTS // goal.k, 2)
     old, lifted, anchors = 0, xp.zeros(0, "int32"), None
     if coarser is None or above is None:
-        new = int(min(max(room, 1 + has_hubs(graph.indptr)), most))  # Two can be crossed.
+        new = int(min(max(room, 1 + _is_rugged(graph, goal)), most))  # Two can be crossed.
     else:
         new = int(min(max(room / 4, 1), most)) if _may_hide_cuts(coarser, graph, goal) else 0
         share = count_true(be, _near_boundary(coarser.graph, coarser.best())) / coarser.graph.n
@@ -118,16 +116,20 @@ def _crossed(population: Population, budget: float, goal: Goal, run: Run) -> Arr
 
 def better_of(graph: Batch, one: Array, other: Array, goal: Goal, run: Run) -> Array:
     """The better of two partitions, after some more moves on both."""
-    labels, *merits = move_vertices(copies(graph, 2), run.be.xp.concatenate([one, other]), goal, MOVE_PASSES, run)
+    labels, *merits = move_vertices(copies(graph, 2), run.be.xp.concatenate([one, other]), goal, run)
     first = int(_ranking(run.be, *merits)[0])
     return labels[first * graph.n : (first + 1) * graph.n]
 
 
+def _is_rugged(graph: Batch, goal: Goal) -> bool:
+    """Whether trials end so far apart that it pays to have more of them, as they do around hubs."""
+    return goal.is_keen and has_hubs(graph)
+
+
 def _may_hide_cuts(coarser: Population, graph: Batch, goal: Goal) -> bool:
     """Around hubs, the best parts are small, and a coarser tier keeps only the sparsest of them."""
-    per_part, more = COARSE_PARTS
-    is_coarse = coarser.graph.n < per_part * goal.k + more
-    return coarser.is_short or is_coarse or (coarser.is_fresh and has_hubs(graph.indptr))
+    is_coarse = coarser.graph.n < COARSE_PARTS * goal.k + COARSEST
+    return coarser.is_short or is_coarse or (coarser.is_fresh and _is_rugged(graph, goal))
 
 
 def _near_boundary(graph: Batch, labels: Array) -> Array:
@@ -150,29 +152,27 @@ def _focus(above: Groups, coarser: Population, old: int, new: int) -> Array:
 def _improve(trials: Batch, labels: Array, fresh: Array, goal: Goal, run: Run) -> tuple[Array, Array, Array]:
     """Merges on the way up, and moves on the way back down."""
     tiers, labels = agglomerate(trials, labels, fresh, goal, run)
-    found = move_vertices(tiers.pop().graph, labels, goal, MOVE_PASSES, run)
-    while tiers:
-        graph, above = tiers.pop()
-        assert above is not None
-        found = move_vertices(graph, take(run.be, found[0], above.labels), goal, MOVE_PASSES, run)
-    return found
+    merits: list[Array] = []
+
+    def move(tier: Tier, number: int, labels: Array) -> Array:
+        labels, *merits[:] = move_vertices(tier.graph, labels, goal, run.attempt("down", number))
+        return labels
+
+    return uncoarsen(tiers, labels, move), merits[0], merits[1]
 
 
-def move_vertices(trials: Batch, before: Array, goal: Goal, passes: int, run: Run) -> tuple[Array, Array, Array]:
+def move_vertices(trials: Batch, before: Array, goal: Goal, run: Run) -> tuple[Array, Array, Array]:
     """Labels that are no worse, and each trial's shortfall of demand and its objective."""
     labels, merits = trials.per_vertex("int32"), run.be.xp.empty((2, trials.count), "float64")
-    patience, worth = MOVE_PATIENCE[work(trials) > SLOW_MOVES]
+    slack, patience = (CUT_SLACK, CUT_PATIENCE) if goal.is_keen else (MOVE_SLACK, MOVE_PATIENCE)
     trials.run(
         "move_vertices",
         before=before,
         parts=goal.k,
         least=goal.least,
         toll=goal.toll,
-        slack=MOVE_SLACK,
-        patience=patience,
-        worth=worth,
-        most_passes=passes,
-        salt=run.salt(),
+        **Pace(slack, patience, MOVE_WORTH)._asdict(),
+        salt=run.salt("moves"),
         best=labels,
         merits=merits,
     )

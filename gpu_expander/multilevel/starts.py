@@ -5,26 +5,18 @@ sparse cuts is one cluster on its first level, and only modularity shows the par
 """
 
 from ..backends.base import Array
-from ..engine.batch import Batch
 from ..engine.run import Run
-from ..engine.tuned import Tuned
+from ..engine.tiers import Tier, work
 from .agglomerate import Goal
 from .modularity import modularity_tiers
 from .normalized import better_of, lowest_normalized_cut
-from .tiers import Tier, work
-
-SECOND_START: Tuned[float] = 2e5
-"""Up to this many vertices plus arcs, both kinds of tier are always tried."""
-
-
-def affords_both(graph: Batch) -> bool:
-    return work(graph) <= SECOND_START
+from .pace import SPARE_WORK
 
 
 def starts_for(tiers: list[Tier], k: int, run: Run) -> list[list[Tier]]:
     """A hierarchy's tiers, and those of modularity if they are cheap or the first level has fewer than k clusters."""
     graph, is_flat = tiers[0].graph, float(tiers[1].graph.holders[0]) < k
-    if len(graph.indices) and (is_flat or affords_both(graph)):
+    if len(graph.indices) and (is_flat or work(graph) <= SPARE_WORK):
         return [tiers, modularity_tiers(graph, k, 1.0, run)]
     return [tiers]
 

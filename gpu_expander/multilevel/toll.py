@@ -7,20 +7,20 @@ from ..engine.tuned import Tuned
 from .agglomerate import Goal
 from .connecting import connect_parts, count_components
 from .modularity import modularity_tiers
-from .starts import best_from
-from .tiers import Tier
+from .normalized import lowest_normalized_cut
 
 TOLL_SHARE: Tuned[float] = 0.1
-"""All tolls together are up to this share of the boundary weight of the communities that modularity finds."""
+"""All tolls together are up to this share of the boundary weight of the communities that modularity finds.
+Raising it makes the communities more even.
+"""
 WHISKER_SHARE: Tuned[float] = 0.03
-"""If a lower toll leaves a part with less than this share of the mean demand, the full toll is charged."""
+"""If a lower toll leaves a part with less than this share of the mean demand, the full toll is charged. Raising it
+keeps fewer small communities.
+"""
 
 
-def k_communities(graph: Batch, k: int, resolution: float, others: list[list[Tier]], run: Run) -> Array:
-    """Labels below k for a graph with edges, whose demands are its degrees. They are connected where k allows it.
-
-    The search starts on the tiers of modularity, and on a hierarchy's if ``others`` has them.
-    """
+def k_communities(graph: Batch, k: int, resolution: float, run: Run) -> Array:
+    """Labels below k for a graph with edges, whose demands are its degrees. They are connected where k allows it."""
     tiers = modularity_tiers(graph, k, resolution, run)
     top = tiers[-1].graph  # Its vertices are connected sets, so it has the graph's components.
     # Where components are the communities, nothing is cut, and any toll above zero balances them.
@@ -28,7 +28,7 @@ def k_communities(graph: Batch, k: int, resolution: float, others: list[list[Tie
     # A small part is never a real one if it is made of spare components.
     for share in (1.0,) if count_components(top) > k else (_unevenness(graph), 1.0):
         goal = Goal(k, toll=share * TOLL_SHARE * boundary / k)
-        labels = best_from([tiers, *others], goal, run)
+        labels = lowest_normalized_cut(tiers, goal, run)
         if k * float(label_sums(run.be, labels, k, graph.demands).min()) >= WHISKER_SHARE * float(graph.totals[0]):
             break
     return connect_parts(graph, labels, goal, run)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ..backends.base import Array, Backend
 from ..engine.batch import Batch
+from ..engine.formula import lazy
 from ..engine.primitives import count_true, count_up, fixed_scale, take
 
 LEAST_UNITS = 2.0**30
@@ -80,7 +81,7 @@ class Forest:
     def loads(self, graph: Batch) -> tuple[Array, Array]:
         """The weight that leaves each subtree, and the part of it that goes to other trees, as in ``float_sums``."""
         be = graph.be
-        if not count_true(be, graph.lightest * graph.weight_scales < LEAST_UNITS):
+        if not count_true(be, lazy(graph.lightest) * graph.weight_scales < LEAST_UNITS):
             return self._band_loads(graph)
         loads, outer, weights = be.xp.zeros(graph.n, "float64"), be.xp.zeros(graph.n, "float64"), graph.weights
         while count_true(be, weights > 0):

@@ -71,7 +71,7 @@ def j_trees(graph: Batch, t: int, core: int, masses: Array, run: Run) -> Iterato
     """
     metric, carried = graph, graph.be.xp.zeros(len(graph.indices), "float64")
     for index in range(t):
-        tree = JTree.rooted_at_core_edges(graph, *low_stretch_edges(metric, masses, run, core))
+        tree = JTree.rooted_at_core_edges(graph, *low_stretch_edges(metric, masses, run.attempt("tree", index), core))
         wanted = min(core + count_true(graph.be, graph.connected() == count_up(graph.be, graph.n)), graph.n)
         for left in reversed(range(DROP_ROUNDS)):
             missing = -((len(tree.trees.anchors) - wanted) // (left + 1))

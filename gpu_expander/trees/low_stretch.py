@@ -5,10 +5,12 @@ trees round and even. Of the edges to that neighbour it takes the one on the sho
 Throughout, an edge's weight is one over its length.
 """
 
+import itertools
 from collections.abc import Iterator
 
 from ..backends.base import Array
 from ..engine.batch import Batch
+from ..engine.formula import evaluate, lazy
 from ..engine.primitives import (
     INT64_MAX,
     LOW_HALF,
@@ -27,12 +29,14 @@ from ..engine.tuned import Tuned
 from .forest import Edges, Forest
 
 PICK_JITTER: Tuned[float] = 0.1
-"""Breaks ties between neighbours, and makes trials differ, without overruling a clear difference."""
+"""The noise on the score by which a vertex picks a neighbour, as a share of it. Raising it makes trials differ more,
+and overrules clearer differences.
+"""
 
 
 def initial_masses(graph: Batch) -> Array:
     """How large a vertex counts: by its neighbours, so that hubs do not swallow everything at once."""
-    return (graph.indptr[1:] - graph.indptr[:-1]).astype("float64") + 1.0
+    return evaluate(graph.be, lazy(graph.indptr[1:]) - graph.indptr[:-1] + 1.0)
 
 
 def group_masses(graph: Batch, groups: Groups, masses: Array) -> Array:
@@ -44,12 +48,12 @@ def grow_forest(graph: Batch, masses: Array, run: Run) -> Iterator[tuple[Edges, 
     be = graph.be
     picks, joined = pick_partners(graph, masses, run)
     edges, trees, core, core_masses = Edges(count_up(be, graph.n), picks), joined, graph, masses
-    while True:
+    for done in itertools.count():
         yield edges, trees
         core, core_masses = contract(core, joined), group_masses(core, joined, core_masses)
         if not len(core.indices):
             return
-        picks, joined = pick_partners(core, core_masses, run)
+        picks, joined = pick_partners(core, core_masses, run.attempt("growth", done))
         edges = _add_shortest_crossings(graph, edges, masses, trees.labels, take(be, core.indices, picks))
         trees = number_groups(
             be, take(be, take(be, trees.anchors, take(be, joined.anchors, joined.labels)), trees.labels)
@@ -64,10 +68,22 @@ def low_stretch_edges(graph: Batch, masses: Array, run: Run, most_trees: int = 0
     return edges, trees
 
 
-def pick_partners(graph: Batch, masses: Array, run: Run) -> tuple[Array, Groups]:
-    """Each vertex's favourite arc, a mutual one only once, and the trees that they form."""
+def pick_partners(graph: Batch, masses: Array, run: Run, only_free: bool = False) -> tuple[Array, Groups]:
+    """Each vertex's favourite arc, a mutual one only once, and the trees that they form.
+
+    With ``only_free``, the vertices with demand pick none, and so no tree has two of them.
+    """
     picks, anchors = graph.per_vertex("int32"), graph.per_vertex("int32")
-    graph.run("pick_partners", masses=masses, jitter=PICK_JITTER, salt=run.salt(), arcs=picks, anchors=anchors)
+    graph.run(
+        "pick_partners",
+        masses=masses,
+        only_free=only_free,
+        jitter=PICK_JITTER,
+        ids=graph.ids,
+        salt=run.salt("partners"),
+        arcs=picks,
+        anchors=anchors,
+    )
     return picks, number_groups(graph.be, anchors)
 
 

@@ -2,7 +2,7 @@
 
 from ..backends.base import Array
 from ..engine.batch import Batch
-from ..engine.primitives import count_up, noise, which
+from ..engine.primitives import count_up, which
 from ..engine.regroup import keep_arcs
 from ..engine.run import Run
 from .low_stretch import grow_forest, initial_masses
@@ -19,10 +19,13 @@ def sparsify(graph: Batch, keep: float | None, run: Run) -> Batch:
     """A reweighted subgraph with that share of the edges, or a spanning forest if that is more.
 
     With no share, each edge stays with a probability that follows its leverage, so a sparse graph keeps nearly all.
+    Clusters that are not wanted keep every edge.
     """
     be, xp = graph.be, graph.be.xp
+    is_spared, graph = ~graph.spread(graph.wanted), graph.only(graph.schedule.everything)
     scores, forest = _leverage(graph, run)
     tails, reverse = graph.tails(), graph.reverse_arcs()
+    scores = xp.where(is_spared[tails], xp.inf, scores)
     scores[forest] = xp.inf
     scores[reverse[forest]] = xp.inf
     forward = which(be, tails < graph.indices)
@@ -32,7 +35,7 @@ def sparsify(graph: Batch, keep: float | None, run: Run) -> Batch:
 
     # Priority sampling: an edge stays if draw / score is below a threshold, so with probability score * threshold.
     draws = xp.empty(len(tails), "float64")
-    draws[forward] = draws[reverse[forward]] = noise(be, len(forward), run.salt())
+    graph.run_on_arcs("draw_on_edges", ids=graph.ids, salt=run.salt("sample"), draws=draws)
     priorities = draws / scores
     threshold = OVERSAMPLING if keep is None else xp.sort(priorities[forward])[budget]
     kept = (priorities < threshold) | (scores == xp.inf)

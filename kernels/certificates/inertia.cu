@@ -13,15 +13,19 @@ FN ColumnSums operator+(ColumnSums a, ColumnSums b) { return ColumnSums{a.sum + 
 struct Inertia {
     const f64* phis;
     const f64* masses;  // the centre times the cluster's demand
-    u8* passed;
+    i32 attempt;  // a pivot near zero blows the errors up. The second attempt's margin keeps it far enough from zero
+    i32 piece;    // of the factor's levels. The check follows the last
+    i32 pieces;
+    i32* outcomes;  // per cluster. Only those that are TOO_ROUGH are worked on
     Workspace<f64> fractions;
-    PerVertex<f64> pivots;
-    PerVertex<f64> leaks;
+    Workspace<f64> pivots;
+    Workspace<f64> leaks;
     PerVertex<i32> slots;
     PerVertex<f64> border;  // its entries in the factor, times the pivots
     PerVertex<ColumnSums> columns;
 
-    enum Outcome { FAILED, TOO_ROUGH, PASSED };
+    // gpu_expander/certificates/inertia.py has the last too.
+    enum Outcome { TOO_ROUGH, FAILED, PASSED };
 
     // An entry that has underflowed errs by no more than a rounding of this.
     static FN f64 size_of(f64 entry) { return fabs(entry) + 1e-290; }
@@ -31,7 +35,10 @@ struct Inertia {
         const Factor factor{cluster, pattern, fractions, pivots};
         const f64 phi = phis[cluster.index];
         auto leak = [&](i32 v) { return -(phi * cluster.demands[v] + phi * masses[v] + margin * cluster.degrees[v]); };
-        factor.make([&](i32 e) { return cluster.weight(e); }, leak, leaks, slots);
+        factor.make([&](i32 e) { return cluster.weight(e); }, leak, leaks, slots, piece, pieces);
+        if (piece + 1 < pieces) {
+            return TOO_ROUGH;
+        }
         for (i32 level = 0; level < factor.depth(); level++) {
             team_each(factor.level_begin(level), factor.level_end(level), [&](i32 place) {
                 const i32 v = pattern.order[place];
@@ -63,16 +70,14 @@ struct Inertia {
         return totals.of[0] == 1 && totals.of[1] > rounding * totals.of[2] ? PASSED : FAILED;
     }
 
-    // A pivot near zero blows the errors up. The second margin keeps it far enough from zero to cover them.
     FN void run(const WholeCluster& cluster, const Pattern& pattern) const {
-        const f64 rounding = 4 * EPSILON * (cluster.size() + 8);
-        Outcome outcome = TOO_ROUGH;
-#pragma unroll 1
-        for (int attempt = 0; attempt < 2 && outcome == TOO_ROUGH; attempt++) {
-            outcome = test(cluster, pattern, attempt ? 16 * sqrt(rounding) : 1024 * rounding, rounding);
+        if (team_share(outcomes[cluster.index]) != TOO_ROUGH) {
+            return;
         }
+        const f64 rounding = 4 * EPSILON * (cluster.size() + 8);
+        const Outcome outcome = test(cluster, pattern, attempt ? 16 * sqrt(rounding) : 1024 * rounding, rounding);
         if (team_leader()) {
-            passed[cluster.index] = outcome == PASSED;
+            outcomes[cluster.index] = outcome;
         }
     }
 };

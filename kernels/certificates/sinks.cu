@@ -2,9 +2,17 @@
 //
 // Flows are integers, in the fixed point of the demands. Off a spanning tree they are whatever the potentials suggest.
 // On the tree they are what is then left to carry, so each flow delivers exactly, and sums that wrap around do no harm.
+// Each item writes its own entries, or adds integers.
 
 struct Amounts {
     i64 of[LANES];
+};
+
+struct Routing {
+    f64 shares;  // their sum
+    i64 demand;  // the cluster's, in fixed point
+    i32 set;     // the eight sinks whose flows are being measured
+    i32 lane;    // the first of the two whose leftovers are being summed
 };
 
 struct SinkCheck {
@@ -14,126 +22,155 @@ struct SinkCheck {
     const f32* conductances;      // only arcs to higher vertices are read
     const i32* potential_starts;  // per cluster. From there, each set of sinks has lanes for each vertex
     const Lanes* potentials;      // for a current of 1 in all
-    const i32* parent;            // these three are the spanning tree
+    const i32* edge_tails;
+    const i32* edge_arcs;
+    const i32* parent;  // these three are the spanning tree
     const i32* position;
     const i32* size;
     f64* bounds;                   // per cluster, before rounding down; zero if the sinks are not sound
-    Workspace<f64> loads;          // per arc: the flows' sizes times their shares, on edges off the tree
+    Workspace<f64> loads;          // per edge off the tree: the flows' sizes times their shares
     PerVertex<f64> tree_loads;     // the same on the edge to the parent
     PerVertex<Amounts> leftovers;  // in preorder
+    PerCluster<Routing> states;
 
-    // The sum of the shares; or zero if one is negative, a sink is no vertex of the cluster, or the sum is not 1.
-    FN f64 checked_total(const WholeCluster& cluster) const {
-        const i32 first = LANES * sink_starts[cluster.index];
-        const Sums<2> sums = team_sum(first, LANES * sink_starts[cluster.index + 1], Sums<2>{}, [&](i32 j) {
+    enum : Phase { CHECK_SHARES, SEND, ABSORB, ROUTE_CHORDS, SUM_LEFTOVERS, ROUTE_TREE, COMPARE };
+
+    // No share may be negative, each sink must be a vertex of the cluster, and the shares must add up to 1.
+    FN void check_shares(Cluster& cluster) const {
+        auto of_sink = [&](i32 j) {
             const f64 share = shares[j / LANES].of[j % LANES];
             return Sums<2>{{share, share >= 0 && sinks[j] >= cluster.begin && sinks[j] < cluster.end ? 0.0 : 1.0}};
-        });
-        return sums.of[1] == 0 && fabs(sums.of[0] - 1) <= CENTRE_TOLERANCE ? sums.of[0] : 0.0;
+        };
+        auto conclude = [&](Sums<2> sums) -> Phase {
+            states[cluster.index].shares = sums.of[0];
+            states[cluster.index].set = sink_starts[cluster.index];
+            bounds[cluster.index] = 0;
+            return sums.of[1] == 0 && fabs(sums.of[0] - 1) <= CENTRE_TOLERANCE ? SEND : DONE;
+        };
+        cluster.sum_over(LANES * sink_starts[cluster.index], LANES * sink_starts[cluster.index + 1], Sums<2>{}, of_sink,
+                         conclude);
     }
 
-    // body(v, e) for each edge off the tree, by its arc e from the lower end v.
-    template <class Body>
-    FN void each_chord(const WholeCluster& cluster, Body body) const {
-        team_each(cluster.begin, cluster.end, [&](i32 v) {
-            for (i32 e = cluster.indptr[v + 1] - 1; e >= cluster.indptr[v] && cluster.indices[e] > v; e--) {
-                if (child_of_edge(parent, v, cluster.indices[e]) < 0) {
-                    body(v, e);
-                }
-            }
-        });
-        team_sync();
-    }
-
-    FN f64 load_of(const Amounts& flows, i32 set) const {
+    // A running sum, with the loads of the current set's flows added.
+    FN f64 loaded(const Cluster& cluster, const f64& sum, const Amounts& flows) const {
+        const i32 set = states[cluster.index].set;
         f64 load = 0;
         for (int k = 0; k < LANES; k++) {
             load += (f64)shares[set].of[k] * fabs((f64)flows.of[k]);
         }
-        return load;
+        return set > sink_starts[cluster.index] ? sum + load : load;
     }
 
-    // Adds the loads of the flows to one set of sinks.
-    FN void route(const WholeCluster& cluster, i32 set) const {
+    // Each vertex has its demand to send, in each of the eight flows.
+    FN void send(Cluster& cluster) const {
         const f64 scale = cluster.figure(DEMAND_SCALE);
-        const i64 total = team_sum(cluster.begin, cluster.end, 0LL, [&](i32 v) {
+        auto of_vertex = [&](i32 v) {
             const i64 demand = fixed_or_zero(cluster.demands[v], scale);
             for (int k = 0; k < LANES; k++) {
                 leftovers[position[v]].of[k] = demand;
             }
             return demand;
-        });
-        team_each(0, LANES, [&](i32 k) { leftovers[position[sinks[LANES * set + k]]].of[k] -= total; });
-        team_sync();
+        };
+        auto conclude = [&](i64 demand) -> Phase {
+            states[cluster.index].demand = demand;
+            states[cluster.index].lane = 0;
+            return ABSORB;
+        };
+        cluster.sum(0LL, of_vertex, conclude);
+    }
 
+    // The sinks take all of it.
+    FN void absorb(Cluster& cluster) const {
+        const Routing& state = states[cluster.index];
+        auto of_lane = [&](i32 k) { leftovers[position[sinks[LANES * state.set + k]]].of[k] -= state.demand; };
+        cluster.each_of(0, LANES, of_lane, ROUTE_CHORDS);
+    }
+
+    // The edges off the tree carry the currents. One that is more than twice all demand, or is no number, is left out.
+    FN void route_chords(Cluster& cluster) const {
+        const Routing& state = states[cluster.index];
+        const f32 demand = (f32)state.demand;
         const Lanes* own =
-            potentials + potential_starts[cluster.index] + (set - sink_starts[cluster.index]) * cluster.size();
-        each_chord(cluster, [&](i32 v, i32 e) {
-            const i32 u = cluster.indices[e];
-            const Lanes currents = conductances[e] * (own[v - cluster.begin] - own[u - cluster.begin]);
+            potentials + potential_starts[cluster.index] + (state.set - sink_starts[cluster.index]) * cluster.size();
+        auto of_edge = [&](i32 edge) {
+            const i32 v = edge_tails[edge];
+            const i32 u = cluster.indices[edge_arcs[edge]];
+            if (child_of_edge(parent, v, u) >= 0) {
+                return;
+            }
+            const Lanes currents = conductances[edge_arcs[edge]] * (own[v - cluster.begin] - own[u - cluster.begin]);
             Amounts flows;
             for (int k = 0; k < LANES; k++) {
-                flows.of[k] = fabsf(currents.of[k]) < 2 ? (i64)(currents.of[k] * (f32)total) : 0;
-                team_add(leftovers[position[v]].of + k, -flows.of[k]);
-                team_add(leftovers[position[u]].of + k, flows.of[k]);
+                flows.of[k] = fabsf(currents.of[k]) < 2 ? (i64)(currents.of[k] * demand) : 0;
+                cluster.add(leftovers[position[v]].of + k, -flows.of[k]);
+                cluster.add(leftovers[position[u]].of + k, flows.of[k]);
             }
-            loads[e] += load_of(flows, set);
-        });
+            loads[edge] = loaded(cluster, loads[edge], flows);
+        };
+        cluster.each_of(cluster.first_edge(), cluster.last_edge(), of_edge, SUM_LEFTOVERS);
+    }
 
-        for (int k = 0; k < LANES; k += 2) {
-            auto term = [&](i32 i) { return Counts{leftovers[i].of[k], leftovers[i].of[k + 1]}; };
-            auto add_up = [&](i32 i, Counts before, Counts own) {
-                leftovers[i].of[k] = (before + own).first;
-                leftovers[i].of[k + 1] = (before + own).second;
-            };
-            team_prefixes(cluster.begin, cluster.end, Counts{0, 0}, term, Nothing{}, quietly(add_up));
-        }
-        team_each(cluster.begin, cluster.end, [&](i32 v) {
+    // Replaces what is left to send by its prefix sums, two flows at a time.
+    FN void sum_leftovers(Cluster& cluster) const {
+        Routing& state = states[cluster.index];
+        const i32 k = state.lane;
+        auto term = [&](i32 i) { return Counts{leftovers[i].of[k], leftovers[i].of[k + 1]}; };
+        auto add_up = [&](i32 i, Counts before, Counts own) {
+            leftovers[i].of[k] = (before + own).first;
+            leftovers[i].of[k + 1] = (before + own).second;
+        };
+        auto conclude = [&](Nothing) -> Phase {
+            state.lane += 2;
+            return state.lane < LANES ? SUM_LEFTOVERS : ROUTE_TREE;
+        };
+        cluster.prefixes(term, Nothing{}, quietly(add_up), conclude);
+    }
+
+    // An edge of the tree carries all that is left below it.
+    FN void route_tree(Cluster& cluster) const {
+        auto of_vertex = [&](i32 v) {
             if (parent[v] != v) {
                 const i32 before = position[v] - 1;  // Only the root has its cluster's first position.
                 Amounts flows;
                 for (int k = 0; k < LANES; k++) {
                     flows.of[k] = wrapping_sub(leftovers[before + size[v]].of[k], leftovers[before].of[k]);
                 }
-                tree_loads[v] += load_of(flows, set);
+                tree_loads[v] = loaded(cluster, tree_loads[v], flows);
             }
-        });
-        team_sync();
-    }
-
-    // The least weight over load of any edge. A load counts as a few units at least, so that none underflows.
-    FN f64 least_ratio(const WholeCluster& cluster) const {
-        auto of_arc = [&](i32 v, i32 e) {
-            const i32 child = child_of_edge(parent, v, cluster.indices[e]);
-            if (cluster.indices[e] < v) {
-                return Least{infinity()};
-            }
-            const f64 load = larger(child < 0 ? loads[e] : tree_loads[child], 4.0);
-            return Least{cluster.weight(e) / (load / cluster.figure(DEMAND_SCALE))};
         };
-        const Least none{infinity()};
-        auto of_row = [](i32, Least least) { return least; };
-        return team_rows(cluster.indptr, cluster.begin, cluster.end, Every{}, none, of_arc, none, of_row).value;
+        auto conclude = [&](Nothing) -> Phase {
+            states[cluster.index].set++;
+            return states[cluster.index].set < sink_starts[cluster.index + 1] ? SEND : COMPARE;
+        };
+        cluster.sum(Nothing{}, quietly(of_vertex), conclude);
     }
 
-    FN void check(const WholeCluster& cluster) const {
-        const f64 total = checked_total(cluster);
-        f64 bound = 0;
-        if (total > 0) {
-            team_each(cluster.begin, cluster.end, [&](i32 v) { tree_loads[v] = 0; });
-            each_chord(cluster, [&](i32, i32 e) { loads[e] = 0; });
-            for (i32 set = sink_starts[cluster.index]; set < sink_starts[cluster.index + 1]; set++) {
-                route(cluster, set);
-            }
-            bound = total * smaller(least_ratio(cluster), 1e308);
-        }
-        if (team_leader()) {
-            bounds[cluster.index] = bound;
-        }
+    // Finds the least weight over load of any edge. A load counts as a few units at least, so that none underflows.
+    FN void compare(Cluster& cluster) const {
+        auto of_edge = [&](i32 edge) {
+            const i32 child = child_of_edge(parent, edge_tails[edge], cluster.indices[edge_arcs[edge]]);
+            const f64 load = larger(child < 0 ? loads[edge] : tree_loads[child], 4.0);
+            return Least{cluster.weight(edge_arcs[edge]) / (load / cluster.figure(DEMAND_SCALE))};
+        };
+        auto conclude = [&](Least least) -> Phase {
+            bounds[cluster.index] = states[cluster.index].shares * smaller(least.value, 1e308);
+            return DONE;
+        };
+        cluster.sum_over(cluster.first_edge(), cluster.last_edge(), Least{infinity()}, of_edge, conclude);
     }
 };
 
-KERNEL(clusters, 1)
+KERNEL(clusters, 0)
 void check_sinks(Launch launch, Plan plan, Batch batch, SinkCheck step) {
-    each_whole_cluster(launch, batch, [=](const WholeCluster& cluster) { step.check(cluster); });
+    each_cluster(launch, plan, batch, [=](Cluster& cluster) {
+        switch (cluster.phase) {
+            case SinkCheck::CHECK_SHARES: return step.check_shares(cluster);
+            case SinkCheck::SEND: return step.send(cluster);
+            case SinkCheck::ABSORB: return step.absorb(cluster);
+            case SinkCheck::ROUTE_CHORDS: return step.route_chords(cluster);
+            case SinkCheck::SUM_LEFTOVERS: return step.sum_leftovers(cluster);
+            case SinkCheck::ROUTE_TREE: return step.route_tree(cluster);
+            case SinkCheck::COMPARE: return step.compare(cluster);
+        }
+    });
 }

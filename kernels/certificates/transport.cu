@@ -1,4 +1,4 @@
-// The check of the transport certificate, which docs/proofs.md proves. The search is in probing.cu and draining.cu.
+// The check of the transport certificate, which docs/proofs.md proves. The search is in draining.cu.
 //
 // A flow is given for each arc as phi * flow / weight: the share of the edge that it uses, with its sign. Each arc or
 // row writes its own entries only.
@@ -17,7 +17,7 @@ struct Moving {
 
     FN f64 share_on(const Cluster& cluster, i32 v, i32 e) const {
         const i32 u = cluster.indices[e];
-        return v < u ? flows[e] : -flows[first_at_least(cluster.indices, cluster.indptr[u], cluster.indptr[u + 1], v)];
+        return v < u ? flows[e] : -flows[cluster.arc_between(u, v)];
     }
 
     FN void move(Cluster& cluster) const {

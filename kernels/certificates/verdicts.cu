@@ -1,37 +1,11 @@
 // The bookkeeping of proofs. Each cluster or vertex writes its own entries only.
 
-// An open cluster takes a new bound that reaches its floor, which then rises to it. The cluster is closed if that is
-// its aim or more. A NaN reaches nothing.
-struct Acceptance {
-    const u8* wanted;
-    const f64* new_bounds;
-    const f64* aims;
-    i32 kind;  // of the certificate
-    f64* floors;
-    u8* is_open;
-    i32* kinds;
-    u8* taken;
-};
-
-KERNEL(items)
-void accept_bounds(i64 count, Acceptance step) {
-    each_item(count, [=](i64 cluster) {
-        const f64 bound = step.new_bounds[cluster];
-        step.taken[cluster] = step.wanted[cluster] && step.is_open[cluster] && bound >= step.floors[cluster];
-        if (step.taken[cluster]) {
-            step.is_open[cluster] = bound < step.aims[cluster];
-            step.kinds[cluster] = step.kind;
-            step.floors[cluster] = bound;
-        }
-    });
-}
-
-// Gives each vertex, at its id in the whole graph, its cluster's anchor, kind and bound, and its own share of the
-// centre.
+// Gives each vertex, at its id in the whole graph, its cluster's anchor and proof.
 struct ProofRecording {
     const i32* ids;
-    const i32* kinds;   // per cluster
+    i32 kind;
     const f64* bounds;  // per cluster
+    i32 has_centres;
     const f32* centres;
     i32* all_anchors;
     i32* all_kinds;
@@ -40,13 +14,12 @@ struct ProofRecording {
 
     FN void record(Cluster& cluster) const {
         const i32 anchor = ids[cluster.begin];
-        const i32 kind = kinds[cluster.index];
         const f64 bound = bounds[cluster.index];
         auto of_vertex = [&](i32 v) {
             all_anchors[ids[v]] = anchor;
             all_kinds[ids[v]] = kind;
             all_bounds[ids[v]] = bound;
-            all_centres[ids[v]] = centres[v];
+            all_centres[ids[v]] = has_centres ? centres[v] : 0.0f;
         };
         cluster.each(of_vertex, DONE);
     }

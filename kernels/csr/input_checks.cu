@@ -41,16 +41,3 @@ void find_asymmetry(Matrix matrix, i64* first) {
             atomic_min(first, (i64)e);
     });
 }
-
-// out[cluster] = two hashes of its arcs, weights and demands. Each is a sum of integers, so any order gives the same.
-KERNEL(clusters, 1)
-void hash_clusters(Launch launch, Plan plan, Batch batch, Counts* out) {
-    each_cluster(launch, plan, batch, [=](Cluster& cluster) {
-        auto of_arc = [&](i32, i32 e) { return mix(cluster.indices[e], bits_of(cluster.weight(e))); };
-        auto of_row = [&](i32 v, u64 arcs) {
-            const u64 vertex = mix(v, bits_of(cluster.demands[v]));
-            return Counts{(i64)mix(arcs, vertex), (i64)mix(vertex, arcs)};
-        };
-        cluster.rows(Every{}, 0ULL, of_arc, Counts{0, 0}, of_row, cluster.store_in(out));
-    });
-}

@@ -15,6 +15,7 @@ struct Refinement {
     i32 passes;
     f64 most_slack;  // the share of its inner weight that a vertex may offer to lose
     f64 pressure;    // how hard a piece resists shrinking, as a share of its boundary over its demand
+    const i32* ids;
     i64 salt;
     i32* labels;
     PerVertex<i64> label_demands;
@@ -107,7 +108,11 @@ struct Refinement {
         auto is_awake = [&](i32 v) { return awake[v] != 0; };
         auto of_arc = [&](i32 v, i32 e) {
             const i32 label = labels[cluster.indices[e]];
-            return label == labels[v] ? nobody() : Best{cluster.weight(e) * (1.0 + unit_noise(e, pass_salt)), label};
+            if (label == labels[v]) {
+                return nobody();
+            }
+            return Best{cluster.weight(e) * (1.0 + unit_noise((u64)ids[v] << 32 | (e - cluster.indptr[v]), pass_salt)),
+                        label};
         };
         auto of_row = [&](i32 v, Best best) {
             targets[v] = moving[v] ? -1 : (i32)best.id;

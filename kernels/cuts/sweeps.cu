@@ -10,7 +10,7 @@ constexpr int RANKED = 64;
 constexpr f64 NO_CUT = -1e300;
 
 // gpu_expander/cuts/sweep.py explains them.
-enum Goal { LOWEST_RATIO, WHISKER, BALANCE };
+enum Goal { LOWEST_RATIO, BALANCE };
 
 struct Spread {
     f64 low;
@@ -29,15 +29,10 @@ struct Sweeping {
 // Standardised values are mostly near 0, but those of a whisker are huge. This leaves buckets for both.
 FN f64 squashed(f64 x) { return x / (1 + fabs(x)); }
 
-// A cluster may be cut out of a larger one, in which its sets are then measured.
 struct Sweep {
     const f64* x;
-    const f64* whole_degrees;  // in the larger cluster
-    const f64* whole_demands;  // per cluster: the demand of the larger one
-    const f64* whole_volumes;  // and its volume
     i32 goal;
     f64 limit;
-    f64 most;                   // a set whose lighter side has more than this share of the demand is a last resort
     i32* sides;                 // 1 in the best set and 0 outside; until the last phase, the vertex's bucket
     f64* ratios;                // per cluster: that set's weight over its variance
     f64* shares;                // and its lighter side's share of the demand
@@ -46,21 +41,15 @@ struct Sweep {
 
     enum : Phase { SPREAD, PLACE, JOIN, CHOOSE, LABEL };
 
-    FN f64 weight_scale_of(const Cluster& cluster) const { return fixed_scale(whole_volumes[cluster.index]); }
-    FN f64 demand_scale_of(const Cluster& cluster) const { return fixed_scale(whole_demands[cluster.index]); }
-
     // Higher is better. All is in fixed point, and `units` takes a weight over a demand back from there.
     FN f64 score_of(f64 weight, f64 inside, f64 outside, f64 units) const {
         const f64 lighter = smaller(inside, outside);
         const f64 all = inside + outside;
-        if (!(lighter > 0) || (goal == WHISKER && inside > outside)) {
+        if (!(lighter > 0)) {
             return NO_CUT;
         }
         if (goal == BALANCE) {
             return weight / lighter * units <= limit ? lighter : -weight / lighter;
-        }
-        if (lighter > most * all) {
-            return -1e280 * lighter / all;
         }
         const bool is_too_small = lighter < limit * all;
         return is_too_small ? -1e280 * all / lighter : -weight * all / (inside * outside);
@@ -68,7 +57,7 @@ struct Sweep {
 
     // Finds the range of x and the cluster's demand, and empties the buckets.
     FN void spread(Cluster& cluster) const {
-        const f64 demand_scale = demand_scale_of(cluster);
+        const f64 demand_scale = cluster.figure(DEMAND_SCALE);
         auto of_vertex = [&](i32 v) {
             buckets[v] = Counts{0, 0};
             return Spread{x[v], x[v], fixed_or_zero(cluster.demands[v], demand_scale)};
@@ -105,15 +94,14 @@ struct Sweep {
 
     // Fills the buckets. An edge joins the boundary with its earlier end, and leaves it with its later one.
     FN void join(Cluster& cluster) const {
-        const f64 weight_scale = weight_scale_of(cluster);
-        const f64 demand_scale = demand_scale_of(cluster);
+        const f64 weight_scale = cluster.figure(WEIGHT_SCALE);
+        const f64 demand_scale = cluster.figure(DEMAND_SCALE);
         auto of_arc = [&](i32 v, i32 e) {
             const i32 theirs = sides[cluster.indices[e]];
             return fixed(cluster.weight(e), weight_scale) * ((theirs > sides[v]) - (theirs < sides[v]));
         };
         auto of_row = [&](i32 v, i64 change) {
-            const i64 to_larger_cluster = fixed_or_zero(whole_degrees[v] - cluster.degrees[v], weight_scale);
-            cluster.add(&buckets[sides[v]].first, change + to_larger_cluster);
+            cluster.add(&buckets[sides[v]].first, change);
             cluster.add(&buckets[sides[v]].second, fixed_or_zero(cluster.demands[v], demand_scale));
         };
         cluster.rows(Every{}, 0LL, of_arc, of_row, CHOOSE);
@@ -122,14 +110,13 @@ struct Sweep {
     // Adds the buckets up, which measures every stage of the set, and finds the best stage.
     FN void choose(Cluster& cluster) const {
         Sweeping& state = states[cluster.index];
-        const f64 units = demand_scale_of(cluster) / weight_scale_of(cluster);
-        const f64 beyond = (whole_demands[cluster.index] - cluster.figure(DEMAND)) * demand_scale_of(cluster);
-        auto outside_of = [&](Counts set) { return (f64)(state.spread.demand - set.second) + beyond; };
+        const f64 units = cluster.figure(DEMAND_SCALE) / cluster.figure(WEIGHT_SCALE);
+        auto outside_of = [&](Counts set) { return (f64)(state.spread.demand - set.second); };
         auto term = [&](i32 i) { return buckets[i]; };
         auto of_stage = [&](i32 i, Counts before, Counts own) {
             const Counts set = before + own;
             buckets[i] = set;
-            if (goal != WHISKER && i == cluster.end - 1) {
+            if (i == cluster.end - 1) {
                 return nobody();
             }
             return Best{score_of((f64)set.first, (f64)set.second, outside_of(set), units), i};

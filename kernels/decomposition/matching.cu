@@ -2,30 +2,6 @@
 //
 // Each arc or vertex writes its own entries only.
 
-// Scores each seam by its weight over its variance, or by 0 if its union is not worth a try.
-struct SeamRating {
-    const f64* demands;
-    const f64* volumes;
-    const f64* growths;  // how many times its own volume the union with a smaller cluster may have
-    f64 least_sparsity;
-    f64 worth;  // the least share of the two volumes that the seam has
-    f64* scores;
-};
-
-KERNEL(arcs)
-void rate_seams(Matrix matrix, SeamRating step) {
-    each_arc(matrix, [=](i32 v, i32 e) {
-        const i32 u = matrix.indices[e];
-        const i32 larger_end = ranks_before(step.volumes, u, v) ? u : v;
-        const f64 weight = matrix.weights[e];
-        const f64 volume = step.volumes[v] + step.volumes[u];
-        const bool is_dense = weight >= step.least_sparsity * smaller(step.demands[v], step.demands[u]);
-        const bool fits = !(volume > step.growths[larger_end] * step.volumes[larger_end]);
-        const f64 ratio = smaller(weight / step.demands[v] + weight / step.demands[u], 1e300);
-        step.scores[e] = is_dense && fits && weight >= step.worth * volume ? ratio : 0.0;
-    });
-}
-
 // Clears the score of the arc from tails[i] to heads[i], where there is one.
 KERNEL(items)
 void rule_out_seams(i64 count, const i32* indptr, const i32* indices, const i32* tails, const i32* heads, f64* scores) {
@@ -43,6 +19,7 @@ struct Matching {
     const f64* scores;  // per arc
     i32 passes;
     f64 jitter;
+    const i32* ids;
     i64 salt;
     i32* partners;  // or -1
     i32* lower;     // the lower of the two partners, or -1
@@ -73,7 +50,7 @@ struct Matching {
             if (!(scores[e] > 0 && is_free(u))) {
                 return nobody();
             }
-            return Best{scores[e] * (1.0 + jitter * unit_noise(pair_key(u, v), pass_salt)), u};
+            return Best{scores[e] * (1.0 + jitter * unit_noise(pair_key(ids[u], ids[v]), pass_salt)), u};
         };
         auto of_row = [&](i32 v, Best best) { picks[v] = (i32)best.id; };
         cluster.rows(is_free, nobody(), of_arc, of_row, PAIR);

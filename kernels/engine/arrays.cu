@@ -1,4 +1,4 @@
-// Scans, gathers, searches and noise on plain arrays. Integers are added in any order, and floats in a fixed one.
+// Scans, gathers and searches on plain arrays. Integers are added in any order, and floats in a fixed one.
 
 // sums = the length + 1 exclusive prefix sums. They may wrap around.
 KERNEL(scan)
@@ -13,26 +13,14 @@ void scan_values(Runs runs, const i64* values, i64* sums) {
     each_prefix(runs, term, visit);
 }
 
-// places = where the flags are set, in order, and totals[0] = how many there are.
+// totals[0] = how many flags are set. With `lists`, places = where they are, in order.
 KERNEL(scan)
-void list_flags(Runs runs, const u8* flags, i32* places, i64* totals) {
+void list_flags(Runs runs, const u8* flags, i32 lists, i32* places, i64* totals) {
     auto term = [=](i32 i) { return Counts{flags[i], 0}; };
     auto visit = [=](i32 i, Counts before, Counts own) {
-        if (own.first) {
+        if (lists && own.first) {
             places[before.first] = i;
         }
-        if (i == runs.length - 1) {
-            totals[0] = before.first + own.first;
-        }
-    };
-    each_prefix(runs, term, visit);
-}
-
-// totals[0] = how many flags are set.
-KERNEL(scan)
-void count_flags(Runs runs, const u8* flags, i64* totals) {
-    auto term = [=](i32 i) { return Counts{flags[i], 0}; };
-    auto visit = [=](i32 i, Counts before, Counts own) {
         if (i == runs.length - 1) {
             totals[0] = before.first + own.first;
         }
@@ -72,22 +60,33 @@ void scatter_add(i64 count, const i32* index, const i64* values, i64* out) {
 #endif
 }
 
-// out[i] = values[index[i]], for words of four bytes. A negative index gives -1.
-KERNEL(items)
-void gather_narrow(i64 count, const i32* index, const i32* values, i32* out) {
-    each_item(count, [=](i64 i) { out[i] = index[i] < 0 ? -1 : values[index[i]]; });
+// A row of so many words of four bytes.
+template <int N>
+struct Words {
+    i32 of[N];
+};
+
+template <int N>
+FN void gather(i64 count, const i32* index, const i32* values, i32* out) {
+    each_item(count, [=](i64 i) {
+        if (index[i] >= 0) {
+            ((Words<N>*)out)[i] = ((const Words<N>*)values)[index[i]];
+            return;
+        }
+        for (int k = 0; k < N; k++) {
+            out[N * i + k] = -1;
+        }
+    });
 }
 
-// out[i] = values[index[i]], for words of eight bytes.
+// out[i] = values[index[i]], for rows of 1, 2 or 8 words. A negative index gives words of -1.
 KERNEL(items)
-void gather_wide(i64 count, const i32* index, const i64* values, i64* out) {
-    each_item(count, [=](i64 i) { out[i] = values[index[i]]; });
-}
-
-// out[index[i]] = values[i], where no index repeats.
-KERNEL(items)
-void scatter_narrow(i64 count, const i32* index, const i32* values, i32* out) {
-    each_item(count, [=](i64 i) { out[index[i]] = values[i]; });
+void gather_rows(i64 count, i32 words, const i32* index, const i32* values, i32* out) {
+    switch (words) {
+        case 1: return gather<1>(count, index, values, out);
+        case 2: return gather<2>(count, index, values, out);
+        case LANES: return gather<LANES>(count, index, values, out);
+    }
 }
 
 // out[run] = the sum of a run of `span` floats, in the fixed order of a team.
@@ -119,16 +118,4 @@ void find_rows(i64 count, i32 height, const i32* indptr, const i32* entries, i32
 KERNEL(items)
 void find_starts(i64 count, i32 length, const i32* keys, i32* starts) {
     each_item(count, [=](i64 key) { starts[key] = first_at_least(keys, 0, length, (i32)key); });
-}
-
-// out[i] is uniform on [0, 1), and a function of i and the salt alone.
-KERNEL(items)
-void fill_noise(i64 count, i64 salt, f64* out) {
-    each_item(count, [=](i64 i) { out[i] = unit_noise(i, salt); });
-}
-
-// out = the values again and again, each time higher by a step.
-KERNEL(items)
-void repeat_values(i64 count, i32 length, i32 step, const i32* values, i32* out) {
-    each_item(count, [=](i64 i) { out[i] = values[(i32)i % length] + (i32)i / length * step; });
 }

@@ -52,21 +52,3 @@ void find_pieces(Launch launch, Plan plan, Batch batch, Pieces step) {
         }
     });
 }
-
-// out[ids[v]] = the id of the first vertex of v's cluster.
-KERNEL(clusters, 1)
-void write_anchors(Launch launch, Plan plan, Batch batch, const i32* ids, i32* out) {
-    each_cluster(launch, plan, batch, [=](Cluster& cluster) {
-        const i32 anchor = ids[cluster.begin];
-        cluster.each([&](i32 v) { out[ids[v]] = anchor; }, DONE);
-    });
-}
-
-// out[ids[v]] = the value of v's cluster.
-KERNEL(clusters, 1)
-void write_values(Launch launch, Plan plan, Batch batch, const i32* ids, const f64* values, f64* out) {
-    each_cluster(launch, plan, batch, [=](Cluster& cluster) {
-        const f64 value = values[cluster.index];
-        cluster.each([&](i32 v) { out[ids[v]] = value; }, DONE);
-    });
-}

@@ -111,24 +111,6 @@ void weigh_boundaries(Launch launch, Plan plan, Batch batch, const i32* labels, 
     });
 }
 
-// out[v] = values[v] in the fixed point of its cluster, rounded up. Zero stays zero.
-KERNEL(clusters, 1)
-void round_up(Launch launch, Plan plan, Batch batch, const f64* values, const f64* scales, i64* out) {
-    each_cluster(launch, plan, batch, [=](Cluster& cluster) {
-        const f64 scale = scales[cluster.index];
-        cluster.each([&](i32 v) { out[v] = fixed_or_zero(values[v], scale); }, DONE);
-    });
-}
-
-// out[v] = values[v] over its cluster's scale: the way back from fixed point.
-KERNEL(clusters, 1)
-void scale_back(Launch launch, Plan plan, Batch batch, const i64* values, const f64* scales, f64* out) {
-    each_cluster(launch, plan, batch, [=](Cluster& cluster) {
-        const f64 scale = scales[cluster.index];
-        cluster.each([&](i32 v) { out[v] = (f64)values[v] / scale; }, DONE);
-    });
-}
-
 // Adds up the values of each label, rounded up in its cluster's fixed point.
 struct LabelSums {
     const i32* labels;

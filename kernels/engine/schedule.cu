@@ -4,12 +4,9 @@
 KERNEL(teams)
 void find_extent(i64 count, i32 clusters, const i32* offsets, const i32* indptr, i64* extent) {
     each_team(count, [=](i32) {
-        auto most = [&](auto measure) {
-            return -(i64)team_sum(0, clusters, Least{0}, [&](i32 c) { return Least{-(f64)measure(c)}; }).value;
-        };
-        const i64 work =
-            most([&](i32 c) { return work_before(indptr, offsets[c + 1]) - work_before(indptr, offsets[c]); });
-        const i64 vertices = most([&](i32 c) { return offsets[c + 1] - offsets[c]; });
+        auto work_of = [&](i32 c) { return work_before(indptr, offsets[c + 1]) - work_before(indptr, offsets[c]); };
+        const i64 work = team_most(clusters, work_of);
+        const i64 vertices = team_most(clusters, [&](i32 c) { return offsets[c + 1] - offsets[c]; });
         if (team_leader()) {
             extent[0] = work;
             extent[1] = vertices;

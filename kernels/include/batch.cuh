@@ -33,6 +33,7 @@ struct Batch {
     FN f64 figure_of(i32 cluster, Figure which) const { return figures[(i64)which * count + cluster]; }
     FN f64 weight(i32 e) const { return unit ? 1.0 : weights[e]; }
     FN i32 row_length(i32 v) const { return indptr[v + 1] - indptr[v]; }
+    FN i32 arc_between(i32 v, i32 u) const { return first_at_least(indices, indptr[v], indptr[v + 1], u); }
 };
 
 // Scratch memory with so many entries for each vertex or cluster. The launch allocates it, and leaves it unset.

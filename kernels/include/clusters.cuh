@@ -35,6 +35,10 @@ public:
     // One over the mean weight of an edge.
     FN f64 per_weight() const { return figure(ARCS) / figure(VOLUME); }
 
+    // Its range in a list of all edges.
+    FN i32 first_edge() const { return indptr[begin] / 2; }
+    FN i32 last_edge() const { return indptr[end] / 2; }
+
     // A `conclude` that writes the total to the cluster's entry of an array.
     template <class T>
     FN auto store_in(T* array, Phase next = DONE) const {
@@ -89,6 +93,36 @@ public:
         pass(none, on_tile, conclude);
     }
 
+    // conclude(the sum of term(i) over a range of other items, such as edges or sinks), which the tiles share evenly.
+    template <class R, class Term, class Conclude>
+    FN void sum_over(i32 from, i32 to, R none, Term term, Conclude conclude) {
+        const i64 share = larger((to - from) / tiles + 1, 4 * BLOCK);
+        auto start_of = [&](i32 slot) { return (i32)smaller(from + (slot - first) * share, (i64)to); };
+        pass(none, [&](i32 slot, Tile) { return team_sum(start_of(slot), start_of(slot + 1), none, term); }, conclude);
+    }
+
+    // body(i) for each of such items.
+    template <class Body>
+    FN void each_of(i32 from, i32 to, Body body, Phase then) {
+        sum_over(from, to, Nothing{}, quietly(body), go_to(then));
+    }
+
+    // finish(i, the sum of term(i, e) over its entries) for some rows of another CSR array. With their entries, those
+    // are no more than the cluster's vertices and arcs.
+    template <class T, class Term, class Finish, class Conclude>
+    FN void other_rows(const i32* starts, i32 from, i32 to, T zero, Term term, Finish finish, Conclude conclude) {
+        auto start_of = [&](i32 slot) {
+            const i64 work = work_before(starts, from) + (i64)(slot - first) * plan.tile_work;
+            const bool is_past = slot == first + tiles || work >= work_before(starts, to);
+            return is_past ? to : first_where(from, to, [&](i32 i) { return work_before(starts, i) >= work; });
+        };
+        auto on_tile = [&](i32 slot, Tile) {
+            return team_rows(starts, start_of(slot), start_of(slot + 1), Every{}, zero, term, Nothing{},
+                             quietly(finish));
+        };
+        pass(Nothing{}, on_tile, conclude);
+    }
+
     // conclude(the sum of finish(v, the sum of term(v, e) over v's arcs) over the wanted rows).
     template <class T, class R, class Want, class Term, class Finish, class Conclude>
     FN void rows(Want want, T zero, Term term, R none, Finish finish, Conclude conclude) {
@@ -114,14 +148,14 @@ public:
         products(weights, unit, x, none, finish, conclude);
     }
 
-    // The same with other entries in the matrix.
-    template <class W, class R, class Finish, class Conclude>
-    FN void products(const W* entries, bool are_ones, const f64* x, R none, Finish finish, Conclude conclude) {
+    // The same with other entries in the matrix, and for vectors of any type.
+    template <class W, class X, class R, class Finish, class Conclude>
+    FN void products(const W* entries, bool are_ones, const X* x, R none, Finish finish, Conclude conclude) {
         auto whole_rows = [&](i32 from, i32 to) {
             return team_products(indptr, indices, entries, are_ones, from, to, x, none, finish);
         };
-        auto term = [&](i32, i32 e) { return (are_ones ? 1.0 : entries[e]) * x[indices[e]]; };
-        row_pass(Every{}, 0.0, term, none, finish, whole_rows, conclude);
+        auto term = [&](i32, i32 e) { return are_ones ? x[indices[e]] : entries[e] * x[indices[e]]; };
+        row_pass(Every{}, X{}, term, none, finish, whole_rows, conclude);
     }
 
     // conclude(the sum of visit(v, the sum of the terms before v, term(v))). On several tiles this takes two phases.
@@ -338,27 +372,34 @@ private:
     FN Counts carry_into(i32 slot) const { return tiles > 1 ? get<Counts>(slot, CARRY) : Counts{0, 0}; }
 };
 
+// The first cluster of a team that takes no turns. Each such team goes through a run of them, and skips those that are
+// not wanted, so that neither those nor tiny ones cost a block.
+FN i32 first_cluster_of(const Launch& launch, const Batch& batch, i32 team) {
+    return (i32)((i64)(team - launch.sharers) * batch.count / (launch.count - launch.sharers));
+}
+
 // step(cluster) runs the cluster's current phase. It is called until every wanted cluster is DONE.
 template <class Step>
 FN void each_cluster(Launch launch, Plan plan, Batch batch, Step step) {
     each_team(launch.count, launch.sharers, [=](i32 team) {
         const Tickets tickets{launch, plan};
         const bool is_solo = team >= launch.sharers;
-        Turn turn{team - launch.sharers, 0};
+        const i32 last = is_solo ? first_cluster_of(launch, batch, team + 1) : I32_MAX;
+        Turn turn{is_solo ? first_cluster_of(launch, batch, team) : 0, 0};
 #pragma unroll 1
-        for (;;) {
+        for (;; turn.slot++) {
             if (!is_solo) {
                 turn = team_share(team_leader() ? tickets.draw(team) : turn);
             }
-            if (turn.slot < 0) {
+            if (turn.slot < 0 || turn.slot == last) {
                 return;
+            }
+            if (is_solo && !launch.wanted[turn.slot]) {
+                continue;
             }
             const bool had_work = Cluster(batch, plan).run(launch, is_solo, turn, step);
-            if (is_solo) {
-                return;
-            }
             team_sync();
-            if (team_leader()) {
+            if (!is_solo && team_leader()) {
                 tickets.end(turn, had_work);
             }
         }
@@ -384,8 +425,16 @@ struct WholeCluster : Batch {
 template <class Body>
 FN void each_whole_cluster(Launch launch, Batch batch, Body body) {
     each_team(launch.count, [=](i32 team) {
-        if (team >= launch.sharers && launch.wanted[team - launch.sharers]) {
-            body(WholeCluster(batch, team - launch.sharers));
+        if (team < launch.sharers) {
+            return;
+        }
+        const i32 last = first_cluster_of(launch, batch, team + 1);
+#pragma unroll 1
+        for (i32 index = first_cluster_of(launch, batch, team); index < last; index++) {
+            if (launch.wanted[index]) {
+                body(WholeCluster(batch, index));
+                team_sync();
+            }
         }
     });
 }

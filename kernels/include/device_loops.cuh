@@ -16,6 +16,13 @@ FN void each_item(i64 count, Body body) {
     }
 }
 
+// body(first, size) on one team for each run of up to BLOCK items, in a kernel of the shape `items`.
+template <class Body>
+FN void each_block(i64 count, Body body) {
+    const i64 first = (i64)blockIdx.x * BLOCK;
+    body((i32)first, (i32)smaller(count - first, (i64)BLOCK));
+}
+
 template <class Body>
 FN void each_team(i64, Body body) {
     body((i32)blockIdx.x);
@@ -51,6 +58,12 @@ FN void team_each(i32 begin, i32 end, Body body) {
     for (i32 i = begin + (i32)threadIdx.x; i < end; i += BLOCK) {
         body(i);
     }
+}
+
+// The same, where no item reads what another writes. That lets the host use vector instructions.
+template <class Body>
+FN void team_each_apart(i32 begin, i32 end, Body body) {
+    team_each(begin, end, body);
 }
 
 // body(i, j) for each i in [begin, end) and each j below `width`.
@@ -273,11 +286,11 @@ FN R team_rows(const i32* indptr, i32 begin, i32 end, Want want, T zero, Term te
 }
 
 // team_rows for all rows of the product of the adjacency matrix with x. Unit weights are not read.
-template <class W, class R, class Finish>
-FN R team_products(const i32* indptr, const i32* indices, const W* weights, bool unit, i32 begin, i32 end, const f64* x,
+template <class W, class X, class R, class Finish>
+FN R team_products(const i32* indptr, const i32* indices, const W* weights, bool unit, i32 begin, i32 end, const X* x,
                    R none, Finish finish) {
     auto term = [=](i32, i32 e) { return unit ? x[indices[e]] : weights[e] * x[indices[e]]; };
-    return team_rows(indptr, begin, end, Every{}, 0.0, term, none, finish);
+    return team_rows(indptr, begin, end, Every{}, X{}, term, none, finish);
 }
 
 // Stable compaction: emit(v, e, rank) for the arcs e of each wanted row v that keep(v, e) accepts.

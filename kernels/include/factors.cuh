@@ -7,7 +7,7 @@
 //
 // Each entry takes its terms in the order of the columns, whichever thread works on it.
 
-// Where the factors have entries. ordering.cu and pattern.cu make it, and gpu_expander/factors/pattern.py explains it.
+// Where the factors have entries. ordering.cu and pattern.cu make it, and gpu_expander/solver/pattern.py explains it.
 // A place is a position in the order of elimination. A cluster has the same range of places as of vertices.
 struct Pattern {
     const i32* order;   // the vertex in each place
@@ -19,30 +19,29 @@ struct Pattern {
     const i32* row_starts;     // by place
     const i32* earlier;        // per entry of a row: the vertex of its column, in the order of their places
     const i32* links;          // and the same entry among the columns
-    const i32* edge_tails;     // per edge: its lower end
-    const i32* edge_arcs;      // its arc from there
+    const i32* edge_arcs;      // per edge: its arc from its lower end
     const i32* edge_entries;   // and its entry among the columns
 };
 
-// N sets of lanes, which lie so far apart in memory.
-template <int N>
+// N sets of lanes, or N numbers, which lie so far apart in memory.
+template <class Value, int N>
 struct Sets {
-    Lanes first;
-    Sets<N - 1> others;
+    Value first;
+    Sets<Value, N - 1> others;
 
-    static FN Sets read(const Lanes* at, i64 apart, f32 times) {
-        return Sets{times * *at, Sets<N - 1>::read(at + (N > 1) * apart, apart, times)};
+    static FN Sets read(const Value* at, i64 apart, f32 times) {
+        return Sets{times * *at, Sets<Value, N - 1>::read(at + (N > 1) * apart, apart, times)};
     }
-    FN void write(Lanes* at, i64 apart) const {
+    FN void write(Value* at, i64 apart) const {
         *at = first;
         others.write(at + (N > 1) * apart, apart);
     }
     FN Sets operator+(const Sets& more) const { return Sets{first + more.first, others + more.others}; }
 };
-template <>
-struct Sets<0> {
-    static FN Sets read(const Lanes*, i64, f32) { return Sets{}; }
-    FN void write(Lanes*, i64) const {}
+template <class Value>
+struct Sets<Value, 0> {
+    static FN Sets read(const Value*, i64, f32) { return Sets{}; }
+    FN void write(Value*, i64) const {}
     FN Sets operator+(const Sets&) const { return Sets{}; }
 };
 
@@ -77,16 +76,18 @@ struct Factor {
     }
 
     // Factors the network with conductance(arc) on each edge and leak(v) at each vertex. `leaks` and `slots` are
-    // scratch memory, per vertex.
+    // scratch memory, per vertex. A costly factor takes several launches, each with one piece of its levels.
     template <class Conductance, class Leak>
-    FN void make(Conductance conductance, Leak leak, f64* leaks, i32* slots) const {
-        team_each(pattern.column_starts[cluster.begin], pattern.column_starts[cluster.end],
-                  [&](i32 q) { fractions[q] = 0; });
-        team_sync();
-        team_each(cluster.first_edge(), cluster.last_edge(),
-                  [&](i32 edge) { fractions[pattern.edge_entries[edge]] = conductance(pattern.edge_arcs[edge]); });
-        team_sync();
-        for (i32 level = 0; level < depth(); level++) {
+    FN void make(Conductance conductance, Leak leak, f64* leaks, i32* slots, i32 piece, i32 pieces) const {
+        if (piece == 0) {
+            team_each(pattern.column_starts[cluster.begin], pattern.column_starts[cluster.end],
+                      [&](i32 q) { fractions[q] = 0; });
+            team_sync();
+            team_each(cluster.first_edge(), cluster.last_edge(),
+                      [&](i32 edge) { fractions[pattern.edge_entries[edge]] = conductance(pattern.edge_arcs[edge]); });
+            team_sync();
+        }
+        for (i32 level = depth() * piece / pieces; level < depth() * (piece + 1) / pieces; level++) {
             inherit(level_begin(level), level_end(level), slots);
             team_sync();
             team_each(level_begin(level), level_end(level), [&](i32 place) {
@@ -102,17 +103,13 @@ struct Factor {
         }
     }
 
-    // Factors a Laplacian for the searches. A millionth of the supplies leaks, so rounding errors have somewhere to go.
-    FN void make_laplacian(const f32* conductances, const f32* supplies, f64* leaks, i32* slots) const {
-        make([=](i32 e) { return (f64)conductances[e]; }, [=](i32 v) { return 1e-6 * supplies[v]; }, leaks, slots);
-    }
-
-    // Turns currents into potentials, in place. x has so many sets of lanes, each for all of the cluster's vertices.
+    // Turns currents into potentials, in place. x has so many sets, each for all of the cluster's vertices.
     // The last vertex is held at zero.
     // A device gives each set its own threads. The host takes a few at a time, and reads the factor once for those.
-    FN void solve(Lanes* x, i32 sets) const {
+    template <class Value>
+    FN void solve(Value* x, i32 sets) const {
         i32 done = 0;
-        if constexpr (!ON_DEVICE) {
+        if constexpr (!ON_DEVICE && sizeof(Value) == sizeof(Lanes)) {
             for (; done + 4 <= sets; done += 4) {
                 solve_groups<4>(x + done * cluster.size(), 1);
             }
@@ -127,13 +124,15 @@ struct Factor {
 
 private:
     // Solves for groups of N sets: forward through the levels by rows, and back by columns.
-    template <int N>
-    FN void solve_groups(Lanes* x, i32 groups) const {
+    template <int N, class Value>
+    FN void solve_groups(Value* x, i32 groups) const {
         const i64 size = cluster.size();
         auto first_of = [=, begin = cluster.begin](i32 v, i32 group) { return x + (N * group * size + (v - begin)); };
         for (i32 level = 1; level < depth(); level++) {
             team_pairs(level_begin(level), level_end(level), groups, [&](i32 place, i32 group) {
-                auto term = [&](i32 u, f64 fraction) { return Sets<N>::read(first_of(u, group), size, (f32)fraction); };
+                auto term = [&](i32 u, f64 fraction) {
+                    return Sets<Value, N>::read(first_of(u, group), size, (f32)fraction);
+                };
                 const i32 v = pattern.order[place];
                 over_row(place, term(v, 1), term).write(first_of(v, group), size);
             });
@@ -141,7 +140,9 @@ private:
         }
         for (i32 level = depth() - 1; level >= 0; level--) {
             team_pairs(level_begin(level), level_end(level), groups, [&](i32 place, i32 group) {
-                auto term = [&](i32 u, f64 fraction) { return Sets<N>::read(first_of(u, group), size, (f32)fraction); };
+                auto term = [&](i32 u, f64 fraction) {
+                    return Sets<Value, N>::read(first_of(u, group), size, (f32)fraction);
+                };
                 const i32 v = pattern.order[place];
                 const f32 inverse = pivots[v] > 1e-30 && place < cluster.end - 1 ? 1 / (f32)pivots[v] : 0.0f;
                 over_column(place, term(v, inverse), term).write(first_of(v, group), size);

@@ -28,6 +28,12 @@ FN void each_item(i64 count, Body body) {
 }
 
 template <class Body>
+FN void each_block(i64 count, Body body) {
+    in_parallel((count + BLOCK - 1) / BLOCK, 0, PARALLEL_WORK / BLOCK,
+                [=](i64 block) { body((i32)(block * BLOCK), (i32)smaller(count - block * BLOCK, (i64)BLOCK)); });
+}
+
+template <class Body>
 FN void each_team(i64 count, i32 long_jobs, Body body) {
     in_parallel(count, long_jobs, 1 + count / 1024, [=](i64 team) { body((i32)team); });
 }
@@ -50,6 +56,13 @@ FN void each_entry(i64 count, i32 rows, const i32* indptr, Body body) {
 
 template <class Body>
 FN void team_each(i32 begin, i32 end, Body body) {
+    for (i32 i = begin; i < end; i++) {
+        body(i);
+    }
+}
+template <class Body>
+FN void team_each_apart(i32 begin, i32 end, Body body) {
+    APART
     for (i32 i = begin; i < end; i++) {
         body(i);
     }
@@ -192,13 +205,43 @@ FN void team_deal(const i32* indptr, i32 begin, i32 end, Key key, i32* cursors, 
     }
 }
 
+// The sum of term(e) over a row of more than THREAD_ROW arcs. With the width fixed, a warp's lanes stay in registers.
+template <class X, class Term>
+FN X long_row_sum(i32 first, i32 last, X zero, Term term) {
+    if (last - first > WARP_ROW) {
+        return team_sum(first, last, zero, term);
+    }
+    X of[WARP];
+    APART
+    for (i32 i = 0; i < WARP; i++) {
+        of[i] = zero + term(first + i);
+    }
+    for (first += WARP; first + WARP <= last; first += WARP) {
+        APART
+        for (i32 i = 0; i < WARP; i++) {
+            of[i] = of[i] + term(first + i);
+        }
+    }
+    for (i32 i = 0; first + i < last; i++) {
+        of[i] = of[i] + term(first + i);
+    }
+#pragma GCC unroll 5
+    for (i32 stride = WARP / 2; stride > 0; stride /= 2) {
+        APART
+        for (i32 i = 0; i < stride; i++) {
+            of[i] = of[i] + of[i + stride];
+        }
+    }
+    return of[0];
+}
+
 template <class T, class Term>
 FLATTEN FN T row_sum(const i32* indptr, i32 v, T zero, Term term) {
     const i32 first = indptr[v];
     const i32 last = indptr[v + 1];
     auto of_row = [&](i32 e) { return term(v, e); };
     if (ROUNDS<T> && SELDOM(last - first > THREAD_ROW)) {
-        return lane_sum(last - first <= WARP_ROW ? WARP : BLOCK, first, last, zero, of_row);
+        return long_row_sum(first, last, zero, of_row);
     }
     for (i32 e = first; e < last; e++) {
         zero = zero + term(v, e);
@@ -246,60 +289,34 @@ FN R team_rows(const i32* indptr, i32 begin, i32 end, Want want, T zero, Term te
 // Whether a sample of these rows' neighbours lies outside a core's cache. Short rows then stall on each miss, unless
 // the neighbours are asked for PREFETCH_ARCS ahead.
 constexpr int PREFETCH_ARCS = 48;
-constexpr int NEAR_VERTICES = 1 << 17;
-FN bool reads_far(const i32* indptr, const i32* indices, i32 begin, i32 end) {
+constexpr int NEAR_BYTES = 1 << 20;
+FN bool reads_far(const i32* indptr, const i32* indices, i32 begin, i32 end, i32 nearby) {
     const i32 first = indptr[begin];
     const i32 stride = (indptr[end] - first) / 8;
     i32 distant = 0;
     for (i32 i = 0; i < 8 && stride; i++) {
         const i32 u = indices[first + i * stride];
-        distant += u < begin - NEAR_VERTICES || u - NEAR_VERTICES > end;
+        distant += u < begin - nearby || u - nearby > end;
     }
     return distant >= 3;
 }
 
-// The sum of term(e) over a row of more than THREAD_ROW arcs. With the width fixed, a warp's lanes stay in registers.
-template <class Term>
-FN f64 long_row_sum(i32 first, i32 last, Term term) {
-    if (last - first > WARP_ROW) {
-        return team_sum(first, last, 0.0, term);
-    }
-    f64 of[WARP] = {};
-    for (; first + WARP <= last; first += WARP) {
-        APART
-        for (i32 i = 0; i < WARP; i++) {
-            of[i] += term(first + i);
-        }
-    }
-    for (i32 i = 0; first + i < last; i++) {
-        of[i] += term(first + i);
-    }
-#pragma GCC unroll 5
-    for (i32 stride = WARP / 2; stride > 0; stride /= 2) {
-        APART
-        for (i32 i = 0; i < stride; i++) {
-            of[i] += of[i + stride];
-        }
-    }
-    return of[0];
-}
-
 // sums = these rows of the product of the adjacency matrix with x. Most of a run's time is spent here.
-template <class W>
+template <class W, class X>
 NO_INLINE static void multiply_rows(const i32* indptr, const i32* indices, const W* weights, bool unit, i32 begin,
-                                    i32 end, const f64* x, f64* sums) {
+                                    i32 end, const X* x, X* sums) {
     auto multiply = [&](auto term) {
         for (i64 v = begin, first = indptr[begin]; v < end; v++) {
             const i64 last = indptr[v + 1];
-            f64 sum = 0;
+            X sum{};
             if (SELDOM(last - first > THREAD_ROW)) {
-                sum = long_row_sum((i32)first, (i32)last, term);
+                sum = long_row_sum((i32)first, (i32)last, X{}, term);
             } else {
                 for (; first + 2 <= last; first += 2) {
                     sum = (sum + term(first)) + term(first + 1);
                 }
                 if (first < last) {
-                    sum += term(first);
+                    sum = sum + term(first);
                 }
             }
             sums[v - begin] = sum;
@@ -307,7 +324,7 @@ NO_INLINE static void multiply_rows(const i32* indptr, const i32* indices, const
         }
     };
     const i64 last = indptr[end] - 1;
-    if (reads_far(indptr, indices, begin, end)) {
+    if (reads_far(indptr, indices, begin, end, NEAR_BYTES / sizeof(X))) {
         multiply([=](i64 e) {
             prefetch(x + indices[smaller(e + PREFETCH_ARCS, last)]);
             return unit ? x[indices[e]] : weights[e] * x[indices[e]];
@@ -319,10 +336,10 @@ NO_INLINE static void multiply_rows(const i32* indptr, const i32* indices, const
     }
 }
 
-template <class W, class R, class Finish>
-FN R team_products(const i32* indptr, const i32* indices, const W* weights, bool unit, i32 begin, i32 end, const f64* x,
+template <class W, class X, class R, class Finish>
+FN R team_products(const i32* indptr, const i32* indices, const W* weights, bool unit, i32 begin, i32 end, const X* x,
                    R none, Finish finish) {
-    f64 sums[BLOCK];
+    X sums[BLOCK];
     auto prepare = [&](i32 base, i32 size) {
         multiply_rows(indptr, indices, weights, unit, base, base + size, x, sums);
     };

@@ -51,6 +51,7 @@ FN Lanes magnitudes(const Lanes& a) {
 FN Lanes all_lanes(f32 value) {
     return lanes_of([=](int) { return value; });
 }
+FN Lanes operator+(const Lanes& a, f32 b) { return a + all_lanes(b); }
 FN Lanes quotient(Lanes a, Lanes b) {
     return lanes_of([&](int k) { return b.of[k] > 0 ? a.of[k] / b.of[k] : 0.0f; });
 }
@@ -81,17 +82,26 @@ FN Lanes lane_noise(u64 counter, u64 salt) {
     return lanes_of([&](int k) { return (f32)(i32)(bits >> 8 * k & 255) / 255 - 0.5f; });
 }
 
-// Two sums for each of the eight vectors, and one for all together.
+// With these, one text serves both a set of lanes and a single problem.
+FN f32 magnitudes(f32 a) { return fabsf(a); }
+FN Lanes all_lanes(const Lanes& lanes) { return lanes; }
+FN Lanes like(const Lanes&, const Lanes& lanes) { return lanes; }
+FN f32 like(f32, const Lanes& lanes) { return lanes.of[0]; }
+
+// Two sums for each vector, and two for all together.
+template <class Value, class Real>
 struct Moments {
-    Lanes first;
-    Lanes second;
-    f32 third;
+    Value first;
+    Value second;
+    Real third;
+    Real fourth;
+
+    FN Moments operator+(const Moments& more) const {
+        return Moments{first + more.first, second + more.second, third + more.third, fourth + more.fourth};
+    }
 };
-FN Moments operator+(const Moments& a, const Moments& b) {
-    return Moments{a.first + b.first, a.second + b.second, a.third + b.third};
-}
-template <>
-constexpr bool ROUNDS<Moments> = true;
+template <class Value, class Real>
+constexpr bool ROUNDS<Moments<Value, Real>> = true;
 
 // A non-negative number in single precision. Subnormals would slow the host down, so they become zero.
 FN f32 to_single(f64 value) { return value < 1.2e-38 ? 0.0f : (f32)value; }

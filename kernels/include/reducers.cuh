@@ -60,6 +60,8 @@ FN Best nobody() { return Best{-infinity(), -1}; }
 template <class T>
 constexpr bool ROUNDS = false;
 template <>
+constexpr bool ROUNDS<f32> = true;
+template <>
 constexpr bool ROUNDS<f64> = true;
 template <int N>
 constexpr bool ROUNDS<Sums<N>> = true;

@@ -27,3 +27,9 @@ FN void each_prefix(Runs runs, Term term, Visit visit) {
         team_prefixes(begin, end, carry, term, Nothing{}, quietly(visit));
     });
 }
+
+// The highest of so many counts, for every thread of a team.
+template <class Count>
+FN i64 team_most(i32 length, Count count) {
+    return -(i64)team_sum(0, length, Least{0}, [&](i32 i) { return Least{-(f64)count(i)}; }).value;
+}

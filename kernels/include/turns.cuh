@@ -10,7 +10,7 @@
 
 // What differs from one launch to the next.
 struct Launch {
-    i64 count;         // of teams: first those that take turns, and then one for each cluster
+    i64 count;         // of teams: first those that take turns, and then those that each take a run of clusters
     i32 sharers;       // how many teams take turns
     i32 is_resumed;    // whether an earlier launch has begun this step
     i32 stride;        // the most phases that a cluster takes in this launch

@@ -16,29 +16,6 @@ void write_flows(Matrix matrix, const f64* potentials, const i32* parent, const 
     });
 }
 
-// Sets the conductances for a round of electrical flows. They start as the weights, in units of the mean weight.
-struct Easing {
-    i32 first;
-    const f64* loads;
-    f64 ease;         // later, an edge whose load is more than this times its weight loses conductance
-    f64 most_strain;  // by up to the square of this factor
-    f32* conductances;
-
-    FN void set(Cluster& cluster) const {
-        auto of_arc = [&](i32, i32 e) {
-            const f64 strain = smaller(most_strain, larger(1.0, loads[e] / cluster.weight(e) / ease));
-            conductances[e] =
-                to_single(first ? cluster.weight(e) * cluster.per_weight() : conductances[e] / (strain * strain));
-        };
-        cluster.arcs(Every{}, of_arc, DONE);
-    }
-};
-
-KERNEL(clusters, 1)
-void set_conductances(Launch launch, Plan plan, Batch batch, Easing step) {
-    each_cluster(launch, plan, batch, [=](Cluster& cluster) { step.set(cluster); });
-}
-
 // out[cluster] = the highest flow over weight of its arcs. A NaN counts as infinity.
 KERNEL(clusters, 1)
 void find_congestion(Launch launch, Plan plan, Batch batch, const f64* flows, f64* out) {

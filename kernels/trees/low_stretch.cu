@@ -4,7 +4,9 @@
 // ends and ties go to the lowest neighbour, so the picks close no cycle longer than two.
 struct Partnering {
     const f64* masses;
+    i32 only_free;  // whether the vertices with demand pick none
     f64 jitter;
+    const i32* ids;
     i64 salt;
     i32* arcs;     // each vertex's pick; -1 in an empty row, and at the higher end of a mutual pick
     i32* anchors;  // the lowest vertex of the tree that the picks put it in
@@ -27,12 +29,13 @@ struct Partnering {
     FN void pick(Cluster& cluster) const {
         auto of_arc = [&](i32 v, i32 e) {
             const i32 u = cluster.indices[e];
-            return Best{cluster.weight(e) * (appeal[u] * appeal[v]) * (1.0 + jitter * unit_noise(pair_key(u, v), salt)),
+            return Best{cluster.weight(e) * (appeal[u] * appeal[v]) *
+                            (1.0 + jitter * unit_noise(pair_key(ids[u], ids[v]), salt)),
                         e};
         };
         auto of_row = [&](i32 v, Best best) {
-            arcs[v] = (i32)best.id;
-            partners[v] = best.id < 0 ? v : cluster.indices[best.id];
+            arcs[v] = only_free && cluster.demands[v] > 0 ? -1 : (i32)best.id;
+            partners[v] = arcs[v] < 0 ? v : cluster.indices[arcs[v]];
         };
         cluster.rows(Every{}, nobody(), of_arc, of_row, LINK);
     }

@@ -13,6 +13,12 @@ void raise_leverage(Matrix matrix, const i32* groups, const f64* inverses, f64* 
     });
 }
 
+// draws[e] is uniform on [0, 1), and a function of the salt and of the ids of the edge's ends.
+KERNEL(arcs)
+void draw_on_edges(Matrix matrix, const i32* ids, i64 salt, f64* draws) {
+    each_arc(matrix, [=](i32 v, i32 e) { draws[e] = unit_noise(pair_key(ids[v], ids[matrix.indices[e]]), salt); });
+}
+
 // out = A x, for the weighted adjacency matrix A.
 KERNEL(clusters, 1)
 void multiply_adjacency(Launch launch, Plan plan, Batch batch, const f64* x, f64* out) {

@@ -199,7 +199,7 @@ def test_balanced_cut_prune_on_planted_graphs(backend, size):
 
 def test_balanced_cut_prune_admits_when_it_has_neither(backend):
     """The grid's sparsity is 0.056, which no certificate here comes so near, and its balanced cuts are no sparser."""
-    result = gx.balanced_cut_prune(graphs.grid(10), 0.053, max_alpha=1, backend=backend)
+    result = gx.balanced_cut_prune(graphs.grid(10), 0.0552, max_alpha=1, backend=backend)
     assert (result.outcome, result.bound) == ("undecided", None)
     assert result.alpha > 1
 

@@ -39,7 +39,7 @@ def test_a_cluster_that_hangs_by_a_thread_shows(backend):
 def test_a_result_brings_its_demands_its_bounds_and_its_names(native, tune):
     edges = [(f"v{u}", f"v{v}") for u, v in zip(*sp.triu(graphs.grid(30)).nonzero(), strict=True)]
     result = gx.decompose(edges, 0.06, "unit", native, effort="thorough")
-    tune(CUT_AIM=0.3)
+    tune(SPARE=9)
     table = gx.cluster_table(edges[::-1], result)
     assert table["demand"].tolist() == table["size"].tolist() == np.bincount(result.labels).tolist()
     assert (table["bound"] >= result.bounds).all()

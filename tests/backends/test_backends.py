@@ -105,9 +105,9 @@ def loaded(fake):
 
 
 def test_a_short_cubin_in_the_cache_is_never_used(loaded, tmp_path):
-    whole = cubin_of(kernel_source("lanczos"))
+    whole = cubin_of(kernel_source("certificates/lanczos"))
     backends.get_backend("cuda")
-    (path,) = (tmp_path / "gpu_expander").glob("*-lanczos-*")
+    (path,) = (tmp_path / "gpu_expander").glob("*lanczos-*")
     path.write_bytes(hashlib.sha256(whole[:-1]).digest() + whole[:-1])
     loading.kernels_of.cache_clear()
     backends.get_backend("cuda")
@@ -156,7 +156,7 @@ def test_rare_kernels_are_compiled_at_their_first_launch(loaded):
     kernels = backends.get_backend("cuda").kernels
     assert len(loaded) == len(loading.usual_units()) < len(units())
     del loaded[:]
-    assert kernels["drain_demands"] is kernels["drain_demands"]
+    assert kernels["set_flows"] is kernels["set_flows"]
     assert {image for _, image in loaded} == {cubin_of(kernel_source(unit)) for unit in loading.RARE_UNITS[0]}
     assert {unit for group in loading.RARE_UNITS for unit in group} < set(units())
 
@@ -237,7 +237,7 @@ def test_a_virtual_architecture_gives_ptx(compiler, monkeypatch):
 
 
 def test_a_failed_compile_fails_the_doctor(compiler, monkeypatch, capsys):
-    monkeypatch.setattr(nvrtc, "kernel_source", lambda unit: kernel_source("schedule") + "\nnot C++\n")
+    monkeypatch.setattr(nvrtc, "kernel_source", lambda unit: kernel_source("engine/schedule") + "\nnot C++\n")
     assert main(["doctor", "--compile", "sm_90"]) == 4
     assert "could not compile" in capsys.readouterr().err
 

@@ -14,9 +14,9 @@ from gpu_expander.backends.compiled import c_type
 from gpu_expander.backends.declarations import declarations, signatures
 from gpu_expander.backends.source import kernel_source
 from gpu_expander.backends.twins import TWINS
-from gpu_expander.certificates.modes import Modes
 from gpu_expander.cli import diagnostics
 from gpu_expander.graphs.problem import posed
+from gpu_expander.solver.network import Network
 
 from ..support import graphs
 from ..support.batches import host
@@ -78,26 +78,27 @@ def test_the_twin_check_notices_a_wrong_kernel(native, monkeypatch, kernel):
 def test_every_backend_flushes_single_precision_subnormals(backend):
     matrix = graphs.from_pairs(3, [0, 1], [1, 2], [1.0, 1e-40])
     with posed(matrix, None, backend, 0) as problem:
-        conductances = Modes(problem.batch, problem.be.xp.ones(1, "float64")).rest
+        conductances = Network.of(problem.batch).weights
     assert host(conductances).tolist() == [2, 2, 0, 0]
 
 
 def test_launches_are_checked(backend):
     be = get_backend(backend)
     out = be.xp.zeros(8, "float64")
+    usual = {"length": 8, "span": 1, "values": be.xp.ones(8, "float64"), "out": out}
     for count, own, error, message in [
-        (8, {"salt": 1}, TypeError, "fill_noise takes salt, out, not salt"),
-        (8, {"seed": 1, "out": out}, TypeError, "takes salt, out, not seed, out"),
-        (8, {"salt": 1, "out": out.astype("float32")}, TypeError, "out of fill_noise must hold float64"),
-        (4, {"salt": 1, "out": out[::2]}, TypeError, "contiguous"),
-        (8, {"salt": 1, "out": [0.0] * 8}, TypeError, "must be an array"),
-        (8, {"salt": 1.5, "out": out}, TypeError, "must be an integer"),
-        (8, {"salt": 2**63, "out": out}, TypeError, "does not fit int64"),
-        (2**31, {"salt": 1, "out": out}, OverflowError, "kernels take 0 to"),
+        (8, {"span": 1}, TypeError, "sum_runs takes length, span, values, out, not span"),
+        (8, usual | {"seed": 1}, TypeError, "not length, span, values, out, seed"),
+        (8, usual | {"out": out.astype("float32")}, TypeError, "out of sum_runs must hold float64"),
+        (4, usual | {"out": out[::2]}, TypeError, "contiguous"),
+        (8, usual | {"out": [0.0] * 8}, TypeError, "must be an array"),
+        (8, usual | {"span": 1.5}, TypeError, "must be an integer"),
+        (8, usual | {"span": 2**63}, TypeError, "does not fit int"),
+        (2**31, usual, OverflowError, "kernels take 0 to"),
     ]:
         with pytest.raises(error, match=message):
-            be.run("fill_noise", count, **own)
+            be.run("sum_runs", count, **own)
     with pytest.raises(TypeError, match="wanted of Launch must hold bool"):
         be.bind("Launch", count=1, sharers=0, is_resumed=0, stride=1, wanted=out)
-    be.run("fill_noise", 0, salt=1, out=out)
+    be.run("sum_runs", 0, **usual)
     assert not host(out).any()

@@ -10,15 +10,15 @@ import scipy.sparse as sp
 import gpu_expander as gx
 from gpu_expander.certificates.centre import Centre
 from gpu_expander.certificates.confirmation import confirm
-from gpu_expander.certificates.lanczos import Status, lanczos_test
-from gpu_expander.certificates.modes import FactoredModes, Modes, find_centres
-from gpu_expander.factors.pattern import Pattern
+from gpu_expander.certificates.sinks import solved_modes
+from gpu_expander.solver.pattern import Pattern
+from gpu_expander.spectral.modes import Modes
 from gpu_expander.verification import proofs
 from gpu_expander.verification.centres import centre_masses
 from gpu_expander.verification.cluster import Cluster
 
 from ..support import graphs
-from ..support.batches import at_sparsity, cholesky_test, connected_cases, each, host, stacked
+from ..support.batches import at_sparsity, cholesky_test, connected_cases, each, host, lanczos, stacked, verdict_on
 from ..support.oracles import centred_threshold, second_eigenvalue
 
 
@@ -32,8 +32,7 @@ def verdicts(cases, centres, backend, monkeypatch):
     """A row for each of the six forms of the test: whether it passes each case at phi = 1."""
     with stacked(cases, backend) as (batch, run):
         centre = Centre.checked(batch, batch.be.asarray(np.concatenate(centres)))
-        status = lanczos_test(batch, each(batch, 1.0), batch.be.xp.zeros(batch.n, "float64"), run, centre)
-        rows = [host(cholesky_test(batch, 1.0, centre)), host(status) == Status.PROVEN]
+        rows = [host(cholesky_test(batch, 1.0, centre)), lanczos(batch, 1.0, run, centre)[0]]
         rows.append(host(confirm(batch, each(batch, 1.0), 1 << 30, centre)))
     clusters = [Cluster(*case) for case in cases]
     masses = list(map(centre_masses, clusters, centres))
@@ -82,14 +81,18 @@ def test_an_unsound_centre_proves_nothing(backend, monkeypatch, centre):
 @pytest.mark.parametrize(("sparsity", "least", "most"), [(1 - 1e-9, 0, 0), (1.8, 0.5, 1)])
 @pytest.mark.parametrize("is_factored", [False, True])
 def test_the_search_proves_only_what_is_true(backend, size, is_factored, sparsity, least, most):
-    with stacked(at_sparsity(connected_cases(21, size(200, 8), 3, 14), sparsity), backend) as (batch, _):
-        phis = each(batch, 1.0)
-        modes = FactoredModes(Pattern.of(batch, 100), phis) if is_factored else Modes(batch, phis)
-        hopeful = host(find_centres(batch, modes).wanted)
+    with stacked(at_sparsity(connected_cases(21, size(200, 8), 3, 14), sparsity), backend) as (batch, run):
+        phis, pattern = each(batch, 1.0), Pattern.of(batch, 100)
+        verdict = verdict_on(batch, 1.0, run)
+        modes = solved_modes(verdict, pattern.batch, pattern) if is_factored else Modes.of(batch, phis, run)
+        modes.spread_centres(batch)
+        for _ in range(3):
+            modes.move_centres(batch, phis, 2)
+            modes.search(batch, phis, 2)
         proven = host(cholesky_test(batch, 1.0, Centre.checked(batch, modes.centres)))
         sums = host(batch.sum(modes.centres))
-    assert least <= (proven & hopeful).mean() <= proven.mean() <= most
-    assert sums[hopeful] == pytest.approx(1)
+    assert least <= proven.mean() <= most
+    assert sums[proven] == pytest.approx(1)
 
 
 def with_whiskers(core):

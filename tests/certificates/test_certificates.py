@@ -8,11 +8,11 @@ import scipy.sparse as sp
 
 import gpu_expander as gx
 from gpu_expander.certificates.enumeration import exact_bounds
-from gpu_expander.certificates.lanczos import Status, lanczos_test
 from gpu_expander.certificates.tree import lightest_edge_bounds, tree_bounds
+from gpu_expander.engine.formula import evaluate
 
 from ..support import graphs
-from ..support.batches import cholesky_test, connected_cases, each, host, stacked
+from ..support.batches import cholesky_test, connected_cases, host, lanczos, stacked
 from ..support.oracles import check_result, laplacian, second_eigenvalue, true_sparsity
 
 
@@ -56,8 +56,8 @@ def test_exact_and_tree_bounds(backend, size):
     cases = connected_cases(3, size(500, 25), 2, 13)
     truths = np.array([true_sparsity(*case) for case in cases])
     with stacked(cases, backend) as (batch, _):
-        exact = host(exact_bounds(batch, batch.per_vertex()))
-        tree, floor = host(tree_bounds(batch)[0]), host(lightest_edge_bounds(batch))
+        exact = host(evaluate(batch.be, exact_bounds(batch, batch.per_vertex())))
+        tree, floor = (host(evaluate(batch.be, each)) for each in (tree_bounds(batch)[0], lightest_edge_bounds(batch)))
     is_tree = np.array([matrix.nnz == 2 * len(demands) - 2 for matrix, demands in cases])
     assert is_tree.any()
     assert (exact <= truths).all()
@@ -82,29 +82,25 @@ def test_cholesky_against_dense_eigenvalues(backend, size, factor, least, most):
 @pytest.mark.parametrize("tiled", [False, True])
 @pytest.mark.parametrize(("factor", "least", "most"), [(1.001, 0, 0), (0.9, 0.7, 1)])
 def test_lanczos_against_dense_eigenvalues(backend, size, tune, tiled, factor, least, most):
-    tune(LANCZOS_STEPS=(60, size(600, 100)))
     tune(SOLO_WORK=0)
     tune(TILE_WORK=100 if tiled else 10**6)
     cases = at_threshold(connected_cases(5, size(400, 4), 3, size(120, 24)), factor)
     with stacked(cases, backend) as (batch, run):
-        witness = batch.be.xp.zeros(batch.n, "float64")
-        status, witness = host(lanczos_test(batch, each(batch, 0.5), witness, run)), host(witness)
-    assert least <= (status == Status.PROVEN).mean() <= most
-    assert factor > 1 or not (status == Status.REFUTED).any()
-    vectors = np.split(witness, np.cumsum([len(demands) for _, demands in cases]))
+        passed, witness = lanczos(batch, 0.5, run, steps=size(600, 100))
+    assert least <= passed.mean() <= most
+    vectors = np.split(witness.astype(float), np.cumsum([len(demands) for _, demands in cases]))
     refuting = [
         x @ laplacian(matrix) @ x < 1.001 * demands @ (x - demands @ x / demands.sum()) ** 2
-        for (matrix, demands), x, fate in zip(cases, vectors, status, strict=False)
-        if fate == Status.REFUTED
+        for (matrix, demands), x in zip(cases, vectors, strict=False)
     ]
     assert factor < 1 or np.mean(refuting) > 0.9
 
 
 def test_a_cluster_that_runs_out_of_steps_is_split(backend, tune):
-    tune(USUAL_BUDGET=3)
+    tune(USUAL_FACTORING=3)
     matrix = graphs.regular(120, 6)
     assert gx.decompose(matrix, 0.05, backend=backend).certificates.tolist() == ["lanczos"]
-    tune(LANCZOS_STEPS=(2, 2))
+    tune(ITERATION_STEPS=0.4)
     result = gx.decompose(matrix, 0.05, backend=backend)
     assert "lanczos" not in result.certificates
     assert result.num_clusters > 1
@@ -115,4 +111,4 @@ def test_a_cluster_that_runs_out_of_steps_is_split(backend, tune):
 def test_nan_and_overflow_prove_nothing(backend, phi):
     with stacked([(graphs.clique(20), np.full(20, 1e10))], backend) as (batch, run):
         assert not host(cholesky_test(batch, phi)).any()
-        assert host(lanczos_test(batch, each(batch, phi), batch.be.xp.zeros(20, "float64"), run)) != Status.PROVEN
+        assert not lanczos(batch, phi, run)[0].any()

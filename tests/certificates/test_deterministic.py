@@ -7,7 +7,6 @@ import pytest
 
 import gpu_expander as gx
 from gpu_expander.certificates import confirmation, wide
-from gpu_expander.certificates.lanczos import Status
 from gpu_expander.cli.main import main
 from gpu_expander.verification.inertia import has_one_negative
 from gpu_expander.verification.proofs import SpectralTest
@@ -56,9 +55,9 @@ def test_the_factorisation_has_the_last_word(native, monkeypatch):
     """Here Lanczos has its one chance in a billion, and passes two expanders that hang together by one edge."""
     matrix = graphs.chained([graphs.regular(700, 8)] * 2)[0]
 
-    def pass_all(batch, phi, witness, run, centre):
-        run.random_tests += int(batch.wanted.sum())
-        return np.where(batch.wanted, Status.PROVEN, 0)
+    def pass_all(batch, phis, centre, steps, run, witness):
+        run.accounts.random_tests += int(batch.wanted.sum())
+        return batch.wanted.copy()
 
     monkeypatch.setattr(wide, "lanczos_test", pass_all)
     monkeypatch.setattr(SpectralTest, "_lanczos", lambda *_: True)

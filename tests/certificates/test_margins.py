@@ -5,12 +5,11 @@ import pytest
 import scipy.sparse as sp
 
 from gpu_expander.backends.twins.common import mix, unit_noise
-from gpu_expander.certificates.lanczos import Status, lanczos_test
 from gpu_expander.verification.cluster import Cluster
 from gpu_expander.verification.proofs import SpectralTest
 
 from ..support import graphs
-from ..support.batches import cholesky_test, each, stacked
+from ..support.batches import cholesky_test, lanczos, stacked
 
 
 @pytest.mark.parametrize("n", [20, 200])
@@ -20,7 +19,7 @@ def test_rounding_cannot_prove_a_phi_just_above_the_threshold(backend, n):
     with stacked([(graphs.clique(n), demands)], backend) as (batch, run):
         for phi in 0.5 + np.arange(1, 13) / 1e5:
             assert n > 80 or not bool(cholesky_test(batch, phi)[0])
-            assert int(lanczos_test(batch, each(batch, phi), batch.be.xp.zeros(n, "float64"), run)[0]) != Status.PROVEN
+            assert not lanczos(batch, phi, run)[0].any()
             assert not SpectralTest(0).passes(Cluster(graphs.clique(n), demands), phi)
 
 
@@ -46,13 +45,29 @@ def hidden_cut(start):
     return sp.block_array([[block, light], [light, block]]).tocsr()[places][:, places].sorted_indices()
 
 
-def test_lanczos_finds_a_cut_that_its_start_vector_nearly_misses(backend):
-    matrix = hidden_cut(2 * unit_noise(np.arange(1024), mix(np.array([0.001]).view(np.uint64), 12345)) - 1)
-    with stacked([(matrix, np.full(1024, 9.0))], backend) as (batch, run):
-        run.salt = lambda: 12345
-        assert (
-            int(lanczos_test(batch, each(batch, 0.001), batch.be.xp.zeros(1024, "float64"), run)[0]) == Status.REFUTED
-        )
+def salt_that_hides(matrix, demand, phi, signs):
+    """One for which the test's start vector has a product of 1e-7 to 1e-5 with these signs, at length 1."""
+
+    def bits(values):
+        return np.array(values, float, ndmin=1).view(np.uint64)
+
+    ids, salts = np.arange(len(signs)), np.arange(100_000, dtype=np.uint64)
+    arcs = np.add.reduceat(mix(matrix.indices, bits(matrix.data)), matrix.indptr[:-1])
+    rows = mix(mix(arcs, mix(ids, bits(demand))), bits(demand)).sum(keepdims=True)
+    starts = 2 * unit_noise(ids, mix(rows, mix(bits(phi), salts))[:, None]) - 1
+    overlaps = np.abs(starts @ signs) / np.sqrt(len(signs))
+    return int(np.flatnonzero((overlaps > 1e-7) & (overlaps < 1e-5))[0])
+
+
+def test_lanczos_finds_a_cut_that_its_start_vector_nearly_misses(backend, tune):
+    block, light = graphs.hypercube(4), 1e-5 * sp.eye_array(16)
+    matrix = sp.block_array([[block, light], [light, block]]).tocsr().sorted_indices()
+    salt = salt_that_hides(matrix, 4.0, 0.001, np.repeat([1, -1], 16))
+    with stacked([(matrix, np.full(32, 4.0))], backend) as (batch, run):
+        run.salt = lambda purpose: salt
+        assert not lanczos(batch, 0.001, run)[0].any()
+        tune(FAILURE_PROBABILITY=1e-3)
+        assert lanczos(batch, 0.001, run)[0].all()
 
 
 def test_the_verifier_finds_a_cut_that_its_start_vector_nearly_misses():

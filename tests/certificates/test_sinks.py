@@ -8,24 +8,30 @@ import pytest
 import scipy.sparse as sp
 
 import gpu_expander as gx
-from gpu_expander.certificates.modes import FactoredModes
-from gpu_expander.certificates.sinks import search_sinks, sets_of_sinks, sink_bounds
-from gpu_expander.engine.run import Budget
-from gpu_expander.factors.pattern import Pattern
+from gpu_expander.certificates.costs import sets_for, sinks_needed
+from gpu_expander.certificates.sinks import SINK_ROUNDS, Search, sink_bounds, solved_modes
+from gpu_expander.engine.formula import evaluate, smaller
+from gpu_expander.engine.run import Run
+from gpu_expander.solver.pattern import Pattern
 from gpu_expander.verification import sinks as checked
 from gpu_expander.verification.blocks import Blocks
 
 from ..support import graphs
-from ..support.batches import at_sparsity, connected_cases, each, host, stacked
+from ..support.batches import at_sparsity, connected_cases, each, host, stacked, verdict_on
 from ..support.oracles import check_result, second_eigenvalue, true_sparsity
 
 
-def searched(batch, phi=1.0, spoil=lambda factor: None):
-    phis = each(batch, phi)
-    modes = FactoredModes(Pattern.of(batch, 3000), phis)
-    modes.probe(batch)
-    spoil(modes.factor)
-    return search_sinks(batch, modes, modes.remoteness, sets_of_sinks(batch, phis, Budget(10**6)), 1)
+def searched(batch, phi=1.0, spoil=lambda factor: None, is_factored=True):
+    phis, pattern = each(batch, phi), Pattern.of(batch, 3000) if is_factored else None
+    modes = solved_modes(verdict_on(batch, phi, Run(batch.be)), pattern.batch if pattern else batch, pattern)
+    spoil(vars(modes.solver).get("_factor"))
+    search = Search.start(batch, phis, smaller(sets_for(sinks_needed(batch, phis)), 40), modes, modes.remoteness)
+    search.run(each(batch, SINK_ROUNDS), 1)
+    return search
+
+
+def bounds_of(batch, flows):
+    return host(evaluate(batch.be, sink_bounds(batch, flows)))
 
 
 def blocks_of(cases):
@@ -34,17 +40,18 @@ def blocks_of(cases):
     return Blocks(sp.csr_array(sp.block_diag(matrices)).sorted_indices(), np.concatenate(demands), offsets)
 
 
-def both_bounds(cases, backend, phi=1.0):
+def both_bounds(cases, backend, phi=1.0, is_factored=True):
     """The kernels' bounds, and the verifier's from the same sinks and conductances."""
     with stacked(cases, backend) as (batch, _):
-        found = searched(batch, phi)
-        ours, upward = host(sink_bounds(batch, found.flows)), host(batch.tails() < batch.indices)
+        found = searched(batch, phi, is_factored=is_factored)
+        ours, upward = bounds_of(batch, found.flows), host(batch.tails() < batch.indices)
         return ours, checked.sink_bounds(blocks_of(cases), host(found.centres), host(found.flows.conductances)[upward])
 
 
-def test_brute_force_finds_no_cut_below_a_bound(backend, size):
+@pytest.mark.parametrize("is_factored", [True, False])
+def test_brute_force_finds_no_cut_below_a_bound(backend, size, is_factored):
     """The cases have weights over up to eight orders of magnitude, and vertices without demand."""
-    ours, theirs = both_bounds(at_sparsity(connected_cases(8, size(400, 8), 2, 14), 1.0), backend)
+    ours, theirs = both_bounds(at_sparsity(connected_cases(8, size(400, 8), 2, 14), 1.0), backend, 1.0, is_factored)
     for bounds in (ours, theirs):
         assert (bounds <= 1).all()
         assert np.median(bounds) > 0.6
@@ -63,10 +70,10 @@ def test_the_wildest_weights_give_no_false_bound(backend, size):
 @pytest.mark.parametrize("array", ["fractions", "pivots"])
 def test_a_wrong_or_singular_factor_gives_no_false_bound(backend, size, array, fault):
     def spoil(factor):
-        getattr(factor, array)[::2] = fault
+        factor[array][::2] = fault
 
     with stacked(at_sparsity(connected_cases(10, size(60, 3), 3, 12), 1.0), backend) as (batch, _):
-        assert (host(sink_bounds(batch, searched(batch, spoil=spoil).flows)) <= 1).all()
+        assert (bounds_of(batch, searched(batch, spoil=spoil).flows) <= 1).all()
 
 
 @pytest.mark.parametrize("scale", [0.0, 1.0, 1e6, np.nan])
@@ -79,7 +86,7 @@ def test_any_potentials_and_conductances_give_a_true_bound(backend, size, scale)
             batch.be.asarray((scale * rng.standard_normal(array.shape)).astype("float32"))
             for array in (flows.potentials, flows.conductances)
         )
-        bounds = host(sink_bounds(batch, flows._replace(potentials=potentials, conductances=conductances)))
+        bounds = bounds_of(batch, flows._replace(potentials=potentials, conductances=conductances))
     assert ((bounds > 0) & (bounds <= 1)).all()
 
 
@@ -90,7 +97,7 @@ def test_unsound_shares_prove_nothing(backend, shares):
     cases, rows = [(graphs.clique(3), np.ones(3))] * 2, np.float32([shares, [0.5, 0.25, 0.25]])
     with stacked(cases, backend) as (batch, _):
         flows = searched(batch, 0.1).flows._replace(shares=batch.be.asarray(np.pad(rows, ((0, 0), (0, 5)))))
-        ours = host(sink_bounds(batch, flows))
+        ours = bounds_of(batch, flows)
     with np.errstate(all="ignore"):
         theirs = checked.sink_bounds(blocks_of(cases), rows.ravel(), np.ones(6))
     assert (ours > 0).tolist() == (theirs > 0).tolist() == [False, True]
@@ -101,7 +108,7 @@ def test_a_sink_outside_its_cluster_proves_nothing(backend, sink):
     with stacked([(graphs.clique(3), np.ones(3))] * 2, backend) as (batch, _):
         flows = searched(batch, 0.1).flows
         flows.sinks[:1] = sink
-        assert (host(sink_bounds(batch, flows)) > 0).tolist() == [False, True]
+        assert (bounds_of(batch, flows) > 0).tolist() == [False, True]
 
 
 def test_shares_that_fall_a_little_short_of_one_gain_nothing(backend):
@@ -109,7 +116,7 @@ def test_shares_that_fall_a_little_short_of_one_gain_nothing(backend):
     cases = [(graphs.path(2), np.ones(2))]
     with stacked(cases, backend) as (batch, _):
         flows = searched(batch, 0.1).flows
-        ours = host(sink_bounds(batch, flows._replace(shares=flows.shares * np.float32(1 - 5e-5))))
+        ours = bounds_of(batch, flows._replace(shares=flows.shares * np.float32(1 - 5e-5)))
     for (bound,) in (ours, checked.sink_bounds(blocks_of(cases), np.array([1 - 5e-5, 0]), np.ones(1))):
         assert 1 - 1e-12 < bound < 1
 
@@ -131,7 +138,7 @@ def test_known_sparsities(backend, matrix, sparsity, reached):
 
 @pytest.mark.parametrize("factor", [1.3, 1 - 1e-9])
 def test_forced_on_for_awkward_graphs(backend, size, tune, factor):
-    tune(MAX_ENUMERATED=1, TREE_REACH=0, MODE_TRUST=0, CENTRE_REACH=0, SINK_ROOM=0)
+    tune(MAX_ENUMERATED=1, TREE_REACH=0, MODE_TRUST=0)
     cases = at_sparsity(connected_cases(13, size(150, 4), 4, 14), factor)
     blocks = blocks_of(cases)
     result = gx.decompose(blocks.matrix, 1.0, blocks.demands, backend)
@@ -165,7 +172,7 @@ def test_sinks_cut_less_and_verify(backend, size, tune, tmp_path, no_search, dem
     assert result.failure_probability == 0
     result.save(tmp_path / "result.npz")
     assert gx.verify(matrix, gx.load(tmp_path / "result.npz"))
-    tune(SINK_ROOM=np.inf)
+    tune(SINKS_PER_NEED=1e9, LOCALISED=np.inf)
     assert result.epsilon < 0.7 * gx.decompose(matrix, 0.015, masses, backend).epsilon
 
 
@@ -191,12 +198,12 @@ def test_saved_sinks_are_enough_and_are_not_trusted(native, no_search):
 
 @pytest.mark.large
 def test_a_wide_mesh_is_split_until_it_is_narrow_and_thorough_splits_less(backend, tune):
-    tune(USUAL_BUDGET=40, THOROUGH_BUDGET=(600, 2))
+    tune(USUAL_FACTORING=60, THOROUGH_EFFORT=7.5, SET_STEPS=np.inf)
     matrix = sp.csr_array(sp.kronsum(graphs.grid(14), graphs.path(14)))
     usual, thorough = (gx.decompose(matrix, 0.01, backend=backend, effort=e) for e in ("default", "thorough"))
     assert 0 < usual.epsilon < 0.17
     assert thorough.epsilon < 0.7 * usual.epsilon
-    assert usual.failure_probability == thorough.failure_probability == 0
+    assert (set(thorough.certificates), thorough.failure_probability) == ({"sinks"}, 0)
     assert gx.verify(matrix, thorough)
     assert gx.decompose(matrix, backend=backend, within=thorough).num_clusters == thorough.num_clusters
 
@@ -204,7 +211,7 @@ def test_a_wide_mesh_is_split_until_it_is_narrow_and_thorough_splits_less(backen
 @pytest.mark.large
 @pytest.mark.parametrize("goal", [{"phi": 0.02}, {"epsilon": 0.06}])
 def test_thorough_keeps_the_default_where_that_is_better(backend, tune, goal):
-    tune(THOROUGH_BUDGET=(3, 1))
+    tune(THOROUGH_EFFORT=0.004)
     usual, thorough = (
         gx.decompose(graphs.grid(30), backend=backend, effort=e, **goal) for e in ("default", "thorough")
     )

@@ -7,7 +7,7 @@ import pytest
 import scipy.sparse as sp
 
 import gpu_expander as gx
-from gpu_expander.certificates.transport import by_transport, move_demands
+from gpu_expander.certificates.transport import Search, move_demands
 from gpu_expander.verification.blocks import Blocks
 from gpu_expander.verification.transport import moved
 
@@ -28,8 +28,8 @@ def test_the_search_proves_only_what_is_true(backend, size, sparsity, least, mos
     cases = at_sparsity(connected_cases(10, size(200, 5), 3, 14), sparsity)
     with stacked(cases, backend) as (batch, run):
         verdict = verdict_on(batch, 1.0, run)
-        by_transport(verdict, batch)
-        proven, bounds = host(verdict.proven), host(verdict.proofs.bounds)
+        Search(verdict).run()
+        proven, bounds = ~host(verdict.standing.is_open), host(verdict.proofs.bounds)[host(batch.offsets)[:-1]]
     assert least <= proven.mean() <= most
     assert (bounds[proven] == 1).all()
 
@@ -93,7 +93,8 @@ def test_an_overloaded_or_non_finite_flow_proves_nothing(backend, fault):
 
 
 @pytest.mark.parametrize("demands", ["degree", "unit", "sparse"])
-def test_the_default_keeps_tails_that_the_spectral_test_refutes(backend, size, tmp_path, demands):
+def test_the_default_keeps_tails_that_the_spectral_test_refutes(backend, size, tune, tmp_path, demands):
+    tune(SET_STEPS=np.inf, USUAL_FACTORING=10)
     matrix = with_tails(size(600, 90), size(5, 1), 16)
     n, phi = matrix.shape[0], 0.02
     masses = {"degree": matrix.sum(axis=1), "unit": np.full(n, 2.0), "sparse": 4.0 * (np.arange(n) % 2)}[demands]
@@ -111,7 +112,7 @@ def test_the_default_keeps_tails_that_the_spectral_test_refutes(backend, size, t
 @pytest.mark.parametrize("goal", [{"phi": 0.05}, {"epsilon": 0.02}, {"phi": 0.1, "effort": "thorough"}])
 def test_a_social_graph_is_cut_less_and_verifies(backend, tune, goal):
     matrix = graphs.reweighted(graphs.social(1000), np.random.default_rng(0), 0.5)
-    tune(CENTRE_REACH=1)  # A centre alone would save some of the same whiskers.
+    tune(MOST_GAIN=1, USUAL_FACTORING=10)  # A centre alone, or a factor's sinks, would save some of the same whiskers.
     result = gx.decompose(matrix, backend=backend, **goal)
     check_result(matrix, None, result)
     assert any(kind.startswith("transport") for kind in result.certificates)
@@ -122,7 +123,7 @@ def test_a_social_graph_is_cut_less_and_verifies(backend, tune, goal):
 
 @pytest.mark.parametrize("effort", ["default", "thorough"])
 def test_forced_on_for_awkward_graphs(backend, size, tune, effort):
-    tune(LOCALISED=-1, TRANSPORT_SIZE=0, SINK_ROOM=np.inf)
+    tune(LOCALISED=-1, SINKS_PER_NEED=1e9)
     cases = connected_cases(13, size(40, 2), 13, 15)
     factors = np.resize([1.3, 1 - 1e-9], len(cases))
     cases = [at_sparsity([case], factor)[0] for case, factor in zip(cases, factors, strict=True)]

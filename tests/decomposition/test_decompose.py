@@ -59,8 +59,7 @@ def test_empty_edgeless_and_disconnected(backend, goal, n, edges, labels):
 
 @pytest.mark.parametrize("effort", ["default", "thorough"])
 def test_awkward_graphs_verify(backend, size, tune, effort):
-    tune(RECURSION_SIZES=(60, 60))
-    tune(LANCZOS_STEPS=(60, size(400, 60)))
+    tune(RECURSION_SIZE=60, LATER_SIZE=60, ITERATION_STEPS=size(20, 5))
     rng = np.random.default_rng(6)
     for _ in range(size(20, 2)):
         matrix, demands = graphs.awkward(rng, rng.integers(20, size(300, 90)))
@@ -72,7 +71,7 @@ def test_awkward_graphs_verify(backend, size, tune, effort):
 
 @pytest.mark.parametrize("r", [None, 1, 3])
 def test_spectral_bounds_on_a_mesh_hold(backend, size, tune, r):
-    tune(SINK_ROOM=np.inf)
+    tune(SINKS_PER_NEED=1e9, LOCALISED=np.inf)
     matrix = graphs.grid(size(60, 13))
     result = gx.decompose(matrix, 0.02, backend=backend, r=r)
     check_result(matrix, None, result)

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import gpu_expander as gx
-from gpu_expander.certificates.lanczos import lanczos_test
 from gpu_expander.graphs.problem import posed
 from gpu_expander.verification import flows
 from gpu_expander.verification.cluster import Cluster
@@ -14,7 +13,7 @@ from gpu_expander.verification.proofs import SpectralTest
 from gpu_expander.verification.scaled import Scaled
 
 from ..support import graphs
-from ..support.batches import each, host
+from ..support.batches import lanczos
 
 
 def two_triangles(bridge):
@@ -30,15 +29,12 @@ def variations():
     return [(*each, 0.01) for each in inputs] + [(ring, ones, 0.02)]
 
 
-def test_start_vectors_depend_on_the_whole_input(backend, tune):
+def test_start_vectors_depend_on_the_whole_input(backend):
     def start(matrix, demands, phi):
         """After one step, the witness is the start vector."""
         with posed(matrix, demands, backend, 0) as problem:
-            batch, witness = problem.batch, problem.be.xp.zeros(problem.batch.n, "float64")
-            lanczos_test(batch, each(batch, phi), witness, problem.run)
-            return (host(witness) > 0).tobytes()
+            return (lanczos(problem.batch, phi, problem.run, steps=1)[1] > 0).tobytes()
 
-    tune(LANCZOS_STEPS=(1, 1))
     assert len({start(*case) for case in variations()}) == 5
     assert start(*variations()[0]) == start(*variations()[0])
 

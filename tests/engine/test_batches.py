@@ -55,10 +55,10 @@ def test_the_schedule_changes_no_bit(native, monkeypatch, tune):
     blocks = [graphs.grid(50), graphs.star(1500), graphs.regular(2000, 6)]
     matrix, outcomes = graphs.reweighted(graphs.chained(blocks)[0], np.random.default_rng(0), 1), set()
     tune(TILE_WORK=400)
-    for width, work_per_look in ((1, 2**28), (7, 10**5), (1000, 2**28)):
+    for width, team_work in ((1, 2**28), (7, 10**5), (1000, 2**28)):
         monkeypatch.setattr(get_backend(native), "width", width)
         monkeypatch.setattr(get_backend(native), "launch_work", 0)
-        tune(WORK_PER_LOOK=work_per_look)
+        monkeypatch.setattr(get_backend(native), "team_work", team_work)
         result = gx.decompose(matrix, 0.01, backend=native, effort="thorough")
         outcomes.add(result.labels.tobytes() + result.bounds.tobytes())
     assert len(outcomes) == 1

@@ -115,7 +115,7 @@ def test_the_toll_keeps_whiskers_from_being_communities(native):
 
 
 def test_a_normalized_cut_finds_planted_parts_under_a_flat_hierarchy(native, tune):
-    tune(SECOND_START=0)
+    tune(SPARE_WORK=0)
     matrix, blocks = graphs.planted([60] * 25, 16, 0.45)
     tree = gx.hierarchy(matrix, backend=native)
     assert len(tree.levels) == 1

@@ -16,7 +16,7 @@ import gpu_expander as gx
 from gpu_expander.api import hierarchy as api
 from gpu_expander.backends import get_backend
 from gpu_expander.backends.base import to_host
-from gpu_expander.backends.twins import normalized_moves
+from gpu_expander.backends.twins.multilevel import normalized_moves
 from gpu_expander.cli.diagnostics import TwinCheck
 from gpu_expander.multilevel.normalized import Goal, move_vertices
 
@@ -134,7 +134,7 @@ def test_tied_moves_are_trimmed_together(monkeypatch):
     monkeypatch.setattr(normalized_moves, "_drawn", lambda *arguments: steps.append(1) or drawn(*arguments))
     with stacked([(graphs.star(n), np.ones(n))], "numpy") as (batch, run):
         labels = (np.arange(n) > 0).astype("int32")
-        shortfall = move_vertices(batch, labels, Goal(2, n / 4), 40, run)[1]
+        shortfall = move_vertices(batch, labels, Goal(2, n / 4), run)[1]
     assert (float(shortfall[0]), len(steps) < n / 10) == (0, True)
 
 

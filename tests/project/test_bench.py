@@ -75,15 +75,15 @@ def test_every_tuning_constant_is_found_and_can_be_turned():
     "name",
     [
         "MERGE_ROUNDS",
-        "THOROUGH_BUDGET",
+        "THOROUGH_EFFORT",
         "GIVE_UP",
         "LEVEL_STEP",
-        "MOVE_SLACK",
-        "TIER_STEPS",
+        "TRIAL_SHARE",
+        "FLOW_STALL",
         "LENGTHENING",
-        "LAST_TREES",
+        "SET_STEPS",
         "CYCLES",
-        "PLAIN_AIM",
+        "BOUND_STEPS",
     ],
 )
 def test_the_ablation_measures_each_task(native, tmp_path, name):

@@ -177,6 +177,8 @@ class ndarray:
 
 def _method(name):
     def apply(self, *others):
+        if any(type(other).__name__ == "Formula" for other in others):
+            return NotImplemented  # As CuPy does for an operand whose __array_ufunc__ is None.
         LOG.launch(name if name.startswith("__") else None, self, *others)  # The rest come compiled.
         return ndarray(getattr(unwrap(self), name)(*map(unwrap, others)))
 

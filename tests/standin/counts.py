@@ -5,10 +5,11 @@ import os
 import sys
 import tempfile
 
+import numpy as np
+
 import gpu_expander as gx
 from gpu_expander.backends import NativeBackend
 from gpu_expander.backends.compiled import c_type
-from gpu_expander.backends.declarations import Struct
 
 from . import module
 from .arrays import LOG
@@ -25,7 +26,7 @@ class HostModule:
             LOG.launch()
             signature = self.native.signatures[name]
             values = [
-                c_type(declared).from_buffer_copy(value) if isinstance(declared, Struct) else value.item()
+                c_type(declared).from_buffer_copy(value) if isinstance(value, np.ndarray) else value.item()
                 for declared, value in zip(signature.parameters, args, strict=True)
             ]
             self.native.launch(signature, grid[0], values)

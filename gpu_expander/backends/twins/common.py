@@ -152,6 +152,17 @@ class Clusters:
         tails, arcs, starts = arcs_of(self.indptr, self.rows if rows is None else rows)
         return tails, self.indices[arcs], arcs, starts
 
+    def rows_of_sets(self, set_starts: Array) -> tuple[Array, Array]:
+        """For each row and each set, its place in an array that has sets of rows; and whether it has that set."""
+        sets = self.each(np.diff(set_starts)[self.chosen] // self.sizes)[:, None]
+        numbers = np.arange(sets.max())
+        firsts = self.rows + self.each(set_starts[self.chosen] - self.begins)
+        return firsts[:, None] + self.each(self.sizes)[:, None] * numbers * (numbers < sets), numbers < sets
+
+    def edges(self) -> tuple[Array, Array]:
+        """Their places in a list of all edges, and where each cluster's start among those."""
+        return ranges(self.indptr[self.begins] // 2, self.indptr[self.begins + self.sizes] // 2)
+
     def matrix_of(self, weights: Array) -> Array:
         """The block-diagonal matrix among ``rows``."""
         if len(self.rows) == self.n:
@@ -177,3 +188,10 @@ class Clusters:
     def summing(self) -> Array:
         """``summing @ lanes`` is ``sum(lanes)``, several times faster."""
         return csr_array((np.ones(len(self.rows), np.float32), np.arange(len(self.rows)), self.starts))
+
+
+def spread(c: Clusters, demands: Array, centres: Array, x: Array) -> Array:
+    """Q x, as in include/recurrence.cuh. All have a row for each of the clusters' rows, and the centres add up to 1."""
+    totals = c.each(c.summing @ demands)
+    demand_mean, centre_mean = c.each(c.summing @ (demands * x)) / totals, c.each(c.summing @ (centres * x))
+    return demands * (x - centre_mean) + totals * centres * (x - demand_mean)

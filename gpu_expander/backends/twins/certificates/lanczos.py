@@ -3,10 +3,21 @@
 import numpy as np
 
 from ...base import Array
-from ..common import Clusters, mix, unit_noise
+from ..common import (
+    Clusters,
+    mix,
+    spread,
+    sum_rows,
+    unit_noise,
+)
 from ..register import twin
 
-UNDECIDED, PROVEN, REFUTED, RUNNING = range(4)
+
+def _salts(c: Clusters, phis: Array, masses: Array, ids: Array, salt: int) -> Array:
+    tails, heads, arcs, starts = c.arcs()
+    rows = sum_rows(mix(heads - c.everywhere(c.begins)[tails], c.weights[arcs].view(np.uint64)), starts)
+    rows = mix(mix(rows, mix(ids[c.rows], c.demands[c.rows].view(np.uint64))), masses[c.rows].view(np.uint64))
+    return mix(c.sum(rows), mix(phis[c.chosen].view(np.uint64), salt))
 
 
 @twin
@@ -17,19 +28,22 @@ def lanczos_test(
     margins: Array,
     goal: float,
     limits: Array,
+    ids: Array,
     salt: int,
-    status: Array,
+    passed: Array,
     witness: Array,
 ) -> None:
-    degrees, demands, masses = c.degrees[c.rows], c.demands[c.rows], masses[c.rows]
-    phi, salts = c.each(phis[c.chosen]), c.each(mix(phis[c.chosen].view(np.uint64), salt))
-    r, y, found = (2 * unit_noise(c.rows, salts) - 1) / np.sqrt(degrees), np.zeros(len(c.rows)), witness[c.rows]
+    degrees, salts = c.degrees[c.rows], c.each(_salts(c, phis, masses, ids, salt))
+    r, y = (2 * unit_noise(ids[c.rows], salts) - 1) / np.sqrt(degrees), np.zeros(len(c.rows))
     beta, p, p_before = np.sqrt(c.sum(degrees * r * r)), np.ones(len(c.chosen)), np.zeros(len(c.chosen))
     goals, running, steps = goal * beta, np.ones(len(c.chosen), bool), 0
+    squares, witness[c.rows] = np.zeros(len(c.chosen)), 0
     while running.any():
-        q = r / c.each(beta)
-        demand_mean, centre_mean = (c.each(c.sum(each * q) / c.totals) for each in (demands, masses))
-        pull = c.matrix @ q + phi * demands * (q - centre_mean) + phi * masses * (q - demand_mean)
+        q, degrees, centres = r / c.each(beta), c.degrees[c.rows], masses[c.rows] / c.each(c.totals)
+        kept, squares = squares, squares + p * p
+        seen = c.each(np.sqrt(kept / squares)) * witness[c.rows] + c.each(p * np.sqrt(c.volumes / squares)) * q
+        witness[c.rows] = np.where(c.each(running), seen, witness[c.rows])
+        pull = c.matrix @ q + c.each(phis[c.chosen]) * spread(c, c.demands[c.rows], centres, q)
         y = (
             c.each(1 - margins[c.chosen]) * q
             - pull / degrees
@@ -37,21 +51,13 @@ def lanczos_test(
             + c.each(beta) * y
         )
         alpha = c.sum(degrees * q * y)
-        r, y, found, steps = c.each(alpha) * q - y, q, found + c.each(p) * q, steps + 1
+        r, y, steps = c.each(alpha) * q - y, q, steps + 1
         growth, beta = alpha * p - beta * p_before, np.sqrt(c.sum(degrees * r * r))
-        cases = [
-            ~((growth < np.inf) & (beta < np.inf)),
-            ~(growth > 0),
-            growth >= goals * beta,
-            ~(steps < limits[c.chosen]),
-        ]
-        fates = np.select(cases, [UNDECIDED, REFUTED, PROVEN, UNDECIDED], RUNNING)
-        p, p_before, ending = growth / beta, p, running & (fates != RUNNING)
-        if ending.any():
-            rows = c.each(ending)
-            status[c.chosen[ending]], witness[c.rows[rows]], running = fates[ending], found[rows], running & ~ending
+        is_sound = running & (growth > 0) & (growth < np.inf) & (beta < np.inf)
+        is_proven = is_sound & (growth >= goals * beta)
+        passed[c.chosen[running]] = is_proven[running]
+        p, p_before, running = growth / beta, p, is_sound & ~is_proven & (steps < limits[c.chosen])
         if c.sizes[running].sum() < 0.7 * len(c.rows):  # Clusters that have ended are carried along until then.
-            rows, c = c.each(running), c.only(running)
-            r, y, found, phi = (each[rows] for each in (r, y, found, phi))
-            degrees, demands, masses = (each[rows] for each in (degrees, demands, masses))
-            beta, p, p_before, goals, running = (each[running] for each in (beta, p, p_before, goals, running))
+            r, y, c = r[c.each(running)], y[c.each(running)], c.only(running)
+            figures = (beta, p, p_before, squares, goals, running)
+            beta, p, p_before, squares, goals, running = (each[running] for each in figures)

@@ -6,9 +6,9 @@ from scipy.sparse import csr_array
 from ...base import Array
 from ..common import Clusters, fixed_or_zero, ranges, reduce_rows
 from ..register import twin
-from .centres import CENTRE_TOLERANCE
+from .centre import CENTRE_TOLERANCE
 
-LANES, COLD = 8, np.float32(0.03)
+LANES = 8
 
 
 def _edges(c: Clusters) -> tuple[Array, Array, Array, Array]:
@@ -27,6 +27,8 @@ def check_sinks(
     conductances: Array,
     potential_starts: Array,
     potentials: Array,
+    edge_tails: Array,
+    edge_arcs: Array,
     parent: Array,
     position: Array,
     size: Array,
@@ -42,7 +44,7 @@ def check_sinks(
         return
     c, widths = c.only(is_sound), np.diff(sink_starts)
     tails, _, arcs, starts = _edges(c)
-    loads[arcs] = 0
+    loads = np.zeros(len(c.indices))
     for number in range(widths[c.chosen].max()):
         some = c.only(widths[c.chosen] > number)
         firsts = some.each(potential_starts[some.chosen] + number * some.sizes - some.begins)

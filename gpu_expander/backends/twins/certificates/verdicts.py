@@ -8,22 +8,6 @@ from ..register import twin
 
 
 @twin
-def accept_bounds(
-    count: int,
-    wanted: Array,
-    new_bounds: Array,
-    aims: Array,
-    kind: int,
-    floors: Array,
-    is_open: Array,
-    kinds: Array,
-    taken: Array,
-) -> None:
-    taken[:] = wanted & is_open & (new_bounds >= floors)
-    is_open[taken], kinds[taken], floors[taken] = (new_bounds < aims)[taken], kind, new_bounds[taken]
-
-
-@twin
 def record_edges(
     c: Clusters, ids: Array, values: Array, all_indptr: Array, all_indices: Array, all_values: Array
 ) -> None:
@@ -36,14 +20,15 @@ def record_edges(
 def record_proofs(
     c: Clusters,
     ids: Array,
-    kinds: Array,
+    kind: int,
     bounds: Array,
+    has_centres: int,
     centres: Array,
     all_anchors: Array,
     all_kinds: Array,
     all_bounds: Array,
     all_centres: Array,
 ) -> None:
-    all_centres[ids[c.rows]] = centres[c.rows]
-    for out, values in ((all_anchors, ids[c.begins]), (all_kinds, kinds[c.chosen]), (all_bounds, bounds[c.chosen])):
+    all_kinds[ids[c.rows]], all_centres[ids[c.rows]] = kind, centres[c.rows] if has_centres else 0
+    for out, values in ((all_anchors, ids[c.begins]), (all_bounds, bounds[c.chosen])):
         out[ids[c.rows]] = c.each(values)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...base import Array
-from ..common import Clusters, mix, sum_rows, tails_of
+from ..common import tails_of
 from ..register import twin
 
 
@@ -29,15 +29,3 @@ def find_asymmetry(count: int, height: int, indptr: Array, indices: Array, weigh
     keys, wanted = tails << 32 | indices, indices.astype(np.int64) << 32 | tails
     found = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
     first[0] = np.flatnonzero((keys[found] != wanted) | (weights[found] != weights)).min(initial=first[0])
-
-
-@twin
-def hash_clusters(c: Clusters, out: Array) -> None:
-    _, heads, arcs, starts = c.arcs()
-    rows, vertices = (
-        sum_rows(mix(heads, c.weights[arcs].view(np.uint64)), starts),
-        mix(c.rows, c.demands[c.rows].view(np.uint64)),
-    )
-    out.reshape(-1, 2)[c.chosen] = np.column_stack([c.sum(mix(rows, vertices)), c.sum(mix(vertices, rows))]).view(
-        np.int64
-    )

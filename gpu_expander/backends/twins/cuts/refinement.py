@@ -19,11 +19,14 @@ def _tally(c: Clusters, labels: Array) -> tuple[Array, Array, Array]:
     return outer, demands, np.where((c.sum(outer) > 0) & (separated > 0), c.sum(outer) / np.sqrt(separated), np.inf)
 
 
-def _move(c: Clusters, labels: Array, awake: Array, moved: Array, pressures: Array, slack: float, salt: int) -> Array:
+def _move(
+    c: Clusters, labels: Array, awake: Array, moved: Array, pressures: Array, slack: float, ids: Array, salt: int
+) -> Array:
     """One pass. Returns the vertices that moved."""
     rows, targets, gains = np.flatnonzero(awake), np.full(c.n, -1), np.zeros(c.n)
     tails, heads, arcs, starts = c.arcs(rows)
-    scores = np.where(labels[heads] == labels[tails], -np.inf, c.weights[arcs] * (1.0 + unit_noise(arcs, salt)))
+    keys = ids[tails].astype(np.int64) << 32 | (arcs - c.indptr[tails])
+    scores = np.where(labels[heads] == labels[tails], -np.inf, c.weights[arcs] * (1.0 + unit_noise(keys, salt)))
     targets[rows] = best_of_rows(scores, labels[heads], starts)
     awake[rows] = targets[rows] >= 0
     targets[moved] = -1
@@ -45,7 +48,14 @@ def _move(c: Clusters, labels: Array, awake: Array, moved: Array, pressures: Arr
 
 @twin
 def refine_labels(
-    c: Clusters, before: Array, passes: int, most_slack: float, pressure: float, salt: int, labels: Array
+    c: Clusters,
+    before: Array,
+    passes: int,
+    most_slack: float,
+    pressure: float,
+    ids: Array,
+    salt: int,
+    labels: Array,
 ) -> None:
     labels[c.rows] = before[c.rows]
     outer, demands, cost = _tally(c, labels)
@@ -56,6 +66,7 @@ def refine_labels(
     )
     awake[c.rows] = outer > 0
     for done in range(passes):
-        moved = _move(c, labels, awake, moved, pressures, most_slack if done < passes - 2 else 0.0, salt + done)
+        slack = most_slack if done < passes - 2 else 0.0
+        moved = _move(c, labels, awake, moved, pressures, slack, ids, salt + done)
     worse = c.only(~(_tally(c, labels)[2] < cost)).rows
     labels[worse] = before[worse]

@@ -3,11 +3,11 @@
 import numpy as np
 
 from ...base import Array
-from ..common import Clusters, fixed, fixed_or_zero, fixed_scale, sum_rows
+from ..common import Clusters, fixed, fixed_or_zero, sum_rows
 from ..register import twin
 
 RANKED = 64
-LOWEST_RATIO, WHISKER, BALANCE = range(3)
+LOWEST_RATIO, BALANCE = range(2)
 
 
 def _buckets(c: Clusters, x: Array) -> Array:
@@ -25,37 +25,30 @@ def _buckets(c: Clusters, x: Array) -> Array:
 def sweep_cuts(
     c: Clusters,
     x: Array,
-    whole_degrees: Array,
-    whole_demands: Array,
-    whole_volumes: Array,
     goal: int,
     limit: float,
-    most: float,
     sides: Array,
     ratios: Array,
     shares: Array,
 ) -> None:
-    weight_scales, demand_scales = fixed_scale(whole_volumes[c.chosen]), fixed_scale(whole_demands[c.chosen])
+    weight_scales, demand_scales = c.weight_scales, c.demand_scales
     buckets, (tails, heads, arcs, starts) = _buckets(c, x[c.rows]), c.arcs()
     sides[c.rows] = buckets
     changes = sum_rows(
         fixed(c.weights[arcs], c.everywhere(weight_scales)[tails]) * np.sign(sides[heads] - sides[tails]), starts
     )
-    changes += fixed_or_zero((whole_degrees - c.degrees)[c.rows], c.each(weight_scales))
     sums = np.zeros((2, len(c.rows)), np.int64)
     for out, values in zip(sums, (changes, fixed_or_zero(c.demands[c.rows], c.each(demand_scales))), strict=True):
         np.add.at(out, buckets + c.each(c.starts[:-1]), values)
     weight, inside = c.prefixes(sums[0]).astype(float), c.prefixes(sums[1])
-    outside = (c.each(c.sum(sums[1])) - inside) + c.each((whole_demands[c.chosen] - c.totals) * demand_scales)
+    outside = (c.each(c.sum(sums[1])) - inside).astype(float)
     lighter, both, units = np.minimum(inside, outside), inside + outside, c.each(demand_scales / weight_scales)
     if goal == BALANCE:
         scores = np.where(weight / lighter * units <= limit, lighter, -weight / lighter)
     else:
         scores = np.where(lighter < limit * both, -1e280 * both / lighter, -weight * both / (inside * outside))
-        scores = np.where(lighter > most * both, -1e280 * lighter / both, scores)
-    scores[~(lighter > 0) | ((goal == WHISKER) & (inside > outside))] = -1e300
-    if goal != WHISKER:
-        scores[c.starts[1:] - 1] = -np.inf
+    scores[~(lighter > 0)] = -1e300
+    scores[c.starts[1:] - 1] = -np.inf
     lasts = c.best(scores) - c.begins
     at = lasts + c.starts[:-1]
     sides[c.rows], is_cut = buckets <= c.each(lasts), scores[at] > -1e300

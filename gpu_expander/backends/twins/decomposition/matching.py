@@ -8,41 +8,19 @@ from ..register import twin
 
 
 @twin
-def rate_seams(
-    count: int,
-    height: int,
-    indptr: Array,
-    indices: Array,
-    weights: Array,
-    demands: Array,
-    volumes: Array,
-    growths: Array,
-    least_sparsity: float,
-    worth: float,
-    scores: Array,
-) -> None:
-    tails = tails_of(indptr)
-    ratios = np.minimum(weights / demands[tails] + weights / demands[indices], 1e300)
-    is_first = (volumes[indices] > volumes[tails]) | ((volumes[indices] == volumes[tails]) & (indices < tails))
-    larger, both = np.where(is_first, indices, tails), volumes[tails] + volumes[indices]
-    is_dense = weights >= least_sparsity * np.minimum(demands[tails], demands[indices])
-    scores[:] = ratios * (is_dense & ~(both > growths[larger] * volumes[larger]) & (weights >= worth * both))
-
-
-@twin
 def rule_out_seams(count: int, indptr: Array, indices: Array, tails: Array, heads: Array, scores: Array) -> None:
     scores[np.isin(tails_of(indptr) << 32 | indices, tails.astype(np.int64) << 32 | heads)] = 0
 
 
 @twin
 def match_pairs(
-    c: Clusters, scores: Array, passes: int, jitter: float, salt: int, partners: Array, lower: Array
+    c: Clusters, scores: Array, passes: int, jitter: float, ids: Array, salt: int, partners: Array, lower: Array
 ) -> None:
     partners[c.rows] = lower[c.rows] = -1
     for done in range(passes):
         rows, picks = c.rows[partners[c.rows] < 0], np.full(c.n, -1)
         tails, heads, arcs, starts = c.arcs(rows)
-        jittered = scores[arcs] * (1.0 + jitter * unit_noise(pair_keys(tails, heads), salt + done))
+        jittered = scores[arcs] * (1.0 + jitter * unit_noise(pair_keys(ids[tails], ids[heads]), salt + done))
         picks[rows] = best_of_rows(
             np.where((scores[arcs] > 0) & (partners[heads] < 0), jittered, -np.inf), heads, starts
         )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...base import Array
-from ..common import tails_of, unit_noise
+from ..common import tails_of
 from ..register import twin
 
 
@@ -14,42 +14,23 @@ def scan_values(length: int, values: Array, sums: Array) -> None:
 
 
 @twin
-def list_flags(length: int, flags: Array, places: Array, totals: Array) -> None:
+def list_flags(length: int, flags: Array, lists: int, places: Array, totals: Array) -> None:
     totals[0] = np.count_nonzero(flags)
-    places[: totals[0]] = np.flatnonzero(flags)
-
-
-@twin
-def count_flags(length: int, flags: Array, totals: Array) -> None:
-    totals[0] = np.count_nonzero(flags)
+    if lists:
+        places[: totals[0]] = np.flatnonzero(flags)
 
 
 @twin
 def number_anchors(length: int, anchors: Array, numbers: Array, firsts: Array, totals: Array) -> None:
     flags = anchors == np.arange(length)
     scan_values(length, flags, numbers)
-    list_flags(length, flags, firsts, totals)
+    list_flags(length, flags, True, firsts, totals)
     totals[1] = np.count_nonzero(anchors >= 0)
 
 
 @twin
 def scatter_add(count: int, index: Array, values: Array, out: Array) -> None:
     np.add.at(out, index, values)
-
-
-@twin
-def gather_narrow(count: int, index: Array, values: Array, out: Array) -> None:
-    out[:] = np.append(values, np.int32(-1))[index] if index.min() < 0 else values[index]
-
-
-@twin
-def gather_wide(count: int, index: Array, values: Array, out: Array) -> None:
-    out[:] = values[index]
-
-
-@twin
-def scatter_narrow(count: int, index: Array, values: Array, out: Array) -> None:
-    out[index] = values
 
 
 @twin
@@ -73,10 +54,8 @@ def find_starts(count: int, length: int, keys: Array, starts: Array) -> None:
 
 
 @twin
-def fill_noise(count: int, salt: int, out: Array) -> None:
-    out[:] = unit_noise(np.arange(count), salt)
-
-
-@twin
-def repeat_values(count: int, length: int, step: int, values: Array, out: Array) -> None:
-    out[:] = (values + step * np.arange(count // length)[:, None]).ravel()
+def gather_rows(count: int, words: int, index: Array, values: Array, out: Array) -> None:
+    rows, gathered = values.reshape(-1, words), out.reshape(-1, words)
+    if len(rows):
+        rows.take(index, axis=0, out=gathered, mode="clip")
+    gathered[index < 0] = -1

@@ -13,13 +13,3 @@ def find_pieces(c: Clusters, labels: Array, anchors: Array, pieces: Array) -> No
     linked = (heads < tails) & (labels[heads] == labels[tails])
     anchors[c.rows] = np.where(labels[c.rows] < 0, -1, anchors_of(c.n, tails[linked], heads[linked])[c.rows])
     pieces[c.chosen] = c.sum(1.0 * (anchors[c.rows] == c.rows))
-
-
-@twin
-def write_anchors(c: Clusters, ids: Array, out: Array) -> None:
-    out[ids[c.rows]] = c.each(ids[c.begins])
-
-
-@twin
-def write_values(c: Clusters, ids: Array, values: Array, out: Array) -> None:
-    out[ids[c.rows]] = c.each(values[c.chosen])

@@ -49,16 +49,6 @@ def weigh_boundaries(c: Clusters, labels: Array, out: Array, totals: Array) -> N
 
 
 @twin
-def round_up(c: Clusters, values: Array, scales: Array, out: Array) -> None:
-    out[c.rows] = fixed_or_zero(values[c.rows], c.each(scales[c.chosen]))
-
-
-@twin
-def scale_back(c: Clusters, values: Array, scales: Array, out: Array) -> None:
-    out[c.rows] = values[c.rows] / c.each(scales[c.chosen])
-
-
-@twin
 def sum_labels(c: Clusters, labels: Array, firsts: Array, values: Array, scales: Array, sums: Array) -> None:
     whole = np.zeros(len(sums), np.int64)
     np.add.at(whole, labels[c.rows], fixed_or_zero(values[c.rows], c.each(scales[c.chosen])))

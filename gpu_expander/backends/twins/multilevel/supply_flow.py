@@ -3,18 +3,8 @@
 import numpy as np
 
 from ...base import Array
-from ..common import Clusters, reduce_rows, tails_of, to_single
+from ..common import Clusters, reduce_rows, tails_of
 from ..register import twin
-
-
-@twin
-def set_conductances(
-    c: Clusters, first: int, loads: Array, ease: float, most_strain: float, conductances: Array
-) -> None:
-    tails, _, arcs, _ = c.arcs()
-    strain = np.fmin(most_strain, np.fmax(1.0, loads[arcs] / c.weights[arcs] / ease))
-    eased = c.weights[arcs] * c.per_weight[tails] if first else conductances[arcs] / (strain * strain)
-    conductances[arcs] = to_single(eased)
 
 
 @twin

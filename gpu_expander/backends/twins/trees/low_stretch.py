@@ -8,13 +8,17 @@ from ..register import twin
 
 
 @twin
-def pick_partners(c: Clusters, masses: Array, jitter: float, salt: int, arcs: Array, anchors: Array) -> None:
+def pick_partners(
+    c: Clusters, masses: Array, only_free: int, jitter: float, ids: Array, salt: int, arcs: Array, anchors: Array
+) -> None:
     tails, heads, listed, starts = c.arcs()
     appeal = 1 / np.sqrt(masses)
     scores = (
-        c.weights[listed] * (appeal[heads] * appeal[tails]) * (1.0 + jitter * unit_noise(pair_keys(tails, heads), salt))
+        c.weights[listed]
+        * (appeal[heads] * appeal[tails])
+        * (1.0 + jitter * unit_noise(pair_keys(ids[tails], ids[heads]), salt))
     )
-    arcs[c.rows] = best_of_rows(scores, listed, starts)
+    arcs[c.rows] = np.where((c.demands[c.rows] > 0) & bool(only_free), -1, best_of_rows(scores, listed, starts))
     rows, partners = c.rows[arcs[c.rows] >= 0], np.arange(c.n)
     partners[rows] = c.indices[arcs[rows]]
     arcs[rows[(partners[rows] < rows) & (partners[partners[rows]] == rows)]] = -1

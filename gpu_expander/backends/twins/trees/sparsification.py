@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...base import Array
-from ..common import Clusters
+from ..common import Clusters, pair_keys, tails_of, unit_noise
 from ..register import twin
 
 
@@ -25,3 +25,10 @@ def raise_leverage(
 @twin
 def multiply_adjacency(c: Clusters, x: Array, out: Array) -> None:
     out[c.rows] = c.matrix @ x[c.rows]
+
+
+@twin
+def draw_on_edges(
+    count: int, height: int, indptr: Array, indices: Array, weights: Array, ids: Array, salt: int, draws: Array
+) -> None:
+    draws[:] = unit_noise(pair_keys(ids[tails_of(indptr)], ids[indices]), salt)

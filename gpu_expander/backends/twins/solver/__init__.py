@@ -1,0 +1,1 @@
+"""The twins of ``kernels/solver``, file for file."""

@@ -1,0 +1,1 @@
+"""The twins of ``kernels/spectral``, file for file."""
