@@ -12,6 +12,7 @@ from ..cuts.rooted_tree import rooted_tree_bal_cut
 from ..decomposition.active import Active
 from ..decomposition.cut_or_prune import Pruning, cut_or_prune
 from ..decomposition.partition import Partition
+from ..decomposition.sides import heaviest_piece, lift
 from ..engine.batch import Batch
 from ..engine.formula import lazy
 from ..engine.primitives import count_true, count_up, put, scan, scatter_add, total, which
@@ -22,7 +23,7 @@ from ..graphs.problem import Problem, plan_for, posed
 from ..trees.forest import Forest
 from ..trees.spanning import heaviest_forest
 from .fallback import falls_back
-from .measures import Cut, heaviest_piece, lift, measure
+from .measures import Cut, measure
 from .result import KIND_NAMES
 
 STAGES = 3

@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from ..backends import backend_holding
 from ..certificates.confirmation import MEMORY_LIMIT
 from ..decomposition.budget import highest_phi
 from ..decomposition.given import Given, keep_whole
 from ..decomposition.outer import expander_decomposition
 from ..decomposition.partition import Partition
-from ..engine.primitives import scatter_add
+from ..engine.formula import lazy
+from ..engine.primitives import count_true, scatter_add
 from ..engine.run import thorough_budget
 from ..errors import InputError, positive_number, whole_number
 from ..graphs.graph import as_graph
+from ..graphs.labels import labelling
 from ..graphs.problem import Problem, plan_for, posed
-from ..graphs.vertex_data import label_array
 from .alignment import carried_over
 from .fallback import falls_back
 from .report import count_whole, report
@@ -46,14 +46,16 @@ def decompose(
     deterministic: bool = False,
     memory_limit: int = MEMORY_LIMIT,
     within: Any = None,
+    unlabelled: str | None = None,
 ) -> Decomposition:
     """Split a graph into connected clusters, each proven to have no cut of sparsity below phi.
 
     Args:
         graph: A :class:`Graph`, or anything that makes one.
         phi: The sparsity to prove, 0.01 if neither it nor ``epsilon`` is given.
-        demands: A non-negative number for each vertex, as an array or a mapping by name; ``"unit"``; or
-            ``"degree"``, the weighted degrees, which is the default and makes sparsity conductance.
+        demands: A non-negative number for each vertex, as an array or a mapping by name; a set of terminals, which
+            get 1 and the others 0; ``"unit"``; or ``"degree"``, the weighted degrees, which is the default and makes
+            sparsity conductance.
         backend: ``"cuda"``, ``"native"``, ``"numpy"``, or ``"auto"`` for the first of them that works.
         seed: One input, seed and backend always give the same result.
         epsilon: A budget for the summed boundary weight over the total demand. It always holds, and phi is
@@ -68,6 +70,7 @@ def decompose(
             :class:`BackendError`.
         within: Clusters that no result crosses, in any form that :func:`verify` takes as labels. One that can be proven
             stays whole. An earlier result also supplies its phi and its demands, unless you give others.
+        unlabelled: ``"alone"`` makes each vertex that ``within`` gives no label, or NaN or -1, a cluster of its own.
 
     >>> triangles = [(0, 1), (1, 2), (0, 2), (3, 4), (4, 5), (3, 5), (2, 3)]
     >>> result = decompose(triangles, phi=0.2)
@@ -80,7 +83,7 @@ def decompose(
         raise InputError("give phi or epsilon, not both")
     if effort not in EFFORTS:
         raise InputError(f"effort must be {' or '.join(EFFORTS)}, not {effort!r}")
-    began, labels = time.perf_counter(), None
+    began, labels, notes = time.perf_counter(), None, tuple[str, ...]()
     if isinstance(within, Decomposition):
         graph = as_graph(graph)
         labels, earlier_demands = carried_over(within, graph)
@@ -88,7 +91,10 @@ def decompose(
         demands = earlier_demands if demands is None else demands
     elif within is not None:
         graph = as_graph(graph)
-        labels = np.unique(label_array(graph, within), return_inverse=True)[1]
+        labels, _, notes = labelling(graph, within, unlabelled)
+        labels = np.unique(labels, return_inverse=True)[1]
+    elif unlabelled is not None:
+        raise InputError("unlabelled is about the clusters of within, and none are given")
     if epsilon is None:
         phi = positive_number("phi", DEFAULT_PHI if phi is None else phi)
     else:
@@ -99,26 +105,31 @@ def decompose(
         problem.run.progress = progress or problem.run.progress
         problem.run.memory_limit = memory_limit if deterministic else None
         if labels is None:
-            return _with_hint(solve(problem, phi, epsilon, effort, began))
+            return _with_hint(solve(problem, phi, epsilon, effort, began), problem)
         labels = problem.be.asarray(labels.astype("int32"))
-        return solve(problem, phi, epsilon, effort, began, Given(labels, problem.batch.components(labels)[0]))
+        result = solve(problem, phi, epsilon, effort, began, Given(labels, problem.batch.components(labels)[0]))
+        return replace(result, notes=tuple(dict.fromkeys(result.notes + notes)))
 
 
-def _with_hint(result: Decomposition) -> Decomposition:
+def _with_hint(result: Decomposition, problem: Problem) -> Decomposition:
     """One giant cluster is a right answer, but seldom the one that a newcomer has come for."""
-    n = len(result.labels)
-    be = backend_holding(result.labels)
-    with be.working():
-        sizes = scatter_add(be, result.labels, be.xp.ones(n, "bool"), result.num_clusters)
-        largest = int(sizes.max()) if n else 0
+    be, labels = problem.be, problem.be.asarray(result.labels)
+    has_demand = True if problem.demands is None else lazy(problem.batch.demands) > 0
+    counted = (lazy(labels) >= 0) & has_demand
+    sizes = scatter_add(be, labels, counted, result.num_clusters)
+    largest, n = int(sizes.max()) if len(sizes) else 0, count_true(be, counted)
     if largest < max(GIANT_SHARE * n, 2) or result.phi == math.inf:
         return result
     hint = (
-        f"one cluster has {largest:,} of the {n:,} vertices, which proves that no cut of it is sparser than "
-        f"{result.phi:.6g}. To see it break up at a higher phi, run `gpu-expander sweep`. For its groups, run "
-        "`gpu-expander communities`, or call gx.communities."
+        f"one cluster has {largest:,} of the {n:,} {'vertices' if n == len(labels) else 'vertices with demand'}, which "
+        f"proves that no cut of it is sparser than {result.phi:.6g}. To see it break up at a higher phi, run "
+        "`gpu-expander sweep`. "
     )
-    return replace(result, _hint=hint)
+    if problem.demands is None:
+        return replace(result, _hint=hint + "For its groups, run `gpu-expander communities`, or call gx.communities.")
+    return replace(
+        result, _hint=hint + f"A vertex with demand has {problem.phi_unit():.3g} of weight for each unit of it."
+    )
 
 
 def solve(

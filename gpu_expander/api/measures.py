@@ -1,6 +1,5 @@
 """Cuts as results, their sparsity, and bounds on a whole graph's."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,11 +8,8 @@ from ..backends.portable import Portable
 from ..certificates.kinds import Step, has_step
 from ..csr.assembly import first_true
 from ..csr.edges import plain_array
-from ..decomposition.sparsity import highest_bound, sparsest_cuts
-from ..engine.batch import Batch
-from ..engine.exact import shift
-from ..engine.primitives import count_true, number_groups, take, total, which
-from ..engine.regroup import split
+from ..decomposition.sides import measure_side
+from ..decomposition.sparsity import bracket
 from ..errors import InputError
 from ..graphs.problem import Problem, posed
 from ..graphs.vertex_data import in_vertex_order
@@ -51,33 +47,7 @@ class SparsityBounds(Portable):
 
 def measure(problem: Problem, side: Array, lighter: bool = True) -> Cut:
     """With ``lighter`` off, the side is reported as given."""
-    be, demands = problem.be, problem.batch.demands
-    inside, outside = total(be, demands * side), total(be, demands * ~side)
-    weight, demand = problem.boundary(side.astype("int32")) / 2, min(inside, outside)
-    return Cut(
-        vertices=problem.output(which(be, ~side if lighter and inside > outside else side)),
-        weight=shift(weight, -problem.weight_shift),
-        demand=shift(demand, -problem.demand_shift),
-        sparsity=problem.unscaled(weight / demand) if demand else math.inf,
-        balance=demand / (inside + outside) if demand else 0.0,
-    )
-
-
-def lift(problem: Problem, batch: Batch, side: Array) -> Array:
-    """A mask of a batch's vertices as a mask of the whole graph's."""
-    whole = problem.be.xp.zeros(problem.batch.n, "bool")
-    whole[batch.rows] = side
-    return whole
-
-
-def heaviest_piece(problem: Problem, anchors: Array) -> Array:
-    """The mask of the piece with the most demand."""
-    batch = problem.batch
-    if not batch.n:
-        return anchors >= 0
-    pieces = number_groups(problem.be, anchors)
-    demands = take(problem.be, batch.group_sums(pieces, batch.demands, batch.demand_scales), pieces.labels)
-    return anchors == anchors[batch.argmin(-demands)]
+    return Cut(*measure_side(problem, side, lighter))
 
 
 @falls_back
@@ -132,16 +102,6 @@ def sparsity_bounds(graph: Any, demands: Any = None, *, backend: str = "auto", s
     (0.02, 0.02, 50, 'tree')
     """
     with posed(graph, demands, backend, seed) as problem:
-        be, whole = problem.be, problem.batch
-        anchors = whole.connected()
-        inner = heaviest_piece(problem, anchors)
-        if count_true(be, whole.demands > 0) < 2:
-            return SparsityBounds(math.inf, math.inf, measure(problem, be.xp.zeros(whole.n, "bool")), "trivial", 0.0)
-        if count_true(be, whole.demands * ~inner > 0):
-            return SparsityBounds(0.0, 0.0, measure(problem, inner), "exact", 0.0)
-        batch = split(whole, be.xp.where(inner, anchors, -1))
-        cut = measure(problem, lift(problem, batch, sparsest_cuts(batch, problem.run)[1]))
-        done, first = highest_bound(whole, batch, problem.scaled(cut.sparsity), problem.run), batch.ids[:1]
-        kind, bound = int(take(be, done.kinds, first)[0]), problem.unscaled_bounds(take(be, done.bounds, first))
-        risk = problem.run.failure_probability if has_step(kind, Step.LANCZOS) else 0.0
-        return SparsityBounds(float(bound[0]), cut.sparsity, cut, str(KIND_NAMES[kind]), risk)
+        bound, kind, side = bracket(problem)
+        cut, risk = measure(problem, side), problem.run.failure_probability if has_step(kind, Step.LANCZOS) else 0.0
+        return SparsityBounds(bound, cut.sparsity, cut, str(KIND_NAMES[kind]), risk)

@@ -1,7 +1,5 @@
 """Works out again what a result or a hierarchy states beside its proofs, and says what differs."""
 
-from typing import Any
-
 import numpy as np
 import scipy.sparse
 from scipy.sparse.csgraph import connected_components
@@ -13,12 +11,10 @@ from ..engine.run import FAILURE_PROBABILITY
 from ..errors import InputError
 from ..graphs.graph import Graph
 from ..io.writing.checks import check_result
+from ..verification.levels import TOLERANCE, agree
 from .alignment import places_in
 from .hierarchy import Hierarchy
 from .result import Decomposition
-
-TOLERANCE = 1e-10
-"""The share by which two sums of the same floats may differ for their order."""
 
 
 def check_form(result: Decomposition | Hierarchy) -> None:
@@ -31,10 +27,6 @@ def check_form(result: Decomposition | Hierarchy) -> None:
             check_result(about, {name: to_host(array) for name, array in arrays.items()})
     except (TypeError, ValueError) as error:
         raise InputError(f"the result is damaged ({error})") from None
-
-
-def agree(stated: Any, found: Any) -> bool:
-    return np.shape(stated) == np.shape(found) and bool(np.isclose(stated, found, TOLERANCE, 1e-320).all())
 
 
 def differences(result: Decomposition, graph: Graph) -> list[str]:
@@ -95,18 +87,6 @@ def graph_differences(tree: Hierarchy, graph: Graph) -> list[str]:
     stored, places = tree._graph.to_scipy(), places_in(tree.levels[0], graph)
     wrong = ((stored if places is None else stored[places][:, places]) != graph.to_scipy()).nnz // 2
     return [f"the stored graph is not the input: {wrong:,} edge(s) or their weights differ"] if wrong else []
-
-
-def contracted(matrix: Any, level: Decomposition) -> Any:
-    """The graph of a level's clusters. Where the level's own sums agree with SciPy's, they are the ones to go on."""
-    labels, count, entries = to_host(level.labels), level.num_clusters, matrix.tocoo()
-    tails, heads = labels[entries.row], labels[entries.col]
-    once = tails < heads
-    upper = scipy.sparse.csr_array((entries.data[once], (tails[once], heads[once])), shape=(count, count))
-    found = (upper + upper.T).sorted_indices()
-    stated = level.contracted().to_scipy()
-    is_same = np.array_equal(stated.indptr, found.indptr) and np.array_equal(stated.indices, found.indices)
-    return stated if is_same and agree(stated.data, found.data) else found
 
 
 def _unequal(figures: dict[str, tuple[float, float]]) -> list[str]:

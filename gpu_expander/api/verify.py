@@ -4,7 +4,6 @@ import math
 import secrets
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -13,22 +12,20 @@ from ..backends import NumpyBackend
 from ..backends.base import to_host
 from ..certificates.confirmation import MEMORY_LIMIT, too_large
 from ..certificates.kinds import Step, has_step
+from ..decomposition.finder import find_evidence
 from ..engine.primitives import LARGEST
 from ..errors import InputError, positive_number, whole_number
 from ..graphs.graph import Graph, as_graph
+from ..graphs.labels import labelling
 from ..graphs.problem import centre, read_demands
-from ..graphs.vertex_data import label_array
+from ..verification.check import Means, Saved, check
 from ..verification.cluster import Vector
-from ..verification.evidence import Evidence
 from ..verification.inertia import TooLargeError
-from ..verification.partition import Hints, judge_partition
-from ..verification.proofs import SpectralTest
-from ..verification.scaled import Scaled
+from ..verification.levels import Level, agree
 from .alignment import aligned
-from .finder import find_evidence
 from .hierarchy import Hierarchy
 from .result import Decomposition
-from .statements import agree, bound_differences, check_form, contracted, differences, graph_differences
+from .statements import bound_differences, check_form, differences, graph_differences
 
 
 class Witness(NamedTuple):
@@ -61,6 +58,9 @@ class Verification:
     """What a result or a hierarchy states that is not so, each in a sentence."""
     demands: str = ""
     """Which demands were used, in words."""
+    unlabelled: int = 0
+    """How many vertices had no label, and are clusters of their own."""
+    notes: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
         return bool((self.status == "proven").all()) and not self.differences
@@ -86,11 +86,13 @@ def verify(
     progress: Callable[[int, int], object] | None = None,
     deterministic: bool = False,
     memory_limit: int = MEMORY_LIMIT,
+    unlabelled: str | None = None,
 ) -> Verification:
     """Check that each cluster of a partition has sparsity at least phi.
 
     ``labels`` is one label a vertex, a mapping or a pandas Series by name, any iterable of clusters of names, igraph's
-    ``VertexClustering``, or a :class:`Decomposition`, whose phi and demands serve unless you give others.
+    ``VertexClustering``, or a :class:`Decomposition`, whose phi and demands serve unless you give others. With
+    ``unlabelled="alone"``, each vertex whose label is absent, empty, NaN or -1 is a cluster of its own.
 
     Of a :class:`Decomposition`, each cluster is proven at its stated bound too, and its other figures are worked out
     again. Under other demands than its own, its bounds and its epsilon say nothing, and are left aside. Of a
@@ -105,42 +107,41 @@ def verify(
     >>> verify(path, [7] * 6, phi=0.3).witnesses
     {7: Witness(vertices=array([0, 1, 2]), sparsity=0.2)}
     """
-    graph = as_graph(graph)
+    graph, memory_limit = as_graph(graph), whole_number("memory_limit", memory_limit)
     seed = secrets.randbits(48) if seed is None else whole_number("seed", seed, -math.inf)
-    check = partial(_verify, seed=seed, progress=progress, deterministic=deterministic, memory_limit=memory_limit)
-    if not isinstance(labels, Hierarchy):
-        return check(graph, labels, phi, demands)
-    if phi is not None:
-        raise InputError("each level of a hierarchy has its own phi; to check another, pass its labels(level)")
-    return _verify_levels(graph, labels, demands, check)
+    means = Means(seed, find_evidence, progress or (lambda *_: None), memory_limit if deterministic else None)
+    try:
+        if not isinstance(labels, Hierarchy):
+            return _verify(graph, labels, phi, demands, means, unlabelled)
+        if phi is not None:
+            raise InputError("each level of a hierarchy has its own phi; to check another, pass its labels(level)")
+        return _verify_levels(graph, labels, demands, means)
+    except TooLargeError as error:
+        raise too_large(error.args[0], error.args[1], memory_limit) from None
 
 
-def _verify_levels(graph: Graph, tree: Hierarchy, demands: Any, check: Callable[..., Verification]) -> Verification:
-    """Each level's graph and demands are worked out again, by SciPy, from the input and the labels below it."""
+def _verify_levels(graph: Graph, tree: Hierarchy, demands: Any, means: Means) -> Verification:
     check_form(tree)
-    below, matrix = aligned(tree.levels[0], graph), graph.to_scipy()
-    checks, found = [check(graph, tree.levels[0], None, demands)], graph_differences(tree, graph)
+    below = aligned(tree.levels[0], graph)
+    checks, found = [_verify(graph, tree.levels[0], None, demands, means)], graph_differences(tree, graph)
     masses, are_own = _demands_for(graph, below, demands)
-    masses, places = matrix.sum(axis=1) if masses is None else masses, np.arange(graph.num_vertices)
-    witnesses = dict(checks[0].witnesses)
-    for number, level in enumerate([*tree.levels[1:], None], 1):
-        labels = to_host(below.labels)
-        matrix, places = contracted(matrix, below), labels[places]
-        masses = np.bincount(labels, masses, below.num_clusters)
-        if level is None:
+    level, witnesses = Level.first(graph.to_scipy(), masses), dict(checks[0].witnesses)
+    for number, result in enumerate([*tree.levels[1:], None], 1):
+        level = level.contracted(to_host(below.labels), below.contracted().to_scipy())
+        if result is None:
             break
         # Sums differ in their last digits by their order. A level's bounds are about those that it was given.
-        stated = to_host(level._source.demands)
-        if are_own and stated is not None and agree(stated, masses):
-            masses = stated
+        stated = to_host(result._source.demands)
+        if are_own and stated is not None and agree(stated, level.demands):
+            level = level._replace(demands=stated)
         elif are_own:
             found.append(f"level {number}: the demands are not the sums of those below")
         before = sum(len(each.clusters) for each in checks)
-        checks.append(check(Graph(matrix), level, None, masses))
+        checks.append(_verify(Graph(level.matrix), result, None, level.demands, means))
         for label, (vertices, sparsity) in checks[-1].witnesses.items():
-            witnesses[before + cast(int, label)] = Witness(np.flatnonzero(np.isin(places, vertices)), sparsity)
-        below = level
-    if matrix.nnz:
+            witnesses[before + cast(int, label)] = Witness(level.members(vertices), sparsity)
+        below = result
+    if level.matrix.nnz:
         raise InputError("the hierarchy is of another graph: its last level leaves edges of this one between clusters")
     found += [f"level {number}: {text}" for number, each in enumerate(checks) for text in each.differences]
     status = np.concatenate([each.status for each in checks])
@@ -175,9 +176,8 @@ def _described(demands: Vector | None, are_saved: bool) -> str:
 
 
 def _verify(
-    graph: Graph, labels: Any, phi: float | None, given: Any, seed: int,
-    progress: Callable[[int, int], object] | None, deterministic: bool, memory_limit: int,
-) -> Verification:  # fmt: skip
+    graph: Graph, labels: Any, phi: float | None, given: Any, means: Means, unlabelled: str | None = None
+) -> Verification:
     result = None
     if isinstance(labels, Decomposition):
         check_form(labels)
@@ -185,49 +185,30 @@ def _verify(
         labels = result.labels
     # A result's own phi is zero if one of its communities had to be disconnected.
     phi = min(result.phi, LARGEST) if phi is None and result is not None else positive_number("phi", phi)
-    clusters, numbers = np.unique(label_array(graph, labels), return_inverse=True)
-    memory_limit = whole_number("memory_limit", memory_limit)
+    labels, alone, notes = labelling(graph, labels, unlabelled)
+    clusters, numbers = np.unique(labels, return_inverse=True)
+    matrix, (demands, are_own) = graph.to_scipy(), _demands_for(graph, result, given)
     with np.errstate(all="ignore"):
-        matrix, (demands, are_own) = graph.to_scipy(), _demands_for(graph, result, given)
         for values, what in ((matrix.data, "weights"), (demands, "demands")):
             if values is not None:
                 centre(NumpyBackend(), values, what)  # It refuses a range that sums of floats cannot span.
         if not phi and not are_own:
             raise InputError("the result's phi is 0, and its bounds say nothing under other demands; give a phi")
-        scaled, phis = Scaled(matrix, demands), np.full(len(clusters), phi)
+        phis = np.full(len(clusters), phi)
         if result is not None and are_own:
             phis = np.clip(to_host(result.bounds).astype(float), phi, max(phi, LARGEST))
-        hints = None if result is None else _hints(result, graph, phis)
-        test = SpectralTest(seed, scaled.fingerprint(numbers, phis), memory_limit if deterministic else None)
-        try:
-            status, cuts = judge_partition(
-                scaled, numbers, phis, test, find_evidence, hints, progress or (lambda *_: None)
-            )
-        except TooLargeError as error:
-            raise too_large(error.args[0], error.args[1], memory_limit) from None
-        witnesses = {clusters[index : index + 1].tolist()[0]: Witness(*cut) for index, cut in sorted(cuts.items())}
-        epsilon, found = scaled.epsilon(numbers), []
-        if result is not None:
-            found = differences(result, graph)
-            found += bound_differences(result, scaled.demands, epsilon, cuts) if are_own else []
+        saved = None if result is None else _saved(result)
+        status, cuts, epsilon, risk, masses = check(matrix, demands, numbers, phis, saved, means)
+        found = [] if result is None else differences(result, graph)
+        found += bound_differences(result, masses, epsilon, cuts) if result is not None and are_own else []
         used = _described(demands, given is None)
-    risk = min(test.risk, 1.0)
-    return Verification(phi, clusters, status, witnesses, epsilon, risk, seed, differences=tuple(found), demands=used)
+    witnesses = {clusters[index : index + 1].tolist()[0]: Witness(*cut) for index, cut in sorted(cuts.items())}
+    return Verification(
+        phi, clusters, status, witnesses, epsilon, risk, means.seed, (), tuple(found), used, alone, notes
+    )
 
 
-def _hints(result: Decomposition, graph: Graph, phis: Vector) -> Hints:
-    labels, kinds, parts = map(to_host, (result.labels, result._kinds, result._parts))
-
-    def marked(step: Step) -> Vector:
-        flags: Vector = has_step(kinds.astype(int), step)[labels]
-        return flags
-
-    def stored(values: Any, length: int) -> Vector:
-        return np.zeros(length, np.float32) if values is None or len(values) != length else to_host(values)
-
-    flows, conductances = (stored(each, graph.num_edges) for each in (result._flows, result._conductances))
-    is_routed, centres = marked(Step.ROUTING), stored(result._centres, len(labels))
-    evidence = Evidence(marked(Step.TRANSPORT) & ~is_routed, marked(Step.SINKS), centres, flows, conductances)
-    # A flow that was found for a higher phi uses a smaller share of each edge at this one.
-    easing = np.minimum(phis / to_host(result.bounds), 1)[labels]
-    return Hints(evidence, easing, None if parts is None else np.where(is_routed, parts, -1))
+def _saved(result: Decomposition) -> Saved:
+    steps = (has_step(to_host(result._kinds).astype(int), step) for step in (Step.TRANSPORT, Step.SINKS, Step.ROUTING))
+    kept = map(to_host, (result._centres, result._flows, result._conductances, result._parts))
+    return Saved(to_host(result.bounds), *steps, *kept)

@@ -19,6 +19,8 @@ from .nvrtc import INSTALL, import_cupy
 from .source import BLOCK
 
 _USE_CPU = 'backend="native" (--backend native)'
+WAITING_CAPABILITY = 70
+"""The oldest card whose memory model lets blocks wait for each other. Older ones take one phase a launch."""
 _HAVE_WORKED: set[tuple[Any, int]] = set()
 
 
@@ -51,6 +53,8 @@ class CudaBackend(CompiledBackend):
         self.device = _current_device(self.xp)
         self.width = _multiprocessors(self.xp, self.device)
         with self.working():
+            if int(self.xp.cuda.Device(self.device).compute_capability) < WAITING_CAPABILITY:
+                self.most_phases = 1
             self.kernels = kernels_of(self.xp, self.device)
             if (seconds := self.kernels.seconds_to_start()) > patience:
                 raise BackendError(
@@ -89,6 +93,12 @@ class CudaBackend(CompiledBackend):
         except (cuda.memory.OutOfMemoryError, cuda.runtime.CUDARuntimeError, cuda.driver.CUDADriverError) as error:
             if isinstance(error, MemoryError) or "out of memory" in str(error).lower():
                 raise DeviceMemoryError(self._shortage(error)) from error
+            if re.search("launch.?time", str(error), re.IGNORECASE):
+                raise BackendError(
+                    f"the driver ended a launch that ran too long ({error}), as it does after about 2 s on a card that "
+                    "drives a display. CUDA cannot be used again in this process. Start a new one on a card without a "
+                    f"display, or on a less busy one, or use {_USE_CPU}."
+                ) from error
             raise BackendError(
                 f"the device failed ({error}). Report this with the output of `gpu-expander doctor`, "
                 f"and use {_USE_CPU}."

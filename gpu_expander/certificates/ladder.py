@@ -7,7 +7,9 @@ bounds to ``Verdict.accept``. Whatever no rung closes stays open, whether it was
 from collections.abc import Callable, Iterable
 
 from ..engine.batch import Batch
-from ..engine.run import Run
+from ..engine.formula import Term
+from ..engine.primitives import count_true
+from ..engine.run import AMPLE_BUDGET, Budget, Run, thorough_budget
 from .narrow import by_factors
 from .proofs import Proofs
 from .quick import by_enumeration, by_figures, by_spanning_tree
@@ -34,3 +36,15 @@ def certify(batch: Batch, claim: Claim, proofs: Proofs, run: Run, rungs: Iterabl
     verdict = Verdict.pending(batch, claim, proofs, run)
     climb(verdict, rungs)
     return verdict
+
+
+def certify_given(batch: Batch, phis: Term, proofs: Proofs, run: Run) -> None:
+    """For clusters that somebody else has made, where a failure costs a verdict.
+
+    A search that only just succeeded may fail with other sinks or other noise, even if it goes on for longer. So these
+    clusters get each budget that a run can have had, and then an ample one twice.
+    """
+    for number, budget in enumerate((Budget(), thorough_budget(), AMPLE_BUDGET, AMPLE_BUDGET)):
+        batch = certify(batch, Claim(phis, phis, budget), proofs, run.attempt("given", number)).left()
+        if not count_true(batch.be, batch.wanted):
+            return

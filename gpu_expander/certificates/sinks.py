@@ -3,6 +3,7 @@
 On a mesh or a road network the spectral bound is about the square of the truth, and these flows come close to it.
 """
 
+import math
 from typing import NamedTuple
 
 from ..backends.base import Array
@@ -30,7 +31,7 @@ from ..trees.spanning import heaviest_forest
 from .costs import sets_for, sinks_needed
 from .kinds import Kind, round_down
 from .proofs import Proof
-from .spectrum import heed_cuts, peaks_of
+from .spectrum import heed_cuts, peaks_of, spare_for
 from .verdict import Verdict
 
 SINK_SPARE = 1.002
@@ -90,6 +91,11 @@ def _most_sets(batch: Batch, budget: Budget) -> Formula:
     return floor(room_for(budget.factoring) / 2 * (1 + lazy(batch.arc_counts) / batch.sizes))
 
 
+def _margin(patience: float) -> float:
+    """By what factor flows have to beat a floor. A patient search needs less, and so can prove a cluster again."""
+    return SINK_SPARE * (1 + (spare_for(patience) - 1) / 8)
+
+
 def fit_the_budget(batch: Batch, needs: Array, budget: Budget) -> Formula:
     """Whether enough sinks do, for clusters that need so many."""
     return sets_for(lazy(needs) / 2) <= _most_sets(batch, budget)
@@ -115,11 +121,12 @@ def try_sinks(verdict: Verdict, batch: Batch, modes: Modes, remoteness: Array) -
     phis = evaluate(be, verdict.phis)
     needs = sinks_needed(batch, phis)
     batch = batch.where((lazy(modes.quotients) < be.xp.inf) & (verdict.is_hopeful | (lazy(cuts.shares) < LOPSIDED)))
-    search = Search.start(batch, phis, smaller(sets_for(needs), _most_sets(batch, verdict.budget)), modes, remoteness)
+    sets = smaller(sets_for(lazy(needs) * math.sqrt(max(patience, 1))), _most_sets(batch, verdict.budget))
+    search = Search.start(batch, phis, sets, modes, remoteness)
     if search is None:
         return
     search.run(choose(verdict.is_hopeful, int(SINK_ROUNDS * patience), 1.0), patience)
-    good = batch.where(lazy(search.reached) * phis >= SINK_SPARE * lazy(verdict.standing.floors))
+    good = batch.where(lazy(search.reached) * phis >= _margin(patience) * lazy(verdict.standing.floors))
     proof = Proof(Kind.SINKS, sink_bounds(good, search.flows) / SINK_SPARE, search.centres, search.flows.conductances)
     verdict.accept(good.wanted, proof)
     leads.heights = peaks_of(verdict.left(batch.wanted), search.heights, leads.heights)
@@ -183,8 +190,8 @@ class Search:
                 edge_arcs=arcs,
                 round=done,
                 rounds=rounds,
-                goal=SINK_SPARE**-2,
-                hope=SINK_HOPE * patience,
+                goal=1 / (SINK_SPARE * _margin(patience)),
+                hope=SINK_HOPE * patience**2,
                 shifts=SINK_SHIFTS,
                 ease=EASE,
                 reached=self.reached,

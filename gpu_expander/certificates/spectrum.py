@@ -34,10 +34,15 @@ def take_leads(verdict: Verdict, batch: Batch, modes: Modes) -> None:
     write(batch.be, Write(standing.quotients, modes.quotients), Write(standing.kurtoses, modes.kurtoses))
 
 
+def spare_for(patience: float) -> float:
+    """A patient search comes nearer to a cut."""
+    return 1 + (SPARE - 1) / max(patience, 1) ** 2
+
+
 def heed_cuts(verdict: Verdict, batch: Batch, x: Term) -> Sweep:
     """Lowers the aims of the wanted clusters to what the sparsest level set of x leaves in reach."""
     cuts = sweep(batch, x, Goal.BALANCE, 0.0)
-    verdict.lower_aims(batch.wanted, cuts.sparsities / SPARE)
+    verdict.lower_aims(batch.wanted, cuts.sparsities / spare_for(verdict.budget.patience))
     return cuts
 
 

@@ -122,7 +122,7 @@ class Search:
         batch = batch.only(batch.wanted.copy())
         best, stalls = xp.full(batch.count, xp.inf), xp.zeros(batch.count, "float64")
         gaps = self.phis / (lazy(modes.quotients) * MODE_TRUST**0.5) - 1
-        patience = verdict.budget.patience + (1 - lazy(verdict.standing.is_hurried))
+        patience = verdict.budget.patience**2 + (1 - lazy(verdict.standing.is_hurried))
         for done in itertools.count():
             if not count_true(be, batch.wanted):
                 return

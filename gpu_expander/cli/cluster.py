@@ -11,7 +11,7 @@ from ..backends import backend_holding
 from ..errors import InputError, whole_number
 from ..graphs.problem import posed
 from .inputs import Inputs, read_inputs
-from .outputs import check_can_work, write_labels
+from .outputs import check_can_work, check_format, check_names, write_labels
 from .terminal import progress_bar, say
 from .tree_plot import draw_tree
 
@@ -21,11 +21,13 @@ def cluster_file(options: Namespace) -> int:
     whole_number("-k", options.k)
     checked_share(options.min_share)
     if output is not None and output.lower().endswith(".npz"):
-        raise InputError(f"{output}: -o writes labels as text or .csv; --save-hierarchy writes an .npz")
+        raise InputError(f"{output}: -o writes only labels here; --save-hierarchy writes an .npz")
     if options.save_hierarchy == "-":
         raise InputError("--save-hierarchy needs a file")
+    check_format(output, may_save=False)
     check_can_work(options, output, options.save_hierarchy)
     inputs = read_inputs(options)
+    check_names(inputs.graph, output)
     tree = _build(options, inputs) if inputs.labels is None else _check_saved(options, inputs)
     if options.save_hierarchy:
         tree.save(options.save_hierarchy)
@@ -63,7 +65,7 @@ def _check_saved(options: Namespace, inputs: Inputs) -> Hierarchy:
     tree, graph = inputs.labels, inputs.graph
     if not isinstance(tree, Hierarchy):
         raise InputError(f"{options.labels}: this is no saved hierarchy; --save-hierarchy writes one")
-    if options.demands or options.seed is not None or options.backend != "auto":
+    if options.demands or options.terminals or options.seed is not None or options.backend != "auto":
         raise InputError("a saved hierarchy has its own demands, seed and backend; leave out those flags")
     if tree._graph.names != graph.names or not all(map(np.array_equal, tree._graph._csr, graph._csr)):
         raise InputError(f"{options.labels}: this is the hierarchy of another graph than {options.graph}")

@@ -13,16 +13,19 @@ from ..backends import backend_holding
 from ..errors import InputError, positive_number, whole_number
 from ..graphs.graph import Graph
 from ..graphs.problem import posed
+from ..io.writing.outputs import file_names
 from . import plots
 from .inputs import check_paths, read_inputs
-from .outputs import check_can_work, file_names, write_result
+from .outputs import check_can_work, check_format, check_names, write_result
 from .summaries import cut_share, readable
 from .terminal import progress_bar, say
 
 LADDER = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2)
 """The conductances that a sweep tries."""
+FURTHER_STEPS = (0.5, 1, 2, 5)
+"""Other demands than degrees can hold together at these too, as a few terminals do."""
 SWEEP_END = 0.5
-"""A sweep of the ladder stops once it cuts this share of the weight."""
+"""A sweep of the ladder stops once it cuts this share of the weight, or has cut off every vertex with demand."""
 WITNESSES_SHOWN = 5
 
 
@@ -31,6 +34,7 @@ def decompose_file(options: Namespace) -> int:
     _check_before_work(options, [options.phi], output)
     inputs = read_inputs(options)
     graph, demands = inputs.graph, inputs.demands
+    check_names(graph, output)
     result = _solve(options, graph, demands, options.phi, options.epsilon, inputs.labels)
     write_result(graph, result, options)
     if options.json:
@@ -46,6 +50,7 @@ def _check_before_work(options: Namespace, phis: list[float | None], output: str
             positive_number(name, value)
     if options.r is not None:
         whole_number("-r", options.r)
+    check_format(output)
     check_can_work(options, output)
 
 
@@ -142,7 +147,7 @@ def sweep_file(options: Namespace) -> int:
                 f"{row['cut_share']:8.2%} {result.epsilon:10.4g} {result.seconds:8.2f}",
                 flush=True,
             )
-        if not options.phi and row["cut_share"] > SWEEP_END:
+        if not options.phi and (row["cut_share"] > SWEEP_END or set(result.certificates) == {"trivial"}):
             break
     if options.json:
         print(json.dumps(rows))
@@ -152,9 +157,8 @@ def sweep_file(options: Namespace) -> int:
 
 
 def _ladder(graph: Graph, demands: Any) -> list[float]:
-    """Moved by the power of ten that is nearest to the graph's weight per demand."""
+    """Moved by the power of ten that is nearest to the weight for each unit of demand, and longer for other demands."""
     with posed(graph, demands, backend_holding(graph._csr[1]).name, 0) as problem:
-        volume = float(problem.batch.volumes.max()) if graph.num_edges else 0.0
-        unit = problem.unscaled(volume / problem.total_demand) if volume and problem.total_demand else 1.0
-    power = round(math.log10(min(max(unit, 1e-300), 1e300)))
-    return [float(f"{phi}e{power}") for phi in LADDER]
+        power = round(math.log10(min(max(problem.phi_unit(), 1e-300), 1e300)))
+        steps = LADDER if problem.demands is None else LADDER + FURTHER_STEPS
+    return [float(f"{phi}e{power}") for phi in steps]

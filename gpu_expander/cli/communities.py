@@ -1,7 +1,7 @@
 """The communities and table commands."""
 
 import json
-import math
+import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from typing import Any
@@ -14,9 +14,10 @@ from ..api.result import Decomposition
 from ..api.table import cluster_table
 from ..errors import InputError, positive_number, whole_number
 from ..graphs.graph import Graph
-from ..io.writing.labels import table_lines
+from ..io.writing.labels import records, table_lines, write_lines
+from ..io.writing.outputs import TABLE_FORMATS, Output, write_table
 from .inputs import read_inputs
-from .outputs import check_can_work, write_lines, write_result
+from .outputs import check_can_work, check_format, check_names, write_result
 from .summaries import readable
 from .terminal import progress_bar, say
 
@@ -27,8 +28,10 @@ def communities_file(options: Namespace) -> int:
     if options.phi is not None:
         positive_number("--phi", options.phi)
     positive_number("--resolution", options.resolution)
+    check_format(options.output)
     check_can_work(options, options.output)
     inputs = read_inputs(options)
+    check_names(inputs.graph, options.output)
     with progress_bar("finding communities", options.quiet) as progress:
         result = communities(
             inputs.graph, options.k, resolution=options.resolution, phi=options.phi, seed=options.seed or 0,
@@ -58,21 +61,25 @@ def modularity(graph: Graph, result: Decomposition, resolution: float) -> float:
 def table_file(options: Namespace) -> int:
     whole_number("--rows", options.rows)
     output = options.output
-    if output not in (None, "-") and not output.lower().endswith(".csv"):
-        raise InputError(f"{output}: -o writes the table as CSV, so its name must end in .csv")
+    if output not in (None, "-"):
+        Output.named(output).check(TABLE_FORMATS, may_be_text=False)
     check_can_work(options, output)
     inputs = read_inputs(options)
     if isinstance(inputs.labels, Hierarchy):
         raise InputError(f"{options.labels}: a hierarchy has many partitions; give a file of labels or a saved result")
     table = cluster_table(inputs.graph, inputs.labels, inputs.demands, backend=options.backend, seed=options.seed or 0)
-    rows = [dict(zip(table, row, strict=True)) for row in zip(*(each.tolist() for each in table.values()), strict=True)]
-    if output is not None:
-        write_lines(table_lines(list(table), rows), output)
+    columns, risk = {name: column.tolist() for name, column in table.items()}, table.failure_probability
+    if output == "-":
+        write_lines(sys.stdout.buffer, table_lines(columns))
+    elif output is not None:
+        write_table(Output.named(output), columns)
     if options.json:
-        finite = [{name: None if value == math.inf else value for name, value in row.items()} for row in rows]
-        print(json.dumps({"clusters": finite} | inputs.figures()))
+        print(json.dumps({"clusters": records(columns), "failure_probability": risk} | inputs.figures()))
     elif not options.quiet and output != "-":
         print(inputs.lines(), end="")
+        if risk:
+            print(f"bounds    failure probability at most {risk:.0e}")
+        rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
         print(*_weakest(rows, options.rows), sep="\n")
     return 0
 

@@ -14,8 +14,11 @@ from ..certificates.confirmation import MEMORY_LIMIT
 from ..csr.assembly import DUPLICATES
 from ..csr.edges import SYMMETRIZE
 from ..errors import BackendError, InputError
+from ..graphs.labels import UNLABELLED
 from ..io.options import IDS
 from ..io.recognising.formats import ALIASES, BY_NAME
+from ..io.values.formats import READERS
+from ..io.writing.outputs import LABEL_FORMATS
 from . import commands
 from .cluster import cluster_file
 from .communities import communities_file, table_file
@@ -23,6 +26,9 @@ from .doctor import doctor
 from .terminal import say, showing_log
 
 BAD_INPUT, CANNOT_RUN, PIPE_CLOSED = 2, 4, 141
+
+_OUTPUTS = f"labels as {', '.join(f'.{each}' for each in LABEL_FORMATS)}, perhaps packed (- for standard output)"
+_LABELS = "labels in order or by vertex, a cluster a line, .clu, JSON, or anything that -o writes"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -79,40 +85,42 @@ def _parser() -> argparse.ArgumentParser:
     goal = sub.add_mutually_exclusive_group()
     goal.add_argument("--phi", type=float, help="the sparsity to prove in every cluster (default 0.01)")
     goal.add_argument("--epsilon", type=float, help="a budget for the boundary weight over the total demand")
-    sub.add_argument("-o", "--output", metavar="FILE", help="labels as text (- for standard output), .csv or .npz")
+    sub.add_argument("-o", "--output", metavar="FILE", help=f"{_OUTPUTS}; or a whole result as .npz")
     sub.add_argument(
         "--within", dest="labels", metavar="LABELS", help="clusters to split no further than needed, read as by verify"
     )
-    _add_value_columns(sub, "label")
+    _add_label_reading(sub)
     _add_solving(sub, "the cluster sizes and the ordered adjacency matrix")
 
     sub = command("communities", communities_file, "find communities, and prove how well each holds together")
     sub.add_argument("-k", type=int, help="the number of communities (default: modularity chooses it)")
     sub.add_argument("--resolution", type=float, default=1.0, help="above 1 for more and smaller communities")
     sub.add_argument("--phi", type=float, help="split any community that cannot be proven to have this conductance")
-    sub.add_argument("-o", "--output", metavar="FILE", help="labels as text (- for standard output), .csv or .npz")
+    sub.add_argument("-o", "--output", metavar="FILE", help=f"{_OUTPUTS}; or a whole result as .npz")
     _add_backend_and_plot(sub, "the communities' sizes and the ordered adjacency matrix")
 
     sub = command("table", table_file, "show how well each cluster of any tool's partition holds together")
-    sub.add_argument("labels", metavar="LABELS", help="one label a line, vertices with labels, or a saved .npz")
-    sub.add_argument("-o", "--output", metavar="FILE", help="every cluster, as .csv (- for standard output)")
+    sub.add_argument("labels", metavar="LABELS", help=_LABELS)
+    sub.add_argument(
+        "-o", "--output", metavar="FILE", help="every cluster, as .csv (- for standard output), .tsv, .json or .parquet"
+    )
     sub.add_argument("--rows", type=int, default=20, help="how many of the weakest clusters to print (default: 20)")
     sub.add_argument("--backend", choices=["auto", *NAMES], default="auto")
-    _add_value_columns(sub, "label")
+    _add_label_reading(sub)
     sub.set_defaults(plot=None)
 
     sub = command("cluster", cluster_file, "split a graph into k parts with a low normalized cut")
     sub.add_argument("-k", type=int, required=True, help="the number of parts")
     sub.add_argument("--min-share", type=float, default=0.0, metavar="SHARE", help="of the mean demand, for each part")
-    sub.add_argument("-o", "--output", metavar="FILE", help="labels as text (- for standard output) or .csv")
+    sub.add_argument("-o", "--output", metavar="FILE", help=_OUTPUTS)
     sub.add_argument("--save-hierarchy", metavar="FILE", help="an .npz for verify, --hierarchy and gx.load")
     sub.add_argument("--hierarchy", dest="labels", metavar="FILE", help="a saved one of this graph, to build none")
     _add_backend_and_plot(sub, "the top of the tree, with the parts' sizes")
 
     sub = command("verify", commands.verify_file, "prove or refute each cluster of any tool's partition")
-    sub.add_argument("labels", metavar="LABELS", help="one label a line, vertices with labels, or a saved .npz")
+    sub.add_argument("labels", metavar="LABELS", help=_LABELS)
     sub.add_argument("--phi", type=float, help="the sparsity to check (default: a saved result's own)")
-    _add_value_columns(sub, "label")
+    _add_label_reading(sub)
 
     sub = command("sweep", commands.sweep_file, "tabulate the cut weight against phi")
     sub.add_argument("--phi", type=float, nargs="+", help="the values to try (default: a ladder from 0.001 to 0.2)")
@@ -126,9 +134,13 @@ def _parser() -> argparse.ArgumentParser:
 def _add_shared(sub: argparse.ArgumentParser, has_demands: bool) -> None:
     sub.add_argument("graph", metavar="GRAPH", help="a graph file, which may be compressed, or - for standard input")
     if has_demands:
-        sub.add_argument("--demands", metavar="degree|unit|metis|FILE", help="metis takes the file's vertex weights")
+        demands = sub.add_mutually_exclusive_group()
+        demands.add_argument(
+            "--demands", metavar="degree|unit|metis|FILE", help="metis takes the file's vertex weights"
+        )
+        demands.add_argument("--terminals", metavar="FILE", help="a name a line, perhaps with a demand; others get 0")
     else:
-        sub.set_defaults(demands=None, demand_column=None, demand_vertex_column=None)
+        sub.set_defaults(demands=None, terminals=None, demand_column=None, demand_vertex_column=None)
     sub.add_argument(
         "--seed", type=int, help="one seed always gives the same result (default: 0; for verify, a new one)"
     )
@@ -170,8 +182,23 @@ def _add_value_columns(group: argparse._ActionsContainer, what: str) -> None:
     group.add_argument(f"--{what}-vertex-column", metavar="COLUMN", help=f"of the vertices in the file of {what}s")
 
 
+def _add_label_reading(sub: argparse.ArgumentParser) -> None:
+    group = sub.add_argument_group("reading labels")
+    _add_value_columns(group, "label")
+    group.add_argument(
+        "--label-format", choices=READERS, help="groups has a cluster on each line (default: by content)"
+    )
+    group.add_argument(
+        "--unlabelled",
+        choices=UNLABELLED,
+        help="make each vertex that is absent, empty, NaN or -1 a cluster of its own",
+    )
+
+
 def _add_solving(sub: argparse.ArgumentParser, picture: str) -> None:
-    sub.add_argument("--effort", choices=EFFORTS, default="default", help="thorough cuts less on roads and meshes")
+    sub.add_argument(
+        "--effort", choices=EFFORTS, default="default", help="thorough cuts less, most of all on 3D meshes"
+    )
     sub.add_argument("-r", type=int, metavar="DEPTH", help="the depth of the j-tree recursion")
     _add_backend_and_plot(sub, picture)
 

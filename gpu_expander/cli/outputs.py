@@ -2,33 +2,47 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Hashable, Iterable, Sequence
-from contextlib import nullcontext
 
 from ..api.result import Decomposition
 from ..backends import get_backend
-from ..backends.base import Array
+from ..backends.base import Array, to_host
 from ..errors import InputError
 from ..graphs.graph import Graph
-from ..io.writing import labels
-from ..io.writing.atomic import replacing
+from ..io.writing import graphml, labels, outputs
+from ..io.writing.outputs import LABEL_FORMATS, Output
 from . import plots
 from .inputs import check_paths
 
 
-def check_can_work(options: Namespace, *outputs: str | None) -> None:
-    if "-" in outputs and options.json:
+def check_can_work(options: Namespace, *paths: str | None) -> None:
+    if "-" in paths and options.json:
         raise InputError("--json and -o - cannot share standard output")
-    check_paths(options, *outputs, options.plot)
+    check_paths(options, *paths, options.plot)
     if options.plot:
         plots.check_can_draw(options.plot)
     if options.backend != "auto":
         get_backend(options.backend)
 
 
+def check_format(path: str | None, may_save: bool = True) -> None:
+    """Of a file of labels. ``may_save`` says whether it may be a whole result instead."""
+    if path is not None and not (may_save and _is_saved(path)):
+        Output.named(path).check(LABEL_FORMATS + ("npz",) * may_save, may_be_text=True)
+
+
+def check_names(graph: Graph, path: str | None) -> None:
+    """That a file of labels can hold them."""
+    if path is not None and Output.named(path).format == "graphml":
+        graphml.check_names(graph.names or (), path)
+
+
+def _is_saved(path: str) -> bool:
+    return path.lower().endswith(".npz")
+
+
 def write_result(graph: Graph, result: Decomposition, options: Namespace) -> None:
     """Whatever ``-o`` and ``--plot`` ask for."""
-    if options.output is not None and options.output.lower().endswith(".npz"):
+    if options.output is not None and _is_saved(options.output):
         result.save(options.output)
     elif options.output is not None:
         write_labels(graph, result.labels, options.output)
@@ -36,20 +50,9 @@ def write_result(graph: Graph, result: Decomposition, options: Namespace) -> Non
         plots.draw_decomposition(graph, result, options.plot)
 
 
-def write_labels(graph: Graph, values: Array, output: str) -> None:
-    if output.lower().endswith(".csv"):
-        lines = labels.csv_lines(values.tolist(), file_names(graph))
+def write_labels(graph: Graph, values: Array, path: str) -> None:
+    """To a file, or as text to standard output for ``-``."""
+    if path == "-":
+        labels.write_lines(sys.stdout.buffer, labels.text_lines(values.tolist(), graph.names))
     else:
-        lines = labels.text_lines(values.tolist(), graph.names)
-    write_lines(lines, output)
-
-
-def write_lines(lines: Iterable[str], output: str) -> None:
-    """To a file, atomically, or to standard output for ``-``."""
-    with nullcontext(sys.stdout.buffer) if output == "-" else replacing(output) as file:
-        labels.write_lines(file, lines)
-
-
-def file_names(graph: Graph) -> Sequence[Hashable]:
-    """The vertices as the file names or numbers them."""
-    return graph.names or range(graph._first_number, graph._first_number + graph.num_vertices)
+        outputs.write_labels(Output.named(path), graph, to_host(values))

@@ -4,12 +4,12 @@ from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.sparse
 
-from ..backends import backend_holding
+from ..backends import CudaBackend, backend_holding
 from ..backends.base import Array, Backend, on_device
 from ..engine.batch import Csr
-from ..errors import InputError
+from ..engine.primitives import converted
+from ..errors import BackendError, InputError
 from .assembly import Describe, EdgeList, assemble, check_values, first_true
 
 SYMMETRIZE = ("max", "sum", "mean")
@@ -25,6 +25,23 @@ class Converted(NamedTuple):
         return self._replace(notes=[*notes, *self.notes])
 
 
+class Entries(NamedTuple):
+    """A sparse matrix on the host or on a device, with what is needed here of SciPy's COO format."""
+
+    data: Array
+    row: Array
+    col: Array
+    shape: tuple[int, ...]
+    format: str = "coo"
+
+    @property
+    def nnz(self) -> int:
+        return len(self.data)
+
+    def tocoo(self) -> "Entries":
+        return self
+
+
 def symmetrize_rule(symmetrize: bool | str | None) -> str | None:
     rule = "max" if symmetrize is True else symmetrize or None
     if rule is not None and rule not in SYMMETRIZE:
@@ -37,20 +54,37 @@ def is_tensor(value: Any) -> bool:
 
 
 def plain_array(value: Any) -> Any:
-    """A PyTorch tensor as NumPy's or SciPy's, on the host. A masked entry is refused. Anything else stays as it is."""
+    """A PyTorch tensor as an array or a sparse matrix. A masked entry is refused. Anything else stays as it is."""
     if isinstance(value, np.ma.MaskedArray):
         for place in np.argwhere(np.ma.getmaskarray(value))[:1].tolist():
             raise InputError(f"entry {', '.join(map(str, place))} of the array is masked; fill it, or leave it out")
         return np.asarray(value)
     if not is_tensor(value):
         return value
-    value = value.detach().cpu()
+    value = value.detach()
     if str(value.layout) == "torch.strided":
-        return (value.double() if value.is_floating_point() else value).numpy()
+        value = value.double() if value.is_floating_point() else value
+        return value.cpu().numpy() if why_on_host(value) or not value.is_cuda else CudaBackend().xp.from_dlpack(value)
     if value.dim() != 2 or value.dense_dim():
         raise InputError(f"a sparse tensor must be a matrix of numbers, and this one has shape {tuple(value.shape)}")
     entries = value.to_sparse_coo().coalesce()
-    return scipy.sparse.coo_array((plain_array(entries.values()), tuple(entries.indices().numpy())), tuple(value.shape))
+    return Entries(
+        plain_array(entries.values()),
+        *(plain_array(entries.indices())[end] for end in (0, 1)),
+        shape=tuple(value.shape),
+    )
+
+
+def why_on_host(value: Any) -> str | None:
+    """For a CUDA tensor that CuPy cannot work on where it is, the reason."""
+    if not is_tensor(value) or not value.is_cuda:
+        return None
+    try:
+        current = CudaBackend().device
+    except BackendError as error:
+        return str(error)
+    index = getattr(value.device, "index", None)
+    return f"the current device is {current}, not {index}" if isinstance(index, int) and index != current else None
 
 
 def is_missing(value: Any) -> bool:
@@ -63,6 +97,8 @@ def as_floats(be: Backend, values: Any, what: str) -> Array:
         values = values if on_device(values) else np.asarray(values)
         if values.dtype.kind not in "biufO":
             raise ValueError(f"they are of type {values.dtype}")
+        if on_device(values) and values.dtype == "float32":  # CuPy's own cast would flush subnormal values to zero.
+            return converted(be, be.asarray(values).reshape(-1), "float64").reshape(values.shape)
         return be.asarray(values.astype("float64", copy=False)).reshape(values.shape)
     except (TypeError, ValueError) as error:
         raise InputError(f"{what} must be real numbers: {error}") from error
@@ -77,12 +113,13 @@ def from_edge_arrays(
 
 def numbered_edge_list(tails: Any, heads: Any, weights: Any, n: int | None) -> tuple[EdgeList, list[Any] | None]:
     """Checked edges, and the vertices' names. Integers are vertex numbers; anything else is a name."""
-    be = backend_holding(tails)
     tails, heads = (
         plain_array(ends) if hasattr(ends, "__array__") or on_device(ends) else _as_ends(ends)
         for ends in (tails, heads)
     )
+    be = backend_holding(tails)
     tails, heads = be.asarray(tails), be.asarray(heads)
+    tails, heads = (as_floats(be, ends, "ends") if ends.dtype.kind == "f" else ends for ends in (tails, heads))
     weights = None if weights is None else as_floats(be, weights, "weights")
     if tails.ndim != 1 or any(other is not None and other.shape != tails.shape for other in (heads, weights)):
         raise InputError("sources, targets and weights must be one-dimensional and of one length")

@@ -7,7 +7,8 @@ import scipy.sparse
 from ..backends import backend_holding
 from ..backends.base import Array, Backend, on_device
 from ..engine.batch import Csr
-from ..engine.primitives import INT64_MAX, count_true, expand, offsets_of, run_on_arcs
+from ..engine.formula import lazy
+from ..engine.primitives import INT64_MAX, converted, count_true, expand, offsets_of, run_on_arcs
 from ..errors import InputError
 from .assembly import EdgeList, check_size, check_values, first_true, sum_repeats
 from .edges import DIRECTED, Converted, as_floats, from_edge_list
@@ -129,4 +130,4 @@ def _rounding(be: Backend, weights: Array) -> float:
     """The values tell their precision, whatever type they were stored in since. Integers are exact."""
     if not count_true(be, weights != be.xp.ceil(weights)):
         return 0.0
-    return ROUNDING["float64" if count_true(be, weights != weights.astype("float32")) else "float32"]
+    return ROUNDING["float64" if count_true(be, lazy(weights) != converted(be, weights, "float32")) else "float32"]

@@ -3,12 +3,11 @@
 from typing import NamedTuple
 
 from ..backends.base import Array
-from ..certificates.ladder import certify
-from ..certificates.verdict import Claim
+from ..certificates.ladder import certify_given
 from ..engine.batch import Batch
 from ..engine.primitives import scatter_add, take
 from ..engine.regroup import split
-from ..engine.run import AMPLE_BUDGET, Run
+from ..engine.run import Run
 from .partition import Partition
 
 
@@ -32,5 +31,5 @@ def keep_whole(graph: Batch, given: Given, phi: float, start: Partition | None, 
     run.progress(0, graph.n)
     with run.stage("compact"):
         batch = split(graph, anchors)
-    certify(batch, Claim.of(phi, AMPLE_BUDGET), done, run.attempt("given"))
+    certify_given(batch, phi, done, run)
     return done

@@ -4,6 +4,7 @@ import math
 
 from ..backends.base import Array
 from ..certificates.enumeration import MAX_ENUMERATED, exact_bounds
+from ..certificates.kinds import Kind
 from ..certificates.ladder import certify
 from ..certificates.tree import worst_tree_cuts
 from ..certificates.verdict import Claim
@@ -11,12 +12,13 @@ from ..cuts.one_cut import measure_sides
 from ..cuts.sparsest import candidate_cuts
 from ..engine.batch import Batch
 from ..engine.formula import Write, choose, evaluate, lazy, smaller, write
-from ..engine.primitives import count_true
-from ..engine.regroup import Selection
+from ..engine.primitives import count_true, take
+from ..engine.regroup import Selection, split
 from ..engine.run import AMPLE_BUDGET, Run
-from ..graphs.problem import TINY
+from ..graphs.problem import TINY, Problem
 from .bounds import raise_bounds
 from .partition import Partition
+from .sides import heaviest_piece, lift, measure_side
 
 BISECTIONS = 6
 """After the first climb of the ladder, at most so many more bisect between its bound and the sparsest cut."""
@@ -49,7 +51,22 @@ def sparsest_cuts(batch: Batch, run: Run) -> tuple[Array, Array]:
     return lowest, sides
 
 
-def highest_bound(graph: Batch, batch: Batch, sparsest: float, run: Run) -> Partition:
+def bracket(problem: Problem) -> tuple[float, int, Array]:
+    """A lower bound on a whole graph's sparsity, the kind of its proof, and one side of the sparsest cut found."""
+    be, whole = problem.be, problem.batch
+    if count_true(be, lazy(whole.demands) > 0) < 2:
+        return math.inf, Kind.TRIVIAL, be.xp.zeros(whole.n, "bool")
+    anchors = whole.connected()
+    inner = heaviest_piece(problem, anchors)
+    if count_true(be, (lazy(whole.demands) > 0) & ~lazy(inner)):
+        return 0.0, Kind.EXACT, inner
+    batch = split(whole, evaluate(be, choose(inner, anchors, -1)))
+    side, first = lift(problem, batch, sparsest_cuts(batch, problem.run)[1]), batch.ids[:1]
+    done = _highest_bound(whole, batch, problem.scaled(measure_side(problem, side).sparsity), problem.run)
+    return float(problem.unscaled_bounds(take(be, done.bounds, first))[0]), int(take(be, done.kinds, first)[0]), side
+
+
+def _highest_bound(graph: Batch, batch: Batch, sparsest: float, run: Run) -> Partition:
     """As high a proof as can be found for one connected cluster of a graph, which has a cut of that sparsity."""
     done, first = Partition(graph), int(batch.ids[0])
     raise_bounds(batch, done, run, AMPLE_BUDGET)

@@ -27,8 +27,11 @@ class Measures(NamedTuple):
 
 
 def measure_clusters(problem: Problem, labels: Array, count: int) -> Measures:
-    """The graph has vertices, and each label below the count has some."""
+    """The labels are on the host, and each below the count has some vertices."""
     be, xp, graph = problem.be, problem.be.xp, problem.batch
+    if not count:
+        return Measures(*(xp.zeros(0, dtype) for dtype in ["float64"] * 4 + ["bool"]))
+    labels = be.asarray(labels.astype("int32"))
     demands, boundaries = (label_sums(be, labels, count, each) for each in (graph.demands, graph.boundaries(labels)[0]))
     cores = Cores(graph, labels)
     done = bound_cores(graph, cores, problem.run)

@@ -76,7 +76,7 @@ class Schedule:
         """How many teams take turns on the tiles of the shared clusters."""
         self.teams = self.sharers + min(count, MOST_RUNS)
         """With those that each take a run of the other clusters."""
-        self.stride = max(2, min(be.team_work * be.width // (work + 1), be.most_phases))
+        self.stride = min(max(2, be.team_work * be.width // (work + 1)), be.most_phases)
         """How many phases may pass in one launch, after which the host looks whether the step has finished."""
 
     @cached_property

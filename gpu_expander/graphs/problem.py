@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Set
 from contextlib import contextmanager
 from typing import Any
 
@@ -12,11 +12,12 @@ from ..csr.assembly import check_values
 from ..csr.edges import as_floats
 from ..engine.batch import Batch
 from ..engine.exact import shift, shift_array
+from ..engine.formula import choose, lazy
 from ..engine.primitives import LARGEST, count_true, total
 from ..engine.run import Plan, Run
 from ..errors import BackendError, InputError, whole_number
 from .graph import Graph, as_graph
-from .vertex_data import in_vertex_order
+from .vertex_data import in_vertex_order, terminal_demands
 
 PLAIN_RANGE = 100
 """Values between 2^-100 and 2^100 are used as they are, which saves a copy."""
@@ -35,8 +36,12 @@ def read_demands(be: Backend, graph: Graph, demands: Any) -> Array | None:
     n = graph.num_vertices
     if demands is None or isinstance(demands, str):
         if demands not in (None, "degree", "unit"):
-            raise InputError(f'demands must be an array, a mapping, "degree" or "unit", not {demands!r}')
+            raise InputError(
+                f'demands must be an array, a mapping, a set of terminals, "degree" or "unit", not {demands!r}'
+            )
         return be.xp.ones(n, "float64") if demands == "unit" else None
+    if isinstance(demands, Set) and not isinstance(demands, Mapping):
+        return be.asarray(terminal_demands(graph, demands))
     values = as_floats(be, in_vertex_order(graph, demands, "demand"), "demands")
     if values.shape not in ((n,), (n, 1)):
         raise InputError(f"demands must have one entry for each of the {n} vertices, not shape {values.shape}")
@@ -92,6 +97,13 @@ class Problem:
             shift_array(bounds * (1 - 2 * self._demand_error), self.demand_shift - self.weight_shift), LARGEST
         )
         return xp.where(bounds == xp.inf, xp.inf, xp.where(true < TINY, 0.0, true))
+
+    def phi_unit(self) -> float:
+        """The degrees of the vertices that have demand, over that demand. About there, each is a sparse cut."""
+        batch = self.batch
+        weight = total(self.be, choose(lazy(batch.demands) > 0, batch.degrees, 0.0))
+        demand = total(self.be, choose(lazy(batch.degrees) > 0, batch.demands, 0.0))
+        return self.unscaled(weight / demand) if weight and demand else 1.0
 
     def boundary(self, labels: Array) -> float:
         """The summed boundary weight of all labels, scaled."""

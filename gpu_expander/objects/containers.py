@@ -2,10 +2,9 @@
 
 from typing import Any
 
-from ..backends import CudaBackend
 from ..csr.edges import Converted, from_edge_arrays, is_tensor, plain_array
 from ..csr.matrices import from_dense, from_sparse
-from ..errors import BackendError, InputError
+from ..errors import InputError
 
 DATA_WEIGHTS = ("edge_weight", "weight")
 """Where a Data keeps its weights: by convention, and after ``from_networkx``."""
@@ -39,11 +38,7 @@ def from_geometric(data: Any, rule: str | None, weight: str | None) -> Converted
         advice = "; call to_homogeneous() first" if "Hetero" in type(data).__name__ else ""
         raise InputError(f"the {type(data).__name__} has no edge_index of shape (2, m){advice}")
     weights, notes = _weights(data, weight)
-    try:
-        ends, weights = _in_place(ends), None if weights is None else _in_place(weights.to(ends.device).double())
-    except BackendError as error:
-        ends, weights = plain_array(ends), plain_array(weights)
-        notes.append(f"copied the CUDA tensors to the host: {error}")
+    ends, weights = plain_array(ends), plain_array(weights)
     return from_edge_arrays(ends[0], ends[1], weights, data.num_nodes, "auto", rule).noting(*notes)
 
 
@@ -61,8 +56,3 @@ def _weights(data: Any, weight: str | None) -> tuple[Any, list[str]]:
         raise InputError(f"weight={weight!r} names no tensor of the {type(data).__name__}")
     has_features = is_tensor(getattr(data, "edge_attr", None))
     return None, ["read as unweighted; weight='edge_attr' takes those values, if each edge has one"] * has_features
-
-
-def _in_place(tensor: Any) -> Any:
-    """A CUDA tensor as CuPy's array on the same memory, and any other as NumPy's."""
-    return CudaBackend().xp.from_dlpack(tensor.detach()) if tensor.is_cuda else plain_array(tensor)

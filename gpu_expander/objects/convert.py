@@ -7,7 +7,7 @@ import numpy as np
 
 from ..backends.base import on_device
 from ..csr.edge_columns import edge_columns, of_columns
-from ..csr.edges import Converted, from_edge_arrays, is_tensor, plain_array, symmetrize_rule
+from ..csr.edges import Converted, from_edge_arrays, is_tensor, plain_array, symmetrize_rule, why_on_host
 from ..csr.matrices import from_dense, from_sparse
 from ..errors import InputError, foreign_errors
 from .containers import from_anndata, from_geometric, is_anndata, is_geometric
@@ -24,7 +24,9 @@ def convert(data: Any, symmetrize: bool | str | None, weight: str | None) -> Con
             "a graph must be a Graph, a sparse or dense matrix, edge arrays, a data frame, a NetworkX or igraph graph, "
             f"an AnnData or PyTorch Geometric's Data, not {type(data).__name__}. To read a file, call read_graph."
         )
-    return converted
+    parts = data[:3] if isinstance(data, list | tuple) else [data.edge_index if is_geometric(data) else data]
+    reasons = dict.fromkeys(filter(None, map(why_on_host, parts)))
+    return converted.noting(*(f"copied the CUDA tensors to the host: {reason}" for reason in reasons))
 
 
 def check_no_attribute(data: Any, weight: str | None) -> None:

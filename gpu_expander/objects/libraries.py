@@ -46,9 +46,17 @@ def _weights(attributes: dict[Any, list[Any]], count: int, weight: str | None) -
     if weight in attributes:
         lacking = sum(value is None for value in attributes[weight])
         notes = [f"{lacking} edge(s) have no {weight!r}, and weigh 1"] if lacking else []
-        return [1 if value is None else value for value in attributes[weight]], notes
+        return [_as_weight(value, weight) for value in attributes[weight]], notes
     if weight != "weight":
         known = f"the edges have {', '.join(map(repr, attributes))}" if attributes else "the edges have none"
         raise InputError(f"weight={weight!r} names no edge attribute; {known}")
     unused = ", ".join(repr(name) for name, values in attributes.items() if holds_numbers(values))
     return [1] * count, [f"read as unweighted; weight= can name one of {unused}"] if unused else []
+
+
+def _as_weight(value: Any, name: str) -> Any:
+    """Files such as GraphML may have been loaded with their numbers as text. An edge without a weight weighs 1."""
+    try:
+        return 1 if value is None else float(value) if isinstance(value, str | bytes) else value
+    except ValueError:
+        raise InputError(f"{name!r} must be a number, and an edge has {value!r}") from None

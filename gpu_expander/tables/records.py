@@ -1,7 +1,10 @@
 """Edges that come as one dictionary each."""
 
+import re
 from numbers import Real
 from typing import Any
+
+_NUMBER = re.compile(r"\s*[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?\s*")
 
 
 def edge_attributes(records: list[dict[Any, Any]]) -> dict[Any, list[Any]]:
@@ -11,5 +14,8 @@ def edge_attributes(records: list[dict[Any, Any]]) -> dict[Any, list[Any]]:
 
 
 def holds_numbers(values: list[Any]) -> bool:
+    """As such, or as text."""
     first = next((value for value in values if value is not None), None)
+    if isinstance(first, str):
+        return _NUMBER.fullmatch(first) is not None
     return isinstance(first, Real) and not isinstance(first, bool)

@@ -9,17 +9,15 @@ import numpy as np
 import scipy.linalg
 import scipy.sparse
 from numpy.typing import NDArray
-from scipy.sparse.csgraph import shortest_path
-from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh, splu
+from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
+
+from .solving import factored, is_narrow, iterated
 
 Vector = NDArray[Any]
 ROUNDING = 2.0**-52
 LARGEST = 1.79e308
 """A bound that overflows is cut down to this."""
 
-FACTORED_WIDTH = 2500
-"""A Laplacian is factored if no breadth-first layer is wider than this. Layers separate, so the fill is modest."""
-CG_STEPS = 2000
 DENSE_EIGEN = 150
 
 
@@ -60,12 +58,7 @@ class Cluster:
 
     @cached_property
     def is_narrow(self) -> bool:
-        if self.n <= FACTORED_WIDTH:
-            return True
-        far = int(shortest_path(self.matrix, unweighted=True, indices=0).argmax())
-        return bool(
-            np.bincount(shortest_path(self.matrix, unweighted=True, indices=far).astype(int)).max() <= FACTORED_WIDTH
-        )
+        return is_narrow(self.matrix)
 
     def solver(self, conductances: Vector) -> Callable[[Vector], Vector]:
         """Potentials for columns of currents that each add up to zero. Nothing relies on their accuracy."""
@@ -75,11 +68,7 @@ class Cluster:
         # A faint leak to ground makes the matrix definite without moving the solution.
         entries = np.concatenate([-conductances, -conductances, degrees * (1 + 1e-13)])
         laplacian = scipy.sparse.csc_array((entries, places), shape=(self.n, self.n))
-        if not self.is_narrow:
-            return lambda currents: _conjugate_gradients(laplacian.T, degrees[:, None], currents)
-        options = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0.0, "options": {"SymmetricMode": True}}
-        solve: Callable[[Vector], Vector] = splu(laplacian, **options).solve
-        return solve
+        return factored(laplacian) if self.is_narrow else iterated(laplacian, 1e-6)
 
     @cached_property
     def smoothest(self) -> tuple[float, Vector]:
@@ -116,20 +105,3 @@ class Cluster:
         demand = before * (after / self.total) if balanced else np.minimum(before, after)
         side: Vector = rank <= np.argmin(np.where(demand > 0, np.cumsum(steps)[:-1] / demand, np.inf))
         return side
-
-
-def _conjugate_gradients(matrix: Any, diagonal: Vector, currents: Vector) -> Vector:
-    x, residual = np.zeros_like(currents), currents.copy()
-    direction = residual / diagonal
-    first = energy = np.einsum("ij,ij->j", residual, direction)
-    for _ in range(CG_STEPS):
-        if (energy <= 1e-12 * first).all():
-            break
-        image = matrix @ direction
-        step = np.nan_to_num(energy / np.einsum("ij,ij->j", direction, image))
-        x += step * direction
-        residual -= step * image
-        scaled = residual / diagonal
-        energy, before = np.einsum("ij,ij->j", residual, scaled), energy
-        direction = scaled + np.nan_to_num(energy / before) * direction
-    return x

@@ -88,7 +88,7 @@ struct SinkSearch {
     i32 round;          // how many solves there have been
     const f64* rounds;  // per cluster: the most
     f64 goal;           // the congestion at which the search has succeeded
-    f64 hope;           // it goes on if so many times the last round's gain would reach the goal
+    f64 hope;           // it goes on if so many times the last round's change would reach the goal
     i32 shifts;         // of the shares, in a round
     f64 ease;           // edges above this share of the goal lose conductance
     f32* conductances;  // they start as the weights
@@ -195,7 +195,7 @@ private:
     // After the last shift of a round: whether the search goes on.
     FN Phase judge() const {
         const f64 now = 1 / (f64)state.highest;
-        const f64 hoped = now + step.hope * (now - step.reached[cluster.index]);
+        const f64 hoped = now + step.hope * fabs(now - step.reached[cluster.index]);
         step.reached[cluster.index] = now;
         step.goes_on[cluster.index] =
             now * step.goal < 1 && hoped * step.goal >= 1 && step.round < step.rounds[cluster.index];

@@ -38,6 +38,7 @@ FN void each_team(i64 count, i32, Body body) {
 template <class Test>
 FN void wait_until(Test test) {
     while (!test()) {
+        rest();
     }
 }
 

@@ -1,8 +1,8 @@
 // Types and atomics: everything that is spelled differently on the device and on the host.
 //
-// These headers and then the kernels (../*.cu) are joined into one translation unit by gpu_expander/backends/source.py,
-// which states their order, and reads each KERNEL line as that kernel's only declaration.
-// The shape in that line says how the kernel is launched, and which parameters come first:
+// These headers and then the kernels (../*/*.cu) are joined into one translation unit by
+// gpu_expander/backends/source.py, which states their order, and reads each KERNEL line as that kernel's only
+// declaration. The shape in that line says how the kernel is launched, and which parameters come first:
 //
 //   KERNEL(items)        i64 count            a thread for each item, through each_item
 //   KERNEL(entries)      i64 count            a block for ENTRY_SPAN entries of a CSR array, through each_entry
@@ -58,11 +58,13 @@ FN i32 arrive(i32* counter) {
     __threadfence();
     return earlier;
 }
-// Reads such a count, and so sees what those who arrived had written.
-FN i32 observe(const i32* counter) {
-    const i32 count = *(const volatile i32*)counter;
-    __threadfence();
-    return count;
+// Makes a reader of such a count see what those who arrived had written. It also clears the multiprocessor's cache.
+FN void acquire() { __threadfence(); }
+// Leaves the memory and the schedulers to the blocks that are working. Cards before sm_70 never wait.
+FN void rest() {
+#if __CUDA_ARCH__ >= 700
+    __nanosleep(200);
+#endif
 }
 // Reads and writes of memory that other blocks touch in the same launch.
 template <class T>
@@ -139,7 +141,7 @@ FN i32 atomic_swap_if(i32* at, i32 seen, i32 value) {
     return seen;
 }
 FN i32 arrive(i32* counter) { return atomic_at(counter).fetch_add(1, std::memory_order_acq_rel); }
-FN i32 observe(const i32* counter) { return atomic_at(counter).load(std::memory_order_acquire); }
+FN void acquire() { std::atomic_thread_fence(std::memory_order_acquire); }
 template <class T>
 FN T peek(const T* at) {
     return atomic_at(at).load(RELAXED);

@@ -7,6 +7,8 @@
 //
 // Round 0 has a turn for every slot in the table of tiles. It lists those that have work, and later rounds take only
 // them.
+//
+// Waiting relies on the memory model of sm_70. An older card gets a stride of 1, with which no team ever waits.
 
 // What differs from one launch to the next.
 struct Launch {
@@ -53,9 +55,11 @@ struct Tickets {
 
     // Waits for the team's next turn.
     FN Turn draw(i32 team) const {
-        const bool is_spare = observe(counter(ENDED)) >= plan.slots && team >= peek(counter(BUSY_SLOTS));
-        if (is_spare) {
-            return retire();
+        if (launch.stride > 1 && peek(counter(ENDED)) >= plan.slots) {
+            acquire();
+            if (team >= peek(counter(BUSY_SLOTS))) {
+                return retire();  // There are more teams than turns in a round.
+            }
         }
         const i32 ticket = arrive(counter(DRAWN));
         if (ticket < plan.slots) {
@@ -85,8 +89,10 @@ struct Tickets {
         arrive(counter(ENDED));
     }
 
+    // It polls without a fence, and fences once at the end.
     FN void await_ended(i32 turns) const {
-        wait_until([&] { return observe(counter(ENDED)) >= turns; });
+        wait_until([&] { return peek(counter(ENDED)) >= turns; });
+        acquire();
     }
 
     // The last team to retire clears the counters for the next launch.

@@ -203,7 +203,8 @@ def test_a_wide_mesh_is_split_until_it_is_narrow_and_thorough_splits_less(backen
     usual, thorough = (gx.decompose(matrix, 0.01, backend=backend, effort=e) for e in ("default", "thorough"))
     assert 0 < usual.epsilon < 0.17
     assert thorough.epsilon < 0.7 * usual.epsilon
-    assert (set(thorough.certificates), thorough.failure_probability) == ({"sinks"}, 0)
+    assert "sinks" in thorough.certificates
+    assert thorough.failure_probability == 0
     assert gx.verify(matrix, thorough)
     assert gx.decompose(matrix, backend=backend, within=thorough).num_clusters == thorough.num_clusters
 

@@ -113,7 +113,7 @@ def test_demands_by_word(run, demands, clusters):
         ("decompose g.graph -o ./g.graph", "never overwritten"),
         ("decompose g.graph -o link", "never overwritten"),
         ("decompose g.graph --demands short -o short", "never overwritten"),
-        ("decompose g.graph -o a.png --plot a.png", "cannot share a file"),
+        ("decompose g.graph -o a.eps --plot a.eps", "cannot share a file"),
         ("decompose g.graph --plot a.doc", "must end in"),
         ("decompose g.graph --json -o -", "cannot share standard output"),
         ("decompose g.graph --phi -1", "--phi must be a positive"),

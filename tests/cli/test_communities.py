@@ -39,7 +39,7 @@ def test_the_table_shows_the_weakest_first_and_writes_all(run):
 def test_the_table_takes_a_saved_result_but_no_hierarchy(run):
     run("decompose g.csv --phi 0.2 -o r.npz")
     assert len(json.loads(run("table g.csv r.npz --json").out)["clusters"]) == 2
-    assert "must end in .csv" in run("table g.csv r.npz -o table.npz", 2).err
+    assert "It writes .csv, .tsv" in run("table g.csv r.npz -o table.npz", 2).err
     run("cluster g.csv -k 2 --save-hierarchy tree.npz")
     assert "many partitions" in run("table g.csv tree.npz", 2).err
 

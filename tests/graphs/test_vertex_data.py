@@ -120,7 +120,7 @@ def test_a_series_of_demands_goes_by_its_index(edges, names):
         (pd.Series(LABELS, [*NAMES[:5], "ivy"]), "no label for vertex 'box'"),
         (pd.Series([*LABELS, 1], [*NAMES, "oak"]), "'oak' has more than one"),
         (pd.Series([*LABELS[:5], None], NAMES), "'box' is NaN or missing"),
-        ([NAMES[:3], NAMES[2:]], "7 vertices"),
+        ([NAMES[:3], NAMES[2:]], "vertex 'ash' has more than one label: clusters 0 and 1 overlap"),
         (gx.decompose([(u.upper(), v.upper()) for u, v in NAMED], 0.3), "no label for vertex 'oak'"),
     ],
 )

@@ -62,6 +62,13 @@ def unwrap(value):
     return tuple(map(unwrap, value)) if isinstance(value, tuple) else value
 
 
+def flushed(value):
+    """CuPy compiles with -ftz=true, so its casts and its arithmetic take and give no subnormal float32."""
+    if getattr(value, "dtype", None) != "float32":
+        return value
+    return np.where(np.abs(value) < np.finfo("float32").tiny, np.float32(0), value)
+
+
 def _index_arrays(key):
     """Logs what the masks among them cost."""
     arrays = [each for each in (key if isinstance(key, tuple) else (key,)) if isinstance(each, np.ndarray)]
@@ -144,12 +151,10 @@ class ndarray:
         return ndarray(unwrap(self).argmax())
 
     def astype(self, dtype, *, copy=True):
-        cast = unwrap(self).astype(dtype, copy=copy)
+        cast = (unwrap(self) if self.dtype == dtype else flushed(unwrap(self))).astype(dtype, copy=copy)
         if cast is not self._data:
             LOG.launch("copy", self, cast)
-        if cast.dtype == "float32" != self.dtype:  # CuPy compiles with -ftz=true.
-            cast[np.abs(cast) < np.finfo("float32").tiny] = 0
-        return ndarray(cast)
+        return ndarray(cast if self.dtype == dtype else flushed(cast))
 
     def view(self, dtype):
         return ndarray(self._data.view(dtype))
@@ -180,7 +185,9 @@ def _method(name):
         if any(type(other).__name__ == "Formula" for other in others):
             return NotImplemented  # As CuPy does for an operand whose __array_ufunc__ is None.
         LOG.launch(name if name.startswith("__") else None, self, *others)  # The rest come compiled.
-        return ndarray(getattr(unwrap(self), name)(*map(unwrap, others)))
+        if name == "copy":
+            return ndarray(unwrap(self).copy())
+        return ndarray(flushed(getattr(flushed(unwrap(self)), name)(*map(flushed, map(unwrap, others)))))
 
     return apply
 

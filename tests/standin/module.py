@@ -7,7 +7,7 @@ from types import ModuleType, SimpleNamespace
 import numpy as np
 import scipy.sparse
 
-from .arrays import LOG, POISON, OutOfMemoryError, ndarray, unwrap
+from .arrays import LOG, POISON, OutOfMemoryError, flushed, ndarray, unwrap
 from .emulation import RawModule, cubin_of
 
 UFUNCS = ("abs", "ceil", "isfinite", "maximum", "minimum", "sqrt")
@@ -175,7 +175,7 @@ def _cuda():
 
 
 def _on_device(ufunc):
-    return lambda *arrays: _launched(ufunc.__name__, ufunc(*unwrap(arrays[: ufunc.nin])))
+    return lambda *arrays: _launched(ufunc.__name__, flushed(ufunc(*map(flushed, unwrap(arrays[: ufunc.nin])))))
 
 
 def make(raw_module=RawModule):

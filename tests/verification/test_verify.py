@@ -89,7 +89,7 @@ def test_labels_by_name():
     [
         ([0, 0], 0.1, "each of the 3 vertices"),
         ([0, np.nan, 0], 0.1, "vertex 1 is NaN"),
-        ([[0, 1], [1, 2]], 0.1, "list 4 vertices"),
+        ([[0, 1], [1, 2]], 0.1, "vertex 1 has more than one label"),
         ({0: 0, 1: 0}, 0.1, "no label for vertex 2"),
         ([0, 0, 0], None, "phi must be"),
     ],

@@ -11,6 +11,7 @@ from ...csr.edge_columns import edge_columns
 from ...csr.edges import numbered_edge_list
 from ...errors import InputError, foreign_errors
 from ..text.sample import Sample
+from ..unpacking.content import Content
 from ..unpacking.npz import Arrays, read_array
 from .parsed import NO_EDGES, Parsed
 from .typed_table import BYTES_PER_ROW
@@ -38,9 +39,12 @@ def read_npz(sample: Sample) -> Parsed:
 
 
 def read_npy(sample: Sample) -> Parsed:
-    with foreign_errors(f"{sample.content.name}: the .npy array"):
-        array = read_array(io.BytesIO(sample.content.data), len(sample.content.data))
-    return _of_array(sample, array)
+    return _of_array(sample, npy_array(sample.content))
+
+
+def npy_array(content: Content) -> Any:
+    with foreign_errors(f"{content.name}: the .npy array"):
+        return read_array(io.BytesIO(content.data), len(content.data))
 
 
 def _sparse_matrix(arrays: Arrays, prefix: str) -> Any:

@@ -1,6 +1,7 @@
 """JSON: node-link data, or a list or lines of edges, each an object or a list."""
 
 import json
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ _WRAPPERS = ("elements", "graph")
 
 def read_json(sample: Sample) -> Parsed:
     content = sample.document
-    data = _loaded(content)
+    data = loaded(content)
     if isinstance(data, dict):
         data = next((data[key] for key in _WRAPPERS if _edge_lists(data.get(key)) and not _edge_lists(data)), data)
         lists = _edge_lists(data)
@@ -41,14 +42,16 @@ def read_json(sample: Sample) -> Parsed:
     return read_table(sample, _table(columns, columns.values()))
 
 
-def _loaded(content: Content) -> Any:
+def loaded(content: Content, of_pairs: Callable[[list[tuple[str, Any]]], Any] | None = None) -> Any:
+    """A document, or lines of them as a list. ``of_pairs`` makes an object of its keys and values."""
     try:
         try:
-            return json.loads(content.data)
+            return json.loads(content.data, object_pairs_hook=of_pairs)
         except json.JSONDecodeError as error:
             if error.msg != "Extra data":
                 raise
-            return json.loads(b"[" + b",\n".join(line for line in content.data.split(b"\n") if line.strip()) + b"]")
+            lines = b",\n".join(line for line in content.data.split(b"\n") if line.strip())
+            return json.loads(b"[" + lines + b"]", object_pairs_hook=of_pairs)
     except (ValueError, RecursionError) as error:
         raise content.error(getattr(error, "lineno", None), f"the JSON is cut short or damaged ({error})") from None
 

@@ -1,6 +1,7 @@
 """METIS graph files: a header, and then one line of neighbours for each vertex."""
 
 import re
+from itertools import dropwhile, islice
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from .parsed import Lines, Parsed, header_counts, vertex_numbers, weighting
 
 HEADER = re.compile(r"\s*([0-9]{1,99})\s+[0-9]+(\s+0*[01]{1,3}(\s+[0-9]+)?)?\s*")
 _EXPECTED = "vertices edges [fmt [ncon]]"
+PREFIX_LINES = 20_000
 
 
 def read_metis(sample: Sample) -> Parsed:
@@ -19,14 +21,38 @@ def read_metis(sample: Sample) -> Parsed:
     return sample.once(_read)
 
 
+def starts_as_metis(sample: Sample) -> int | None:
+    """For a file that could be the start of a longer METIS file, how many arcs it has seen from both ends.
+
+    Its last line may be cut anywhere. A long file is judged by its first lines.
+    """
+    lines = (text.split() for _, _, text in sample.decoded.lines() if not text.lstrip().startswith("%"))
+    header, *rows = islice(dropwhile(lambda words: not words, lines), PREFIX_LINES)
+    n, m, *rest = map(int, header)
+    lead, step, _ = _layout(rest)
+    if len(rows) > n or not all(word.isdecimal() and len(word) < 19 for row in rows for word in row[lead::step]):
+        return None
+    lists = [[int(word) for word in row[lead::step]] for row in rows[:-1]]
+    arcs = {(u, v) for u, heads in enumerate(lists, 1) for v in heads}
+    is_even = all(len(row) >= lead and (len(row) - lead) % step == 0 for row in rows[:-1])
+    is_simple = len(arcs) == sum(map(len, lists)) <= 2 * m and all(1 <= v <= n and u != v for u, v in arcs)
+    inner = [(u, v) for u, v in arcs if v <= len(lists)]
+    return len(inner) if is_even and is_simple and all((v, u) in arcs for u, v in inner) else None
+
+
+def _layout(rest: list[int]) -> tuple[int, int, int]:
+    """From a header's code: the numbers that start a line, those of each neighbour, and a vertex's weights."""
+    has_sizes, has_masses, has_weights = map(int, f"{rest[0] if rest else 0:03}")
+    masses = has_masses * (rest[1] if len(rest) > 1 and rest[1] else 1)
+    return has_sizes + masses, 1 + has_weights, masses
+
+
 def _read(sample: Sample) -> Parsed:
     content, options = sample.every_line, sample.options
     line, offset, text = next((each for each in content.lines() if each[2].strip()[:1] not in ("", "%")), (1, 0, ""))
     n, m, *rest = header_counts(content, line, text.split() if HEADER.fullmatch(text) else [], _EXPECTED)
-    has_sizes, has_masses, has_weights = map(int, f"{rest[0] if rest else 0:03}")
-    masses = has_masses * (rest[1] if len(rest) > 1 and rest[1] else 1)
+    lead, step, masses = _layout(rest)
     content.check_size(8 * masses * max(n, 1), f"{masses} weights for each vertex would take", line)
-    lead, step = has_sizes + masses, 1 + has_weights
 
     numbers = require_numbers(content, content.data.index(b"\n", offset) + 1, line + 1)
     rows = np.flatnonzero(numbers.counts >= 0)
@@ -47,12 +73,12 @@ def _read(sample: Sample) -> Parsed:
     tails = np.repeat(np.arange(len(counts), dtype=np.int32), (counts - lead) // step)
     lines = Lines(content, row_lines.astype(np.int32)[tails])
     heads = vertex_numbers(entries[::step], n, lines)
-    weights = entries[1::2] if has_weights and not options.unweighted else None
+    weights = entries[1::2] if step == 2 and not options.unweighted else None
     _check_both_directions(EdgeList(n, tails, heads, weights), lines)
     loops = int((tails == heads).sum())
     if 2 * m not in (len(heads), len(heads) - loops, len(heads) + loops):
         raise content.error(line, f"the header promises {m} edges, but the lines hold {len(heads) / 2:.15g}")
-    vertex_weights = numbers.values[leading[:, has_sizes:]] if masses else None
+    vertex_weights = numbers.values[leading[:, lead - masses :]] if masses else None
     once = np.flatnonzero(tails <= heads)
     return Parsed(
         EdgeList(n, tails[once], heads[once], None if weights is None else weights[once]),

@@ -6,13 +6,17 @@ import numpy as np
 
 from ...tables.table import Table
 from ..text.sample import Sample
+from ..unpacking.content import Content
 from .attributes import library
 from .parsed import Parsed
 from .typed_table import read_table
 
 
 def read_parquet(sample: Sample) -> Parsed:
-    content = sample.content
+    return read_table(sample, parquet_table(sample.content))
+
+
+def parquet_table(content: Content) -> Table:
     with library(content, "pyarrow.parquet", "Parquet") as parquet:
         about = parquet.read_metadata(io.BytesIO(content.data))
         unpacked = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
@@ -27,4 +31,4 @@ def read_parquet(sample: Sample) -> Parsed:
             np.array(each.to_pylist(), object) if each.null_count else np.asarray(each)
             for each in map(frame.column, order)
         ]
-    return read_table(sample, Table([frame.column_names[place] for place in order], columns))
+    return Table([frame.column_names[place] for place in order], columns)

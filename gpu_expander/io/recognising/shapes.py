@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import InputError
 from ...tables.columns import are_distinct, are_whole
 from ..readers.adjacency import list_marks, list_rows
-from ..readers.metis import HEADER, read_metis
+from ..readers.metis import HEADER, read_metis, starts_as_metis
 from ..readers.text_matrix import find_matrix
 from ..text.numbers import NUMBER, PLAIN
 from ..text.rows import SAMPLE, is_number
@@ -43,12 +43,16 @@ def fit_as_metis(sample: Sample) -> Fit:
     may_fit = n <= max(2 * m, lines) and (not is_even or 2 * m <= n * max(map(len, rows), default=0))
     if may_fit and (lines <= 2 * n + SAMPLE or b"%" in sample.text.data or not is_even) and _is_valid_metis(sample):
         return Fit.LIKELY
+    # One that is cut short is taken for METIS, and so refused, if it has another shape than edges or lists some twice.
+    mutual = starts_as_metis(sample) if lines - 1 <= n and m else None
+    if mutual or (mutual == 0 and rows and any(len(row) != len(first.split()) for row in rows[:-1] or rows)):
+        return Fit.LIKELY
     odd = sum(len(row) != len(first.split()) for row in rows)
     is_ragged = not is_even and (odd > max(1, len(rows) // 10) or (n == lines - 1 and n <= m + 1))
     is_numbered = in_range or len(first.split()) > 2  # With a code, a line may start with a vertex's weight.
     if is_ragged and is_numbered and not _is_closed(sample):
         return Fit.LIKELY
-    return Fit.POSSIBLE if is_named or (is_ragged and is_numbered) else Fit.NO
+    return Fit.POSSIBLE if is_named or (is_ragged and is_numbered) or (mutual == 0 and len(rows) > 1) else Fit.NO
 
 
 def _is_valid_metis(sample: Sample) -> bool:

@@ -33,7 +33,7 @@ class Content:
         return InputError(f"{self.place(line)}: {cause}")
 
     def place(self, line: int | None) -> str:
-        if line is None:
+        if not line:
             return self.name
         return f"{self.name}, line {line if self.origins is None else self.origins[:line][-1]}"
 

@@ -1,1 +1,5 @@
-"""Files with one value for each vertex: demands and labels."""
+"""Files with values for the vertices: demands, terminals and labels.
+
+``formats.py`` decides what a file is, ``text.py`` and ``typed.py`` make a sheet of rows of it, and ``read.py`` matches
+those with the vertices. A sheet is a table, whose ``columns.py`` are chosen, or has ``groups.py``, a cluster a row.
+"""

@@ -2,50 +2,52 @@
 
 import re
 from collections.abc import Collection
-from dataclasses import dataclass
 
 from ...errors import InputError
 from ...tables import headings as said
 from ...tables.headings import says, title, titles
 from ..text.rows import is_number
+from .sheet import Asked
 
-VERTEX = re.compile(r"(vertex|node)(id|name)?|id|name")
+VERTEX = re.compile(r"(vertex|node|terminal)(id|name)?|id|name|terminals")
 HEADINGS = {
     "demand": re.compile(r"demands?|weights?|values?|mass|d"),
     "label": re.compile(
-        r"(cluster|label|part|partition|community|block|group)(s|id)?|membership|leiden|louvain|infomap|modularityclass"
+        r"(cluster|label|part|partition|community|block|group|module)(s|id)?|communities|membership|leiden|louvain|infomap|modularityclass"
     ),
 }
 
 
-@dataclass(frozen=True)
-class Asked:
-    """What is being read, and the columns that the user named."""
-
-    what: str
-    vertex: str | None = None
-    value: str | None = None
-
-
 def choose_value_columns(
-    headings: list[str], columns: list[list[str]], known: Collection[str], asked: Asked
-) -> tuple[int | None, int, list[str]]:
-    """The vertices' column, or None if the rows are in vertex order; the values' column; and notes."""
-    what, places = asked.what, range(len(headings))
+    headings: list[str], columns: list[list[str]], asked: Asked
+) -> tuple[int | None, int | None, list[str]]:
+    """The vertices' column, or None if the rows are in vertex order; the values' column; and notes.
+
+    Only terminals may have no column of values.
+    """
+    what, known, places = asked.what, asked.known, range(len(headings))
     value = None if asked.value is None else said.named_column(headings, asked.value)
     others = [place for place in places if place != value]
     vertex = (
         said.named_column(headings, asked.vertex) if asked.vertex else _vertices(headings, columns, known, others, what)
     )
+    if not asked.vertex and len(columns[0]) < len(known) and not any(headings) and value != 0:
+        vertex = 0  # Among a few rows, the values may happen to be names as often.
+    if vertex is None and asked.is_terminals:
+        raise InputError("no column holds the names of the terminals; name one with --demand-vertex-column")
     if value is not None:
         if value == vertex:
             raise InputError(f"the vertices and the {what}s must be different columns")
         return vertex, value, []
     free = [place for place in places if place != vertex]
     candidates = [place for place in free if not _is_index_or_names(headings, columns, place, vertex, what)]
+    if asked.is_terminals and any(headings):
+        candidates = [place for place in candidates if any(map(is_number, columns[place]))]
     if what == "demand" and len(candidates) > 1:
         candidates = [place for place in candidates if any(map(is_number, columns[place]))] or candidates
     named = [place for place in candidates if says(headings[place], HEADINGS[what])]
+    if not candidates and asked.is_terminals:
+        return vertex, None, []
     if not candidates:
         raise InputError(
             f"there is a column of vertices, but none of {what}s: {titles(headings, free)} is an index or a copy of "

@@ -1,9 +1,11 @@
-"""Writes each vertex's cluster as text or CSV, and a table of the clusters."""
+"""Writes each vertex's cluster as text, CSV or JSON, and a table of the clusters."""
 
+import json
+import math
 import re
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import islice
-from typing import BinaryIO
+from typing import IO, Any
 
 from ..text.numbers import NUMBER
 
@@ -38,14 +40,31 @@ def csv_lines(labels: list[int], names: Sequence[Hashable]) -> Iterator[str]:
         yield f"{_quoted(escape_formula(str(name)))},{label}\n"
 
 
-def table_lines(columns: Sequence[str], rows: Iterable[dict[str, object]]) -> Iterator[str]:
-    """Rows of figures as CSV."""
-    yield ",".join(columns) + "\n"
-    for row in rows:
-        yield ",".join(_quoted(escape_formula(str(row[name]))) for name in columns) + "\n"
+def json_lines(labels: list[int], names: Sequence[str]) -> Iterator[str]:
+    """One object, with a label for each name."""
+    yield "{"
+    for place, (name, label) in enumerate(zip(names, labels, strict=True)):
+        yield f"{',' * bool(place)}\n{json.dumps(name)}: {label}"
+    yield "\n}\n"
 
 
-def write_lines(file: BinaryIO, lines: Iterable[str]) -> None:
+def table_lines(columns: dict[str, list[Any]], separator: str = ",") -> Iterator[str]:
+    yield separator.join(columns) + "\n"
+    for row in zip(*columns.values(), strict=True):
+        yield separator.join(_quoted(escape_formula(str(cell))) for cell in row) + "\n"
+
+
+def records(columns: dict[str, list[Any]]) -> list[dict[str, Any]]:
+    """The rows of a table for JSON, which has null in place of infinity."""
+    rows = zip(*columns.values(), strict=True)
+    return [{name: None if cell == math.inf else cell for name, cell in zip(columns, row, strict=True)} for row in rows]
+
+
+def record_lines(columns: dict[str, list[Any]]) -> Iterator[str]:
+    yield json.dumps(records(columns), indent=1) + "\n"
+
+
+def write_lines(file: IO[bytes], lines: Iterable[str]) -> None:
     lines = iter(lines)
     while block := "".join(islice(lines, 1 << 16)):
         file.write(block.encode())

@@ -98,7 +98,7 @@ def search_sinks(
             )
 
             before, now = reached[some.chosen], 1 / highest.astype(np.float64)
-            going = (now * goal < 1) & ((now + hope * (now - before)) * goal >= 1) & (round < rounds[some.chosen])
+            going = (now * goal < 1) & ((now + hope * np.abs(now - before)) * goal >= 1) & (round < rounds[some.chosen])
             reached[some.chosen], goes_on[some.chosen] = now, going
             _relieve(c, conductances, tails, arcs, going[owners] * (congested / np.float64(ease * goal)))
             np.add.at(centres, sinks[slots[~going]], own[~going])

@@ -5,11 +5,10 @@ import numpy as np
 from ..backends import backend_holding
 from ..backends.base import Array
 from ..certificates.kinds import Step, has_step
-from ..certificates.ladder import certify
+from ..certificates.ladder import certify_given
 from ..certificates.proofs import Proofs
-from ..certificates.verdict import Claim
 from ..engine.batch import Batch
-from ..engine.run import AMPLE_BUDGET, Run
+from ..engine.run import Run
 from ..verification.blocks import Blocks
 from ..verification.evidence import Evidence
 
@@ -19,7 +18,7 @@ def find_evidence(blocks: Blocks, phis: Array) -> Evidence:
     indptr, indices, offsets = (each.astype(np.int32) for each in (matrix.indptr, matrix.indices, blocks.offsets))
     batch = Batch(run.be, (indptr, indices, matrix.data), blocks.demands, offsets, bool((matrix.data == 1).all()))
     proofs, arcs = Proofs(batch), batch.edges()[1]
-    certify(batch, Claim(phis, phis, AMPLE_BUDGET), proofs, run)
+    certify_given(batch, phis, proofs, run)
     flows, conductances = (
         proofs.edges.get(step, np.zeros(len(indices)))[arcs] for step in (Step.TRANSPORT, Step.SINKS)
     )
