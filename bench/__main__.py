@@ -36,7 +36,9 @@ def main() -> int:
     tables: dict[str, list[Row]] = {}
     with tempfile.TemporaryDirectory() as scratch:
         stored = [Stored.of(name, instance, Path(scratch)) for name, instance in _instances(options)]
-        references = _reference(options.graphs, "phi"), _reference(options.graphs, "k")
+        known = list(graphs.table_rows(options.graphs))
+        with_degrees, with_terminals = ([row for row in known if ("step" in row) == has] for has in (False, True))
+        references = _reference(with_degrees, "phi"), with_terminals, _reference(known, "k")
         bench = Bench(
             stored,
             backends,
@@ -87,10 +89,10 @@ def _instances(options: argparse.Namespace) -> Iterator[tuple[str, graphs.Instan
                 print(f"skipped {error}", file=sys.stderr)
 
 
-def _reference(folder: Path | None, column: str) -> dict[tuple[str, float], dict[str, str]]:
-    """The rows of every table of cuts in the folder, by graph and by the number in a column."""
+def _reference(rows: list[dict[str, str]], column: str) -> dict[tuple[str, float], dict[str, str]]:
+    """The rows that have a column, by graph and by the number there."""
     known: dict[tuple[str, float], dict[str, str]] = {}
-    for row in graphs.table_rows(folder):
+    for row in rows:
         if column in row:
             known.setdefault((row["graph"], float(row[column])), {}).update(row)
     return known

@@ -1,6 +1,7 @@
 """Seeded graphs of about a given number of edges. ``python -m bench.graphs FAMILY EDGES FILE`` saves one."""
 
 import csv
+import math
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -69,6 +70,27 @@ def blocks(mixing: float) -> tuple[Any, Any]:
     return gx.Graph.from_edges(tails, heads).to_scipy(), classes
 
 
+def terminals(n: int, step: int) -> Any:
+    """Demand 1 on about one vertex in so many, chosen by a multiplicative hash, and 0 on the others."""
+    return (np.arange(n, dtype=np.uint64) * 2654435761 % 2**32 % step == 0).astype(float)
+
+
+def r_mat(edges: int) -> Any:
+    """With Graph500's shares of the quadrants. The vertices are the power of two nearest to a tenth of the edges."""
+    rng, scale = np.random.default_rng(5), round(math.log2(edges / 10))
+    tails, heads = np.zeros((2, edges), np.int64)
+    for _ in range(scale):
+        quadrants = rng.choice(4, edges, p=[0.57, 0.19, 0.19, 0.05])
+        tails, heads = 2 * tails + quadrants // 2, 2 * heads + quadrants % 2
+    return gx.Graph.from_edges(tails, heads, num_vertices=1 << scale).to_scipy()
+
+
+def wild_grid(edges: int) -> Any:
+    """Weights over twenty orders of magnitude."""
+    tails, heads = _lattice(edges, 2)
+    return gx.Graph.from_edges(tails, heads, 10 ** np.random.default_rng(6).uniform(-10, 10, len(tails))).to_scipy()
+
+
 def table_rows(folder: Path | None) -> Iterator[dict[str, str]]:
     """The rows of every table of reference figures in a folder of graphs."""
     for path in sorted(folder.glob("*.tsv")) if folder else []:
@@ -86,8 +108,3 @@ FAMILIES: dict[str, Callable[[int], Instance]] = {
 if __name__ == "__main__":
     family, count, path = sys.argv[1:]
     scipy.sparse.save_npz(path, FAMILIES[family](int(count)).matrix, compressed=False)
-
-
-def terminals(n: int, step: int) -> Any:
-    """Demand 1 on about one vertex in so many, chosen by a multiplicative hash, and 0 on the others."""
-    return (np.arange(n, dtype=np.uint64) * 2654435761 % 2**32 % step == 0).astype(float)

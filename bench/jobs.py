@@ -33,13 +33,17 @@ PATIENCE = 20.0
 """No further repeat is started once a job's runs have taken this many seconds."""
 WARM_UP_EDGES = 20_000
 METIS_PARTS = 64
+HUB_ARCS = 100
 
 
 class Stored(NamedTuple):
     """A graph as bare arrays on disk, which load with no peak of their own."""
 
     name: str
+    vertices: int
     edges: int
+    has_hubs: bool
+    """As social and web graphs have, and roads and meshes have not."""
     path: Path
 
     @classmethod
@@ -48,7 +52,8 @@ class Stored(NamedTuple):
         arrays = {"data": matrix.data, "indices": matrix.indices, "indptr": matrix.indptr}
         with tempfile.NamedTemporaryFile(dir=folder, suffix=".npz", delete=False) as file:
             np.savez(file, **arrays, **({} if demands is None else {"demands": demands}))
-        return cls(name, matrix.nnz // 2, Path(file.name))
+        has_hubs = bool(np.diff(matrix.indptr).max(initial=0) > HUB_ARCS)
+        return cls(name, matrix.shape[0], matrix.nnz // 2, has_hubs, Path(file.name))
 
     def load(self) -> graphs.Instance:
         with np.load(self.path) as file:
@@ -158,6 +163,7 @@ def decomposition(
         "phi": result.phi,
         "cut": result.epsilon,
         "clusters": result.num_clusters,
+        "failure probability": result.failure_probability,
         "bytes/edge": peak / max(stored.edges, 1),
         "stages": {name: stage.seconds for name, stage in result.stages.items()},
     }

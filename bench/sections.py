@@ -11,6 +11,7 @@ from gpu_expander.engine.run import Plan
 
 from . import ablation as constants
 from . import communities as leiden
+from . import demands as uneven
 from . import graphs, jobs, kernels, paper, uses
 from .jobs import Row, Stored, apart
 from .knobs import tuned
@@ -18,8 +19,9 @@ from .knobs import tuned
 PHIS = (0.01, 0.001, 0.1, 0.3)
 GRACE = 0.0005
 """Added to a reference cut, as many of them are zero."""
-MUCH_CUT = 0.005
-"""The mean gain of the thorough effort is over the rows whose reference cuts more than this."""
+SEEDS = 8
+BRACKETED_VERTICES = 20_000
+"""The section ``brackets`` leaves larger graphs out."""
 LARGE_EDGES = 30_000_000
 KS = (2, 8, 32, 128)
 MAXIMUM_FLOW_EDGES = 400_000
@@ -41,6 +43,8 @@ class Bench:
     edges: int
     scratch: Path
     reference: dict[tuple[str, float], dict[str, str]]
+    terminal_cuts: list[dict[str, str]]
+    """Reference cuts with one terminal in ``step`` vertices."""
     best_cuts: dict[tuple[str, float], dict[str, str]]
     """Other tools' normalized cuts, by graph and k."""
     constants: list[str]
@@ -59,11 +63,7 @@ class Bench:
     def run(self, graph: Stored, backend: str | None = None, **goal: Any) -> Row:
         backend = backend or self.backends[0]
         row = self.once(jobs.decomposition, graph, backend, self.repeats, **goal)
-        return {"graph": graph.name, "edges": graph.edges, "backend": backend, **row}
-
-    def against_reference(self, row: Row, column: str) -> Row:
-        figure = self.reference.get((row["graph"], row["phi"]), {}).get(column)
-        return row | ({"cut/reference": row["cut"] / (float(figure) + GRACE)} if figure else {})
+        return {"graph": graph.name, "edges": graph.edges, "hubs": int(graph.has_hubs), "backend": backend, **row}
 
     def yardstick(self, graph: Stored) -> float | None:
         return self.once(jobs.metis, graph, self.repeats) if importlib.util.find_spec("pymetis") else None
@@ -81,7 +81,7 @@ def speed(bench: Bench) -> Iterator[Row]:
         for phi in PHIS:
             for backend in bench.backends:
                 if backend != "numpy" or phi == PHIS[0] or len(bench.backends) == 1:
-                    row = bench.against_reference(bench.run(graph, backend, phi=phi), "spectral")
+                    row = bench.run(graph, backend, phi=phi)
                     yield row | {"METIS s": yardstick, "x METIS": yardstick and row["seconds"] / yardstick}
 
 
@@ -108,35 +108,81 @@ def thorough(bench: Bench) -> Iterator[Row]:
     for graph in bench.graphs:
         for phi in PHIS[:2]:
             usual, row = bench.run(graph, phi=phi), bench.run(graph, phi=phi, effort="thorough")
-            row |= {"default cut": usual["cut"], "x default": row["seconds"] / usual["seconds"]}
-            yield bench.against_reference(row, "routing")
+            yield row | {"default cut": usual["cut"], "x default": row["seconds"] / usual["seconds"]}
+
+
+def _goal(known: dict[str, str], suffix: str = "") -> float:
+    """The most that an effort may cut, from a row of reference figures."""
+    sinks = known.get(f"sinks{suffix}")
+    return (1.15 * float(sinks) if sinks else 1.03 * float(known[f"released{suffix}"])) + GRACE
 
 
 def cuts(bench: Bench) -> Iterator[Row]:
-    """Both efforts on each row of the reference that has the cut of release 0.1, against the most that they may cut."""
+    """Both efforts on each row of the reference, against the most that they may cut."""
     stored = {graph.name: graph for graph in bench.graphs}
-    ratios: list[float] = []
     for (name, phi), known in bench.reference.items():
-        if name in stored and known.get("released"):
+        if name in stored:
             usual, best = bench.run(stored[name], phi=phi), bench.run(stored[name], phi=phi, effort="thorough")
-            goal = 1.05 * float(known["centred"]) if known.get("centred") else 1.03 * float(known["released"])
-            before = float(known["released_thorough"])
-            ratios += [best["cut"] / before] if before > MUCH_CUT else []
             yield {
                 "graph": name,
                 "phi": phi,
                 "seconds": usual["seconds"],
                 "cut": usual["cut"],
-                "cut/goal": usual["cut"] / (goal + GRACE),
+                "cut/goal": usual["cut"] / _goal(known),
                 "thorough cut": best["cut"],
+                "thorough/goal": best["cut"] / _goal(known, "_thorough"),
                 "thorough less default": best["cut"] - usual["cut"],
                 "x default": best["seconds"] / usual["seconds"],
                 "verify/run": max(row["verify s"] / row["seconds"] for row in (usual, best)),
                 "thorough bytes/edge": best["bytes/edge"],
                 "verified": usual["verified"] and best["verified"],
             }
-    if ratios:
-        yield {"graph": "geometric mean", "thorough/released": statistics.geometric_mean(ratios)}
+
+
+def seeds(bench: Bench) -> Iterator[Row]:
+    """On the rows of the reference where a giant cluster breaks up: those of social graphs that cut over 4%."""
+    stored = {graph.name: graph for graph in bench.graphs if graph.has_hubs}
+    for (name, phi), known in bench.reference.items():
+        if name in stored and float(known["released"]) > 0.04:
+            found = apart(uses.cuts_by_seed, stored[name], bench.backends[0], phi, SEEDS)
+            ratio = max(found) / float(known["released"])
+            yield {"graph": name, "phi": phi, "best": min(found), "worst": max(found), "worst/reference": ratio}
+
+
+def brackets(bench: Bench) -> Iterator[Row]:
+    for graph in map(bench.connected, bench.graphs):
+        if graph.vertices <= BRACKETED_VERTICES:
+            yield {"graph": graph.name, "hubs": int(graph.has_hubs)} | apart(uses.bracket, graph, bench.backends[0])
+
+
+def terminals(bench: Bench) -> Iterator[Row]:
+    stored = {graph.name: graph for graph in bench.graphs}
+    for known in (known for known in bench.terminal_cuts if known["graph"] in stored):
+        graph, step = stored[known["graph"]], int(known["step"])
+        chosen, yardstick = graphs.terminals(graph.vertices, step), bench.yardstick(graph)
+        instance = Stored.of(graph.name, graphs.Instance(graph.load().matrix, chosen), bench.scratch)
+        row = bench.run(instance, phi=float(known["phi"]))
+        weight = row["cut"] * chosen.sum() / 2
+        yield {"graph": graph.name, "step": step} | {
+            "phi": row["phi"],
+            "weight cut": weight,
+            "cut/goal": weight / uneven.terminal_goal(known),
+            "seconds": row["seconds"],
+            "x METIS": yardstick and row["seconds"] / yardstick,
+            "verified": row["verified"],
+        }
+
+
+def demands(bench: Bench) -> Iterator[Row]:
+    """Uneven demands against degrees, and two terminals against their minimum cut."""
+    cases = {"R-MAT": uneven.r_mat_cases(20 * bench.edges), "wild grid": uneven.wild_grid_cases(bench.edges)}
+    for name, (instance, phi, usual_phi) in cases.items():
+        usual = bench.run(Stored.of(name, instance._replace(demands=None), bench.scratch), phi=usual_phi)
+        row = bench.run(Stored.of(name, instance, bench.scratch), phi=phi)
+        yield row | {"x degrees": row["seconds"] / usual["seconds"]}
+    for graph in map(bench.connected, bench.graphs):
+        if graph.vertices <= BRACKETED_VERTICES and not graph.has_hubs:
+            yield {"graph": graph.name} | apart(uneven.two_terminals, graph, bench.backends[0])
 
 
 def epsilon(bench: Bench) -> Iterator[Row]:
@@ -149,8 +195,7 @@ def epsilon(bench: Bench) -> Iterator[Row]:
 def normalized(bench: Bench) -> Iterator[Row]:
     ratios = []
     for graph in map(bench.connected, bench.graphs):
-        yardstick, vertices = bench.yardstick(graph), graph.load().matrix.shape[0]
-        ks = tuple(k for k in KS if 2 * k <= vertices)
+        yardstick, ks = bench.yardstick(graph), tuple(k for k in KS if 2 * k <= graph.vertices)
         for row in apart(uses.normalized_cuts, graph, bench.backends[0], bench.repeats, ks):
             if best := bench.best_cuts.get((graph.name, row["k"]), {}).get("best"):
                 ratios.append(row["value"] / float(best))
@@ -165,7 +210,7 @@ def normalized(bench: Bench) -> Iterator[Row]:
 
 def communities(bench: Bench) -> Iterator[Row]:
     for graph in bench.graphs if importlib.util.find_spec("igraph") else []:
-        row = apart(leiden.against_leiden, graph, bench.backends[0], bench.repeats)
+        row = {"hubs": int(graph.has_hubs)} | apart(leiden.against_leiden, graph, bench.backends[0], bench.repeats)
         yield {"graph": graph.name, "edges": graph.edges, "backend": bench.backends[0]} | row
 
 
@@ -263,8 +308,8 @@ def bounds(bench: Bench) -> Iterator[Row]:
 
 
 USUAL = (
-    speed, device, counts, thorough, cuts, epsilon, normalized, communities, accuracy, congestion, stars, within,
-    ablation, scaling, sharing, bandwidth, loading, bounds,
+    speed, device, counts, thorough, cuts, seeds, brackets, terminals, demands, epsilon, normalized, communities,
+    accuracy, congestion, stars, within, ablation, scaling, sharing, bandwidth, loading, bounds,
 )  # fmt: skip
 SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     section.__name__: section for section in (*USUAL, large, knobs)

@@ -19,10 +19,17 @@ class Target(NamedTuple):
     applies: Callable[[Row], bool] = lambda row: True
 
 
-def _timed(phi: float | None = None, numpy: bool = False) -> Callable[[Row], bool]:
+def _timed(*phis: float, numpy: bool = False, hubs: bool | None = None) -> Callable[[Row], bool]:
     return lambda row: (
-        row["edges"] > TIMED_EDGES and phi in (None, row.get("phi")) and (row["backend"] == "numpy") == numpy
+        row["edges"] > TIMED_EDGES
+        and (not phis or row["phi"] in phis)
+        and (row["backend"] == "numpy") == numpy
+        and hubs in (None, row.get("hubs"))
     )
+
+
+def _named(name: str) -> Callable[[Row], bool]:
+    return lambda row: bool(row["graph"] == name)
 
 
 def _measured(row: Row) -> bool:
@@ -36,27 +43,37 @@ def _counted(*tasks: str, large: bool | None = None) -> Callable[[Row], bool]:
 
 TARGETS = [
     Target("time over METIS, phi = 0.01", "speed", "x METIS", 3, _timed(0.01)),
-    Target("time over METIS, any phi", "speed", "x METIS", 8, _timed()),
+    Target("the same, as the looser limit for meshes", "speed", "x METIS", 4, _timed(0.01, hubs=False)),
+    Target("time over METIS, phi = 0.001 and 0.1", "speed", "x METIS", 6, _timed(0.001, 0.1)),
+    Target("time over METIS, phi = 0.3", "speed", "x METIS", 6, _timed(0.3, hubs=True)),
+    Target("failure probability, roads and meshes", "speed", "failure probability", 0, _timed(0.01, hubs=False)),
     Target("time over METIS, numpy backend", "speed", "x METIS", 100, _timed(0.01, numpy=True)),
     Target("share of time outside kernels", "speed", "outside kernels", 0.2, lambda row: row["edges"] > 1_000_000),
     Target("device operations", "counts", "operations", 3000, _counted("decompose", large=False)),
-    Target("device operations, large graphs", "counts", "operations", 10_000, _counted("decompose", large=True)),
+    Target("device operations, large graphs", "counts", "operations", 6000, _counted("decompose", large=True)),
     Target("device operations, hierarchy", "counts", "operations", 8000, _counted("hierarchy", large=False)),
+    Target("the same, large graphs", "counts", "operations", 20_000, _counted("hierarchy", large=True)),
     Target("device operations, communities", "counts", "operations", 8000, _counted("communities")),
     Target("device syncs", "counts", "syncs", 300, _counted("decompose", large=False)),
-    Target("device syncs, large graphs", "counts", "syncs", 800, _counted("decompose", large=True)),
+    Target("device syncs, large graphs", "counts", "syncs", 500, _counted("decompose", large=True)),
     Target("device syncs, hierarchy", "counts", "syncs", 800, _counted("hierarchy", large=False)),
     Target("device syncs, communities", "counts", "syncs", 800, _counted("communities")),
     Target("kernels that CuPy compiles", "counts", "CuPy kernels", 25, _counted("decompose")),
-    Target("cut over the spectral reference", "speed", "cut/reference", 1.1),
     Target("peak bytes an edge", "speed", "bytes/edge", 220, _measured),
     Target("peak bytes an edge, large graphs", "large", "bytes/edge", 220, _measured),
-    Target("thorough time over the default", "thorough", "x default", 10, _timed()),
-    Target("thorough cut over the routing reference", "thorough", "cut/reference", 1.1),
+    Target("thorough time over the default", "thorough", "x default", 5, _timed()),
     Target("cut over its goal", "cuts", "cut/goal", 1),
     Target("thorough cut less the default's", "cuts", "thorough less default", 0),
-    Target("thorough cut over the reference's, as a geometric mean", "cuts", "thorough/released", 0.9),
-    Target("thorough time over the default, rows with goals", "cuts", "x default", 10),
+    Target("thorough cut over its goal", "cuts", "thorough/goal", 1),
+    Target("thorough time over the default, rows with goals", "cuts", "x default", 5),
+    Target("the worst seed's cut over the reference", "seeds", "worst/reference", 1.15),
+    Target("upper over lower bound on sparsity", "brackets", "upper/lower", 2, lambda row: not row["hubs"]),
+    Target("cut over its goal, terminals", "terminals", "cut/goal", 1),
+    Target("time over METIS, terminals", "terminals", "x METIS", 20),
+    Target("time with terminals over degrees", "demands", "x degrees", 25, _named("R-MAT")),
+    Target("time with unit demands over degrees", "demands", "x degrees", 4, _named("wild grid")),
+    Target("two terminals together above their minimum cut", "demands", "whole above the minimum cut", 0),
+    Target("two terminals apart at half of it", "demands", "split at half of it", 0),
     Target("verifying a result over making it", "cuts", "verify/run", 3),
     Target("peak bytes an edge, epsilon search", "epsilon", "bytes/edge", 220, _measured),
     Target("epsilon search over one run", "epsilon", "x one run", 4, _timed()),
@@ -67,6 +84,7 @@ TARGETS = [
     Target("peak bytes an edge, hierarchy and cuts", "normalized", "bytes/edge", 350, _measured),
     Target("normalized cut over the reference's, labelled graphs", "accuracy", "cut/reference", 1.02),
     Target("communities' time over Leiden's", "communities", "x Leiden", 2, _timed()),
+    Target("the same with k, social graphs", "communities", "with k, x Leiden", 3, _timed(hubs=True)),
     Target("Leiden's modularity over ours", "communities", "Leiden's/ours", 1 / 0.995),
     Target("Leiden's modularity over ours, labelled graphs", "accuracy", "Leiden's/ours", 1 / 0.995),
     Target("mean accuracy below Leiden's", "accuracy", "shortfall", 0.01),

@@ -1,4 +1,4 @@
-"""Timed jobs for the hierarchy and for ``within``."""
+"""Jobs for all but a plain decomposition: other seeds, bounds, the hierarchy and ``within``."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -27,6 +27,17 @@ def largest_component(instance: graphs.Instance) -> graphs.Instance:
     labels = connected_components(matrix, directed=False)[1]
     kept = np.flatnonzero(labels == np.bincount(labels).argmax())
     return graphs.Instance(matrix[kept][:, kept].sorted_indices(), None if demands is None else demands[kept])
+
+
+def cuts_by_seed(stored: Stored, backend: str, phi: float, seeds: int) -> list[float]:
+    matrix, demands = stored.load()
+    return [gx.decompose(matrix, phi, demands, backend, seed).epsilon for seed in range(seeds)]
+
+
+def bracket(stored: Stored, backend: str) -> Row:
+    matrix, demands = stored.load()
+    seconds, found = timed(lambda: gx.sparsity_bounds(matrix, demands, backend=backend))
+    return {"lower": found.lower, "upper/lower": found.upper / found.lower, "seconds": seconds}
 
 
 def normalized_cuts(stored: Stored, backend: str, repeats: int, ks: tuple[int, ...]) -> list[Row]:

@@ -6,7 +6,7 @@ from ..engine.formula import evaluate
 from .kinds import round_down
 
 MAX_ENUMERATED = 12
-"""The limit of ``kernels/enumeration.cu``."""
+"""The limit of ``kernels/certificates/enumeration.cu``."""
 
 
 def exact_bounds(batch: Batch, sides: Array) -> Array:

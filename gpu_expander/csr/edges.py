@@ -68,11 +68,8 @@ def plain_array(value: Any) -> Any:
     if value.dim() != 2 or value.dense_dim():
         raise InputError(f"a sparse tensor must be a matrix of numbers, and this one has shape {tuple(value.shape)}")
     entries = value.to_sparse_coo().coalesce()
-    return Entries(
-        plain_array(entries.values()),
-        *(plain_array(entries.indices())[end] for end in (0, 1)),
-        shape=tuple(value.shape),
-    )
+    ends = plain_array(entries.indices())
+    return Entries(plain_array(entries.values()), ends[0], ends[1], tuple(value.shape))
 
 
 def why_on_host(value: Any) -> str | None:

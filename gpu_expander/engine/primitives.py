@@ -13,7 +13,7 @@ INT64_MAX = 2**63 - 1
 LANES = 8
 """The problems that a kernel works on at once, as in ``kernels/include/lanes.cuh``."""
 DIGIT_BITS = 11
-"""The most that one pass of the radix sort takes, as ``kernels/radix_sort.cu`` has room for."""
+"""The most that one pass of the radix sort takes, as ``kernels/engine/radix_sort.cu`` has room for."""
 SUM_SPAN = 1 << 14
 """Floats that one team adds. Unlike other spans it is the same on every backend, since it fixes the order."""
 

@@ -73,7 +73,8 @@ def _in_order(graph: Graph, labels: Any, may_lack: bool) -> Array:
         array = np.asarray(to_host(in_vertex_order(graph, labels, "label")))
     array = array[:, 0] if array.shape == (n, 1) else array
     if array.shape != (n,):
-        raise InputError(f"labels must have one entry for each of the {n} vertices, not shape {array.shape}")
+        way = FOR_THE_REST["label"] * (hasattr(labels, "iloc") and not may_lack and len(array) < n)
+        raise InputError(f"labels must have one entry for each of the {n} vertices, not shape {array.shape}{way}")
     return array
 
 

@@ -89,3 +89,10 @@ def test_a_saved_hierarchy_of_version_2_opens_whole():
     assert [len(level._centres) for level in tree.levels[:2]] == [256, 44]
     assert gx.verify(graphs.grid(16), tree)
     assert tree.normalized_cut(2).value == pytest.approx(2 * 16 / 480)
+
+
+def test_a_saved_hierarchy_of_version_3_opens_whole(no_search):
+    tree = gx.load(DATA / "hierarchy-v3.npz")
+    assert tree.levels[-1].certificates.tolist() == ["sinks"]
+    assert gx.verify(graphs.grid(24), tree)
+    assert tree.normalized_cut(2).value == pytest.approx(2 * 24 / 1104)

@@ -78,3 +78,9 @@ def test_one_giant_cluster_comes_with_a_hint(tmp_path):
         assert all(word in text for word in ("200 of the 200", "0.01", "sweep", "communities"))
     for other in (gx.decompose(graphs.path(200), 0.1), gx.communities(graphs.clique(9))):
         assert "hint" not in other.summary()
+
+
+def test_the_table_states_its_failure_probability(native):
+    small, wide = (gx.cluster_table(graphs.regular(n, 8), [0] * n, backend=native) for n in (30, 5000))
+    assert small.failure_probability == 0 < small["bound"][0]
+    assert 1e-9 <= wide.failure_probability <= 1e-8

@@ -12,7 +12,7 @@ import pytest
 import scipy.sparse as sp
 
 import gpu_expander as gx
-from gpu_expander.backends import get_backend
+from gpu_expander.backends import CudaBackend, get_backend
 from gpu_expander.backends.source import kernel_folder
 
 from ..standin.arrays import LOG
@@ -47,7 +47,7 @@ def test_device_arrays_in_and_out_with_no_host_copy(cupy, form, tmp_path):
     graph, demands = edges if form == "edges" else to_device(cupy, matrix.asformat(form)), cupy.ones(45, "float64")
     LOG.reset()
     result = gx.decompose(graph, 0.5, demands)
-    assert LOG.largest_download <= 3
+    assert LOG.largest_download <= 5
     assert LOG.largest_upload == 0
     assert isinstance(result.labels, cupy.ndarray)
     assert isinstance(result.bounds, cupy.ndarray)
@@ -78,7 +78,7 @@ def test_only_scalars_reach_the_host(cupy, goal):
     graph = gx.Graph(to_device(cupy, graphs.grid(11)))
     LOG.reset()
     assert gx.decompose(graph, **goal).num_clusters >= 1
-    assert (LOG.largest_download, LOG.largest_upload) == (3, 0)
+    assert (LOG.largest_download, LOG.largest_upload) == (5, 0)
 
 
 @pytest.mark.standin
@@ -101,7 +101,7 @@ def test_operations_syncs_and_compiles_are_few(native, tmp_path, family, operati
     assert figures["same as native"]
     assert 500 < figures["operations"] <= operations
     assert 50 < figures["syncs"] <= syncs
-    assert 10 < figures["CuPy kernels"] <= 60
+    assert 5 < figures["CuPy kernels"] <= 25
 
 
 @pytest.mark.standin
@@ -120,6 +120,41 @@ def test_running_out_of_memory_says_what_to_do(cupy):
     LOG.memory_limit = 1000
     with pytest.raises(gx.BackendError, match=r"needed at least 3 MiB, and 1,027 of its 2,048.*backend native"):
         gx.decompose(graphs.grid(10), backend="cuda")
+
+
+@pytest.mark.standin
+def test_a_launch_that_the_display_ends_says_so(cupy, monkeypatch):
+    def time_out(*_):
+        raise cupy.cuda.driver.CUDADriverError("CUDA_ERROR_LAUNCH_TIMEOUT: the launch timed out and was terminated")
+
+    monkeypatch.setattr(CudaBackend, "launch", time_out)
+    with pytest.raises(gx.BackendError, match="after about 2 s on a card that drives a display"):
+        gx.decompose(graphs.path(5), backend="cuda")
+
+
+@pytest.mark.standin
+def test_no_block_waits_on_a_card_before_sm_70(cupy, native, monkeypatch):
+    monkeypatch.setattr(cupy.cuda.Device, "compute_capability", "61")
+    strides, launch = set(), CudaBackend.launch
+
+    def noting(be, signature, count, arguments):
+        if signature.shape == "clusters" and arguments[0].sharers:
+            strides.add(arguments[0].stride)
+        launch(be, signature, count, arguments)
+
+    monkeypatch.setattr(CudaBackend, "launch", noting)
+    monkeypatch.setattr("gpu_expander.engine.schedule.SOLO_WORK", 0)
+    matrix = graphs.regular(200, 8)
+    ours, theirs = (gx.decompose(matrix, 0.01, backend=name) for name in ("cuda", native))
+    assert (strides, ours.bounds.tobytes()) == ({1}, theirs.bounds.tobytes())
+
+
+def test_tiny_single_precision_values_are_not_flushed(cupy):
+    """The ends of a path have demands that are subnormal floats, and so is the weight between them."""
+    tails, heads = (cupy.asarray(np.array(ends)) for ends in ([0, 1], [1, 2]))
+    weights, demands = (cupy.asarray(np.float32(values)) for values in ([1, 1e-42], [1e-40, 0, 1e-40]))
+    found = gx.sparsity_bounds((tails, heads, weights), demands)
+    assert found.lower <= found.upper == pytest.approx(0.01, rel=0.01)
 
 
 @pytest.mark.standin

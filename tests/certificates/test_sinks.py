@@ -179,7 +179,7 @@ def test_sinks_cut_less_and_verify(backend, size, tune, tmp_path, no_search, dem
 def test_saved_sinks_are_enough_and_are_not_trusted(native, no_search):
     upper = sp.triu(graphs.reweighted(graphs.grid(30), np.random.default_rng(0), 1)).tocoo()
     edges = [(f"v{u}", f"v{v}", w) for u, v, w in zip(upper.row, upper.col, upper.data, strict=True)]
-    result = gx.decompose(edges, 0.01)
+    result = gx.decompose(edges, 0.009)
     assert result.certificates.tolist() == ["sinks"]
     assert gx.verify(edges[::-1], pickle.loads(pickle.dumps(result)))
     assert gx.verify(edges, result, 0.03).status.tolist() == ["refuted"]

@@ -130,6 +130,14 @@ def test_same_bytes_at_any_thread_count(native):
     assert len(outputs) == 1
 
 
+@pytest.mark.parametrize("shape", [graphs.social(3000), graphs.grid(60)])
+def test_an_unrelated_component_changes_no_cut(native, shape):
+    alone = gx.decompose(shape, 0.08, backend=native).labels
+    for other in (graphs.grid(50), graphs.social(2500, 1)):
+        together = gx.decompose(sp.block_diag([shape, other]), 0.08, backend=native).labels
+        assert np.array_equal(together[: len(alone)], alone)
+
+
 def test_a_forked_child_still_works(native):
     script = (
         "import os, gpu_expander as gx; from tests.support import graphs;"

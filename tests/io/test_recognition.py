@@ -162,3 +162,17 @@ def test_every_readable_format_is_in_the_manual(pytestconfig):
 def test_damage_gives_a_graph_or_an_input_error(shape):
     clean = (WEIGHTED | UNWEIGHTED)[shape](example(0, weighted=shape in WEIGHTED))
     assert count_refusals(clean.encode() if isinstance(clean, str) else clean, 60) > 0
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("is_weighted", [False, True])
+def test_a_metis_file_that_is_cut_short_is_never_an_edge_list(seed, is_weighted):
+    graph = (
+        nx.random_regular_graph(3, 30, seed) if seed % 2 else nx.connected_watts_strogatz_graph(30, 2, 0.3, seed=seed)
+    )
+    rows = [" ".join(f"{u + 1}" + " 2" * is_weighted for u in graph[v]) + "\n" for v in range(30)]
+    header = f"30 {graph.number_of_edges()}{' 1' * is_weighted}\n"
+    assert read(header + "".join(rows)).num_edges == graph.number_of_edges()
+    for kept in range(8, 30):
+        with pytest.raises(gx.InputError, match="line"):
+            read(header + "".join(rows[:kept]))

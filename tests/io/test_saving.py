@@ -15,6 +15,7 @@ from ..support import graphs
 VERSION_1 = Path(__file__).parent.parent / "data" / "result-v1.npz"
 VERSION_2 = VERSION_1.with_name("result-v2.npz")
 VERSION_3 = VERSION_1.with_name("result-v3.npz")
+VERSION_4 = VERSION_1.with_name("result-v4.npz")
 """Never rewritten: they stand for what users have stored."""
 
 
@@ -47,6 +48,12 @@ def test_format_version_3_opens_whole():
     assert result._centres[result.labels == 1].sum() == pytest.approx(1, 1e-4)
     assert "3 components" in result.summary()["hint"]
     assert gx.verify(matrix, result)
+
+
+def test_format_version_4_opens_whole(no_search):
+    result = gx.load(VERSION_4)
+    assert (result.phi, result.certificates.tolist(), len(result._conductances)) == (0.015, ["sinks"], 760)
+    assert gx.verify(graphs.grid(20), result)
 
 
 @pytest.mark.parametrize("edges", [[], [(0, 1), (1, 2), (5, 6)], [("=1", (2, "b")), ((2, "b"), 3), (3, "Zoë")]])

@@ -57,7 +57,7 @@ def test_pytorch_geometrics_data():
 class Tensor:
     """What the package uses of a CUDA tensor. It has no way to the host."""
 
-    __module__, is_cuda, device = "torch", True, "cuda"
+    __module__, is_cuda, device, layout = "torch", True, "cuda", "torch.strided"
 
     def __init__(self, array):
         self.array, self.shape = array, array.shape
@@ -68,10 +68,13 @@ class Tensor:
     def dim(self):
         return self.array.ndim
 
+    def is_floating_point(self):
+        return self.array.dtype.kind == "f"
+
     def detach(self, *_):
         return self
 
-    to = double = reshape = detach
+    double = reshape = detach
 
     def __dlpack__(self, **options):
         return self.array.__dlpack__(**options)
@@ -80,13 +83,23 @@ class Tensor:
         return self.array.__dlpack_device__()
 
 
-def test_cuda_tensors_stay_on_the_device(cupy):
+@pytest.mark.parametrize("form", ["Data", "edge_index and weights", "three columns", "matrix"])
+def test_cuda_tensors_stay_on_the_device(cupy, form):
+    def tensor(array):
+        return Tensor(cupy.asarray(np.array(array)))
+
     data = type("Data", (), {"__module__": "torch_geometric.data.data", "num_nodes": 8})()
-    data.edge_index, data.edge_weight = (
-        Tensor(cupy.asarray(each)) for each in (np.array(MATRIX.nonzero()), MATRIX.data)
-    )
+    data.edge_index, data.edge_weight = tensor(MATRIX.nonzero()), tensor(MATRIX.data)
+    forms = {
+        "Data": data,
+        "edge_index and weights": (data.edge_index, data.edge_weight),
+        "three columns": (*map(tensor, MATRIX.nonzero()), data.edge_weight),
+        "matrix": tensor(MATRIX.toarray()),
+    }
+    demands = tensor(np.ones(8))
     LOG.reset()
-    graph = gx.Graph(data)
-    assert (LOG.largest_download <= 3, LOG.largest_upload) == (True, 0)
-    assert isinstance(graph._csr[2], cupy.ndarray)
+    graph = gx.Graph(forms[form])
+    result = gx.decompose(graph, 0.2, demands)
+    assert (LOG.largest_download <= 5, LOG.largest_upload, result.num_clusters) == (True, 0, 2)
+    assert isinstance(result.labels, cupy.ndarray)
     assert np.array_equal(graph.to_scipy().toarray(), MATRIX.toarray())

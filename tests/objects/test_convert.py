@@ -234,3 +234,18 @@ def test_no_optional_library_is_imported():
         "print(*{'networkx', 'igraph', 'pandas', 'pyarrow', 'matplotlib', 'cupy'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "\n"
+
+
+@pytest.mark.parametrize("library", ["networkx", "igraph"])
+def test_weights_that_are_numbers_held_as_text(library):
+    def graph_of(texts):
+        edges = [(u, v, text) for (u, v, _), text in zip(EDGES, texts, strict=True)]
+        if library == "igraph":
+            return igraph.Graph([edge[:2] for edge in edges], edge_attrs={"length": texts})
+        return nx.MultiGraph([(u, v, {"length": text}) for u, v, text in edges])
+
+    found = gx.Graph(graph_of(["2", " 0.5", 1, "4e0"]), weight="length")
+    assert np.array_equal(found.to_scipy().toarray(), MATRIX.toarray())
+    for bad, message in (("far", "an edge has 'far'"), ("nan", "nan"), ("-1", "-1")):
+        with pytest.raises(gx.InputError, match=message):
+            gx.Graph(graph_of(["2", "0.5", bad, "4"]), weight="length")

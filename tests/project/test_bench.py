@@ -104,13 +104,17 @@ def test_the_optimal_congestion_of_a_cycle():
 @pytest.mark.slow
 def test_a_run_on_a_folder(native, tmp_path):
     sp.save_npz(tmp_path / "cliques.npz", graphs.chained([graphs.clique(20)] * 2)[0])
-    (tmp_path / "reference.tsv").write_text("graph\tphi\tspectral\ncliques\t0.01\t0.0095\n")
+    (tmp_path / "reference.tsv").write_text(
+        "graph\tphi\treleased\treleased_thorough\tsinks\ncliques\t0.01\t1\t1\t0.01\n"
+    )
+    (tmp_path / "terminals.tsv").write_text("graph\tstep\tphi\tisolating\treleased\ncliques\t4\t1\t190\t0\n")
     (tmp_path / "parts.tsv").write_text("graph\tk\tbest\ncliques\t2\t0.01\n")
     (tmp_path / "labelled").mkdir()
     sp.save_npz(tmp_path / "labelled" / "pair.npz", graphs.chained([graphs.clique(20)] * 2)[0])
     (tmp_path / "labelled" / "pair.txt").write_text("a\n" * 20 + "b\n" * 20)
     (tmp_path / "labelled" / "accuracy.tsv").write_text("graph\tkind\tleiden_k\npair\tnetwork\t0.75\n")
     arguments = ["--only", "cliques", "--sections", "speed", "device", "counts", "bandwidth"]
+    arguments += ["cuts", "terminals", "demands", "brackets"]
     arguments += ["normalized", "congestion", "within", "sharing", "communities", "accuracy"]
     arguments += ["--labelled", tmp_path / "labelled", "--repeats=1", "--backends=native", "--edges=5000"]
     command = [sys.executable, "-m", "bench", "--graphs", tmp_path, "--output", tmp_path / "out", *arguments]
@@ -122,7 +126,10 @@ def test_a_run_on_a_folder(native, tmp_path):
         (2, True),
         (2, True),
     ]
-    assert results["speed"][0]["cut/reference"] == pytest.approx(100 / 381)
+    assert [row["cut/goal"] for row in results["cuts"] + results["terminals"]] == pytest.approx([1 / 381 / 0.012, 0.5])
+    assert [row["x degrees"] > 0 for row in results["demands"][:2]] == [True, True]
+    assert results["demands"][2]["whole above the minimum cut"] == 0
+    assert 1 <= results["brackets"][0]["upper/lower"] < 2
     assert results["device"][0]["cuda s"] is None
     assert 0 < results["speed"][0]["outside kernels"] < 1
     assert results["counts"][0]["operations"] > results["counts"][0]["syncs"] > 0
@@ -133,4 +140,4 @@ def test_a_run_on_a_folder(native, tmp_path):
     assert results["communities"][0]["modularity"] == pytest.approx(0.5 - 1 / 381)
     assert (results["accuracy"][0]["Leiden near k"], results["accuracy"][1]["shortfall with k"]) == (1, -0.25)
     assert "not run" in text
-    assert {"lanczos_test", "relax_potentials"} < {row["kernel"] for row in results["bandwidth"]}
+    assert {"lanczos_test", "check_sinks"} < {row["kernel"] for row in results["bandwidth"]}
