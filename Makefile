@@ -8,6 +8,11 @@ comma = ,
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # Two workers share the cores, so OpenBLAS's idle threads must not spin.
 PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q --numprocesses 2 --dist worksteal
+MACHINE := $(shell uname -m)
+CONDA ?= $(shell command -v micromamba || command -v mamba || command -v conda || true)
+CONDA_MACHINE = $(subst x86_64,64,$(MACHINE))
+WHEEL_CXX = build/toolchain/bin/$(MACHINE)-conda-linux-gnu-g++
+WHEEL_FLAGS = -static-libstdc++ -static-libgcc -Wl,--exclude-libs,ALL -s
 
 .PHONY: setup demo check test lint format bench cubins wheel arm windows
 
@@ -54,11 +59,19 @@ cubins:
 	build/nvrtc/bin/pip install --quiet --disable-pip-version-check scipy "cupy-cuda12x>=14.1" "nvidia-cuda-nvrtc-cu12>=12.8"
 	build/nvrtc/bin/python -c "from gpu_expander.backends.images import make_shipped; make_shipped()"
 
-# auditwheel tags the wheel with the oldest glibc that it runs on.
-wheel: setup cubins
+# A wheel is built against an old glibc, with conda-forge's g++, so that RHEL 7 and later can install it. It has the C++
+# runtime built in and hidden. auditwheel refuses the tag if the library needs anything newer.
+wheel: setup cubins $(WHEEL_CXX)
 	rm -rf build/wheel
-	$(BIN)/python -m hatchling build --target wheel --directory build/wheel
-	PATH="$(abspath $(BIN)):$$PATH" auditwheel repair --wheel-dir dist build/wheel/*.whl
+	CXX='"$(abspath $(WHEEL_CXX))" $(WHEEL_FLAGS)' $(BIN)/python -m hatchling build --target wheel --directory build/wheel
+	PATH="$(abspath $(BIN)):$$PATH" auditwheel repair --plat manylinux_2_17_$(MACHINE) --wheel-dir dist build/wheel/*.whl
+
+# Its specs would write the path of this folder into the library, so they go.
+$(WHEEL_CXX):
+	$(if $(CONDA),,$(error make wheel needs micromamba, mamba or conda, to install its compiler from conda-forge))
+	$(CONDA) create --quiet --yes --prefix "$(abspath build/toolchain)" --override-channels --channel conda-forge \
+		gxx_impl_linux-$(CONDA_MACHINE)=12 sysroot_linux-$(CONDA_MACHINE)=2.17
+	rm -f build/toolchain/lib/gcc/*/*/specs
 
 # These cross-compile the host library, run it in an emulator, and compare its results with this machine's.
 # They need Debian's g++-aarch64-linux-gnu and qemu-user, or g++-mingw-w64-x86-64-posix and wine.
