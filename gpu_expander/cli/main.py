@@ -123,7 +123,9 @@ def _parser() -> argparse.ArgumentParser:
     _add_label_reading(sub)
 
     sub = command("sweep", commands.sweep_file, "tabulate the cut weight against phi")
-    sub.add_argument("--phi", type=float, nargs="+", help="the values to try (default: a ladder from 0.001 to 0.2)")
+    sub.add_argument(
+        "--phi", type=float, nargs="+", help="the values to try (default: a ladder that suits the demands)"
+    )
     _add_solving(sub, "the curve")
 
     sub = command("doctor", doctor, "check the backends, and print a report for a bug ticket")

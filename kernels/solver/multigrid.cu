@@ -150,11 +150,12 @@ private:
         over_children(step.node_leaks, [&](i32 node, f32 leak) { step.node_leaks[node] = leak; }, go_to(INVERT));
     }
 
-    // Finds the diagonal of one tier after the other.
+    // Finds the diagonal of one tier after the other. A coarse node without links is a whole cluster, and is left out:
+    // it could only shift all potentials, by rounding errors over faint leaks, which would drown their differences.
     FN void invert() const {
         auto finish = [&](i32 node, f32 degree) {
             const f32 diagonal = degree + step.node_leaks[node];
-            step.inverses[node] = diagonal > 1e-30f ? DAMPING / diagonal : 0.0f;
+            step.inverses[node] = (state.tier ? degree : diagonal) > 1e-30f ? DAMPING / diagonal : 0.0f;
         };
         auto conclude = [&](Nothing) -> Phase {
             state.tier = is_top(state.tier) ? 0 : state.tier + 1;

@@ -190,7 +190,7 @@ def test_balanced_cut_prune_on_planted_graphs(backend, size):
     core = graphs.regular(size(3000, 100), 8)
     matrix, planted = graphs.chained([graphs.clique(8), core, graphs.clique(9)])
     pruned = gx.balanced_cut_prune(matrix, 0.02, backend=backend)
-    assert (pruned.outcome, pruned.certificate) == ("prune", "lanczos")
+    assert (pruned.outcome, pruned.certificate) == ("prune", size("lanczos", "cholesky"))
     assert np.array_equal(pruned.a, np.flatnonzero(planted == 1))
     cut = gx.balanced_cut_prune(graphs.chained([core, core])[0], 0.02, r=2, backend=backend)
     assert cut.outcome == "cut"

@@ -112,7 +112,7 @@ def test_the_current_device_is_used(cupy):
     with pytest.raises(gx.BackendError, match=r"with cupy.cuda.Device\(1\)"):
         gx.decompose(graph)
     with pytest.raises(TypeError, match="is on device 1"):
-        get_backend("cuda").run("fill_noise", 1, salt=0, out=graph._csr[2])
+        get_backend("cuda").run("sum_runs", 1, length=1, span=1, values=graph._csr[2], out=cupy.zeros(1, "float64"))
 
 
 @pytest.mark.standin

@@ -28,7 +28,8 @@ def test_weighted_dumbbell_is_recovered_at_any_scale(backend, scale):
     assert np.array_equal(gx.decompose(matrix * scale, 0.01 * scale, "unit", backend).labels, planted)
 
 
-def test_planted_expanders_are_recovered(backend, size):
+def test_planted_expanders_are_recovered(backend, size, tune):
+    tune(**size({}, {"COARSEST": 12}))
     matrix, planted = graphs.chained(
         [graphs.regular(size(1500, 60), 8, i) for i in range(size(6, 3))], links=size(20, 1)
     )

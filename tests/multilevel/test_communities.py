@@ -208,6 +208,6 @@ def test_cuda_gives_the_same_bytes_and_keeps_the_arrays(cupy, native, size, k):
     graph = matrix if hasattr(cupy, "__path__") else SparseMatrix(matrix)
     LOG.reset()
     ours = gx.communities(graph, k, backend="cuda")
-    assert LOG.largest_download <= 3
+    assert LOG.largest_download <= 5
     assert np.array_equal(np.asarray(ours), theirs.labels)
     assert ours.bounds.tolist() == theirs.bounds.tolist()

@@ -60,7 +60,7 @@ class Tensor:
     __module__, is_cuda, device, layout = "torch", True, "cuda", "torch.strided"
 
     def __init__(self, array):
-        self.array, self.shape = array, array.shape
+        self.array, self.shape, self.dtype = array, array.shape, f"torch.{array.dtype}"
 
     def __len__(self):
         return len(self.array)

@@ -54,6 +54,7 @@ def _stack(
         bottom.gathering = csr_array((np.ones(len(children)), places), shape=(len(nodes), len(bottom.nodes)))
         bottom.above, bottom.boost = _Tier(nodes, *graph, bottom.gathering @ bottom.leaks), boost
         bottom = bottom.above
+        bottom.inverses[bottom.links.sum(axis=1) <= 1e-30] = 0.0
 
 
 @twin
