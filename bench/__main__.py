@@ -37,7 +37,8 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as scratch:
         stored = [Stored.of(name, instance, Path(scratch)) for name, instance in _instances(options)]
         known = list(graphs.table_rows(options.graphs))
-        with_degrees, with_terminals = ([row for row in known if ("step" in row) == has] for has in (False, True))
+        cuts = [row for row in known if "released" in row]
+        with_degrees, with_terminals = ([row for row in cuts if ("step" in row) == has] for has in (False, True))
         references = _reference(with_degrees, "phi"), with_terminals, _reference(known, "k")
         bench = Bench(
             stored,

@@ -111,10 +111,13 @@ def thorough(bench: Bench) -> Iterator[Row]:
             yield row | {"default cut": usual["cut"], "x default": row["seconds"] / usual["seconds"]}
 
 
-def _goal(known: dict[str, str], suffix: str = "") -> float:
+def _goal(graph: Stored, known: dict[str, str], suffix: str = "") -> float:
     """The most that an effort may cut, from a row of reference figures."""
-    sinks = known.get(f"sinks{suffix}")
-    return (1.15 * float(sinks) if sinks else 1.03 * float(known[f"released{suffix}"])) + GRACE
+    sinks, released = known.get(f"sinks{suffix}"), float(known[f"released{suffix}"])
+    if sinks:
+        return 1.15 * float(sinks) + GRACE
+    is_road = not graph.has_hubs and 2 * graph.edges < 3 * graph.vertices
+    return released / 2 if is_road else 1.03 * released + GRACE
 
 
 def cuts(bench: Bench) -> Iterator[Row]:
@@ -128,9 +131,9 @@ def cuts(bench: Bench) -> Iterator[Row]:
                 "phi": phi,
                 "seconds": usual["seconds"],
                 "cut": usual["cut"],
-                "cut/goal": usual["cut"] / _goal(known),
+                "cut/goal": usual["cut"] / _goal(stored[name], known),
                 "thorough cut": best["cut"],
-                "thorough/goal": best["cut"] / _goal(known, "_thorough"),
+                "thorough/goal": best["cut"] / _goal(stored[name], known, "_thorough"),
                 "thorough less default": best["cut"] - usual["cut"],
                 "x default": best["seconds"] / usual["seconds"],
                 "verify/run": max(row["verify s"] / row["seconds"] for row in (usual, best)),

@@ -108,6 +108,7 @@ def test_a_run_on_a_folder(native, tmp_path):
         "graph\tphi\treleased\treleased_thorough\tsinks\ncliques\t0.01\t1\t1\t0.01\n"
     )
     (tmp_path / "terminals.tsv").write_text("graph\tstep\tphi\tisolating\treleased\ncliques\t4\t1\t190\t0\n")
+    (tmp_path / "others.tsv").write_text("graph\tphi\tspectral\ncliques\t0.02\t1\n")
     (tmp_path / "parts.tsv").write_text("graph\tk\tbest\ncliques\t2\t0.01\n")
     (tmp_path / "labelled").mkdir()
     sp.save_npz(tmp_path / "labelled" / "pair.npz", graphs.chained([graphs.clique(20)] * 2)[0])
