@@ -11,7 +11,7 @@ import math
 
 from ..backends.base import Array
 from ..engine.batch import Batch
-from ..engine.formula import Write, choose, evaluate, lazy, smaller, sqrt, write
+from ..engine.formula import Write, choose, evaluate, larger, lazy, smaller, sqrt, write
 from ..engine.primitives import converted, count_true, put, take
 from ..engine.tiers import STALL_SHARE
 from ..engine.tuned import Tuned
@@ -88,6 +88,8 @@ class Search:
         self.currents = converted(batch.be, batch.each(self.supplies) * self.modes.network.shares, "float32")
         self.flows, self.conductances = (xp.empty(len(batch.indices), "float32") for _ in range(2))
         self.potentials = xp.zeros(batch.n, "float32") if leads.potentials is None else leads.potentials
+        self.highest = xp.zeros(batch.count, "float64")
+        """Per cluster, the highest quotient that its latest rounds of feedback have reached."""
         self.modes.spread_centres(batch)
         if leads.centres is not None:
             sums, centres = batch.each(batch.sum(leads.centres)), self.modes.centres
@@ -111,7 +113,9 @@ class Search:
         leads = verdict.leads
         leads.heights = peaks_of(verdict.left(), self.potentials, leads.heights)
         leads.modes, leads.centres, leads.potentials = modes.vectors, modes.centres, self.potentials
-        write(be, Write(verdict.standing.is_giant, True))
+        # A search that stalls may end far below its best, for the sake of one vertex. That is no reason to halve it.
+        reached = larger(modes.quotients, choose(lazy(self.highest) < self.phis, self.highest, 0.0))
+        write(be, Write(verdict.standing.is_giant, True), Write(verdict.standing.quotients, reached))
 
     def improve(self, batch: Batch) -> None:
         """Rounds of feedback, until each wanted cluster's modes promise its phi or it stalls.
@@ -120,8 +124,8 @@ class Search:
         """
         verdict, be, xp, modes = self.verdict, batch.be, batch.be.xp, self.modes
         batch = batch.only(batch.wanted.copy())
-        best, stalls = xp.full(batch.count, xp.inf), xp.zeros(batch.count, "float64")
-        gaps = self.phis / (lazy(modes.quotients) * MODE_TRUST**0.5) - 1
+        highest, stalls = self.highest, xp.zeros(batch.count, "float64")
+        gaps, best = (self.phis / (lazy(each) * MODE_TRUST**0.5) - 1 for each in (modes.quotients, highest))
         patience = verdict.budget.patience**2 + (1 - lazy(verdict.standing.is_hurried))
         for done in itertools.count():
             if not count_true(be, batch.wanted):
@@ -132,8 +136,8 @@ class Search:
                 heed_cuts(verdict, batch, self.potentials)
             write(
                 be,
-                Write(stalls, choose(gaps < STALL_SHARE * lazy(best), 0.0, lazy(stalls) + 1)),
-                Write(best, smaller(best, gaps)),
+                Write(stalls, choose(gaps < STALL_SHARE * best, 0.0, lazy(stalls) + 1) if done else 0.0),
+                Write(highest, choose(batch.wanted, larger(highest if done else 0.0, modes.quotients), highest)),
                 Write(
                     batch.wanted,
                     batch.wanted & verdict.is_hopeful & (gaps > 0) & (lazy(stalls) < patience),

@@ -64,9 +64,10 @@ def _growths(done: Partition, anchors: Array, run: Run) -> Array:
     """How many times as large the clusters with these anchors can grow.
 
     One that needed sinks has to stay narrow, and in a 3D mesh a factor's cost for each arc grows as the cluster does.
-    One that needed transport cannot grow, since unions get none.
+    A wide one does not grow by sinks or by transport, since each try would take as long as its whole search did.
     """
-    kinds, growths = take(run.be, done.kinds, anchors), MERGE_BUDGET * run.budget.factoring / lazy(done.costs)[anchors]
+    kinds, costs = take(run.be, done.kinds, anchors), lazy(done.costs)[anchors]
+    growths = choose(costs > 0, MERGE_BUDGET * run.budget.factoring / costs, 0.0)
     growths = choose(with_step(kinds, Step.SINKS), growths, math.inf)
     return evaluate(run.be, choose(with_step(kinds, Step.TRANSPORT), 0.0, growths))
 

@@ -15,7 +15,7 @@ from ..engine.tuned import Tuned
 from ..solver.network import Network
 from ..solver.solver import Solver
 
-FILTER_GAIN: Tuned[float] = 3.0
+FILTER_GAIN: Tuned[float] = 4.0
 """A pass of the filter favours the failing modes by e to this power. Raising it takes more steps, and gives purer
 modes, which show fewer sets each.
 """
