@@ -33,7 +33,7 @@ OFF: dict[str, Any] = {
     "MERGE_BUDGET": math.inf,
     "LENGTHENING": 0,
     "HUB_SKEW": math.inf,
-    "SMALL_SEARCH": 0,
+    "USUAL_LIFT": math.inf,
     "SEPARATOR_COST": 0,
     "LAYER_COST": 1e-9,
     "LAXITY": 0,
@@ -73,6 +73,7 @@ TASKS = {
     "solver.solver": "terminals",
     "THOROUGH_EFFORT": "thorough",
     "CUT_PATIENCE": "normalized cut",
+    "SPARE_WORK": "modularity",
     **dict.fromkeys(("SET_STEPS", "SINK_RESIDUAL", "MODE_RESIDUAL"), "terminals"),
 }
 """What a constant, or those of a module, are measured on, if not on the default decomposition."""

@@ -18,6 +18,10 @@ from .verdict import Verdict
 MOST_GAIN = 2.0
 """No centre proves more than this times what the plain test does."""
 
+USUAL_LIFT: Tuned[float] = 4.0
+"""About how many times the plain test's bound a search for flows can prove. The filter leaves a cluster that misses by
+more, whose modes only have to show cuts. Raising it gives slightly better cuts on web graphs, and takes longer.
+"""
 MODE_TRUST: Tuned[float] = 0.95
 """The spectral test is made at up to this share of the modes' lowest quotient, since they have not quite converged.
 Raising it makes more tests, of which more fail.

@@ -16,7 +16,7 @@ from .kinds import Kind
 from .lanczos import lanczos_test
 from .proofs import Proof
 from .sinks import solved_modes, try_sinks
-from .spectrum import heed_cuts, take_leads, try_spectrum
+from .spectrum import USUAL_LIFT, heed_cuts, take_leads, try_spectrum
 from .verdict import Verdict
 
 
@@ -42,7 +42,7 @@ def by_centre(verdict: Verdict) -> None:
             batch, leads = part.batch, part.leads
             modes = Modes(batch, part.run, Network.of(batch), leads.modes)
             modes.heed(batch, leads.refutation)
-            modes.search(batch, part.standing.aims, COLD_PASSES)
+            modes.search(batch, part.standing.aims, COLD_PASSES, lazy(part.standing.floors) / USUAL_LIFT)
             take_leads(part, batch, modes)
             heed_cuts(part, batch.where(lazy(part.standing.aims) > part.standing.floors), leads.witness)
             try_spectrum(part, batch, modes, partial(by_iteration, part))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ..backends.base import Array
 from ..certificates.tree import lightest_edge_bounds
 from ..engine.regroup import split
+from ..engine.tiers import SPARE_WORK, work
 from ..engine.tuned import Tuned
 from ..errors import InputError
 from ..graphs.problem import TINY, Problem
@@ -24,12 +25,10 @@ GIVE_UP: Tuned[float] = 3.0
 """A trial stops at this multiple of the budget, and the first trials raise phi by at most this factor. Raising it takes
 fewer trials, of which those that fail take longer.
 """
-SMALL_SEARCH: Tuned[int] = 20_000
-"""Up to this many arcs, trials cost so little that the search goes on to the square of its closeness. Raising it finds
-a slightly higher phi on larger graphs, with twice the trials.
-"""
 SEARCH_CLOSENESS: Tuned[float] = 0.12
-"""The search ends once phi or the budget is within this share of its limit. Raising it takes fewer trials."""
+"""The search ends once phi or the budget is within this share of its limit, or its square on a small graph. Raising it
+takes fewer trials.
+"""
 
 
 class Trial(NamedTuple):
@@ -58,7 +57,7 @@ def highest_phi(problem: Problem, epsilon: float, solve: Solver, pieces: Array |
     del components
     if problem.cut_share(isolated(graph, 0 if pieces is None else pieces)) <= epsilon:
         free = 1 / TINY  # Every vertex with demand can be cut off, and then any phi holds.
-    slow = len(graph.indices) > SMALL_SEARCH
+    slow = work(graph) > SPARE_WORK
     closeness = SEARCH_CLOSENESS if slow else SEARCH_CLOSENESS**2
     best: Partition | None = None
     within: list[Trial] = []

@@ -51,13 +51,14 @@ def _peel(batch: Batch, verdict: Verdict, cuts: Sweep, loops: Loops) -> Loops:
     """Whiskers replace the sweep cut where that is one of them, and on a giant for as long as that is worth it."""
     be, standing, heights = batch.be, verdict.standing, verdict.leads.heights
     phis, limits, is_whisker = lazy(standing.floors), lazy(loops.limits), lazy(cuts.shares) < LOPSIDED
-    halved_below = larger(limits * (phis / standing.quotients - 1), SPARE) * phis
+    misses = larger(phis / standing.quotients, SPARE)
+    halved_below = larger(limits * (misses - 1), SPARE) * phis
     is_giant = evaluate(be, standing.is_giant & (is_whisker | (halved_below < cuts.sparsities)))
     batch = batch.where(is_giant | (is_whisker & (lazy(batch.sizes) > MAX_ENUMERATED)))
     first = cut_whiskers(batch, heights, limits * phis, cuts.sides)
 
     # The limit stays while there are whiskers that refute phi. Otherwise it rises, at least to the sparsest.
-    rise = sqrt(larger(smaller(phis / standing.quotients, MOST_GAIN), SPARE))
+    rise = sqrt(smaller(misses, MOST_GAIN))
     needed = smaller(first.sparsest, choose(is_whisker, cuts.sparsities, math.inf)) / phis
     risen = evaluate(be, larger(limits * rise, choose(needed < math.inf, 1.001 * needed, 0.0)))
     risen = evaluate(be, choose(batch.wanted, choose(first.sparsest < SPARE * phis, limits, risen), SPARE))

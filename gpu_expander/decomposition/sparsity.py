@@ -6,6 +6,7 @@ from ..backends.base import Array
 from ..certificates.enumeration import MAX_ENUMERATED, exact_bounds
 from ..certificates.kinds import Kind
 from ..certificates.ladder import certify
+from ..certificates.spectrum import USUAL_LIFT
 from ..certificates.tree import worst_tree_cuts
 from ..certificates.verdict import Claim
 from ..cuts.one_cut import measure_sides
@@ -24,8 +25,6 @@ BISECTIONS = 6
 """After the first climb of the ladder, at most so many more bisect between its bound and the sparsest cut."""
 CLOSENESS = 0.94
 """They end when the bound is this share of a value that failed."""
-REACH = 8.0
-"""They do not look above this multiple of the first bound. Transport gains about half as much."""
 
 
 def sparsest_cuts(batch: Batch, run: Run) -> tuple[Array, Array]:
@@ -70,7 +69,7 @@ def _highest_bound(graph: Batch, batch: Batch, sparsest: float, run: Run) -> Par
     """As high a proof as can be found for one connected cluster of a graph, which has a cut of that sparsity."""
     done, first = Partition(graph), int(batch.ids[0])
     raise_bounds(batch, done, run, AMPLE_BUDGET)
-    high = min(sparsest, REACH * float(done.bounds[first]))
+    high = min(sparsest, 2 * USUAL_LIFT * float(done.bounds[first]))
     for _ in range(BISECTIONS):
         low = float(done.bounds[first])
         if not TINY < low < CLOSENESS * high:

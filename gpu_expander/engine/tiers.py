@@ -13,6 +13,10 @@ STALL_SHARE: Tuned[float] = 0.88
 """A step has stalled if it leaves more than this share: of a graph's vertices, or of a search's gap. Raising it goes on
 for longer with small gains.
 """
+SPARE_WORK: Tuned[float] = 1.5e5
+"""The vertices and arcs that take about as long to search as the launches do. A smaller graph gets more trials. Raising
+it finds slightly better parts there, and a slightly higher phi for a budget, and takes longer.
+"""
 
 
 class Tier(NamedTuple):

@@ -12,9 +12,9 @@ from ..engine.formula import evaluate, items, lazy
 from ..engine.primitives import count_true, number_groups, take
 from ..engine.regroup import copies
 from ..engine.run import Run
-from ..engine.tiers import Tier, coarsen, uncoarsen, work
+from ..engine.tiers import SPARE_WORK, Tier, coarsen, uncoarsen, work
 from ..engine.tuned import Tuned
-from .pace import MOVE_PATIENCE, MOVE_WORTH, SPARE_WORK, Pace
+from .pace import MOVE_PATIENCE, MOVE_WORTH, Pace
 
 MOST_TRIALS: Tuned[int] = 16
 """The most trials on a small graph. Raising it seldom finds more."""

@@ -12,10 +12,10 @@ from ..engine.batch import Batch, has_hubs
 from ..engine.primitives import Groups, count_true, count_up, number_groups, repeated, take, which
 from ..engine.regroup import contract, copies, lift, split
 from ..engine.run import Run
-from ..engine.tiers import Tier, uncoarsen, work
+from ..engine.tiers import SPARE_WORK, Tier, uncoarsen, work
 from ..engine.tuned import Tuned
 from .agglomerate import Goal, agglomerate
-from .pace import CUT_PATIENCE, CUT_SLACK, MOVE_PATIENCE, MOVE_WORTH, SPARE_WORK, Pace
+from .pace import CUT_PATIENCE, CUT_SLACK, MOVE_PATIENCE, MOVE_WORTH, Pace
 
 COARSE_PARTS: Tuned[int] = 4
 """A tier with fewer vertices for each part, beyond those of the coarsest core, may hide the best cut, so trials start

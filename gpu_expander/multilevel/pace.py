@@ -4,10 +4,6 @@ from typing import NamedTuple
 
 from ..engine.tuned import Tuned
 
-SPARE_WORK: Tuned[float] = 1.5e5
-"""The vertices and arcs that take about as long to search as the launches do. A smaller graph gets as many trials as
-have so many together. Raising it finds slightly better parts there, and takes longer.
-"""
 MOVE_WORTH: Tuned[float] = 0.002
 """A pass of moves gains if it saves this share of the cost. Raising it ends the moves sooner."""
 MOVE_PATIENCE: Tuned[int] = 3

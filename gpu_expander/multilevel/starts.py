@@ -6,11 +6,10 @@ sparse cuts is one cluster on its first level, and only modularity shows the par
 
 from ..backends.base import Array
 from ..engine.run import Run
-from ..engine.tiers import Tier, work
+from ..engine.tiers import SPARE_WORK, Tier, work
 from .agglomerate import Goal
 from .modularity import modularity_tiers
 from .normalized import better_of, lowest_normalized_cut
-from .pace import SPARE_WORK
 
 
 def starts_for(tiers: list[Tier], k: int, run: Run) -> list[list[Tier]]:

@@ -53,7 +53,7 @@ class Modes:
         self.centres = network.shares.copy()
         self.quotients, self.kurtoses = xp.full(batch.count, xp.inf), xp.zeros(batch.count, "float64")
         self.witness, self.remoteness = xp.zeros(batch.n, "float64"), xp.zeros(batch.n, "float32")
-        self._searches = 0
+        self._never, self._searches = xp.zeros(batch.count, "float64"), 0
 
     @classmethod
     def of(cls, batch: Batch, phis: Term, run: Run, start: Array | None = None) -> "Modes":
@@ -77,10 +77,11 @@ class Modes:
             places = choose(batch.each(batch.wanted), (items(batch.n) + 1) * LANES - 1, -1)
             put(batch.be, self.vectors.reshape(-1), places, vector)
 
-    def search(self, batch: Batch, phis: Term, passes: int) -> None:
+    def search(self, batch: Batch, phis: Term, passes: int, hopeless: Term | None = None) -> None:
         """Brings the wanted clusters up to date with their network and their centre.
 
-        The filter begins with the modes that fail at ``phis``, and then follows their quotient down.
+        The filter begins with the modes that fail at ``phis``, and then follows their quotient down. It stops
+        once that is below ``hopeless``.
         """
         network, self._searches = self.network, self._searches + 1
         own = {
@@ -105,6 +106,7 @@ class Modes:
             gain=FILTER_GAIN,
             most_steps=FILTER_STEPS,
             settled=FILTER_SETTLED,
+            hopeless=self._never if hopeless is None else hopeless,
             noise=MODE_NOISE if self.solver is None else 0.0,
             quotients=self.quotients,
             witness=self.witness,

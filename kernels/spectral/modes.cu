@@ -44,11 +44,12 @@ struct Filter {
     const f32* shares;
     i32 are_ones;  // whether all its weights are
     const f32* centres;
-    const f64* phis;  // per cluster, for the first pass
-    i32 passes;       // the most. With none, the vectors are only measured
-    f64 gain;         // a pass favours the failing modes by e to this power
-    i32 most_steps;   // in a pass
-    f64 settled;      // the passes end with one that leaves this share of the lowest quotient
+    const f64* phis;      // per cluster, for the first pass
+    i32 passes;           // the most. With none, the vectors are only measured
+    f64 gain;             // a pass favours the failing modes by e to this power
+    i32 most_steps;       // in a pass
+    f64 settled;          // the passes end with one that leaves this share of the lowest quotient
+    const f64* hopeless;  // per cluster: and with one whose quotient is below this
     f64 noise;
     const i32* ids;
     i64 salt;
@@ -165,7 +166,7 @@ struct Filter {
             }
             const f64 units = cluster.figure(VOLUME) / cluster.figure(DEMAND) / cluster.figure(ARCS);
             const f64 lowest = is_sound ? units / highest : infinity();
-            if (!(lowest < settled * quotients[cluster.index])) {
+            if (!(lowest < settled * quotients[cluster.index]) || lowest < hopeless[cluster.index]) {
                 state.passes_left = 0;
             }
             quotients[cluster.index] = lowest;

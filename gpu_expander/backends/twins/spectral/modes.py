@@ -58,6 +58,7 @@ def filter_modes(
     gain: float,
     most_steps: int,
     settled: float,
+    hopeless: Array,
     noise: float,
     ids: Array,
     salt: int,
@@ -91,7 +92,8 @@ def filter_modes(
         remoteness[c.rows] = far = np.where(c.each(is_sound), (emphasis * x * x).sum(axis=1), 1)
         kurtoses[c.chosen] = c.arc_counts * c.sum(degrees[c.rows] * far * far) / c.sum(degrees[c.rows] * far) ** 2
         lowest = np.where(is_sound, c.volumes / c.totals / c.arc_counts / highest, np.inf)
-        goes_on, quotients[c.chosen] = lowest < settled * quotients[c.chosen], lowest
+        goes_on = (lowest < settled * quotients[c.chosen]) & (lowest >= hopeless[c.chosen])
+        quotients[c.chosen] = lowest
         if not goes_on.any():
             return
         c, levels = c.only(goes_on), np.fmin(levels, 1 / highest.astype(np.float64))[goes_on]
