@@ -164,8 +164,8 @@ def exercise(be: Backend, graph: Graph, phi: float) -> Decomposition:
         plain_copy(be, *batch.csr)
         batch.fill(batch.per_vertex(), "find_lightest")
         scatter_add(be, batch.indices, batch.indices, batch.n)
-        seams = {"tails": batch.tails(), "heads": batch.indices, "scores": batch.weights.copy()}
-        be.run("rule_out_seams", batch.n // 2, indptr=batch.indptr, indices=batch.indices, **seams)
+        seams = {"tails": batch.tails()[: batch.n], "heads": batch.indices[: batch.n], "scores": batch.weights.copy()}
+        be.run("rule_out_seams", batch.n, indptr=batch.indptr, indices=batch.indices, **seams)
         sparsify(batch, 0.7, run)
         list(j_trees(batch, 2, batch.n // 9, initial_masses(batch), run))
         many_cuts(batch, phi, lambda piece: lazy(False), run)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..backends.base import Array, Backend
-from .formula import Term, Write, evaluate, floor, items, lazy, write
+from .formula import Term, Write, evaluate, floor, items, lazy, smaller, write
 
 LARGEST = 1.7e308
 """A bound that overflows is cut down to this: infinity is kept for clusters with no cut."""
@@ -158,8 +158,10 @@ def run_offsets(be: Backend, keys: Array) -> Array:
 
 def fixed_scale(be: Backend, totals: Array) -> Array:
     """The power of two that takes each total to just below 2^60, as in ``kernels/include/arithmetic.cuh``."""
-    exponents = totals.view("int64") >> 52
-    return (be.xp.minimum(2 * 1023 + 59 - exponents, 2 * 1023) << 52).view("float64")
+    scales, high_words = be.xp.zeros(len(totals), "float64"), 2 * items(len(totals)) + 1
+    exponents = floor(lazy(totals.view("int32"))[high_words] / 2**20)
+    put(be, scales.view("int32"), high_words, smaller(2 * 1023 + 59 - exponents, 2 * 1023) * 2**20)
+    return scales
 
 
 class Groups(NamedTuple):

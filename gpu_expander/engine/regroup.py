@@ -7,9 +7,10 @@ import copy
 
 from ..backends.base import Array
 from .batch import Batch
-from .formula import evaluate, items, lazy
+from .formula import Term, evaluate, items, lazy
 from .primitives import (
     Groups,
+    converted,
     count_up,
     counted,
     expand,
@@ -20,6 +21,7 @@ from .primitives import (
     scan,
     sort_keys,
     take,
+    which,
 )
 from .schedule import Extent, Schedule
 from .tuned import Tuned
@@ -206,10 +208,12 @@ def contract(batch: Batch, groups: Groups) -> Batch:
     return Batch(be, csr, demands, offsets, ids=take(be, batch.ids, groups.anchors))
 
 
-def keep_arcs(batch: Batch, keep: Array, weights: Array) -> Batch:
+def keep_arcs(batch: Batch, keep: Array, weights: Term) -> Batch:
     """The same vertices with the arcs of a symmetric mask, under new weights."""
-    indptr = take(batch.be, scan(batch.be, keep), batch.indptr).astype("int32")
-    return Batch(batch.be, (indptr, batch.indices[keep], weights[keep]), batch.demands, batch.offsets, ids=batch.ids)
+    be, kept = batch.be, which(batch.be, keep)
+    indptr = converted(be, lazy(scan(be, keep))[batch.indptr], "int32")
+    csr = (indptr, take(be, batch.indices, kept), take(be, evaluate(be, weights), kept))
+    return Batch(be, csr, batch.demands, batch.offsets, ids=batch.ids)
 
 
 def copies(graph: Batch, count: int) -> Batch:

@@ -18,7 +18,7 @@ USUAL_FACTORING: Tuned[float] = 800.0
 """The most multiplications of a cluster's factor, for each of its vertices and arcs. Raising it keeps larger pieces of
 a 3D mesh whole, and takes longer.
 """
-THOROUGH_EFFORT: Tuned[float] = 3.75
+THOROUGH_EFFORT: Tuned[float] = 3.2
 """How many times the usual budget of work the thorough effort has. Raising it cuts less, and takes longer."""
 
 

@@ -1,11 +1,12 @@
 """Rooted forests in preorder, where subtree sums, path sums and routing loads are prefix sums."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..backends.base import Array, Backend
 from ..engine.batch import Batch
-from ..engine.formula import lazy
+from ..engine.formula import choose, evaluate, lazy
 from ..engine.primitives import count_true, count_up, fixed_scale, take
 
 LEAST_UNITS = 2.0**30
@@ -52,10 +53,7 @@ class Forest:
 
     def parent_weights(self, weights: Array) -> Array:
         """The weight of the edge above each vertex; infinity at a root."""
-        be = self.graph.be
-        if not len(weights):
-            return be.xp.full(len(self.arc), be.xp.inf)
-        return be.xp.where(self.arc >= 0, take(be, weights, be.xp.maximum(self.arc, 0)), be.xp.inf)
+        return evaluate(self.graph.be, choose(lazy(self.arc) >= 0, lazy(weights)[self.arc], math.inf))
 
     def subtree_sums(self, values: Array) -> Array:
         """Of integers, exactly."""

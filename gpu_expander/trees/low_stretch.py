@@ -13,8 +13,8 @@ from ..engine.batch import Batch
 from ..engine.formula import evaluate, lazy
 from ..engine.primitives import (
     INT64_MAX,
-    LOW_HALF,
     Groups,
+    converted,
     count_up,
     fixed_scale,
     number_groups,
@@ -93,17 +93,16 @@ def _add_shortest_crossings(graph: Batch, edges: Edges, masses: Array, trees: Ar
     With weights, a tree's centre is where its heavy edges are. A centre behind a light edge would hide them.
     """
     be, xp = graph.be, graph.be.xp
-    forest = Forest.rooted(
-        graph, edges, masses.astype("int64") if graph.unit else graph.to_fixed(graph.degrees, graph.weight_scales)
-    )
-    lengths = 1 / forest.parent_weights(graph.weights)
+    heaviness = converted(be, masses, "int64") if graph.unit else graph.to_fixed(graph.degrees, graph.weight_scales)
+    forest = Forest.rooted(graph, edges, heaviness)
+    lengths = evaluate(be, 1 / lazy(forest.parent_weights(graph.weights)))
     scales = fixed_scale(be, graph.sum(lengths))
     depths = graph.from_fixed(forest.path_sums(graph.to_fixed(lengths, scales)), scales)
     best = graph.fill(
         xp.full(len(partners), INT64_MAX, "int64"), "pick_crossings", trees=trees, partners=partners, depths=depths
     )
-    slots = which(be, (edges.arcs < 0) & (take(be, partners, trees) >= 0))
-    arcs = (take(be, best, take(be, trees, slots)) & LOW_HALF).astype("int32")
+    slots = which(be, (lazy(edges.arcs) < 0) & (lazy(partners)[trees] >= 0))
+    arcs = evaluate(be, lazy(best.view("int32"))[2 * lazy(trees)[slots]])  # The low half of each key.
     return Edges(
         put(be, edges.tails.copy(), slots, rows_of(be, graph.indptr, arcs)), put(be, edges.arcs.copy(), slots, arcs)
     )
