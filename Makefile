@@ -2,6 +2,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 EXTRAS ?=
+BACKEND ?= auto
+DEMO_GRAPH = $(or $(GRAPH),build/demo.npz)
 BIN = $(VENV)/bin
 KERNELS = $(wildcard kernels/*.* kernels/*/*)
 comma = ,
@@ -26,11 +28,12 @@ $(VENV)/installed-$(EXTRAS): pyproject.toml gpu_expander/backends/build.py $(KER
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
+# A grid is proven by sinks, with no failure probability. GRAPH may name any graph file, and BACKEND a backend.
 demo: setup
 	mkdir -p build
-	$(BIN)/python -m bench.graphs planted 1000000 build/demo.npz
-	$(BIN)/gpu-expander decompose build/demo.npz --phi 0.01 -o build/demo-labels.txt --plot build/demo.png
-	$(BIN)/gpu-expander verify build/demo.npz build/demo-labels.txt --phi 0.01
+	$(if $(GRAPH),,$(BIN)/python -m bench.graphs grid 300000 build/demo.npz)
+	$(BIN)/gpu-expander decompose "$(DEMO_GRAPH)" --phi 0.01 --backend $(BACKEND) -o build/demo-result.npz --plot build/demo.png
+	$(BIN)/gpu-expander verify "$(DEMO_GRAPH)" build/demo-result.npz
 
 # The linters, and the tests that need no compiler. Of the slow numpy backend, only the twins of the kernels are tested.
 check: lint

@@ -43,24 +43,25 @@ class Pruning(NamedTuple):
 
 def cut_or_prune(active: Active, pruning: Pruning, run: Run) -> tuple[Active, Array]:
     """Proves each cluster, or else cuts it. Returns the pieces, and the volume of each cluster that was not proven."""
-    run = run.attempt("round", active.rounds)
+    rounds, run = active.rounds, run.attempt("round", active.rounds)
     verdict = _climb_ladder(active, pruning, run)
     with run.stage("compact"):
         failed = Selection(verdict.left())
         if not failed.count:
             return Active.of(failed.copy()), active.batch.volumes[:0]
         verdict, loops = verdict.on(failed), active.loops.at(active.batch, failed.places)
+        del active, failed  # Cutting holds three batches at once, and needs this one no more.
 
-    batch, labels, least = verdict.batch, run.be.xp.zeros(verdict.batch.n, "int32"), least_share(active.rounds)
+    batch, labels, least = verdict.batch, run.be.xp.zeros(verdict.batch.n, "int32"), least_share(rounds)
     due = batch.where(_is_due(verdict, loops, pruning))
     is_found = _cut_by_j_trees(due, pruning, labels, run)
     # In the first round, the clusters that were due have the searching rungs still before them.
-    others = batch.where(~lazy(is_found if active.rounds else due.wanted))
+    others = batch.where(~lazy(is_found if rounds else due.wanted))
     loops = cut_along_leads(others, verdict, loops, least, labels)
 
     pieces = without_weak(_pieces(batch, labels, pruning, run), pruning, run)
     loops = _carry_on(batch, loops, due.wanted, is_found, pieces, pruning.schedule)
-    return Active(pieces, loops, _inherited(verdict.leads, pieces, loops), active.rounds + 1), batch.volumes
+    return Active(pieces, loops, _inherited(verdict.leads, pieces, loops), rounds + 1), batch.volumes
 
 
 def without_weak(batch: Batch, pruning: Pruning, run: Run) -> Batch:

@@ -54,16 +54,16 @@ def expander_decomposition(
     schedule = [1.0] if run.plan.j_trees else []  # One call finds many cuts, so each loop makes only one.
     least_size = RECURSION_SIZE if run.plan.level_sets else 0
     pruning = Pruning(phi, partial(_many_cuts, phi), schedule, done, least_size, has_free(batch))
-    active = Active.of(without_weak(batch, pruning, run))
+    waiting = [Active.of(without_weak(batch, pruning, run))]  # A round takes it over, and can then free its memory.
     del batch
-    run.progress(graph.n - active.batch.n, graph.n)
-    while active.batch.count:
-        active, volumes = cut_or_prune(
-            active, pruning._replace(least_size=LATER_SIZE) if active.rounds and least_size else pruning, run
-        )
+    run.progress(graph.n - waiting[0].batch.n, graph.n)
+    while waiting[0].batch.count:
+        active, volumes = cut_or_prune(waiting.pop(), pruning, run)
         run.progress(graph.n - active.batch.n, graph.n)
         if allowance < math.inf and (allowance := allowance - total(be, volumes) + total(be, active.batch.volumes)) < 0:
             return None
+        waiting, pruning = [active], pruning._replace(least_size=least_size and LATER_SIZE)
+        del active
     merge_neighbours(graph, phi, done, run)
     if pruning.has_free:
         settle_free(done, phi, run)

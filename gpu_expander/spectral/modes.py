@@ -15,9 +15,9 @@ from ..engine.tuned import Tuned
 from ..solver.network import Network
 from ..solver.solver import Solver
 
-FILTER_GAIN: Tuned[float] = 4.0
-"""A pass of the filter favours the failing modes by e to this power. Raising it takes more steps, and gives purer
-modes, which show fewer sets each.
+FILTER_GAIN: Tuned[float] = 3.0
+"""A pass of the filter favours the failing modes by e to this power, or to one more if no other pass follows it up.
+Raising it takes more steps, and gives purer modes, which show fewer sets each.
 """
 FILTER_STEPS: Tuned[int] = 64
 """The most steps in a pass of the filter. Raising it gives better cuts where phi is tiny, and takes longer there."""
@@ -103,7 +103,7 @@ class Modes:
             are_ones=network.are_ones,
             phis=phis,
             passes=passes if self.solver is None else 0,
-            gain=FILTER_GAIN,
+            gain=FILTER_GAIN + (passes == 1),
             most_steps=FILTER_STEPS,
             settled=FILTER_SETTLED,
             hopeless=self._never if hopeless is None else hopeless,
