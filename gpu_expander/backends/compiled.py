@@ -9,24 +9,14 @@ from typing import Any
 
 from .base import Array, Backend, Bound, Call
 from .declarations import Scratch, Signature, Struct, Value
-from .program import ACCESSES, ELEMENT_NAMES, ELEMENTS, PROGRAM_LENGTH, Program
+from .program import ACCESSES, ELEMENT_NAMES, ELEMENTS, Program
 
 ENDLESS = 2**31 - 1
 _ELEMENTS = {dtype: ELEMENTS.index(name) for dtype, name in ELEMENT_NAMES.items()}
 _WITH_ADDRESS, _WITH_NUMBER = struct.Struct("iiq").pack, struct.Struct("iid").pack
 
 
-class PackedProgram(ctypes.Structure):
-    _fields_ = (("length", ctypes.c_int64), ("instructions", ctypes.c_int64 * (2 * PROGRAM_LENGTH)))
-
-
-_NUMBERS = {
-    "int32": ctypes.c_int32,
-    "int64": ctypes.c_int64,
-    "float32": ctypes.c_float,
-    "float64": ctypes.c_double,
-    "program": PackedProgram,
-}
+_NUMBERS = {"int32": ctypes.c_int32, "int64": ctypes.c_int64, "float32": ctypes.c_float, "float64": ctypes.c_double}
 
 
 @cache
@@ -49,7 +39,8 @@ class CompiledBackend(Backend):
 
     def execute(self, call: Call) -> None:
         if "program" in call.own:
-            return self.launch(call.signature, call.size, [call.size, self._encode(call.own["program"])])
+            packed = self._encode(call.own["program"], c_type(call.signature.parameters[-1]))
+            return self.launch(call.signature, call.size, [call.size, packed])
         signature, own = call.signature, call.own | self._scratch_for(call)
         trailing = [self._pack(signature.step, own)] if signature.step else self._plain(signature.own, own)
         if signature.shape == "clusters":
@@ -61,7 +52,7 @@ class CompiledBackend(Backend):
         else:
             self.launch(signature, call.size, [call.size, *trailing])
 
-    def _encode(self, program: Program) -> PackedProgram:
+    def _encode(self, program: Program, packed_type: Any) -> Any:
         instructions = [
             _WITH_ADDRESS(operation, _ELEMENTS[operand.dtype], self.address(operand))
             if operation in ACCESSES
@@ -69,7 +60,7 @@ class CompiledBackend(Backend):
             for operation, operand in program
         ]
         packed = struct.pack("q", len(program)) + b"".join(instructions)
-        return PackedProgram.from_buffer_copy(packed.ljust(ctypes.sizeof(PackedProgram), b"\0"))
+        return packed_type.from_buffer_copy(packed.ljust(ctypes.sizeof(packed_type), b"\0"))
 
     def _scratch_for(self, call: Call) -> dict[str, Array]:
         step = call.signature.step

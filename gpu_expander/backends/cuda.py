@@ -124,7 +124,7 @@ class CudaBackend(CompiledBackend):
 
 def _by_value(declared: Value | Struct, value: Any) -> Any:
     """CuPy passes a NumPy array of one element as its bytes, and a Python int as 64 bits whatever the kernel takes."""
-    if isinstance(declared, Struct) or isinstance(value, ctypes.Structure):
+    if isinstance(declared, Struct):
         return np.frombuffer(value, f"V{ctypes.sizeof(value)}")
     return np.dtype("uint64" if declared.is_array else declared.dtype).type(value)
 

@@ -9,12 +9,9 @@ from .source import BLOCK, kernel_source
 
 _DTYPES = {
     **{"u8": "bool", "i32": "int32", "i64": "int64", "f32": "float32", "f64": "float64"},
-    **{"Lanes": "float32", "Counts": "int64", "Tile": "int32", "Program": "program"},
+    **{"Lanes": "float32", "Counts": "int64", "Tile": "int32"},
 }
-"""The NumPy type of each C++ type. An array of small structs is passed as an array of their numbers.
-
-A program is no array: ``program.py`` describes it.
-"""
+"""The NumPy type of each C++ type. An array of small structs is passed as an array of their numbers."""
 _LAYOUTS = {"u8": (1, 1), "i32": (4, 4), "i64": (8, 8), "u64": (8, 8), "f32": (4, 4), "f64": (8, 8), "Lanes": (32, 16)}
 """The size and the alignment, in bytes, of the types that scratch memory is made of."""
 _PER_BLOCK = {"items": BLOCK, "entries": 4096, "arcs": 4096}
@@ -77,6 +74,8 @@ class Signature:
     @cached_property
     def own(self) -> tuple[Value, ...]:
         """What a caller names: the kernel's own parameters, less the scratch memory."""
+        if self.step and self.step.name == "Program":  # A caller gives it whole, in the form of ``program.py``.
+            return (Value("program", "program", is_array=False, is_written=False),)
         return self.step.values if self.step else tuple(each for each in self.parameters[1:] if isinstance(each, Value))
 
     @property
@@ -103,6 +102,9 @@ class Declarations:
         kind = declared.split()[0]
         if kind in _DTYPES or kind not in self._fields:
             return _value(declared.strip())
+        if kind == "Program":  # Its instructions are packed by hand, so here it is just so many words.
+            words = range(self.layout(kind)[0] // 8)
+            return Struct(kind, tuple(Value(f"word{each}", "int64", False, False) for each in words))
         return self.structs.setdefault(kind, Struct(kind, tuple(map(self._field, self._fields[kind]))))
 
     def _field(self, declared: str) -> Value | Scratch:

@@ -18,10 +18,10 @@ import gpu_expander as gx
 from bench.knobs import turned
 from gpu_expander.backends import build, get_backend
 from gpu_expander.backends.compiled import CompiledBackend, c_type
-from gpu_expander.backends.declarations import Struct, declarations, signatures
+from gpu_expander.backends.declarations import Struct, signatures
 from gpu_expander.cli import diagnostics, stress
 
-ARGUMENT_BYTES, MOST_ARGUMENTS = 256, 16
+ARGUMENT_BYTES, MOST_ARGUMENTS = 2048, 16
 C_NAMES = {
     ctypes.c_void_p: "void*",
     ctypes.c_int32: "int32_t",
@@ -49,7 +49,9 @@ def server_source():
         return declared.name if isinstance(declared, Struct) else C_NAMES[c_type(declared)]
 
     lines = [Path(__file__).with_name("server.cpp").read_text()]
-    for each in declarations().structs.values():
+    for each in {
+        p.name: p for kernel in signatures().values() for p in kernel.parameters if isinstance(p, Struct)
+    }.values():
         lines.append(f"struct {each.name} {{ {''.join(f'{name_of(f)} _{f.name};' for f in each.fields)} }};")
     lines.append("static void launch(int64_t kernel) {")
     for number, signature in enumerate(signatures().values()):
