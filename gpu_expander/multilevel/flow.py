@@ -11,7 +11,7 @@ from ..backends.base import Array
 from ..engine.batch import Batch, of_runs
 from ..engine.exact import shift, shift_array
 from ..engine.formula import evaluate, larger, lazy
-from ..engine.primitives import fixed_scale
+from ..engine.primitives import fixed_scale, which
 from ..engine.run import Run
 from ..engine.tuned import Tuned
 from ..trees.forest import Forest
@@ -64,10 +64,12 @@ def _rounds(graph: Batch, supplies: Array, lower: float, run: Run) -> Iterator[t
             # The leftovers on the forest may take half of the gap that is allowed in the end.
             if max(lower, congestion(graph, flows)) <= (1 + FLOW_CLOSENESS) / 2 * electrical:
                 break
-        cut = tightest_level_set(graph, supplies, potentials, int((loads / graph.weights).argmax()))
+        fullness = evaluate(be, lazy(loads) / graph.weights)
+        fullest = int(which(be, ~(lazy(fullness) < float(fullness.max())))[0])
+        cut = tightest_level_set(graph, supplies, potentials, fullest)
         yield flows, cut
         lower = max(lower, cut.congestion)
-        strains = larger(1.0, lazy(loads) / graph.weights / lower)
+        strains = larger(1.0, lazy(fullness) / lower)
         conductances = evaluate(be, larger(conductances / (strains * strains), 1e-30))
 
 

@@ -47,12 +47,13 @@ def test_python_lays_structs_out_as_the_compiler_does():
 
 
 @pytest.mark.parametrize("tile", [None, 300])
-def test_every_kernel_agrees_with_its_twin(backend, size, tune, tile):
+def test_every_kernel_agrees_with_its_twin(backend, size, tune, monkeypatch, tile):
     if tile and size(backend == "numpy", True):
         pytest.skip("twins have no tiles, and the stand-in's are small already")
     if tile:
         tune(TILE_WORK=tile)
         tune(SOLO_WORK=1000)
+        monkeypatch.setattr(get_backend(backend), "team_work", 1 << 22)  # A factor then takes several launches.
     graph = gx.Graph.from_edges(*diagnostics.sample_edges(size(70, 14), 1100))
     check = diagnostics.TwinCheck(get_backend(backend))
     result = diagnostics.exercise(check.backend, graph, 0.02)
