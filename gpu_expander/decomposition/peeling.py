@@ -16,7 +16,7 @@ from ..cuts.level_sets import LOPSIDED, SPARE, cut_whiskers
 from ..cuts.refine import refine
 from ..cuts.sweep import Goal, Sweep, sweep
 from ..engine.batch import Batch
-from ..engine.formula import Write, choose, evaluate, larger, lazy, smaller, sqrt, write
+from ..engine.formula import Formula, Write, choose, evaluate, larger, lazy, smaller, sqrt, write
 from ..engine.primitives import put, total
 from ..engine.regroup import Selection
 from ..engine.tuned import Tuned
@@ -52,8 +52,11 @@ def _peel(batch: Batch, verdict: Verdict, cuts: Sweep, loops: Loops) -> Loops:
     be, standing, heights = batch.be, verdict.standing, verdict.leads.heights
     phis, limits, is_whisker = lazy(standing.floors), lazy(loops.limits), lazy(cuts.shares) < LOPSIDED
     misses = larger(phis / standing.quotients, SPARE)
-    halved_below = larger(limits * (misses - 1), SPARE) * phis
-    is_giant = evaluate(be, standing.is_giant & (is_whisker | (halved_below < cuts.sparsities)))
+
+    def is_worth_peeling(limits: Formula) -> Formula:
+        return is_whisker | (larger(limits * (misses - 1), SPARE) * phis < cuts.sparsities)
+
+    is_giant = evaluate(be, standing.is_giant & is_worth_peeling(limits))
     batch = batch.where(is_giant | (is_whisker & (lazy(batch.sizes) > MAX_ENUMERATED)))
     first = cut_whiskers(batch, heights, limits * phis, cuts.sides)
 
@@ -62,7 +65,9 @@ def _peel(batch: Batch, verdict: Verdict, cuts: Sweep, loops: Loops) -> Loops:
     needed = smaller(first.sparsest, choose(is_whisker, cuts.sparsities, math.inf)) / phis
     risen = evaluate(be, larger(limits * rise, choose(needed < math.inf, 1.001 * needed, 0.0)))
     risen = evaluate(be, choose(batch.wanted, choose(first.sparsest < SPARE * phis, limits, risen), SPARE))
-    cut_whiskers(batch.where(~lazy(first.found)), heights, risen * phis, cuts.sides)
+    goes_on = evaluate(be, first.found | is_worth_peeling(lazy(risen)))
+    cut_whiskers(batch.where(goes_on & ~lazy(first.found)), heights, risen * phis, cuts.sides)
+    write(be, Write(risen, choose(goes_on, risen, SPARE)), Write(is_giant, lazy(is_giant) & goes_on))
     return loops._replace(limits=risen, is_giant=is_giant)
 
 
