@@ -1,4 +1,7 @@
-"""One suite for every backend. With --standin it runs on ``cuda`` alone, through the stand-in, on smaller inputs."""
+"""One suite for every backend. With --standin it runs on ``cuda`` alone, through the stand-in.
+
+The stand-in and the ``numpy`` backend are slow, so they get smaller inputs.
+"""
 
 import os
 import sys
@@ -17,6 +20,18 @@ from gpu_expander.verification.evidence import Evidence
 from .standin import module
 from .standin.arrays import LOG
 
+SCALED_DOWN = {
+    "LEAST_SPAN": 500,
+    "RECURSION_SIZE": 100,
+    "LATER_SIZE": 100,
+    "TILE_WORK": 1050,
+    "REFINE_PASSES": 3,
+    "TRIAL_PARTS": 4,
+    "MOVE_WORTH": 0.2,
+    "CUT_PATIENCE": 2,
+}
+"""With these, small graphs take the paths that large ones do."""
+
 
 def pytest_addoption(parser):
     parser.addoption("--standin", action="store_true", help="needs the sanitizers preloaded: see test_sanitized.py")
@@ -30,20 +45,8 @@ def pytest_configure(config):
         config.scratch = tempfile.TemporaryDirectory()
         os.environ["XDG_CACHE_HOME"] = config.scratch.name
         module.install()
-        # Small graphs then take the paths that large ones do.
         config.settings = ExitStack()
-        config.settings.enter_context(
-            turned(
-                LEAST_SPAN=500,
-                RECURSION_SIZE=100,
-                LATER_SIZE=100,
-                TILE_WORK=1050,
-                REFINE_PASSES=3,
-                TRIAL_PARTS=4,
-                MOVE_WORTH=0.2,
-                CUT_PATIENCE=2,
-            )
-        )
+        config.settings.enter_context(turned(**SCALED_DOWN))
 
 
 def pytest_generate_tests(metafunc):
@@ -116,6 +119,11 @@ def no_search(monkeypatch):
 
 
 @pytest.fixture
-def size(request):
-    """size(a, b) is a, or b through the stand-in."""
-    return lambda usual, small: small if request.config.getoption("standin") else usual
+def size(request, tune):
+    """size(a, b) is a, or b where the backend is slow and the test can do with less."""
+    on_numpy = "backend" in request.fixturenames and request.getfixturevalue("backend") == "numpy"
+    if on_numpy and not request.node.get_closest_marker("large"):
+        tune(**SCALED_DOWN)
+    elif not request.config.getoption("standin"):
+        return lambda usual, small: usual
+    return lambda usual, small: small

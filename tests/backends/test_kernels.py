@@ -48,7 +48,7 @@ def test_python_lays_structs_out_as_the_compiler_does():
 
 @pytest.mark.parametrize("tile", [None, 300])
 def test_every_kernel_agrees_with_its_twin(backend, size, tune, monkeypatch, tile):
-    if tile and size(backend == "numpy", True):
+    if tile and size(False, True):
         pytest.skip("twins have no tiles, and the stand-in's are small already")
     if tile:
         tune(TILE_WORK=tile)

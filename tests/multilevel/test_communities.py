@@ -44,7 +44,7 @@ def test_communities_are_connected_and_their_bounds_hold(backend, size):
 
 def test_there_are_exactly_k_and_only_too_many_components_disconnect_one(backend, size):
     rng = np.random.default_rng(1)
-    for _ in range(size(8 if backend == "numpy" else 30, 3)):
+    for _ in range(size(30, 3)):
         blocks = [graphs.awkward(rng, rng.integers(2, 25), connected=True)[0] for _ in range(rng.integers(1, 7))]
         matrix = side_by_side(*blocks, sp.csr_array((rng.integers(3),) * 2))
         order = rng.permutation(matrix.shape[0])
