@@ -37,6 +37,11 @@ def iteration_cost(conductances: Term) -> Formula:
     return ITERATION_STEPS / sqrt(conductances)
 
 
+def least_conductance(steps: float) -> float:
+    """The lowest phi that so many steps can prove. Well below its threshold, a test takes about half the most."""
+    return (ITERATION_STEPS / (2 * steps)) ** 2
+
+
 def sinks_cost(needs: Term) -> Formula:
     """The modes count as two more sets."""
     return SET_STEPS * (sets_for(needs) + 2)

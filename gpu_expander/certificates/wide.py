@@ -5,13 +5,13 @@ from functools import partial
 
 from ..backends.base import Array
 from ..engine.batch import Batch
-from ..engine.formula import Formula, Term, lazy, smaller
+from ..engine.formula import Formula, Term, Write, choose, evaluate_all, larger, lazy, smaller, write
 from ..engine.primitives import count_true
 from ..solver.network import Network, conductances_of
 from ..spectral.modes import COLD_PASSES, Modes
 from .centre import Centre
 from .confirmation import confirm
-from .costs import are_sinks_cheaper, iteration_cost, sinks_cost, sinks_needed
+from .costs import are_sinks_cheaper, iteration_cost, least_conductance, sinks_cost, sinks_needed
 from .kinds import Kind
 from .lanczos import lanczos_test
 from .proofs import Proof
@@ -36,16 +36,20 @@ def by_lanczos(verdict: Verdict) -> None:
 
 
 def by_centre(verdict: Verdict) -> None:
-    """Finds the modes by iteration, and proves what they promise."""
+    """Finds the modes by iteration, and proves what they promise. A phi that would take too many steps is not tried."""
     with verdict.run.stage("modes"):
         for part in verdict.apart(_is_wide(verdict) & ~prefers_sinks(verdict)):
-            batch, leads = part.batch, part.leads
+            batch, leads, floors = part.batch, part.leads, part.standing.floors
+            least = least_conductance(part.budget.steps) * lazy(batch.volumes) / batch.totals
+            before, raised = evaluate_all(batch.be, lazy(floors), larger(floors, least))
+            write(batch.be, Write(floors, raised))
             modes = Modes(batch, part.run, Network.of(batch), leads.modes)
             modes.heed(batch, leads.refutation)
-            modes.search(batch, part.standing.aims, COLD_PASSES, lazy(part.standing.floors) / USUAL_LIFT)
+            modes.search(batch, part.standing.aims, COLD_PASSES, lazy(floors) / USUAL_LIFT)
             take_leads(part, batch, modes)
-            heed_cuts(part, batch.where(lazy(part.standing.aims) > part.standing.floors), leads.witness)
+            heed_cuts(part, batch.where(lazy(part.standing.aims) > before), leads.witness)
             try_spectrum(part, batch, modes, partial(by_iteration, part))
+            write(batch.be, Write(floors, choose(lazy(floors) > raised, floors, before)))
             leads.modes = modes.vectors
 
 
