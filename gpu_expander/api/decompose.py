@@ -100,7 +100,7 @@ def decompose(
     else:
         epsilon = positive_number("epsilon", epsilon)
     memory_limit = whole_number("memory_limit", memory_limit)
-    runs = (1 if effort == "default" else 4) * (1 if epsilon is None else 4)  # As docs/performance.md measures.
+    runs = (1 if effort == "default" else 3) * (1 if epsilon is None else 3)  # As docs/performance.md measures.
     with posed(graph, demands, backend, seed, plan_for(r), runs) as problem:
         problem.run.progress = progress or problem.run.progress
         problem.run.memory_limit = memory_limit if deterministic else None

@@ -24,7 +24,7 @@ RARE_UNITS = (
 """The files of kernels that many decompositions do without. Each group is compiled at its first launch."""
 
 UNIT_SECONDS = 2.0
-CUPY_SECONDS = 8.0
+CUPY_SECONDS = 2.0
 """About how long one core compiles a file of our kernels, and all of CuPy's that a run needs."""
 
 _LOG = logging.getLogger("gpu_expander")

@@ -52,7 +52,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BackendError as error:
         return _fail(str(error), CANNOT_RUN)
     except MemoryError:
-        return _fail("out of memory. A run needs up to about 355 bytes an edge.", CANNOT_RUN)
+        return _fail("out of memory. A run needs up to about 400 bytes an edge.", CANNOT_RUN)
     except KeyboardInterrupt:
         return _fail("interrupted", startup.INTERRUPTED)
 

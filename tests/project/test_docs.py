@@ -10,7 +10,9 @@ ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-@pytest.mark.parametrize(("page", "number"), [("communities.md", 0), ("communities.md", 1), ("hierarchy.md", 0)])
+@pytest.mark.parametrize(
+    ("page", "number"), [("../README.md", 1), ("communities.md", 0), ("communities.md", 1), ("hierarchy.md", 0)]
+)
 def test_an_example(page, number):
     random.seed(0)  # igraph draws from it.
     exec(re.findall(r"(?s)```python\n(.*?)```", (ROOT / "docs" / page).read_text())[number], {})
