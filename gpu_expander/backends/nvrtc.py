@@ -20,10 +20,11 @@ INSTALL = (
     f"(Pascal or Volta, whatever version nvidia-smi shows). {UNINSTALL}"
 )
 _USAGE = re.compile(
-    r"Function properties for (\w+)\s.*?(\d+) bytes spill stores, (\d+) bytes spill loads"
+    r"entry function '(\w+)'.*?Function properties for \1\s.*?(\d+) bytes spill stores, (\d+) bytes spill loads"
     r".*?Used (\d+) registers([^\n]*)",
     re.DOTALL,
 )
+"""Only of kernels. A helper that was not inlined has properties in the log too, but no registers of its own."""
 
 
 class Usage(NamedTuple):

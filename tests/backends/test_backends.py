@@ -12,6 +12,7 @@ import gpu_expander as gx
 from gpu_expander import backends
 from gpu_expander.backends import cubin, images, loading, nvrtc
 from gpu_expander.backends.declarations import signatures
+from gpu_expander.backends.nvrtc import _read_usage
 from gpu_expander.backends.source import kernel_source, units
 from gpu_expander.cli import doctor, stress
 from gpu_expander.cli.main import main
@@ -262,3 +263,16 @@ def test_doctor_fails_on_one_differing_bit(native, monkeypatch, capsys):
     monkeypatch.setattr(doctor, "NAMES", (native,))
     assert main(["doctor"]) == 1
     assert "run 3 on native differs from run 1 on native in its bounds\n" in capsys.readouterr().out
+
+
+def test_a_helper_that_was_not_inlined_hides_no_kernel_in_the_log():
+    def properties(name, spills):
+        return (
+            f"Function properties for {name}\n 0 bytes stack frame, {spills} bytes spill stores, 0 bytes spill loads\n"
+        )
+
+    def kernel(name, registers):
+        return f"Compiling entry function '{name}' for 'sm_75'\n{properties(name, 0)}Used {registers} registers\n"
+
+    log = kernel("first", 30) + properties("_Z6helperv", 8) + kernel("second", 40)
+    assert _read_usage(log) == {"first": (30, 0, 0), "second": (40, 0, 0)}
