@@ -36,7 +36,7 @@ OFF: dict[str, Any] = {
     "USUAL_LIFT": math.inf,
     "SEPARATOR_COST": 0,
     "LAYER_COST": 1e-9,
-    "LAXITY": 0,
+    "PADDING": -(2**20),
     "SET_STEPS": math.inf,
     "SINK_ROUNDS": 1,
     "SINK_HOPE": 1e9,

@@ -45,6 +45,8 @@ class CompiledBackend(Backend):
         trailing = [self._pack(signature.step, own)] if signature.step else self._plain(signature.own, own)
         if signature.shape == "clusters":
             self._step_clusters(call, trailing)
+        elif signature.shape == "fronts":
+            self._sweep_fronts(call, trailing)
         elif signature.shape == "scan":
             self._scan(call, trailing)
         elif signature.shape == "arcs":
@@ -108,3 +110,11 @@ class CompiledBackend(Backend):
         while left_open.tolist()[0]:
             left_open[:], launch.is_resumed = 0, True
             self.launch(signature, launch.count, arguments)
+
+    def _sweep_fronts(self, call: Call, trailing: list[Any]) -> None:
+        """The job's size is the most levels of a sweep, and each launch takes a stretch of them."""
+        signature, (whole, *others) = call.signature, call.structs
+        stretch = self._pack(whole.struct, whole.fields)
+        arguments = [stretch, *map(self._packed, others), *trailing]
+        for stretch.first in range(0, signature.phases * call.size, stretch.steps):
+            self.launch(signature, stretch.count, arguments)

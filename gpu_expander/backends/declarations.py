@@ -9,7 +9,7 @@ from .source import BLOCK, kernel_source
 
 _DTYPES = {
     **{"u8": "bool", "i32": "int32", "i64": "int64", "f32": "float32", "f64": "float64"},
-    **{"Lanes": "float32", "Counts": "int64", "Tile": "int32"},
+    **{"Lanes": "float32", "Counts": "int64", "Tile": "int32", "Front": "int32"},
 }
 """The NumPy type of each C++ type. An array of small structs is passed as an array of their numbers."""
 _LAYOUTS = {"u8": (1, 1), "i32": (4, 4), "i64": (8, 8), "u64": (8, 8), "f32": (4, 4), "f64": (8, 8), "Lanes": (32, 16)}

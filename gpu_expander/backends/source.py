@@ -12,7 +12,7 @@ BLOCK = 256
 
 HEADERS = (
     "target", "arithmetic", "reducers", "device_loops", "host_threads", "host_loops", "scans", "tiles", "batch",
-    "turns", "clusters", "union_find", "lanes", "factors", "recurrence", "moves",
+    "turns", "clusters", "union_find", "lanes", "crews", "fronts", "elimination", "recurrence", "moves",
 )  # fmt: skip
 """The files of ``kernels/include``, each after those that it uses. The kernels follow, and use no other kernel file."""
 

@@ -58,12 +58,10 @@ class TwinCheck:
 
     def _execute(self, call: Call) -> None:
         name = call.signature.name
-        is_idle = call.signature.shape == "clusters" and not to_host(call.structs[0].fields["wanted"]).any()
-        if self.checked[name] < CALLS_CHECKED and not is_idle and not call.own.get("piece"):
+        is_idle = call.signature.shape in ("clusters", "fronts") and not to_host(call.structs[0].fields["wanted"]).any()
+        if self.checked[name] < CALLS_CHECKED and not is_idle:
             self.checked[name] += 1
             own = dict(call.own)
-            if "piece" in own:  # A twin makes a factor all at once.
-                own["pieces"] = 1
             if "most_steps" in own:
                 own["most_steps"] = STEPS_COMPARED + 1
             if "most_passes" in own:

@@ -45,7 +45,8 @@ class Batch:
         self.degrees = be.xp.empty(self.n, "float64")
         """Weighted degrees inside the cluster."""
         self.figures = figures = be.xp.empty((10, self.count), "float64")
-        self._bound = self._bind()
+        self.bound = self._bind()
+        """The Batch of ``kernels/include/batch.cuh``."""
         self.run("measure_clusters", degrees=self.degrees, figures=figures)
         # Per cluster, in the order of Figure in kernels/include/batch.cuh.
         self.totals, self.volumes = figures[0], figures[1]
@@ -103,8 +104,8 @@ class Batch:
         csr, ids = (self.indptr, self.indices, weights), vars(self).get("ids")
         return Batch(self.be, csr, demands, self.offsets, unit, self.schedule, ids)
 
-    def run(self, kernel: str, /, *structs: Bound, **own: object) -> None:
-        """Take each wanted cluster through a kernel of the shape ``clusters``, with any further structs."""
+    def run(self, kernel: str, /, **own: object) -> None:
+        """Take each wanted cluster through a kernel of the shape ``clusters``."""
         schedule = self.schedule
         launch = self.be.bind(
             "Launch",
@@ -115,7 +116,7 @@ class Batch:
             wanted=self.wanted,
         )
         own = {name: evaluate(self.be, value) for name, value in own.items()}
-        self.be.run_on(kernel, self.count, (launch, schedule.plan, self._bound, *structs), own)
+        self.be.run_on(kernel, self.count, (launch, schedule.plan, self.bound), own)
 
     def run_on_arcs(self, kernel: str, /, **own: object) -> None:
         """Run a kernel of the shape ``arcs``. It visits all clusters."""

@@ -1,92 +1,108 @@
-"""The symbolic step: a low-fill order for each cluster, what its factor costs, and where that has entries.
+"""The symbolic step: a low-fill order for each cluster, what its factor costs, and the fronts that make it.
 
 A cluster is **narrow** if factoring it takes at most a budget of multiplications for each of its vertices and arcs.
 """
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
-from ..backends.base import Array, Bound
+from ..backends.base import Array
 from ..engine.batch import Batch
-from ..engine.formula import evaluate_all, lazy
-from ..engine.primitives import scan
+from ..engine.formula import lazy
+from ..engine.primitives import LANES, scan
 from ..engine.tuned import Tuned
+from .teams import Teams, Trees
 
 ROOM: Tuned[float] = 0.28
-"""The most entries of a factor for each vertex and arc, over the root of the budget. Raising it takes more memory, and
-longer to find that a cluster fills in. Lowering it makes meshes wide before they have spent the budget.
+"""The most entries of a factor for each vertex and arc, over the root of the budget. Raising it takes more memory.
+Lowering it makes meshes wide before they have spent the budget.
 """
-LAXITY: Tuned[float] = 0.25
-"""Once what remains of a cluster is dense, a round eliminates degrees up to this share of the way from the lowest to
-the mean. Raising it takes fewer rounds, and leaves more fill.
+PADDING: Tuned[int] = 30
+"""The zeros in a factor that it is worth to have one front fewer. Raising it gives roads fewer and larger fronts, and
+takes more memory.
 """
 LAYER_COST: Tuned[float] = 0.25
 """The expected multiplications of a factor, over the cube of a breadth-first layer. Raising it orders fewer clusters in
 vain, and takes some narrow ones for wide.
 """
-MOST_WORK = 1 << 20
-"""The vertices and arcs of a cluster that may be factored. One team works on it."""
-MOST_COST = 2.0**29
-"""The multiplications of one cluster's factor, whatever the budget. A core makes it in about half a second."""
+MOST_WORK = 1 << 27
+"""The vertices and arcs that may be factored at once, so that the rows of their fronts are numbered in 32 bits."""
+LARGEST_FRONT, LIST_ROOM, CHUNK = 2048, 4, 4
+"""As in ``kernels/solver/ordering.cu``."""
+_FRONT_WORDS = 12
+"""The size of a Front."""
 
 
 def room_for(budget: float) -> int:
-    """The entries for each vertex and arc. It is even, as the kernel keeps words of 64 bits in that room too."""
+    """The entries of a factor for each vertex and arc."""
     return 2 * math.ceil(ROOM * math.sqrt(budget) / 2 + 1e-9)
 
 
 def may_be_narrow(batch: Batch, budget: float) -> Array:
     """The wanted clusters, less those that are plainly wide, such as the giant of a social graph or a large 3D mesh."""
     batch = batch.where(lazy(batch.sizes) + batch.arc_counts <= MOST_WORK)
-    return batch.fill(batch.per_cluster("bool"), "judge_widths", budget=budget / LAYER_COST)
+    return batch.fill(batch.per_cluster("bool"), "judge_widths", budget=budget / LAYER_COST, widest=LARGEST_FRONT)
 
 
-class Pattern(NamedTuple):
-    batch: Batch
-    """Its wanted clusters are the narrow ones."""
-    bound: Bound
-    """The Pattern of ``kernels/include/factors.cuh``."""
-    entries: int
+@dataclass
+class Pattern:
+    trees: Trees
     costs: Array
     """Per cluster, the multiplications for each vertex and arc; infinity if it is wide."""
-    pieces: int
-    """The launches that a factor takes, so that none of them runs long."""
+    matrix_rooms: Array
+    vector_rooms: Array
+    """Per cluster, the entries of its workspace for factoring, and the rows of that for solving."""
+    fronts: int
+    rows: int
+    entries: int
+    """Of all clusters: the fronts, their vertices, and the entries of the factors."""
+
+    @property
+    def batch(self) -> Batch:
+        """Its wanted clusters are the narrow ones."""
+        return self.trees.batch
+
+    @cached_property
+    def factoring_teams(self) -> Teams:
+        return Teams(self.trees, self.matrix_rooms, 1, self.batch.offsets)
 
     @classmethod
     def of(cls, batch: Batch, budget: float) -> "Pattern":
         """The wanted clusters are connected. Memory goes by the whole batch, so a large one should come in slices."""
-        be, xp, room = batch.be, batch.be.xp, room_for(budget)
-        size = room * (batch.n + len(batch.indices))
-        order = {name: xp.zeros(batch.n, "int32") for name in ("order", "places", "levels")}
-        order["depths"] = xp.zeros(batch.count, "int32")
-        lengths, columns = xp.zeros(batch.n, "int32"), xp.empty(size, "int32")
-        costs = xp.full(batch.count, xp.inf)
+        be, xp, n, arcs, count = batch.be, batch.be.xp, batch.n, len(batch.indices), batch.count
+        costs, extents = xp.full(count, xp.inf), xp.zeros(3 * count, "int64")
+        order = dict(zip(("above", "pivots", "members", "children"), xp.zeros((4, n), "int32"), strict=True))
+        order |= {"lists": xp.empty(LIST_ROOM * (n + arcs), "int32"), "list_starts": xp.empty(n, "int32")}
         batch.run(
             "order_vertices",
-            room=room,
             budget=budget,
-            most_cost=MOST_COST,
-            laxity=LAXITY,
+            room=room_for(budget) + LANES,
+            padding=PADDING,
             **order,
-            lengths=lengths,
-            columns=columns,
             costs=costs,
-            graphs=xp.empty(size, "int64"),
+            extents=extents,
+            entries=xp.empty(arcs + (CHUNK - 1) * n, "int32"),
         )
-        narrow, sums = batch.where(lazy(costs) < math.inf), scan(be, lengths)
-        entries, (tails, arcs) = int(sums[-1]), batch.edges()
-        starts = evaluate_all(be, *[lazy(sums).astype("int32")] * 2)
-        listed = {"column_starts": starts[0], "row_starts": starts[1], "edge_arcs": arcs}
-        listed |= {name: xp.empty(entries, "int32") for name in ("later", "earlier", "links")}
-        listed["edge_entries"] = xp.empty(len(arcs), "int32")
+        narrow, sums = batch.where(lazy(costs) < math.inf), scan(be, extents)
+        _, fronts, to_rows, to_entries = sums[::count].tolist()
+        rows, entries = to_rows - fronts, to_entries - to_rows
+
+        lengths = {"front_starts": count, "depths": count, "level_ends": n, "columns": arcs}
+        lengths |= {"fronts": _FRONT_WORDS * fronts, "vertices": rows, "in_parent": rows + LANES}
+        layout = {name: xp.zeros(length, "int32") for name, length in lengths.items()}
+        breadths, (matrix_rooms, vector_rooms) = xp.zeros(count, "int32"), xp.zeros((2, count), "int64")
         narrow.run(
-            "list_pattern",
-            room=room,
-            order=order["order"],
-            places=order["places"],
-            columns=columns,
-            edge_tails=tails,
-            **listed,
+            "lay_out_fronts",
+            **order,
+            list_room=LIST_ROOM,
+            extent_sums=sums,
+            **layout,
+            breadths=breadths,
+            matrix_rooms=matrix_rooms,
+            vector_rooms=vector_rooms,
+            listed_places=xp.empty(rows + LANES, "int32"),
+            gathered=xp.empty(3 * n + LANES, "int32"),
         )
-        dearest = min(budget * batch.schedule.most_work, MOST_COST)
-        return cls(narrow, be.bind("Pattern", **order, **listed), entries, costs, math.ceil(dearest / be.team_work))
+        trees = Trees(narrow, be.bind("Pattern", **layout), breadths)
+        return cls(trees, costs, matrix_rooms, vector_rooms, fronts, rows, entries)

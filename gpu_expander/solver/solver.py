@@ -3,10 +3,11 @@
 from ..backends.base import Array
 from ..engine.batch import Batch
 from ..engine.formula import Term, evaluate, lazy
-from ..engine.primitives import LANES, converted, count_true
+from ..engine.primitives import converted, count_true
 from ..engine.run import Run
 from ..engine.tuned import Tuned
 from .multigrid import Stack
+from .factor import Factor
 from .pattern import MOST_WORK, Pattern, may_be_narrow
 
 SOLVE_STEPS: Tuned[int] = 60
@@ -24,14 +25,13 @@ class Solver:
     def __init__(self, batch: Batch, run: Run, pattern: Pattern | None = None) -> None:
         self.batch, self.run, self.pattern, xp = batch, run, pattern, batch.be.xp
         self._has_wide = pattern is None or batch is not pattern.batch
-        if pattern is not None:
-            self._factor = {"fractions": xp.empty(pattern.entries, "float64"), "pivots": xp.empty(batch.n, "float64")}
+        self._factor = None if pattern is None else Factor(pattern)
         if self._has_wide:
             self._stack, self._is_tiered = Stack.flat(batch), xp.zeros(batch.count, "bool")
 
     @classmethod
     def of(cls, batch: Batch, run: Run) -> "Solver":
-        """For a batch with clusters of any width. It looks for narrow ones if all their factors fit in one slice."""
+        """For a batch with clusters of any width. All the narrow ones are factored at once."""
         budget = run.budget.factoring
         if batch.n + len(batch.indices) > MOST_WORK:
             return cls(batch, run)
@@ -55,19 +55,8 @@ class Solver:
         return Stack.of(self.batch.reweighted(weights), self.run)
 
     def _refactor(self, batch: Batch) -> None:
-        if self.pattern is None:
-            return
-        narrow, handed = self._narrow(batch), batch.be.xp.empty(batch.n, "float64")
-        for piece in range(self.pattern.pieces):
-            narrow.run(
-                "factor_laplacians",
-                self.pattern.bound,
-                **self._network,
-                piece=piece,
-                pieces=self.pattern.pieces,
-                **self._factor,
-                all_leaks=handed,
-            )
+        if self._factor is not None:
+            self._factor.make(self._narrow(batch), **self._network)
 
     def solve(self, batch: Batch, x: Array, tolerances: Term, set_starts: Array | None = None) -> None:
         """Replaces the currents in x by potentials. It has a number or a row of lanes for each vertex.
@@ -80,11 +69,8 @@ class Solver:
             wide = batch if self.pattern is None else batch.where(~lazy(self.pattern.batch.wanted))
             problem = {"currents": x.copy(), "set_starts": set_starts, "tolerances": self._each(tolerances)}
             self._iterate(wide, x, problem | self._network | {"limits": self._each(SOLVE_STEPS)})
-        if self.pattern is not None:
-            lanes = LANES if x.ndim > 1 else 1
-            self._narrow(batch).run(
-                "solve_factored", self.pattern.bound, **self._factor, lanes=lanes, set_starts=set_starts, x=x
-            )
+        if self._factor is not None:
+            self._factor.solve(self._narrow(batch), x, set_starts)
 
     def improve(self, batch: Batch, currents: Array, potentials: Array, steps: Term) -> None:
         """Takes a guess so many steps on. For a rough solve, that is cheaper than a factor or than tiers."""

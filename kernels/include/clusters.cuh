@@ -53,7 +53,7 @@ public:
 #if ON_DEVICE
         atomic_add(at, value);
 #else
-        if (is_solo) {
+        if (has_one_thread()) {
             *at = wrapping_add(*at, value);
         } else {
             held.add(at, value);
@@ -64,16 +64,30 @@ public:
     // The same for a minimum of integers.
     template <class T>
     FN void lower(T* at, T value) const {
-        if (!ON_DEVICE && is_solo) {
+        if (has_one_thread()) {
             *at = smaller(*at, value);
         } else if (value < peek(at)) {
             atomic_min(at, value);
         }
     }
 
+    // Adds to a counter at once, and returns it as it was. Which thread gets which number is left to chance.
+    FN i32 take(i32* counter, i32 count) const {
+        return has_one_thread() ? (*counter += count) - count : atomic_take(counter, count);
+    }
+
+    // Whether no other thread works on the cluster, so that it needs no atomics.
+    FN bool has_one_thread() const { return !ON_DEVICE && is_one_teams; }
+
     // Whether several threads may work on the arcs of a row at once.
     FN bool is_shared_row(i32 v) const {
         return row_length(v) > (ON_DEVICE ? smaller(THREAD_ROW, (i32)plan.tile_work) : plan.tile_work);
+    }
+
+    // Where each slot's share of some items starts. The shares are equal, unless they would be small.
+    FN auto shares_of(i32 from, i32 to) const {
+        const i64 share = larger((to - from) / tiles + 1, 4 * BLOCK);
+        return [=, first = first](i32 slot) { return (i32)smaller(from + (slot - first) * share, (i64)to); };
     }
 
     // body(v) for each vertex.
@@ -96,9 +110,21 @@ public:
     // conclude(the sum of term(i) over a range of other items, such as edges or sinks), which the tiles share evenly.
     template <class R, class Term, class Conclude>
     FN void sum_over(i32 from, i32 to, R none, Term term, Conclude conclude) {
-        const i64 share = larger((to - from) / tiles + 1, 4 * BLOCK);
-        auto start_of = [&](i32 slot) { return (i32)smaller(from + (slot - first) * share, (i64)to); };
+        auto start_of = shares_of(from, to);
         pass(none, [&](i32 slot, Tile) { return team_sum(start_of(slot), start_of(slot + 1), none, term); }, conclude);
+    }
+
+    // The whole team calls body(the number of a tile, how many there are). It ends with a barrier.
+    template <class Body>
+    FN void each_part(Body body, Phase then) {
+        pass(Nothing{}, quietly([&](i32 slot, Tile) { body(slot - first, tiles); }), go_to(then));
+    }
+
+    // conclude(the sum of term(begin, end) over the tiles' vertices). The whole team calls it, and it ends with a
+    // barrier.
+    template <class R, class Term, class Conclude>
+    FN void sum_tiles(R none, Term term, Conclude conclude) {
+        pass(none, [&](i32, Tile tile) { return tile.end > tile.begin ? term(tile.begin, tile.end) : none; }, conclude);
     }
 
     // body(i) for each of such items.
@@ -161,13 +187,15 @@ public:
     // conclude(the sum of visit(v, the sum of the terms before v, term(v))). On several tiles this takes two phases.
     template <class R, class Term, class Visit, class Conclude>
     FN void prefixes(Term term, R none, Visit visit, Conclude conclude) {
-        if (tiles > 1 && !is_resumed) {
-            return count_first([&](Tile tile) { return team_sum(tile.begin, tile.end, Counts{0, 0}, term); });
-        }
-        auto on_tile = [&](i32 slot, Tile tile) {
-            return team_prefixes(tile.begin, tile.end, carry_into(slot), term, none, visit);
-        };
-        pass(none, on_tile, conclude);
+        prefixes_of([](i32, Tile tile) { return tile; }, tiles > 1, term, none, visit, conclude);
+    }
+
+    // The same over a range of other items.
+    template <class R, class Term, class Visit, class Conclude>
+    FN void prefixes_over(i32 from, i32 to, Term term, R none, Visit visit, Conclude conclude) {
+        auto start_of = shares_of(from, to);
+        auto items_of = [&](i32 slot, Tile) { return Tile{index, start_of(slot), start_of(slot + 1)}; };
+        prefixes_of(items_of, start_of(first + 1) < to, term, none, visit, conclude);
     }
 
     // The same, where `visit` returns nothing.
@@ -182,7 +210,7 @@ public:
         auto counter_of = [&](i32 hub) { return [&, hub](i32 e) { return Counts{want(hub) && keep(hub, e), 0}; }; };
         if (tiles > 1 && !is_resumed) {
             return count_first(
-                [&](Tile tile) { return team_sum(tile.first, tile.last, Counts{0, 0}, counter_of(tile.sliced)); });
+                [&](i32, Tile tile) { return team_sum(tile.first, tile.last, Counts{0, 0}, counter_of(tile.sliced)); });
         }
         auto on_tile = [&](i32 slot, Tile tile) {
             if (tile.sliced >= 0) {
@@ -207,6 +235,7 @@ public:
     template <class Step>
     FN bool run(const Launch& launch, bool alone, Turn turn, Step step) {
         is_solo = alone;
+        is_one_teams = alone || launch.sharers == 1;
         index = is_solo ? turn.slot : plan.tiles[turn.slot].cluster;
         if (index < 0 || !launch.wanted[index]) {
             return false;
@@ -240,6 +269,7 @@ public:
 private:
     Plan plan;
     bool is_solo;
+    bool is_one_teams;  // whether it is solo, or else shared among just one team
     bool is_resumed;     // whether this is the second half of a pass that takes two phases
     bool has_concluded;  // whether this team was the one to end the pass
     i32 tiles;           // how many the cluster has
@@ -352,10 +382,26 @@ private:
         pass(none, on_tile, finish_hub, conclude);
     }
 
+    template <class Items, class R, class Term, class Visit, class Conclude>
+    FN void prefixes_of(Items items_of, bool are_shared, Term term, R none, Visit visit, Conclude conclude) {
+        if (are_shared && !is_resumed) {
+            return count_first([&](i32 slot, Tile tile) {
+                const Tile items = items_of(slot, tile);
+                return team_sum(items.begin, items.end, Counts{0, 0}, term);
+            });
+        }
+        auto on_tile = [&](i32 slot, Tile tile) {
+            const Tile items = items_of(slot, tile);
+            const Counts carry = are_shared ? carry_into(slot) : Counts{0, 0};
+            return team_prefixes(items.begin, items.end, carry, term, none, visit);
+        };
+        pass(none, on_tile, conclude);
+    }
+
     // The first half of a pass that needs counts from earlier tiles. The same phase is then resumed.
     template <class Count>
     FN void count_first(Count count_tile) {
-        auto on_tile = [&](i32 slot, Tile tile) { put(slot, CARRY, count_tile(tile)); };
+        auto on_tile = [&](i32 slot, Tile tile) { put(slot, CARRY, count_tile(slot, tile)); };
         pass(Nothing{}, quietly(on_tile), go_to(phase));
         if (has_concluded) {
             auto count_of = [&](i32 slot) { return get<Counts>(slot, CARRY); };
@@ -417,8 +463,6 @@ struct WholeCluster : Batch {
 
     FN i32 size() const { return end - begin; }
     FN f64 figure(Figure which) const { return figure_of(index, which); }
-    FN i32 first_edge() const { return indptr[begin] / 2; }
-    FN i32 last_edge() const { return indptr[end] / 2; }
 };
 
 // body(the cluster) on one team for each wanted cluster.

@@ -67,12 +67,6 @@ FN void team_each_apart(i32 begin, i32 end, Body body) {
     team_each(begin, end, body);
 }
 
-// body(i, j) for each i in [begin, end) and each j below `width`.
-template <class Body>
-FN void team_pairs(i32 begin, i32 end, i32 width, Body body) {
-    team_each(0, (end - begin) * width, [&](i32 pair) { body(begin + pair / width, pair % width); });
-}
-
 // The same as team_each, for the lanes of one warp.
 template <class Body>
 FN void lane_each(i32 begin, i32 end, Body body) {
@@ -187,28 +181,6 @@ FN R team_prefixes(i32 begin, i32 end, Counts carry, Term term, R none, Visit vi
         }
     }
     return team_total(result);
-}
-
-// emit(v, e, cursors[key(e)]++) for the entries e of the rows v in [begin, end), as if one thread took them in order.
-template <class Key, class Emit>
-FN void team_deal(const i32* indptr, i32 begin, i32 end, Key key, i32* cursors, Emit emit) {
-    i32* keys = team_values<i32>();
-    for (i32 base = indptr[begin]; base < indptr[end]; base += BLOCK) {
-        const i32 e = base + (i32)threadIdx.x;
-        const i32 own = e < indptr[end] ? key(e) : -1;
-        const i32 cursor = own < 0 ? 0 : cursors[own];
-        keys[threadIdx.x] = own;
-        __syncthreads();
-        if (own >= 0) {
-            i32 rank = 0;
-            for (u32 thread = 0; thread < threadIdx.x; thread++) {
-                rank += keys[thread] == own;
-            }
-            emit(begin + row_of(indptr + begin, end - begin, e), e, cursor + rank);
-            team_increment(cursors + own);
-        }
-        __syncthreads();
-    }
 }
 
 // visit(thread) for each thread of the team that is marked, in order. The whole team makes each call.

@@ -67,14 +67,6 @@ FN void team_each_apart(i32 begin, i32 end, Body body) {
         body(i);
     }
 }
-template <class Body>
-FN void team_pairs(i32 begin, i32 end, i32 width, Body body) {
-    for (i32 i = begin; i < end; i++) {
-        for (i32 j = 0; j < width; j++) {
-            body(i, j);
-        }
-    }
-}
 
 // Folds the values of so many threads in halves, as team_total does on the device.
 template <class T>
@@ -194,15 +186,6 @@ FN R team_prefixes(i32 begin, i32 end, Counts carry, Term term, R none, Visit vi
         carry = carry + own;
     }
     return none;
-}
-
-template <class Key, class Emit>
-FN void team_deal(const i32* indptr, i32 begin, i32 end, Key key, i32* cursors, Emit emit) {
-    for (i32 v = begin; v < end; v++) {
-        for (i32 e = indptr[v], last = indptr[v + 1]; e < last; e++) {
-            emit(v, e, cursors[key(e)]++);
-        }
-    }
 }
 
 // The sum of term(e) over a row of more than THREAD_ROW arcs. With the width fixed, a warp's lanes stay in registers.

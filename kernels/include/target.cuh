@@ -10,8 +10,8 @@
 //   KERNEL(teams)        i64 count            a block for each job, through each_team
 //   KERNEL(scan)         Runs                 prefix sums over a whole array: see scans.cuh
 //   KERNEL(clusters, p)  Launch, Plan, Batch  phases on each cluster until it is done: see clusters.cuh
-//
-// A kernel on clusters that uses their factors takes their Pattern next: see factors.cuh.
+//   KERNEL(fronts, s)    Stretch, Sharing,    s sweeps through the fronts of each cluster's factor: see fronts.cuh
+//                        Batch, Pattern
 //
 // p is about the most phases that a kernel takes, or 0 if they can be very many. It only decides whether the host has
 // to come back in between. But a kernel with p = 1 gets exactly one.
@@ -40,17 +40,19 @@ constexpr i64 I64_MAX = 0x7fffffffffffffffLL;
 #define KERNEL(...) extern "C" __global__ __launch_bounds__(BLOCK, 2)
 #define FN __device__ __forceinline__
 #define TEAM_LOCAL __shared__
+#define UNROLLED _Pragma("unroll")
 
 FN void atomic_add(i64* at, i64 value) { atomicAdd((u64*)at, (u64)value); }
 template <class T>
 FN void atomic_min(T* at, T value) {
     atomicMin(at, value);
 }
+FN i32 atomic_take(i32* at, i32 count) { return atomicAdd(at, count); }
+FN u64 atomic_or(u64* at, u64 bits) { return atomicOr(at, bits); }
 FN i32 atomic_swap(i32* at, i32 value) { return atomicExch(at, value); }
 FN i32 atomic_swap_if(i32* at, i32 seen, i32 value) { return atomicCAS(at, seen, value); }
 // Counts in memory that belongs to one team, and returns the count before.
 FN i32 team_increment(i32* at) { return atomicAdd(at, 1); }
-FN void team_add(i64* at, i64 value) { atomic_add(at, value); }
 // Counts an arrival. What the caller wrote before is visible to whoever sees the count.
 FN i32 arrive(i32* counter) {
     __threadfence();
@@ -92,9 +94,15 @@ FN f64 from_bits(i64 bits) { return __longlong_as_double(bits); }
 // GCC and Clang take hints that other compilers, such as Microsoft's, do without.
 #if defined(__GNUC__) && !defined(GX_PLAIN)
 #define HAS_GNU_EXTENSIONS 1
+// GCC flattens a loop's whole tree of calls, unless some are forced inline. Clang flattens only the first level.
+#ifdef __clang__
 #define FN inline __attribute__((always_inline))
+#else
+#define FN inline
+#endif
 #define FLATTEN __attribute__((flatten))
 #define NO_INLINE __attribute__((noinline))
+#define UNROLLED _Pragma("GCC unroll 16")
 #define SELDOM(condition) __builtin_expect(condition, 0)
 FN void prefetch(const void* at) { __builtin_prefetch(at); }
 FN i32 count_bits(u64 word) { return __builtin_popcountll(word); }
@@ -104,6 +112,7 @@ FN i32 lowest_bit(u64 word) { return __builtin_ctzll(word); }
 #define FN inline
 #define FLATTEN
 #define NO_INLINE
+#define UNROLLED
 #define SELDOM(condition) (condition)
 FN void prefetch(const void*) {}
 FN i32 count_bits(u64 word) { return (i32)std::bitset<64>(word).count(); }
@@ -133,8 +142,9 @@ FN void atomic_min(T* at, T value) {
     while (value < seen && !atomic_at(at).compare_exchange_weak(seen, value, RELAXED)) {
     }
 }
+FN i32 atomic_take(i32* at, i32 count) { return atomic_at(at).fetch_add(count, RELAXED); }
+FN u64 atomic_or(u64* at, u64 bits) { return atomic_at(at).fetch_or(bits, RELAXED); }
 FN i32 team_increment(i32* at) { return (*at)++; }
-FN void team_add(i64* at, i64 value) { *at = (i64)((u64)*at + (u64)value); }
 FN i32 atomic_swap(i32* at, i32 value) { return atomic_at(at).exchange(value, RELAXED); }
 FN i32 atomic_swap_if(i32* at, i32 seen, i32 value) {
     atomic_at(at).compare_exchange_strong(seen, value, RELAXED);

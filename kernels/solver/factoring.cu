@@ -1,44 +1,38 @@
-// The solver on narrow clusters. include/factors.cuh explains a factor, and does the work. Nothing here is trusted.
+// The factors that the solver uses on narrow clusters, in single precision. Nothing here is trusted.
+// include/elimination.cuh does the work.
+//
+// A front leaves a panel with a row for each pivot: the inverse of the pivots' block, and then that inverse times the
+// conductances to the other vertices. So each half of a solve is one dense product a front. A crew writes only its own
+// front and panel.
 
 struct Factoring {
-    const f32* conductances;  // only arcs to higher vertices are read
+    const f32* conductances;  // both arcs of an edge have the same
     const f32* leaks;
-    i32 piece;  // of the levels
-    i32 pieces;
-    f64* fractions;
-    f64* pivots;
-    Workspace<f64> all_leaks;  // with what earlier vertices have handed on
-    PerVertex<i32> slots;
+    f32* panels;
+    Workspace<f32> matrices;
+
+    template <class Workers>
+    FN void factor(const FrontalMatrix<f32, Workers>& matrix, const Batch& batch) const {
+        matrix.assemble(batch, [&](i32 e) { return conductances[e]; }, [&](i32 v, i32) { return leaks[v]; });
+        // A cluster's last vertex is held at zero.
+        matrix.factor_triangle([](f32 pivot, bool is_last) { return pivot > 1e-30f && !is_last ? 1 / pivot : 0.0f; });
+        matrix.eliminate_rows([&](i32 column, Column<f32>& x) {
+            matrix.substitute_back(x);
+            UNROLLED
+            for (i32 j = 0; j < PIVOTS; j++) {
+                if (j < matrix.front.pivots) {
+                    store_pack(panels + matrix.front.panel + j * matrix.stride + column, x.of[j]);
+                }
+            }
+        });
+        matrix.update();
+    }
 };
 
-KERNEL(clusters, 1)
-void factor_laplacians(Launch launch, Plan plan, Batch batch, Pattern pattern, Factoring step) {
-    each_whole_cluster(launch, batch, [=](const WholeCluster& cluster) {
-        const Factor factor{cluster, pattern, step.fractions, step.pivots};
-        factor.make([=](i32 e) { return (f64)step.conductances[e]; }, [=](i32 v) { return (f64)step.leaks[v]; },
-                    step.all_leaks, step.slots, step.piece, step.pieces);
-    });
-}
-
-// Turns currents into potentials, in place.
-struct Substitution {
-    const f64* fractions;
-    const f64* pivots;
-    i32 lanes;              // 1 or LANES
-    const i32* set_starts;  // per cluster: its first row of x. It has one or more sets of a row for each vertex
-    f32* x;
-};
-
-KERNEL(clusters, 1)
-void solve_factored(Launch launch, Plan plan, Batch batch, Pattern pattern, Substitution step) {
-    each_whole_cluster(launch, batch, [=](const WholeCluster& cluster) {
-        const Factor factor{cluster, pattern, (f64*)step.fractions, (f64*)step.pivots};
-        const i32 first = step.set_starts[cluster.index];
-        const i32 sets = (step.set_starts[cluster.index + 1] - first) / cluster.size();
-        if (step.lanes == LANES) {
-            factor.solve((Lanes*)step.x + first, sets);
-        } else {
-            factor.solve(step.x + first, 1);
-        }
+KERNEL(fronts, 1)
+void factor_laplacians(Stretch stretch, Sharing sharing, Batch batch, Pattern pattern, Factoring step) {
+    each_front(stretch, sharing, batch, pattern, 1, [=](const Level& level, auto crew, i32 number) {
+        TEAM_LOCAL Triangle<f32> triangles[decltype(crew)::IN_TEAM];
+        step.factor(FrontalMatrix(crew, pattern, number, 1, step.matrices + level.room, triangles), batch);
     });
 }

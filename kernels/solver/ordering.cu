@@ -1,396 +1,423 @@
-// An order of elimination with little fill, by rounds of minimum degree, and what factoring in that order costs.
+// An order of elimination with little fill, as a tree of supernodes: multiple minimum degree on the quotient graph
+// (George and Liu, 1989), with a score that leans towards the least fill.
 //
-// Each round's leaders are the vertices that have a low degree and come before all their neighbours. No two of those
-// are neighbours, so they are a level. A leader's twins, which have the same neighbours, follow it in the next levels.
-// Each leaves its neighbours joined to each other. The graph that remains is held as sorted lists while it is sparse,
-// and then as rows of bits. A cluster is given up as wide as soon as that graph or the factor outgrows its room, or the
-// cost its budget, so that the time is linear in the cluster's size.
+// A vertex that remains is a variable. Vertices that are eliminated together become an element, which stands for the
+// clique among their neighbours, and absorbs the elements that they touched. A variable's row lists its variables and
+// its elements, so it never grows. In each round the variables that score better than all their neighbours lead. Each
+// takes along the followers that have its score and none but its elements.
 //
-// A vertex writes only its own row and its twins' ranks, and all sums are of integers.
+// Degrees are only estimated, by the bits in a signature of the neighbours. That sways the order, while the elements
+// and their members are exact. A cluster is given up as wide as soon as it outgrows its budget or its room.
+//
+// Within a phase, threads meet only in minima, unions of bits and sums of integers. The members of an element are
+// listed in any order, and pattern.cu sorts them.
 
-// A thread merges a whole list, so a cluster with a longer one is wide.
-constexpr i32 LONGEST_LIST = WARP_ROW;
+// The most vertices of a front, and so the most arcs of a row. Signatures tell larger ones apart no more.
+constexpr int LARGEST_FRONT = 2048;
 
-// Rows of bits take over once they have at most this many words for each entry of the lists.
-constexpr i64 WORDS_PER_ENTRY = 2;
+// The room of `lists` for each vertex and arc. A 3D mesh takes up to half of it.
+constexpr int LIST_ROOM = 4;
 
-// What the two forms of the remaining graph share.
-struct Remains {
-    i32* degrees;
-    const i32* ranks;  // 0 for a leader of this round, from 1 on for its twins, and -1 for a vertex that stays
-    u8* touched;       // whether it is a neighbour of a leader
+// A cluster that needs more rounds has next to nothing to do in each.
+constexpr int MOST_ROUNDS = 2 * LARGEST_FRONT;
+
+constexpr int SIGNATURE_WORDS = 4;
+
+// A row is read in chunks of so many entries, and is filled up with its own variable. So most rows take one turn of a
+// loop, and the loads of a chunk are all under way at once.
+constexpr int CHUNK = 4;
+
+// A variable, and then the element that it leads.
+struct Node {
+    u64 signature[SIGNATURE_WORDS];  // one bit for the variable, or for each member of the element
+    i64 key;                         // of the variable, or the least among the members
+    i32 marks;                       // how many bits the element has; 0 for a variable
+    i32 ended;                       // the round in which the variable was eliminated, or the element absorbed
+    i32 length;                      // of the variable's row
+    i32 largest;                     // of the variable's elements, or itself if it has none
+    i32 cursor;                      // where in `lists` the next member of a finished supernode goes, or 0
+    i32 latest;                      // the last variable to have joined the element
 };
 
-struct Lists : Remains {
-    const i32* entries;
-    i32* firsts;  // where each vertex's list starts
-
-    template <class Test>
-    FN bool all_neighbours(i32 v, Test test) const {
-        for (i32 i = firsts[v], last = i + degrees[v]; i < last; i++) {
-            if (!test(entries[i])) {
-                return false;
-            }
-        }
-        return true;
-    }
-
-    // A sparse graph has too few to look for.
-    FN bool are_twins(i32, i32) const { return false; }
-
-    // The most neighbours that v can have after the round, unless its list is too long to merge.
-    FN i64 most_neighbours(i32 v) const {
-        i64 count = degrees[v];
-        for (i32 i = firsts[v], last = touched[v] && count <= LONGEST_LIST ? i + degrees[v] : i; i < last; i++) {
-            count += ranks[entries[i]] == 0 ? degrees[entries[i]] - 2 : 0;
-        }
-        return count;
-    }
-
-    // Writes those neighbours in the stretch of `out` from `start` to `stop`, and returns where they start and stop.
-    // They begin at its end, and each merge moves them towards its start by as many as it may add.
-    FN Counts merge_neighbours(i32 v, i32* out, i32 stop) const {
-        const i32 first = firsts[v];
-        i32 start = stop;
-        for (i32 i = first + degrees[v] - 1; i >= first; i--) {
-            if (ranks[entries[i]] < 0) {
-                out[--start] = entries[i];
-            }
-        }
-        for (i32 i = first, last = touched[v] ? first + degrees[v] : first; i < last; i++) {
-            const i32 gone = entries[i];
-            if (ranks[gone] < 0 || degrees[gone] == 1) {
-                continue;
-            }
-            i32 read = start;
-            start -= degrees[gone] - 1;
-            i32 written = start;
-            for (i32 j = firsts[gone]; j < firsts[gone] + degrees[gone]; j++) {
-                const i32 u = entries[j];
-                while (read < stop && out[read] < u) {
-                    out[written++] = out[read++];
-                }
-                if (u != v && (read == stop || out[read] != u)) {
-                    out[written++] = u;
-                }
-            }
-            while (read < stop) {
-                out[written++] = out[read++];
-            }
-            stop = written;
-        }
-        return Counts{start, stop};
-    }
-};
-
-FN void add_bits(u64* __restrict own, const u64* __restrict others, i32 words) {
-    for (i32 word = 0; word < words; word++) {
-        own[word] |= others[word];
-    }
-}
-
-struct Bits : Remains {
-    u64* rows;            // and then one more row, of the vertices that have gone
-    i32 words;            // in a row
-    const i32* numbers;   // each vertex's row, and its bit in the others
-    const i32* vertices;  // the vertex with each number
-    i32 count;
-
-    FN u64* row(i32 number) const { return rows + (i64)number * words; }
-
-    template <class Test>
-    FN bool all_neighbours(i32 v, Test test) const {
-        const u64* own = row(numbers[v]);
-        for (i32 word = 0; word < words; word++) {
-            for (u64 left = own[word]; left; left &= left - 1) {
-                if (!test(vertices[64 * word + lowest_bit(left)])) {
-                    return false;
-                }
-            }
-        }
-        return true;
-    }
-
-    // For two neighbours of the same degree: whether their rows differ only in their own two bits.
-    FN bool are_twins(i32 v, i32 u) const {
-        i32 differences = 0;
-        for (i32 word = 0; word < words && differences <= 2; word++) {
-            differences += count_bits(row(numbers[v])[word] ^ row(numbers[u])[word]);
-        }
-        return differences == 2;
-    }
-
-    // Replaces the neighbours of v that have gone by their own.
-    FN void merge_neighbours(i32 v) const {
-        u64* own = row(numbers[v]);
-        const u64* gone = row(count);
-        for (i32 word = 0; word < words; word++) {
-            for (u64 left = own[word] & gone[word]; left; left &= left - 1) {
-                const i32 number = 64 * word + lowest_bit(left);
-                if (ranks[vertices[number]] == 0) {
-                    add_bits(own, row(number), words);
-                }
-            }
-        }
-        i32 degree = 0;
-        own[numbers[v] / 64] &= ~(1ULL << numbers[v] % 64);
-        for (i32 word = 0; word < words; word++) {
-            own[word] &= ~gone[word];
-            degree += count_bits(own[word]);
-        }
-        degrees[v] = degree;
-    }
-};
-
-// How far a cluster has come. Every thread of its team has the same copy.
-struct Elimination {
-    i32* alive;  // the vertices that remain, in order
-    i32* spare;
-    i32 left;
-    i64 arcs;  // of the graph that remains
-    i32 depth;
-    i64 entries;  // of the factor
-    i64 cost;     // its multiplications, and the list entries that the rounds have read
+struct Progress {
+    i64 cost;  // the multiplications of the finished supernodes
+    i32 round;
+    i32 listed;  // the room of `lists` that is taken
 };
 
 struct Ordering {
-    i32 room;       // for each vertex and arc of a cluster: the most entries of its factor, and arcs of what remains
-    f64 budget;     // and the most multiplications
-    f64 most_cost;  // the most multiplications in all
-    f64 laxity;     // among bits, a degree is low up to this share of the way from the lowest to the mean
-    i32* order;     // these four are as in a Pattern
-    i32* places;
-    i32* levels;
-    i32* depths;
-    i32* lengths;           // of the column in each place
-    i32* columns;           // their vertices, sorted by number. A cluster has `room` times its own share of this
-    f64* costs;             // per cluster: the multiplications for each vertex and arc, or infinity if it is wide
-    Workspace<i64> graphs;  // twice the size of `columns`: room for two forms of what remains
-    PerVertex<i32> alive;
-    PerVertex<i32> spare;
-    PerVertex<i32> degrees;
-    PerVertex<i32> firsts;
-    PerVertex<i32, 4> numbering;  // for two Bits
-    PerVertex<Counts> spans;
-    PerVertex<i32> ranks;
-    PerVertex<i32> going;
-    PerVertex<i32> cursors;
-    PerVertex<u8> touched;
+    f64 budget;     // for each vertex and arc of a cluster: the most multiplications
+    i32 room;       // and the most entries of its panels
+    i32 padding;    // the zeros that a merge may add to the panels, beyond those that it makes up for
+    i32* above;     // a follower's leader, or the element that absorbs a leader's; or itself
+    i32* pivots;    // of the supernode that a leader heads. They start at zero, and stay so for all other vertices
+    i32* members;   // of a leader's element. They start at zero
+    i32* children;  // of the supernode
+    f64* costs;     // per cluster: the multiplications for each vertex and arc, or infinity if it is wide
+    i64* extents;   // three rows that start at zero: each narrow cluster's fronts, their vertices and their entries
+    Workspace<i32> lists;        // the members of the supernodes. A cluster has LIST_ROOM times its own share
+    Workspace<i32> list_starts;  // per supernode, within that share
+    Workspace<i32> entries;      // of the rows: as many as there are arcs, and CHUNK - 1 more for each vertex
+    PerVertex<Node> nodes;
+    PerVertex<i32, 2> remaining;  // for even and odd rounds: each tile's variables, from its first vertex on
+    PerVertex<i32, 2> counts;     // and there, how many they are
+    PerCluster<Progress> states;
+};
 
-    FN i64 base_of(const WholeCluster& cluster) const { return room * work_before(cluster.indptr, cluster.begin); }
-    FN i64 work_of(const WholeCluster& cluster) const { return cluster.size() + (i64)cluster.figure(ARCS); }
-    FN i64 half_size(const WholeCluster& cluster) const { return room * work_of(cluster) / 2; }
-    FN i64* half_of(const WholeCluster& cluster, i32 half) const {
-        return graphs + base_of(cluster) + half * half_size(cluster);
+// That ordering on one cluster. A thread that has it alone needs no atomics, and is faster without branches.
+template <bool IS_ALONE>
+class Eliminating {
+public:
+    FN Eliminating(const Ordering& step, Cluster& cluster)
+        : step(step), cluster(cluster), state(step.states[cluster.index]), nodes(step.nodes) {}
+
+    FN void run() const {
+        switch (cluster.phase) {
+            case START: return start();
+            case SCORE: return score();
+            case CHOOSE: return choose();
+            case RELINK: return relink();
+            case MEASURE: return measure();
+        }
     }
 
-    // Ranks a round's leaders and their twins, and counts the vertices of each rank where its level will end. Returns
-    // the entries and the multiplications of their columns.
-    template <class Graph>
-    FN Counts choose(const WholeCluster& cluster, const Graph& graph, f64 reach, const Elimination& state) const {
-        auto degree_of = [&](i32 i) { return Least{(f64)degrees[state.alive[i]]}; };
-        const f64 lowest = team_sum(0, state.left, Least{infinity()}, degree_of).value;
-        const i32 highest = (i32)(lowest + ceil(reach * ((f64)state.arcs / state.left - lowest)));
-        auto key_of = [&](i32 v) { return (i64)degrees[v] << 32 | (u32)(v - cluster.begin) * 2654435761u; };
-        team_each(0, state.left, [&](i32 i) {
-            const i32 v = state.alive[i];
-            const i64 key = key_of(v);
-            touched[v] = 0;
-            ranks[v] =
-                degrees[v] <= highest && graph.all_neighbours(v, [&](i32 u) { return key < key_of(u); }) ? 0 : -1;
-        });
-        team_sync();
-        return team_sum(0, state.left, Counts{0, 0}, [&](i32 i) {
-            const i32 v = state.alive[i];
-            Counts sums{0, 0};
-            i32 rank = 0;
-            auto take = [&](i32 u) {
-                const i64 length = degrees[v] - rank;
-                sums = sums + Counts{length, length * (length + 1) / 2};
-                team_increment(levels + cluster.begin + state.depth + rank);
-                poke(ranks + u, rank++);
-            };
-            if (peek(ranks + v) == 0) {
-                take(v);
-                graph.all_neighbours(v, [&](i32 u) {
-                    poke(touched + u, (u8)1);
-                    if (degrees[u] == degrees[v] && graph.are_twins(v, u)) {
-                        take(u);
+private:
+    enum : Phase { START, SCORE, CHOOSE, RELINK, MEASURE };
+
+    // Ties go by a vertex's number in its cluster times the first of these, and the second undoes that.
+    static constexpr u32 SCRAMBLE = 2654435761u, UNSCRAMBLE = 244002641u;
+    static constexpr i32 BITS = 64 * SIGNATURE_WORDS;
+
+    const Ordering& step;
+    Cluster& cluster;
+    Progress& state;
+    Node* const nodes;
+
+    FN u32* row_of(i32 v) const { return (u32*)step.entries + cluster.indptr[v] + (CHUNK - 1LL) * v; }
+    FN i64 work() const { return cluster.size() + (i64)(cluster.indptr[cluster.end] - cluster.indptr[cluster.begin]); }
+    FN i32 bit_of(i32 v) const { return (i32)(mix(v - cluster.begin, 0) % BITS); }
+
+    static FN i32 take(i32* counter, i32 count) {
+        return IS_ALONE ? (*counter += count) - count : atomic_take(counter, count);
+    }
+
+    // The variables of the tile that starts at a vertex, in a round.
+    FN i32* remaining(i32 round, i32 tile) const {
+        return step.remaining + 2LL * cluster.begin + round % 2 * cluster.size() + (tile - cluster.begin);
+    }
+    FN i32& count_of(i32 round, i32 tile) const { return step.counts[2LL * tile + round % 2]; }
+
+    // conclude(the sum of term(v, its tile) over the variables).
+    template <class R, class Term, class Conclude>
+    FN void over_variables(R none, Term term, Conclude conclude) const {
+        const i32 round = state.round;
+        auto on_tile = [&](i32 tile, i32) {
+            const i32* variables = remaining(round, tile);
+            if (cluster.phase == SCORE && team_leader()) {
+                count_of(round + 1, tile) = 0;
+            }
+            return team_sum(0, count_of(round, tile), none, [&](i32 i) { return term(variables[i], tile); });
+        };
+        cluster.sum_tiles(none, on_tile, conclude);
+    }
+
+    // visit(u) for the entries of a row, and perhaps for its own variable.
+    template <class Visit>
+    FN void scan_row(i32 v, Visit visit) const {
+#pragma unroll 1
+        for (const u32 *chunk = row_of(v), *end = chunk + nodes[v].length; chunk < end; chunk += CHUNK) {
+            const auto entries = Several<u32, CHUNK>::made([&](i32 k) { return chunk[k]; });
+            UNROLLED
+            for (i32 k = 0; k < CHUNK; k++) {
+                visit(entries.of[k]);
+            }
+        }
+    }
+
+    FN Phase give_up() const {
+        step.costs[cluster.index] = infinity();
+        return DONE;
+    }
+
+    FN void start() const {
+        auto on_tile = [&](i32 begin, i32 end) {
+            if (team_leader()) {
+                count_of(0, begin) = end - begin;
+            }
+            return team_sum(begin, end, 0, [&](i32 v) {
+                const i32 length = cluster.row_length(v);
+                nodes[v] = Node{{}, 0, 0, -1, length, v, 0, -1};
+                nodes[v].signature[bit_of(v) / 64] = 1ULL << bit_of(v) % 64;
+                remaining(0, begin)[v - begin] = v;
+                const i32* heads = cluster.indices + cluster.indptr[v];
+                for (i32 first = 0; first < length && length < LARGEST_FRONT; first += CHUNK) {
+                    UNROLLED
+                    for (i32 i = first; i < first + CHUNK; i++) {
+                        const i32 head = heads[smaller(i, length - 1)];
+                        row_of(v)[i] = i < length ? head : v;
                     }
-                    return true;
-                });
-            }
-            return sums;
-        });
-    }
-
-    // Gives the ranked vertices their places, rank after rank, and takes them off the list of those that remain.
-    FN void place(const WholeCluster& cluster, Elimination& state) const {
-        i32* listed = going + cluster.begin;
-        auto is_going = [&](i32 i) { return Counts{ranks[state.alive[i]] >= 0, 0}; };
-        auto sort_out = [&](i32 i, Counts before, Counts own) {
-            (own.first ? listed[before.first] : state.spare[i - before.first]) = state.alive[i];
-            return (i32)own.first;
-        };
-        const i32 span[2] = {0, team_prefixes(0, state.left, Counts{0, 0}, is_going, 0, sort_out)};
-
-        i32* ends = levels + cluster.begin + state.depth;
-        i32* starts = cursors + cluster.begin;
-        auto size_of = [&](i32 rank) { return Counts{ends[rank], 0}; };
-        auto open_level = [&](i32 rank, Counts before, Counts own) {
-            starts[rank] = (i32)before.first;
-            ends[rank] = own.first ? (i32)(before + own).first : 0;
-            return (i32)(own.first > 0);
-        };
-        state.depth += team_prefixes(0, span[1], Counts{cluster.end - state.left, 0}, size_of, 0, open_level);
-        auto rank_of = [&](i32 i) { return ranks[listed[i]]; };
-        team_deal(span, 0, 1, rank_of, starts, [&](i32, i32 i, i32 place) {
-            places[listed[i]] = place;
-            order[place] = listed[i];
-            lengths[place] = degrees[listed[i]] - rank_of(i);
-        });
-        state.left -= span[1];
-        exchange(state.alive, state.spare);
-    }
-
-    // Chooses a round's vertices and lists their columns. Returns false if the cluster has turned out to be wide.
-    template <class Graph>
-    FN bool take_round(const WholeCluster& cluster, const Graph& graph, f64 reach, Elimination& state) const {
-        const Counts added = choose(cluster, graph, reach, state);
-        const i32 first_place = cluster.end - state.left;
-        const i64 first_entry = base_of(cluster) + state.entries;
-        state.entries += added.first;
-        state.cost += added.second;
-        place(cluster, state);
-        if (larger(state.entries, state.arcs) > room * work_of(cluster) ||
-            state.cost > smaller(budget * work_of(cluster), most_cost)) {
-            return false;
-        }
-        auto length_of = [&](i32 place) { return Counts{lengths[place], 0}; };
-        auto list_column = [&](i32 place, Counts before, Counts) {
-            i32* column = columns + before.first;
-            graph.all_neighbours(order[place], [&](i32 u) {
-                if (ranks[u] < 0 || places[u] > place) {
-                    *column++ = u;
                 }
-                return true;
+                return (i32)(length >= LARGEST_FRONT);
             });
         };
-        team_prefixes(first_place, cluster.end - state.left, Counts{first_entry, 0}, length_of, Nothing{},
-                      quietly(list_column));
-        return true;
+        auto conclude = [&](i32 hubs) -> Phase {
+            state = Progress{0, 0, 1};
+            return hubs ? give_up() : SCORE;
+        };
+        cluster.sum_tiles(0, on_tile, conclude);
     }
 
-    // Writes the lists of the vertices that remain into `out`. Returns false if they might not fit.
-    FN bool merge_lists(const WholeCluster& cluster, Lists& lists, i32* out, Elimination& state) const {
-        auto term = [&](i32 i) { return Counts{lists.most_neighbours(state.alive[i]), 0}; };
-        const i64 faults = team_prefixes(0, state.left, Counts{0, 0}, term, 0LL, [&](i32 i, Counts before, Counts own) {
-            const i32 v = state.alive[i];
-            const i64 stop = before.first + own.first;
-            const bool fits = stop <= room * work_of(cluster) && degrees[v] <= LONGEST_LIST;
-            spans[v] = fits ? lists.merge_neighbours(v, out, (i32)stop) : Counts{0, 0};
-            return (i64)!fits;
-        });
-        state.cost += state.arcs;
-        state.arcs = team_sum(0, state.left, 0LL, [&](i32 i) {
-            const i32 v = state.alive[i];
-            firsts[v] = (i32)spans[v].first;
-            degrees[v] = (i32)(spans[v].second - spans[v].first);
-            return (i64)degrees[v];
-        });
-        lists.entries = out;
-        return faults == 0;
-    }
-
-    // The same graph as bits, with no room for the vertices that have gone. It goes into one half of the cluster's
-    // memory.
-    template <class Graph>
-    FN Bits as_bits(const WholeCluster& cluster, const Graph& graph, i32 half, const Elimination& state) const {
-        i32* own = numbering + 4LL * cluster.begin + 2 * half * cluster.size();
-        i32* numbers = own - cluster.begin;
-        i32* vertices = own + cluster.size();
-        const Bits bits{graph, (u64*)half_of(cluster, half), (state.left + 63) / 64, numbers, vertices, state.left};
-        team_each(0, state.left, [&](i32 i) {
-            numbers[state.alive[i]] = i;
-            vertices[i] = state.alive[i];
-        });
-        team_each(0, (state.left + 1) * bits.words, [&](i32 word) { bits.rows[word] = 0; });
-        team_sync();
-        team_each(0, state.left, [&](i32 i) {
-            graph.all_neighbours(state.alive[i], [&](i32 u) {
-                bits.row(i)[numbers[u] / 64] |= 1ULL << numbers[u] % 64;
-                return true;
+    // A variable's score is its degree, less half of its largest element, among whose members it would add no fill. Its
+    // key is lower than all those of earlier rounds, so the elements' keys need no reset.
+    FN void score() const {
+        const i64 stamp = (i64)(MOST_ROUNDS - state.round) << 16;
+        auto of_variable = [&](i32 v, i32) {
+            Node& own = nodes[v];
+            constexpr i32 PACKS = SIGNATURE_WORDS / PACK<u64>;
+            auto bits_of = [&](const Node& node) {
+                return Several<Pack<u64>, PACKS>::made(
+                    [&](i32 k) { return load_pack(node.signature + k * PACK<u64>); });
+            };
+            auto bits = bits_of(own);
+            i64 largest = 0;  // with its marks in the high half
+            i32 reach = 0;
+            scan_row(v, [&](u32 u) {
+                bits = bits.made([&](i32 k) { return bits.of[k] | bits_of(nodes[u]).of[k]; });
+                largest = larger(largest, (i64)nodes[u].marks << 32 | u);
             });
-        });
-        team_sync();
-        return bits;
+            u64 words[SIGNATURE_WORDS];
+            memcpy(words, &bits, sizeof words);
+            UNROLLED
+            for (i32 word = 0; word < SIGNATURE_WORDS; word++) {
+                reach += count_bits(words[word]);
+            }
+            const i64 key = (stamp + 2 * reach - high_half(largest)) << 32 | (u32)(v - cluster.begin) * SCRAMBLE;
+            scan_row(v, [&](u32 u) {
+                if (IS_ALONE) {
+                    nodes[u].key = (i64)smaller((u64)nodes[u].key, (u64)(key | (i64)(nodes[u].marks - 1) >> 32));
+                } else if (nodes[u].marks) {
+                    atomic_min(&nodes[u].key, key);
+                }
+            });
+            own.key = key;
+            own.largest = high_half(largest) ? (i32)low_half(largest) : v;
+            return 1;
+        };
+        over_variables(0, of_variable, [&](i32 left) { return left ? CHOOSE : MEASURE; });
     }
 
-    // Takes the vertices from a place on out of the bits.
-    FN void merge_bits(const WholeCluster& cluster, const Bits& bits, i32 first_place, Elimination& state) const {
-        team_each(first_place, cluster.end - state.left, [&](i32 place) {
-            const i32 number = bits.numbers[order[place]];
-            team_add((i64*)bits.row(bits.count) + number / 64, (i64)(1ULL << number % 64));
-        });
-        team_sync();
-        state.arcs = team_sum(0, state.left, 0LL, [&](i32 i) {
-            const i32 v = state.alive[i];
-            if (touched[v]) {
-                bits.merge_neighbours(v);
-            }
-            return (i64)degrees[v];
-        });
+    // The key of the leader that a variable would go with: its largest element's, if that has the same score, or its
+    // own.
+    FN i64 allegiance(i32 v) const {
+        const i64 theirs = nodes[nodes[v].largest].key;
+        return high_half(theirs) == high_half(nodes[v].key) ? theirs : nodes[v].key;
     }
 
-    // Returns whether the cluster is narrow. A round among lists costs more, so it takes all degrees up to the mean.
-    FN bool eliminate(const WholeCluster& cluster, Elimination& state) const {
-        auto bit_words = [&] { return (state.left + 1LL) * ((state.left + 63) / 64); };
-        i32 half = 0;  // the free one
-        Lists lists{{degrees, ranks, touched}, cluster.indices, firsts};
-        while (state.left && bit_words() > smaller(half_size(cluster), WORDS_PER_ENTRY * state.arcs + state.left)) {
-            if (!take_round(cluster, lists, 1.0, state) ||
-                !merge_lists(cluster, lists, (i32*)half_of(cluster, half), state)) {
-                return false;
-            }
-            half = 1 - half;
-        }
-        Bits bits = as_bits(cluster, lists, half, state);
-        while (state.left) {
-            if (bits.words > 2 && 2 * state.left < bits.count) {
-                half = 1 - half;
-                bits = as_bits(cluster, bits, half, state);
-            }
-            const i32 first_place = cluster.end - state.left;
-            if (!take_round(cluster, bits, laxity, state)) {
-                return false;
-            }
-            merge_bits(cluster, bits, first_place, state);
-        }
-        return true;
+    // Whether v may go with the leader of a key. Two variables that pass for different keys are not neighbours.
+    FN bool may_go(i32 v, i64 key) const {
+        bool may = true;
+        scan_row(v, [&](u32 u) {
+            const bool is_element = nodes[u].marks;
+            may &= (is_element & (nodes[u].key == key)) | (!is_element & (allegiance(u) >= key));
+        });
+        return may;
     }
 
-    FN void run(const WholeCluster& cluster) const {
-        team_each(cluster.begin, cluster.end, [&](i32 v) {
-            alive[v] = v;
-            levels[v] = 0;
-            degrees[v] = cluster.row_length(v);
-            firsts[v] = cluster.indptr[v];
-        });
-        team_sync();
-        Elimination state{alive + cluster.begin, spare + cluster.begin, cluster.size(), (i64)cluster.figure(ARCS)};
-        const bool is_narrow = eliminate(cluster, state);
-        team_sync();
-        if (!is_narrow) {
-            team_each(cluster.begin, cluster.end, [&](i32 place) { lengths[place] = 0; });
+    // The leader that a variable is eliminated with in this round, or -1.
+    FN i32 leader_of(i32 v) const {
+        i64 least = I64_MAX;
+        scan_row(v, [&](u32 u) { least = smaller(least, nodes[u].key); });
+        const i64 theirs = allegiance(v);
+        if (least < theirs) {
+            return -1;
         }
-        if (team_leader()) {
-            depths[cluster.index] = state.depth;
-            costs[cluster.index] = is_narrow ? (f64)state.cost / work_of(cluster) : infinity();
+        const i32 leader = cluster.begin + (i32)((u32)theirs * UNSCRAMBLE);
+        return may_go(v, theirs) && (leader == v || may_go(leader, theirs)) ? leader : -1;
+    }
+
+    // Of eliminating so many pivots, which have so many other neighbours.
+    static FN i64 multiplications(i64 pivots, i64 members) {
+        auto of_clique = [](i64 size) { return (size - 1) * size * (size + 1) / 6; };
+        return of_clique(pivots + members) - of_clique(members);
+    }
+
+    // What it gains to merge a child into a leader's supernode, which has taken in so many pivots, in entries of the
+    // panels. The child saves a front, and about two entries for each member. Its pivots get zeros for the vertices
+    // that are not its own.
+    FN i64 gain_of_merging(i32 child, i32 reach, i32 taken) const {
+        const i32 per_mark = BITS * BITS / (BITS + 1 - reach);
+        const i32 strangers = ((reach - nodes[child].marks) * per_mark >> 8) + taken;
+        return step.padding + 2 * step.members[child] - (i64)step.pivots[child] * strangers;
+    }
+
+    // Makes a leader an element. It absorbs those in its row, and merges the supernodes of some into its own, the best
+    // first. The others are finished. Returns their multiplications, and how many of them do not fit.
+    FN Counts lead(i32 v) const {
+        const u32* row = row_of(v);
+        Node& own = nodes[v];
+        const i32 reach = ((i32)(high_half(own.key) & 0xffff) + nodes[own.largest].marks) / 2;
+        i32 taken = 0, children = 0;
+        Counts finished{0, 0};
+        auto is_too_large = [&](i32 child) { return step.pivots[child] + step.members[child] > LARGEST_FRONT; };
+        for (i32 best = 0; best >= 0;) {
+            i64 most = -1;
+            scan_row(v, [&](u32 u) {
+                const i64 gain = larger(gain_of_merging(u, reach, taken), -1LL);
+                most = larger(most, (gain * (1LL << 32) + u) | -(i64)(!nodes[u].marks | !step.pivots[u]));
+            });
+            if (best = most < 0 ? -1 : (i32)low_half(most); best >= 0) {
+                taken += step.pivots[best];
+                finished.second += is_too_large(best);
+                children += step.children[best];
+                step.pivots[best] = 0;
+            }
         }
+        for (i32 i = 0; i < own.length; i++) {
+            if (const i32 child = row[i]; nodes[child].marks) {
+                const i32 pivots = step.pivots[child];
+                const i32 members = step.members[child];
+                step.above[child] = v;
+                nodes[child].ended = state.round;
+                finished.second += is_too_large(child);
+                if (pivots) {
+                    step.list_starts[child] = nodes[child].cursor =
+                        take(&state.listed, smaller(members, LARGEST_FRONT));
+                    finished.first += multiplications(smaller(pivots, LARGEST_FRONT), smaller(members, LARGEST_FRONT));
+                    children++;
+                }
+            }
+        }
+        for (i32 word = 0; word < SIGNATURE_WORDS; word++) {
+            own.signature[word] = 0;
+        }
+        step.children[v] = children;
+        take(step.pivots + v, taken);
+        return finished;
+    }
+
+    FN void choose() const {
+        const i32 round = state.round;
+        auto of_variable = [&](i32 v, i32) {
+            const i32 leader = leader_of(v);
+            if (leader < 0) {
+                return Counts{0, 0};
+            }
+            nodes[v].ended = round;
+            step.above[v] = leader;
+            take(step.pivots + leader, 1);
+            return leader == v ? lead(v) : Counts{0, 0};
+        };
+        auto conclude = [&](Counts finished) -> Phase {
+            state.cost += finished.first;
+            const bool fits = !finished.second && peek(&state.listed) <= LIST_ROOM * work() && round < MOST_ROUNDS;
+            return fits && state.cost <= step.budget * work() ? RELINK : give_up();
+        };
+        over_variables(Counts{0, 0}, of_variable, conclude);
+    }
+
+    // Makes a variable a member of a new element, unless it is one already by an entry of its row, from `first` on.
+    FN bool joins(i32 v, i32 element, i32 first, i32 length) const {
+        Node& node = nodes[element];
+        u64* word = node.signature + (u32)bit_of(v) / 64;
+        const u64 bit = 1ULL << (u32)bit_of(v) % 64;
+        bool is_new_bit, is_new = true;
+        if (IS_ALONE) {
+            is_new_bit = !(*word & bit);
+            is_new = node.latest != v;
+            *word |= bit;
+            node.latest = v;
+        } else {
+            is_new_bit = !(atomic_or(word, bit) & bit);
+            for (i32 i = is_new_bit ? length : first; i < length && is_new; i++) {
+                is_new = row_of(v)[i] != (u32)element;
+            }
+        }
+        take(&node.marks, is_new_bit);
+        take(step.members + element, is_new);
+        return is_new;
+    }
+
+    // Each variable puts the new elements in its row, and its name on the lists of the finished ones.
+    FN void relink() const {
+        const i32 round = state.round;
+        i32* lists = step.lists + LIST_ROOM * work_before(cluster.indptr, cluster.begin);
+        auto of_variable = [&](i32 v, i32 tile) {
+            const bool stays = nodes[v].ended != round;
+            if (i32* count = &count_of(round + 1, tile); !ON_DEVICE) {
+                remaining(round + 1, tile)[*count] = v;
+                *count += stays;
+            } else if (stays) {
+                remaining(round + 1, tile)[team_increment(count)] = v;
+            }
+            u32* row = row_of(v);
+            i32 length = nodes[v].length;
+            const i32 largest = nodes[v].largest;
+            for (i32 first = (length - 1) & -CHUNK; first >= 0; first -= CHUNK) {
+                u32 changes = 0;
+                UNROLLED
+                for (i32 k = 0; k < CHUNK; k++) {
+                    const Node& other = nodes[row[first + k]];
+                    const bool is_covered = !other.marks & (other.largest == largest);
+                    changes |= (u32)(((other.ended == round) | is_covered) & (first + k < length)) << (CHUNK - 1 - k);
+                }
+                for (; changes; changes &= changes - 1) {
+                    const i32 i = first + CHUNK - 1 - lowest_bit(changes);
+                    Node& old = nodes[row[i]];
+                    if (const bool has_list = peek(&old.cursor); IS_ALONE || has_list) {
+                        lists[take(&old.cursor, has_list)] = v;
+                    }
+                    const u32 element = step.above[row[i]];
+                    const bool is_kept = (stays & (old.ended == round)) && joins(v, element, i + 1, length);
+                    const u32 last = row[length - 1];
+                    row[length - 1] = is_kept ? last : v;
+                    length -= !is_kept;
+                    row[i] = is_kept ? element : i < length ? last : v;
+                }
+            }
+            nodes[v].length = length;
+        };
+        auto conclude = [&](Nothing) -> Phase {
+            state.round++;
+            return SCORE;
+        };
+        over_variables(Nothing{}, quietly(of_variable), conclude);
+    }
+
+    // A supernode is a chain of fronts, each with as many of its pivots as it may have.
+    FN void measure() const {
+        typedef Several<i64, 5>
+            Totals;  // the three extents, the root's multiplications, and the roots, of which a large one counts twice
+        auto of_supernode = [&](i32 v) {
+            Totals totals{};
+            for (i32 left = step.pivots[v]; left > 0; left -= PIVOTS) {
+                const i32 size = left + step.members[v];
+                totals = totals + Totals{{1, size, (i64)smaller(left, PIVOTS) * stride_for(size)}};
+            }
+            if (step.above[v] == v) {
+                totals.of[3] = multiplications(smaller(step.pivots[v], LARGEST_FRONT), 0);
+                totals.of[4] = 1 + (step.pivots[v] > LARGEST_FRONT);
+            }
+            return totals;
+        };
+        auto conclude = [&](Totals totals) -> Phase {
+            const i64 cost = state.cost + totals.of[3];
+            if (totals.of[4] != 1 || cost > step.budget * work() || totals.of[2] > step.room * work()) {
+                return give_up();
+            }
+            step.costs[cluster.index] = (f64)cost / work();
+            for (i32 which = 0; which < 3; which++) {
+                step.extents[(i64)which * cluster.count + cluster.index] = totals.of[which];
+            }
+            return DONE;
+        };
+        cluster.sum(Totals{}, of_supernode, conclude);
     }
 };
 
-KERNEL(clusters, 1)
+KERNEL(clusters, 0)
 void order_vertices(Launch launch, Plan plan, Batch batch, Ordering step) {
-    each_whole_cluster(launch, batch, [=](const WholeCluster& cluster) { step.run(cluster); });
+    each_cluster(launch, plan, batch, [=](Cluster& cluster) {
+        cluster.has_one_thread() ? Eliminating<!ON_DEVICE>(step, cluster).run()
+                                 : Eliminating<false>(step, cluster).run();
+    });
 }

@@ -53,7 +53,7 @@ def test_every_kernel_agrees_with_its_twin(backend, size, tune, monkeypatch, til
     if tile:
         tune(TILE_WORK=tile)
         tune(SOLO_WORK=1000)
-        monkeypatch.setattr(get_backend(backend), "team_work", 1 << 22)  # A factor then takes several launches.
+        monkeypatch.setattr(get_backend(backend), "team_work", 1 << 12)  # A factor then takes several launches.
     graph = gx.Graph.from_edges(*diagnostics.sample_edges(size(70, 14), 1100))
     check = diagnostics.TwinCheck(get_backend(backend))
     result = diagnostics.exercise(check.backend, graph, 0.02)

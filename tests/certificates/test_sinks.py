@@ -67,10 +67,10 @@ def test_the_wildest_weights_give_no_false_bound(backend, size):
 
 
 @pytest.mark.parametrize("fault", [0.0, -3.0, 1e30, np.nan, np.inf])
-@pytest.mark.parametrize("array", ["fractions", "pivots"])
-def test_a_wrong_or_singular_factor_gives_no_false_bound(backend, size, array, fault):
+@pytest.mark.parametrize("step", [1, 3])
+def test_a_wrong_or_singular_factor_gives_no_false_bound(backend, size, step, fault):
     def spoil(factor):
-        factor[array][::2] = fault
+        factor.panels[::step] = fault
 
     with stacked(at_sparsity(connected_cases(10, size(60, 3), 3, 12), 1.0), backend) as (batch, _):
         assert (bounds_of(batch, searched(batch, spoil=spoil).flows) <= 1).all()

@@ -84,7 +84,7 @@ def test_the_budget_decides_what_is_narrow(backend):
 
 
 def test_slices_share_out_every_wanted_cluster_once(backend, tune):
-    tune(SLICE_ENTRIES=6000, MOST_CORES=1)
+    tune(SLICE_ENTRIES=6000 // get_backend(backend).width)
     with stacked(unit(*[graphs.grid(8)] * 9, graphs.grid(20), graphs.path(5)), backend) as (batch, _):
         masks = np.array([host(part.batch.wanted) for part in slices(batch.where(batch.sizes < 400), 250)])
     assert len(masks) == 3

@@ -149,6 +149,7 @@ extern "C" void emulator_launch(void (*kernel)(void**), void** arguments, unsign
 #define HERE int line = __builtin_LINE()
 static void __syncthreads(HERE) { emulator::pause(emulator::AT_BLOCK, 0, line); }
 static int __syncthreads_or(int vote, HERE) { return emulator::pause(emulator::AT_BLOCK, vote, line), emulator::block_vote; }
+static void __syncwarp(HERE) { emulator::pause(emulator::AT_WARP, 0, line); }
 static void __threadfence() {}
 template <class T> UNCHECKED T __shfl_sync(unsigned mask, T value, int from, HERE) {
     static_assert(std::is_integral<T>::value, "only integers are shuffled");
@@ -183,6 +184,7 @@ template <class T, class Update> T atomically(T* at, Update update) {
     return old;
 }
 template <class T> T atomicAdd(T* at, T value) { return atomically(at, [=](T old) { return old + value; }); }
+template <class T> T atomicOr(T* at, T value) { return atomically(at, [=](T old) { return old | value; }); }
 template <class T> T atomicExch(T* at, T value) { return atomically(at, [=](T) { return value; }); }
 template <class T> T atomicMin(T* at, T value) { return atomically(at, [=](T old) { return std::min(old, value); }); }
 template <class T> T atomicCAS(T* at, T seen, T value) { return atomically(at, [=](T old) { return old == seen ? value : old; }); }

@@ -19,7 +19,7 @@ def twin(function: _Twin) -> _Twin:
 
 def call_twin(call: Call) -> None:
     function, shape = TWINS[call.signature.name], call.signature.shape
-    if shape == "clusters":
+    if shape in ("clusters", "fronts"):
         launch, _, batch, *pattern = (bound.fields for bound in call.structs)
         if launch["wanted"].any():
             function(Clusters(batch, np.flatnonzero(launch["wanted"])), *pattern, **call.own)

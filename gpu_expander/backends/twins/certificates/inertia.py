@@ -5,7 +5,7 @@ import numpy as np
 from ...base import Array
 from ..common import Clusters
 from ..register import twin
-from ..solver.factoring import Factor, Pattern
+from ..solver.fronts import Pattern, eliminate
 
 EPSILON = 2.0**-52
 TOO_ROUGH, FAILED, PASSED = range(3)
@@ -22,32 +22,30 @@ def count_inertia(
     phis: Array,
     masses: Array,
     attempt: int,
-    piece: int,
-    pieces: int,
     outcomes: Array,
-    fractions: Array,
-    pivots: Array,
-    leaks: Array,
+    matrices: Array,
+    row_sums: Array,
+    tallies: Array,
 ) -> None:
-    c = c.only(outcomes[c.chosen] == TOO_ROUGH)
-    if piece + 1 < pieces or not len(c.chosen):
-        return
-    factor, rounding = Factor(c, pattern, fractions, pivots), 4 * EPSILON * (c.sizes + 8)
-    phi, degrees = c.each(phis[c.chosen]), c.degrees[c.rows]
-    margins = c.each(16 * np.sqrt(rounding) if attempt else 1024 * rounding) * degrees
-    leaks = -(phi * c.demands[c.rows] + phi * masses[c.rows] + margins)
-    factor.make(c.weights, leaks)
+    rounding, phi = 4 * EPSILON * (c.sizes + 8), c.everywhere(phis[c.chosen])
+    margins = c.everywhere(16 * np.sqrt(rounding) if attempt else 1024 * rounding) * c.degrees
+    leaks = -(phi * c.demands + phi * masses + margins)
+    sums, sizes, negatives, corners, corner_sizes = np.zeros((5, c.n))
+    for group in eliminate(c, pattern, c.weights, np.stack([leaks, phi * masses], 1), lambda pivots, _: 1 / pivots):
+        pivots, fractions, borders = group.pivots, group.fractions[:, :, :-2], group.fractions[:, :, -1]
+        is_real, count = group.positions[:, :-2] >= 0, pivots.shape[1]
+        is_pivot, diagonal = is_real[:, :count], np.eye(*fractions.shape[1:])
+        is_later = is_pivot[:, :, None] & is_real[:, None] & (diagonal.cumsum(axis=1) > diagonal)
+        factor, magnitudes = diagonal - fractions, diagonal + np.where(is_later, _size_of(fractions), 0)
+        heavy = _size_of(pivots) * (magnitudes.sum(axis=2) + _size_of(borders))
+        np.add.at(sums, group.vertices[is_real], ((pivots * factor.sum(axis=2))[:, None] @ factor)[:, 0][is_real])
+        np.add.at(sizes, group.vertices[is_real], ((heavy * is_pivot)[:, None] @ magnitudes)[:, 0][is_real])
+        own = group.vertices[:, :count][is_pivot]
+        negatives[own], corners[own] = ~(pivots[is_pivot] > 0), (-(pivots * borders) * borders)[is_pivot]
+        corner_sizes[own] = (_size_of(borders) * heavy)[is_pivot]
 
-    columns, sizes, pivots = factor.columns, factor.columns.copy(), factor.pivots
-    sizes.data, border = _size_of(sizes.data), factor.forward(phi * masses[c.rows])
-    spans = 1 + _size_of(border / pivots) + sizes.sum(axis=1)
-    sums, heavy = pivots * (1 - columns.sum(axis=1)), _size_of(pivots) * spans
-    row_sums, row_sizes = (sums - sums @ columns)[factor.numbers], (heavy + heavy @ sizes)[factor.numbers]
-    errors = np.abs(row_sums - leaks) + c.each(rounding) * (row_sizes + degrees - leaks)
-    is_covered = c.reduce(np.logical_and, (errors <= margins) & (errors < np.inf))
-    negatives, corner, corner_size = (
-        c.sum(each[factor.numbers])
-        for each in (1.0 * ~(pivots > 0), -border * (border / pivots), _size_of(border) * spans)
-    )
-    is_positive = (negatives == 1) & (corner > rounding * corner_size)
+    errors = (np.abs(sums - leaks) + c.everywhere(rounding) * (sizes + c.degrees - leaks))[c.rows]
+    is_covered = c.reduce(np.logical_and, (errors <= margins[c.rows]) & (errors < np.inf))
+    negatives, corners, corner_sizes = (c.sum(each[c.rows]) for each in (negatives, corners, corner_sizes))
+    is_positive = (negatives == 1) & (corners > rounding * corner_sizes + 1e-300)
     outcomes[c.chosen] = np.where(is_covered, np.where(is_positive, PASSED, FAILED), TOO_ROUGH)

@@ -1,0 +1,32 @@
+"""Twins of sharing.cu."""
+
+import numpy as np
+
+from ...base import Array
+from ..register import twin
+
+
+@twin
+def share_fronts(
+    count: int,
+    clusters: int,
+    offsets: Array,
+    set_starts: Array,
+    depths: Array,
+    breadths: Array,
+    rooms: Array,
+    most_teams: int,
+    least_share: int,
+    team_starts: Array,
+    gangs: Array,
+    room_starts: Array,
+    totals: Array,
+) -> None:
+    sets = np.diff(set_starts) // np.diff(offsets) * (depths > 0)
+    share = max((rooms * sets).sum() // most_teams + 1, least_share)
+    teams = -(-rooms * sets // share)
+    gangs[:] = np.minimum(teams, sets)
+    team_starts[:] = np.append(0, np.cumsum(gangs * np.minimum(teams // np.maximum(gangs, 1), breadths)))
+    room_starts[:] = np.append(0, np.cumsum(gangs * rooms))
+    levels = -(-sets // np.maximum(gangs, 1)) * depths
+    totals[:] = team_starts[-1], room_starts[-1], levels.max(initial=0), rooms.max(initial=share)

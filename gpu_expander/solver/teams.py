@@ -1,0 +1,59 @@
+"""Launches the kernels that go through the fronts of a pattern. ``kernels/solver/sharing.cu`` is the other half."""
+
+from typing import NamedTuple
+
+from ..backends.base import Array, Bound
+from ..engine.batch import Batch
+
+TEAMS_PER_CORE = 2
+"""A multiprocessor holds so many blocks of these kernels. More would only wait for those."""
+LEAST_SHARE = 2048
+"""The entries of workspace that are worth a team: two levels with a small front for each warp."""
+ENTRIES_PER_VISIT = 4
+"""The entries of fronts that take about as long as a visit to an arc does, in double precision on any card."""
+
+
+class Trees(NamedTuple):
+    """The assembly trees of a batch's narrow clusters."""
+
+    batch: Batch
+    bound: Bound
+    """The Pattern of ``kernels/include/fronts.cuh``."""
+    breadths: Array
+    """Per cluster, the most fronts in a level."""
+
+
+class Teams:
+    """For a job that needs so many rows of workspace for each cluster and each of its sets, of so many entries each."""
+
+    def __init__(self, trees: Trees, rooms: Array, width: int, set_starts: Array) -> None:
+        batch, be, xp = trees.batch, trees.batch.be, trees.batch.be.xp
+        self._pattern, self.set_starts = trees.bound, set_starts
+        shares = {
+            "team_starts": xp.empty(batch.count + 1, "int32"),
+            "gangs": xp.empty(batch.count, "int32"),
+            "room_starts": xp.empty(batch.count + 1, "int64"),
+        }
+        totals = xp.empty(4, "int64")
+        be.run(
+            "share_fronts",
+            1,
+            clusters=batch.count,
+            offsets=batch.offsets,
+            set_starts=set_starts,
+            depths=trees.bound.fields["depths"],
+            breadths=trees.breadths,
+            rooms=rooms,
+            most_teams=be.width * TEAMS_PER_CORE,
+            least_share=max(LEAST_SHARE, be.launch_work) // width,
+            **shares,
+            totals=totals,
+        )
+        self._count, self.room, self._levels, heaviest = totals.tolist()
+        self._steps = min(max(1, be.team_work * ENTRIES_PER_VISIT // (heaviest * width)), be.most_phases)
+        self._sharing = be.bind("Sharing", **shares, set_starts=set_starts, counters=xp.zeros(2 * self._count, "int32"))
+
+    def run(self, kernel: str, batch: Batch, /, **own: object) -> None:
+        """Take the wanted clusters through a kernel of the shape ``fronts``, in launches of which none runs long."""
+        stretch = batch.be.bind("Stretch", count=self._count, first=0, steps=self._steps, wanted=batch.wanted)
+        batch.be.run_on(kernel, self._levels, (stretch, self._sharing, batch.bound, self._pattern), own)

@@ -1,0 +1,226 @@
+// The numbers of one front: the one factorisation behind the solver, in single precision, and the inertia test, in
+// double.
+//
+// The matrix is a network: a conductance on each edge, and a leak from each vertex to the ground. Eliminating a vertex
+// hands its conductances and its leak on to its later neighbours, in proportion to their `fractions` of its `pivot`,
+// the sum of all that it has. That is the factorisation (I - F) D (I - F)', with no subtraction unless a leak is
+// negative, so it is accurate however widely the weights range.
+//
+// A front holds the conductances in its upper triangle, and then a column of leaks and perhaps a right-hand side. What
+// lies on and below the diagonal means nothing. An entry takes in its children in their order, and then its pivots.
+
+// The conductances among the pivots, in fast memory. Eight more columns have partial sums of the rest of each row.
+template <class Real>
+struct Triangle {
+    static constexpr i32 COLUMNS = PIVOTS + LANES;
+
+    alignas(32) Real conductances[PIVOTS][COLUMNS];
+    Real pivots[PIVOTS];
+    Real inverses[PIVOTS];
+};
+
+// A column of the pivots' rows.
+template <class Real>
+using Column = Several<Pack<Real>, PIVOTS>;
+
+template <class Real, class Workers>
+class FrontalMatrix {
+public:
+    const Front front;
+    const i32 stride;
+
+    // `extras` is 1 for the leaks, or 2 with a right-hand side. `room` is the workspace of the cluster.
+    FN FrontalMatrix(Workers crew, const Pattern& pattern, i32 number, i32 extras, Real* room,
+                     Triangle<Real>* triangles)
+        : front(pattern.fronts[number]),
+          stride(stride_for(front.size)),
+          crew(crew),
+          pattern(pattern),
+          extras(extras),
+          room(room),
+          triangle(triangles[crew.number]) {}
+
+    FN Real* row(i32 i) const { return room + front.matrix + i * stride; }
+    FN i32 vertex(i32 i) const { return pattern.vertices[front.rows + i]; }
+    FN Real pivot(i32 j) const { return triangle.pivots[j]; }
+
+    // Of the pivot j in a later column, once its row has been eliminated.
+    FN Real fraction(i32 j, i32 column) const {
+        return (column < front.pivots ? triangle.conductances[j][column] : row(j)[column]) * triangle.inverses[j];
+    }
+
+    // Takes in conductance(arc) for the pivots' edges, extra(v, which) for their extra columns, and the children.
+    template <class Conductance, class Extra>
+    FN void assemble(const Batch& batch, Conductance conductance, Extra extra) const {
+        crew.template each_strip<WIDTH>(0, front.size, stride, [&](i32 first, i32 column) {
+            each_row(first, front.size, [&](i32, i32 i) { store_pack(row(i) + column, Pack<Real>{}); });
+        });
+        crew.sync();
+        each_pivot_arc(crew, front, pattern.vertices, batch, [&](i32 j, i32 e) {
+            if (const i32 column = pattern.columns[e]; column || !ON_DEVICE) {  // The host is spared the branch.
+                row(j)[column] = conductance(e);
+            }
+        });
+        crew.each(0, front.pivots, [&](i32 j) {
+            for (i32 which = 0; which < extras; which++) {
+                row(j)[front.size + which] = extra(vertex(j), which);
+            }
+        });
+        crew.sync();
+        for (i32 child = front.first_child; child < front.last_child; child++) {
+            extend_add(pattern.fronts[child]);
+            crew.sync();
+        }
+    }
+
+    // Finds the pivots. invert(pivot, whether it is its cluster's last) gives what a row is multiplied by.
+    template <class Invert>
+    FN void factor_triangle(Invert invert) const {
+        gather_triangle();
+        for (i32 j = 0; j < front.pivots; j++) {
+            Real* own = triangle.conductances[j];
+            crew.template each_pack<WIDTH>(Triangle<Real>::COLUMNS, [&](i32 column) {
+                auto handed = [&](i32 i) {
+                    const Real* earlier = triangle.conductances[i];
+                    return earlier[j] * (load_pack(earlier + column) * triangle.inverses[i]);
+                };
+                const Pack<Real> sum = sum_in_order<8>(j, load_pack(own + column), handed);
+                store_pack(own + column, only_columns<Real>(sum, column, j + 1, Triangle<Real>::COLUMNS));
+            });
+            sync_triangle();
+            if (crew.rank == 0) {
+                auto lane = [&](i32 k) { return (own[k] + own[LANES + k]) + own[2 * LANES + k]; };
+                const Real sum =
+                    ((lane(0) + lane(4)) + (lane(2) + lane(6))) + ((lane(1) + lane(5)) + (lane(3) + lane(7)));
+                triangle.pivots[j] = sum;
+                triangle.inverses[j] = invert(sum, j + 1 == front.size);
+            }
+            sync_triangle();
+        }
+        crew.sync();
+    }
+
+    // Brings the pivots' rows up to date, and calls finish(column, its fractions) for each pack of columns. The pivots'
+    // own columns are taken to be those of the identity.
+    template <class Finish>
+    FN void eliminate_rows(Finish finish) const {
+        crew.template each_pack<WIDTH>(stride, [&](i32 column) {
+            Column<Real> fractions = Column<Real>::made([&](i32 j) {
+                const Pack<Real> given = ON_DEVICE || j < front.pivots
+                                             ? load_pack(row(smaller(j, front.pivots - 1)) + column)
+                                             : Pack<Real>{};
+                return given;
+            });
+            UNROLLED
+            for (i32 j = 0; j < PIVOTS; j++) {
+                if (j < front.pivots) {
+                    Pack<Real> sum = only_columns<Real>(fractions.of[j], column, front.pivots, stride) +
+                                     only_columns<Real>(Pack<Real>{} + 1, column, j, j + 1);
+                    UNROLLED
+                    for (i32 i = 0; i < j; i++) {
+                        sum += triangle.conductances[i][j] * fractions.of[i];
+                    }
+                    store_pack(row(j) + column, sum);
+                    fractions.of[j] = sum * triangle.inverses[j];
+                }
+            }
+            finish(column, fractions);
+        });
+        crew.sync();
+    }
+
+    // Takes a column of fractions back through the triangle. It is then the inverse of the pivots' block times the
+    // column that was given.
+    FN void substitute_back(Column<Real>& x) const {
+        UNROLLED
+        for (i32 j = PIVOTS - 1; j > 0; j--) {
+            if (j < front.pivots) {
+                UNROLLED
+                for (i32 i = 0; i < j; i++) {
+                    x.of[i] += (triangle.conductances[i][j] * triangle.inverses[i]) * x.of[j];
+                }
+            }
+        }
+    }
+
+    // Adds what the pivots hand on to the other rows. Most of a factor's multiplications are here.
+    FN void update() const {
+        typedef Several<Pack<Real>, STRIP> Strip;
+        crew.template each_strip<WIDTH>(front.pivots, front.size, front.size + extras, [&](i32 first, i32 column) {
+            auto handed = [&](i32 j) {
+                const Pack<Real> fractions = load_pack(row(j) + column) * triangle.inverses[j];
+                return Strip::made([&](i32 i) { return row(j)[first + i] * fractions; });
+            };
+            auto entry = [&](i32 i) { return load_pack(row(smaller(first + i, front.size - 1)) + column); };
+            const Strip sums = sum_in_order<4>(front.pivots, Strip::made(entry), handed);
+            each_row(first, front.size, [&](i32 k, i32 i) { store_pack(row(i) + column, sums.of[k]); });
+        });
+        crew.sync();
+    }
+
+private:
+    static constexpr i32 WIDTH = PACK<Real>;
+
+    const Workers crew;
+    const Pattern& pattern;
+    const i32 extras;
+    Real* const room;
+    Triangle<Real>& triangle;
+
+    // body(its number in the strip, the row) for the rows of a strip.
+    template <class Body>
+    static FN void each_row(i32 first, i32 end, Body body) {
+        UNROLLED
+        for (i32 k = 0; k < STRIP; k++) {
+            if (first + k < end) {
+                body(k, first + k);
+            }
+        }
+    }
+
+    // The triangle is narrower than a warp, so only a crew's first warp works on it.
+    FN void sync_triangle() const { Crew<WARP>{}.sync(); }
+
+    FN void gather_triangle() const {
+        crew.template each_lane<WIDTH>(front.pivots, [&](i32 j, i32 lane) {
+            auto rest = [&](i32 set) {
+                const i32 column = (front.pivots & -LANES) + set * LANES + lane;
+                return only_columns<Real>(load_pack(row(j) + column), column, front.pivots, front.size + 1);
+            };
+            const i32 sets = front.size / LANES - front.pivots / LANES + 1;
+            store_pack(triangle.conductances[j] + PIVOTS + lane, sum_in_order<4>(sets, Pack<Real>{}, rest));
+            UNROLLED
+            for (i32 column = lane; column < PIVOTS; column += LANES) {
+                const Pack<Real> given = load_pack(row(j) + smaller(column, stride - WIDTH));
+                store_pack(triangle.conductances[j] + column, only_columns<Real>(given, column, j + 1, front.pivots));
+            }
+        });
+        crew.sync();
+    }
+
+    // Adds what a child has left. Both list their vertices in the same order, so its upper triangle lands in ours.
+    FN void extend_add(const Front child) const {
+        const i32* places = pattern.in_parent + child.rows;
+        const i32 columns = child.size + extras;
+        auto place_of = [&](i32 i) { return i < child.size ? places[i] : front.size + (i - child.size); };
+        crew.template each_strip<WIDTH>(child.pivots, child.size, columns, [&](i32 first, i32 column) {
+            auto clamped = [&](i32 k) { return smaller(first + k, child.size - 1); };
+            const auto from = Several<const Real*, STRIP>::made(
+                [&](i32 k) { return room + child.matrix + clamped(k) * stride_for(child.size); });
+            const auto to = Several<Real*, STRIP>::made([&](i32 k) { return row(places[clamped(k)]); });
+            const i32 begin = larger(column, first);
+            const i32 end = smaller(column + WIDTH, columns);
+            if (const i32 place = place_of(begin); place_of(end - 1) - place == WIDTH - 1 && end - begin == WIDTH) {
+                const auto sums = Several<Pack<Real>, STRIP>::made(
+                    [&](i32 k) { return load_pack(to.of[k] + place) + load_pack(from.of[k] + begin); });
+                each_row(0, STRIP, [&](i32 k, i32) { store_pack(to.of[k] + place, sums.of[k]); });
+                return;
+            }
+            for (i32 i = begin; i < end; i++) {
+                const i32 place = place_of(i);
+                const auto sums = Several<Real, STRIP>::made([&](i32 k) { return to.of[k][place] + from.of[k][i]; });
+                each_row(0, STRIP, [&](i32 k, i32) { to.of[k][place] = sums.of[k]; });
+            }
+        });
+    }
+};

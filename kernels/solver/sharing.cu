@@ -1,0 +1,56 @@
+// Shares the narrow clusters out among teams, for the kernels of include/fronts.cuh. It shapes their launches, and
+// never a result. One team makes it, by sums of integers.
+//
+// A cluster's load is its workspace times its sets, which is about the work of its busiest levels. It gets a team for
+// each share of that. Sets do not wait for each other, so the teams go to gangs first.
+
+struct Allotment {
+    i32 clusters;
+    const i32* offsets;
+    const i32* set_starts;
+    const i32* depths;    // these three are per cluster, and zero if it is wide
+    const i32* breadths;  // the most fronts in a level
+    const i64* rooms;
+    i64 most_teams;  // to aim at in all. Each cluster has one at least
+    i64 least_share;
+    i32* team_starts;  // these three are a Sharing
+    i32* gangs;
+    i64* room_starts;
+    i64* totals;  // the teams, their workspace, the most levels that a gang sweeps, and the most load on a team
+
+    FN i32 sets_of(i32 c) const {
+        return depths[c] ? (set_starts[c + 1] - set_starts[c]) / (offsets[c + 1] - offsets[c]) : 0;
+    }
+
+    FN void allot() const {
+        const i64 load = team_sum(0, clusters, 0LL, [&](i32 c) { return rooms[c] * sets_of(c); });
+        const i64 share = larger(load / most_teams + 1, least_share);
+        auto needs_of = [&](i32 c) {
+            const i64 teams = (rooms[c] * sets_of(c) + share - 1) / share;
+            gangs[c] = (i32)smaller(teams, (i64)sets_of(c));
+            return Counts{teams ? gangs[c] * smaller(teams / gangs[c], (i64)breadths[c]) : 0, gangs[c] * rooms[c]};
+        };
+        auto place = [&](i32 c, Counts before, Counts own) {
+            team_starts[c + 1] = (i32)(before + own).first;
+            room_starts[c + 1] = (before + own).second;
+            return own;
+        };
+        const Counts all = team_prefixes(0, clusters, Counts{0, 0}, needs_of, Counts{0, 0}, place);
+        const i64 levels = team_most(
+            clusters, [&](i32 c) { return gangs[c] ? (sets_of(c) + gangs[c] - 1) / gangs[c] * depths[c] : 0; });
+        const i64 heaviest = team_most(clusters, [&](i32 c) { return rooms[c]; });
+        if (team_leader()) {
+            team_starts[0] = 0;
+            room_starts[0] = 0;
+            totals[0] = all.first;
+            totals[1] = all.second;
+            totals[2] = levels;
+            totals[3] = larger(heaviest, share);
+        }
+    }
+};
+
+KERNEL(teams)
+void share_fronts(i64 count, Allotment step) {
+    each_team(count, [=](i32) { step.allot(); });
+}
