@@ -36,6 +36,7 @@ OFF: dict[str, Any] = {
     "USUAL_LIFT": math.inf,
     "SEPARATOR_COST": 0,
     "LAYER_COST": 1e-9,
+    "MOST_LEEWAY": 1,
     "PADDING": -(2**20),
     "SET_STEPS": math.inf,
     "SINK_ROUNDS": 1,

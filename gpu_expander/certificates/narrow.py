@@ -1,12 +1,10 @@
 """The rung for clusters that can be factored. One factor gives their modes, and then three proofs, cheapest first."""
 
-from collections.abc import Iterator
-
 from ..backends.base import Array
 from ..engine.batch import Batch
 from ..engine.formula import Term, Write, choose, evaluate, lazy, write
-from ..engine.primitives import count_true
-from ..solver.pattern import Pattern, may_be_narrow
+from ..engine.primitives import count_true, take
+from ..solver.pattern import Pattern, leeways_of
 from ..solver.slices import slices
 from .centre import Centre
 from .costs import sinks_needed
@@ -23,16 +21,12 @@ def by_factors(verdict: Verdict) -> None:
     with verdict.run.stage("factors"):
         batch = verdict.left(~lazy(standing.is_examined))
         batch = batch.where(fit_the_budget(batch, sinks_needed(batch, standing.floors), budget))
-        for part, pattern in factored(verdict, may_be_narrow(batch, budget.factoring * max(budget.patience, 1))):
-            _examine(part, pattern)
-
-
-def factored(verdict: Verdict, among: Term) -> Iterator[tuple[Verdict, Pattern]]:
-    """A verdict for each slice of the open clusters of a mask, with the pattern of its narrow ones."""
-    for part in verdict.in_parts(slices(verdict.left(among), verdict.budget.factoring)):
-        pattern = Pattern.of(part.batch, part.budget.factoring)
-        if pattern.entries:
-            yield part, pattern
+        leeways = leeways_of(batch, budget.factoring * max(budget.patience, 1))
+        for selection in slices(verdict.left(lazy(leeways) > 0), budget.factoring):
+            for part in verdict.in_parts([selection]):
+                pattern = Pattern.of(part.batch, budget.factoring, take(batch.be, leeways, selection.places))
+                if pattern.entries:
+                    _examine(part, pattern)
 
 
 def _examine(verdict: Verdict, pattern: Pattern) -> None:

@@ -1,6 +1,7 @@
 """The symbolic step: a low-fill order for each cluster, what its factor costs, and the fronts that make it.
 
-A cluster is **narrow** if factoring it takes at most a budget of multiplications for each of its vertices and arcs.
+A cluster is **narrow** if factoring it takes at most a budget of multiplications for each of its vertices and arcs,
+times its leeway.
 """
 
 import math
@@ -26,6 +27,10 @@ LAYER_COST: Tuned[float] = 0.25
 """The expected multiplications of a factor, over the cube of a breadth-first layer. Raising it orders fewer clusters in
 vain, and takes some narrow ones for wide.
 """
+MOST_LEEWAY: Tuned[float] = 5.0
+"""How many times the budget a cluster with many layers may take, since iterating on it is slow. Raising it factors larger
+pieces of a 3D mesh, and takes more memory.
+"""
 MOST_WORK = 1 << 27
 """The vertices and arcs that may be factored at once, so that the rows of their fronts are numbered in 32 bits."""
 LARGEST_FRONT, LIST_ROOM, CHUNK = 2048, 4, 4
@@ -39,10 +44,14 @@ def room_for(budget: float) -> int:
     return 2 * math.ceil(ROOM * math.sqrt(budget) / 2 + 1e-9)
 
 
-def may_be_narrow(batch: Batch, budget: float) -> Array:
-    """The wanted clusters, less those that are plainly wide, such as the giant of a social graph or a large 3D mesh."""
+def leeways_of(batch: Batch, budget: float) -> Array:
+    """How many times the budget each wanted cluster is worth.
+
+    It is zero for those that are plainly wide, such as the giant of a social graph or a large 3D mesh.
+    """
     batch = batch.where(lazy(batch.sizes) + batch.arc_counts <= MOST_WORK)
-    return batch.fill(batch.per_cluster("bool"), "judge_widths", budget=budget / LAYER_COST, widest=LARGEST_FRONT)
+    limits = {"budget": budget / LAYER_COST, "most_leeway": MOST_LEEWAY, "largest_front": LARGEST_FRONT}
+    return batch.fill(batch.per_cluster(), "judge_widths", **limits)
 
 
 @dataclass
@@ -68,16 +77,19 @@ class Pattern:
         return Teams(self.trees, self.matrix_rooms, 1, self.batch.offsets)
 
     @classmethod
-    def of(cls, batch: Batch, budget: float) -> "Pattern":
-        """The wanted clusters are connected. Memory goes by the whole batch, so a large one should come in slices."""
+    def of(cls, batch: Batch, budget: float, leeways: Array | None = None) -> "Pattern":
+        """The wanted clusters are connected. Memory goes by the whole batch, so a large one should come in slices.
+
+        Without ``leeways``, each has the most.
+        """
         be, xp, n, arcs, count = batch.be, batch.be.xp, batch.n, len(batch.indices), batch.count
         costs, extents = xp.full(count, xp.inf), xp.zeros(3 * count, "int64")
         order = dict(zip(("above", "pivots", "members", "children"), xp.zeros((4, n), "int32"), strict=True))
         order |= {"lists": xp.empty(LIST_ROOM * (n + arcs), "int32"), "list_starts": xp.empty(n, "int32")}
         batch.run(
             "order_vertices",
-            budget=budget,
-            room=room_for(budget) + LANES,
+            budgets=xp.full(count, budget * MOST_LEEWAY) if leeways is None else budget * lazy(leeways),
+            room=room_for(budget * MOST_LEEWAY) + LANES,
             padding=PADDING,
             **order,
             costs=costs,

@@ -8,7 +8,7 @@ from ..engine.run import Run
 from ..engine.tuned import Tuned
 from .multigrid import Stack
 from .factor import Factor
-from .pattern import MOST_WORK, Pattern, may_be_narrow
+from .pattern import MOST_WORK, Pattern, leeways_of
 
 SOLVE_STEPS: Tuned[int] = 60
 """The most steps of conjugate gradients on a wide cluster: first without tiers, which take about that long to make, and
@@ -35,7 +35,8 @@ class Solver:
         budget = run.budget.factoring
         if batch.n + len(batch.indices) > MOST_WORK:
             return cls(batch, run)
-        pattern = Pattern.of(batch.only(may_be_narrow(batch, budget)), budget)
+        leeways = leeways_of(batch, budget)
+        pattern = Pattern.of(batch.only(lazy(leeways) > 0), budget, leeways)
         return cls(batch, run, pattern if pattern.entries else None)
 
     def connect(self, batch: Batch, conductances: Array, leaks: Array) -> None:

@@ -46,7 +46,7 @@ struct Progress {
 };
 
 struct Ordering {
-    f64 budget;     // for each vertex and arc of a cluster: the most multiplications
+    const f64* budgets;  // per cluster, for each of its vertices and arcs: the most multiplications
     i32 room;       // and the most entries of its panels
     i32 padding;    // the zeros that a merge may add to the panels, beyond those that it makes up for
     i32* above;     // a follower's leader, or the element that absorbs a leader's; or itself
@@ -310,7 +310,7 @@ private:
         auto conclude = [&](Counts finished) -> Phase {
             state.cost += finished.first;
             const bool fits = !finished.second && peek(&state.listed) <= LIST_ROOM * work() && round < MOST_ROUNDS;
-            return fits && state.cost <= step.budget * work() ? RELINK : give_up();
+            return fits && state.cost <= step.budgets[cluster.index] * work() ? RELINK : give_up();
         };
         over_variables(Counts{0, 0}, of_variable, conclude);
     }
@@ -401,7 +401,7 @@ private:
         };
         auto conclude = [&](Totals totals) -> Phase {
             const i64 cost = state.cost + totals.of[3];
-            if (totals.of[4] != 1 || cost > step.budget * work() || totals.of[2] > step.room * work()) {
+            if (totals.of[4] != 1 || cost > step.budgets[cluster.index] * work() || totals.of[2] > step.room * work()) {
                 return give_up();
             }
             step.costs[cluster.index] = (f64)cost / work();

@@ -1,38 +1,39 @@
-// Tells, for the price of one breadth-first search, which clusters are plainly too wide to be worth ordering. This
-// chooses, and proves nothing.
+// Tells, for the price of one breadth-first search, how much it is worth to factor each cluster, and which are plainly
+// too wide to be worth ordering. This chooses, and proves nothing.
 //
-// A layer of the search separates the cluster, and a factor costs about the cube of its largest separator. Only the
-// sizes of the layers are used, and those do not depend on the order of threads.
+// A layer of the search separates the cluster, and a factor costs about the cube of its largest separator. Iterating
+// instead takes the more steps the more layers there are. An expander has half of its vertices in one layer, and gets
+// the usual budget. A deeper cluster gets more in proportion, its leeway. Only the sizes of the layers are used, and
+// those do not depend on the order of threads.
 
 struct Layer {
     i32 first;  // in the queue
     i32 last;
     i32 next;  // the end of the one that follows, so far
     i32 number;
+    i32 widest;  // of all so far
 };
 
 struct Widths {
     f64 budget;  // multiplications for each vertex and arc
-    i32 widest;  // the most vertices of a separator, whatever the budget
-    u8* is_hopeful;
+    f64 most_leeway;
+    i32 largest_front;
+    f64* leeways;  // per cluster; zero if it is plainly wide
     PerVertex<i32> queue;
     PerVertex<i32> seen;
     PerCluster<Layer> layers;
 
     enum : Phase { START, SEARCH };
 
-    FN bool fits(const Cluster& cluster, f64 width) const {
-        return width <= widest && width * width * width <= budget * (cluster.size() + cluster.figure(ARCS));
+    FN f64 leeway_at(const Cluster& cluster, f64 width) const {
+        const f64 leeway = larger(smaller(cluster.size() / larger(2 * width, 1.0), most_leeway), 1.0);
+        const bool fits = width * width * width <= leeway * budget * (cluster.size() + cluster.figure(ARCS));
+        return fits && width <= largest_front ? leeway : 0;
     }
 
     // Where there are few cycles, as on roads, most vertices of a layer separate nothing.
-    FN bool is_thin(const Cluster& cluster, i32 vertices) const {
-        return fits(cluster, smaller(cluster.figure(ARCS) / 2 / cluster.size() - 1, 1.0) * vertices);
-    }
-
-    FN Phase decide(const Cluster& cluster, bool hope) const {
-        is_hopeful[cluster.index] = hope;
-        return DONE;
+    FN f64 leeway_with_layer(const Cluster& cluster, i32 vertices) const {
+        return leeway_at(cluster, smaller(cluster.figure(ARCS) / 2 / cluster.size() - 1, 1.0) * vertices);
     }
 
     FN void start(Cluster& cluster) const {
@@ -42,9 +43,9 @@ struct Widths {
         };
         auto conclude = [&](i32 hubs) -> Phase {
             queue[cluster.begin] = cluster.begin;
-            layers[cluster.index] = Layer{cluster.begin, cluster.begin + 1, cluster.begin + 1, 0};
-            const bool is_small = is_thin(cluster, cluster.size());
-            return is_small || hubs ? decide(cluster, is_small) : SEARCH;
+            layers[cluster.index] = Layer{cluster.begin, cluster.begin + 1, cluster.begin + 1, 0, 1};
+            leeways[cluster.index] = leeway_with_layer(cluster, cluster.size());
+            return leeways[cluster.index] > 0 || hubs ? DONE : SEARCH;
         };
         cluster.sum(0, is_hub, conclude);
     }
@@ -62,9 +63,10 @@ struct Widths {
         };
         auto conclude = [&](Nothing) -> Phase {
             const i32 next = peek(&layer.next);
-            layer = Layer{layer.last, next, next, layer.number + 1};
-            const bool hope = is_thin(cluster, layer.last - layer.first);
-            return hope && layer.first < layer.last && fits(cluster, layer.number) ? SEARCH : decide(cluster, hope);
+            layer = Layer{layer.last, next, next, layer.number + 1, larger(layer.widest, next - layer.last)};
+            leeways[cluster.index] = leeway_with_layer(cluster, layer.widest);
+            const bool goes_on = layer.first < layer.last && leeway_at(cluster, layer.number) > 0;
+            return goes_on && leeways[cluster.index] > 0 ? SEARCH : DONE;
         };
         cluster.sum_over(layer.first, layer.last, Nothing{}, quietly(visit_neighbours), conclude);
     }

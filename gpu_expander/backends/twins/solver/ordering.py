@@ -92,7 +92,7 @@ def _merge(
 @twin
 def order_vertices(
     c: Clusters,
-    budget: float,
+    budgets: Array,
     room: int,
     padding: int,
     above: Array,
@@ -109,6 +109,7 @@ def order_vertices(
     c = c.only(c.reduce(np.maximum, np.diff(c.indptr)[c.rows]) < LARGEST_FRONT)
     count, work, owners = len(c.chosen), c.sizes + c.arc_counts, c.everywhere(np.arange(len(c.chosen)))
     cost, listed, is_wide = np.zeros(count, np.int64), np.ones(count, np.int64), np.zeros(count, bool)
+    most = budgets[c.chosen] * work
     graph, bases = _QuotientGraph(c), LIST_ROOM * (c.begins + c.indptr[c.begins].astype(np.int64))
 
     def summed(vertices: Array, values: Array) -> Array:
@@ -133,7 +134,7 @@ def order_vertices(
         list_starts[finished] = listed[owners[finished]] + ranks_within(owners[finished], members[finished])
         listed += summed(finished, members[finished])
         cost += summed(finished, _multiplications(pivots[finished], members[finished]))
-        is_wide |= (listed > LIST_ROOM * work) | (cost > budget * work)
+        is_wide |= (listed > LIST_ROOM * work) | (cost > most)
         is_wide[owners[going]] |= number == MOST_ROUNDS
 
         is_listed = has_ended[graph.nodes] & (graph.marks[graph.nodes] > 0) & (pivots[graph.nodes] > 0)
@@ -151,6 +152,6 @@ def order_vertices(
     totals = [summed(supernodes, each) for each in (None, sizes, np.minimum(left, PIVOTS) * stride_for(sizes))]
     cost += summed(roots, _multiplications(pivots[roots], 0))
     is_wide |= (
-        (summed(roots, 1 + (pivots[roots] > LARGEST_FRONT)) != 1) | (cost > budget * work) | (totals[2] > room * work)
+        (summed(roots, 1 + (pivots[roots] > LARGEST_FRONT)) != 1) | (cost > most) | (totals[2] > room * work)
     )
     costs[c.chosen], extents.reshape(3, -1)[:, c.chosen] = np.where(is_wide, np.inf, cost / work), ~is_wide * totals

@@ -10,18 +10,19 @@ WARP_ROW = 1024
 
 
 @twin
-def judge_widths(c: Clusters, budget: float, widest: int, is_hopeful: Array) -> None:
-    def fits(widths: Array) -> Array:
-        return (widths <= widest) & (widths * widths * widths <= budget * (c.sizes + c.arc_counts))
+def judge_widths(c: Clusters, budget: float, most_leeway: float, largest_front: int, leeways: Array) -> None:
+    def leeways_at(widths: Array) -> Array:
+        leeways = np.clip(c.sizes / np.maximum(2 * widths, 1), 1, most_leeway)
+        fits = widths * widths * widths <= leeways * budget * (c.sizes + c.arc_counts)
+        return leeways * (fits & (widths <= largest_front))
 
-    shares = np.minimum(c.arc_counts / 2 / c.sizes - 1, 1.0)
-    is_small, has_hubs = fits(shares * c.sizes), c.reduce(np.maximum, np.diff(c.indptr)[c.rows]) > WARP_ROW
-    is_wide, owners, seen = has_hubs & ~is_small, c.everywhere(np.arange(len(c.chosen))), np.zeros(c.n, bool)
-    layer, layers = c.begins[~is_small & ~has_hubs], 0
+    shares, owners = np.minimum(c.arc_counts / 2 / c.sizes - 1, 1.0), c.everywhere(np.arange(len(c.chosen)))
+    is_searched = (leeways_at(shares * c.sizes) == 0) & (c.reduce(np.maximum, np.diff(c.indptr)[c.rows]) <= WARP_ROW)
+    layer, layers, widest, seen = c.begins[is_searched], 0, np.where(is_searched, 1, c.sizes), np.zeros(c.n, bool)
     while len(layer):
         seen[layer] = True
         heads = c.arcs(layer)[1]
         layer, layers = np.unique(heads[~seen[heads]]), layers + 1
-        is_wide |= ~fits(shares * np.bincount(owners[layer], minlength=len(shares)))
-        layer = layer[(~is_wide & fits(layers))[owners[layer]]]
-    is_hopeful[c.chosen] = ~is_wide
+        widest = np.maximum(widest, np.bincount(owners[layer], minlength=len(shares)))
+        layer = layer[(leeways_at(shares * widest) * leeways_at(layers) > 0)[owners[layer]]]
+    leeways[c.chosen] = leeways_at(shares * widest)
