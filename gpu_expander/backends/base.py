@@ -69,6 +69,8 @@ class Backend(ABC):
     width = 1
     """How many cores, or multiprocessors, work at once."""
     teams_per_core = 1
+    sets_at_once = 2
+    """The sets of right-hand sides for which a team reads a factor once."""
     launch_work = 0
     """The vertices plus arcs that one team visits in the time that it takes to start a launch."""
     team_work = 1 << 28

@@ -42,6 +42,7 @@ class CudaBackend(CompiledBackend):
     device: int
     teams_per_core = 4
     """A multiprocessor holds at least two blocks of any kernel, and more of most."""
+    sets_at_once = 1
     team_work = 1 << 24
     most_phases = 2048
     """A card that drives a display ends a launch after about 2 s. These two aim at a twentieth of that."""

@@ -70,18 +70,17 @@ class SinkFlows(NamedTuple):
 
 def sink_bounds(batch: Batch, flows: SinkFlows) -> Formula:
     """The check: a lower bound on the sparsity of each wanted cluster, whatever the flows are."""
-    forest, (tails, arcs), xp = heaviest_forest(batch), batch.edges(), batch.be.xp
+    forest, arcs, xp = heaviest_forest(batch), len(batch.indices), batch.be.xp
     bounds = xp.zeros(batch.count, "float64")
     batch.run(
         "check_sinks",
         **flows._asdict(),
-        edge_tails=tails,
-        edge_arcs=arcs,
         parent=forest.parent,
         position=forest.position,
         size=forest.size,
         bounds=bounds,
-        loads=xp.empty(len(arcs), "float64"),
+        chords=xp.empty(arcs, "float32"),
+        loads=xp.empty(arcs, "float64"),
     )
     return round_down(bounds, 2 * LANES * (lazy(flows.sink_starts[1:]) - flows.sink_starts[:-1]))
 

@@ -44,6 +44,7 @@ class Teams:
             depths=trees.bound.fields["depths"],
             breadths=trees.breadths,
             rooms=rooms,
+            bundle=be.sets_at_once,
             most_teams=be.width * TEAMS_PER_CORE,
             least_share=max(LEAST_SHARE, be.launch_work) // width,
             **shares,
@@ -51,7 +52,13 @@ class Teams:
         )
         self._count, self.room, self._levels, heaviest = totals.tolist()
         self._steps = min(max(1, be.team_work * ENTRIES_PER_VISIT // (heaviest * width)), be.most_phases)
-        self._sharing = be.bind("Sharing", **shares, set_starts=set_starts, counters=xp.zeros(2 * self._count, "int32"))
+        self._sharing = be.bind(
+            "Sharing",
+            bundle=be.sets_at_once,
+            **shares,
+            set_starts=set_starts,
+            counters=xp.zeros(2 * self._count, "int32"),
+        )
 
     def run(self, kernel: str, batch: Batch, /, **own: object) -> None:
         """Take the wanted clusters through a kernel of the shape ``fronts``, in launches of which none runs long."""

@@ -269,7 +269,7 @@ public:
 private:
     Plan plan;
     bool is_solo;
-    bool is_one_teams;  // whether it is solo, or else shared among just one team
+    bool is_one_teams;   // whether it is solo, or else shared among just one team
     bool is_resumed;     // whether this is the second half of a pass that takes two phases
     bool has_concluded;  // whether this team was the one to end the pass
     i32 tiles;           // how many the cluster has

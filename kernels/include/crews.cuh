@@ -66,6 +66,10 @@ struct Several {
         return made([&](i32 i) { return of[i] + more.of[i]; });
     }
 };
+template <class T, int N>
+FN Several<T, N> operator*(f32 factor, const Several<T, N>& values) {
+    return values.made([&](i32 i) { return factor * values.of[i]; });
+}
 
 // sum + term(0) + term(1) and so on, from left to right. A device works out several terms before it adds any, so that
 // it waits for their memory only once.

@@ -61,7 +61,17 @@ FN void team_each(i32 begin, i32 end, Body body) {
     }
 }
 
-// The same, where no item reads what another writes. That lets the host use vector instructions.
+// The same for the items that pass a test.
+template <class Want, class Body>
+FN void each_wanted(i32 begin, i32 end, Want want, Body body) {
+    team_each(begin, end, [&](i32 i) {
+        if (want(i)) {
+            body(i);
+        }
+    });
+}
+
+// The same as team_each, where no item reads what another writes. That lets the host use vector instructions.
 template <class Body>
 FN void team_each_apart(i32 begin, i32 end, Body body) {
     team_each(begin, end, body);

@@ -9,12 +9,13 @@
 // A front holds the conductances in its upper triangle, and then a column of leaks and perhaps a right-hand side. What
 // lies on and below the diagonal means nothing. An entry takes in its children in their order, and then its pivots.
 
-// The conductances among the pivots, in fast memory. Eight more columns have partial sums of the rest of each row.
+// The conductances among the pivots, and in the end their fractions, in fast memory. Eight more columns have partial
+// sums of the rest of each row.
 template <class Real>
 struct Triangle {
     static constexpr i32 COLUMNS = PIVOTS + LANES;
 
-    alignas(32) Real conductances[PIVOTS][COLUMNS];
+    alignas(32) Real entries[PIVOTS][COLUMNS];
     Real pivots[PIVOTS];
     Real inverses[PIVOTS];
 };
@@ -46,16 +47,13 @@ public:
 
     // Of the pivot j in a later column, once its row has been eliminated.
     FN Real fraction(i32 j, i32 column) const {
-        return (column < front.pivots ? triangle.conductances[j][column] : row(j)[column]) * triangle.inverses[j];
+        return column < front.pivots ? triangle.entries[j][column] : row(j)[column] * triangle.inverses[j];
     }
 
     // Takes in conductance(arc) for the pivots' edges, extra(v, which) for their extra columns, and the children.
     template <class Conductance, class Extra>
     FN void assemble(const Batch& batch, Conductance conductance, Extra extra) const {
-        crew.template each_strip<WIDTH>(0, front.size, stride, [&](i32 first, i32 column) {
-            each_row(first, front.size, [&](i32, i32 i) { store_pack(row(i) + column, Pack<Real>{}); });
-        });
-        crew.sync();
+        clear();
         each_pivot_arc(crew, front, pattern.vertices, batch, [&](i32 j, i32 e) {
             if (const i32 column = pattern.columns[e]; column || !ON_DEVICE) {  // The host is spared the branch.
                 row(j)[column] = conductance(e);
@@ -77,67 +75,62 @@ public:
     template <class Invert>
     FN void factor_triangle(Invert invert) const {
         gather_triangle();
-        for (i32 j = 0; j < front.pivots; j++) {
-            Real* own = triangle.conductances[j];
-            crew.template each_pack<WIDTH>(Triangle<Real>::COLUMNS, [&](i32 column) {
-                auto handed = [&](i32 i) {
-                    const Real* earlier = triangle.conductances[i];
-                    return earlier[j] * (load_pack(earlier + column) * triangle.inverses[i]);
-                };
-                const Pack<Real> sum = sum_in_order<8>(j, load_pack(own + column), handed);
-                store_pack(own + column, only_columns<Real>(sum, column, j + 1, Triangle<Real>::COLUMNS));
-            });
-            sync_triangle();
-            if (crew.rank == 0) {
-                auto lane = [&](i32 k) { return (own[k] + own[LANES + k]) + own[2 * LANES + k]; };
-                const Real sum =
-                    ((lane(0) + lane(4)) + (lane(2) + lane(6))) + ((lane(1) + lane(5)) + (lane(3) + lane(7)));
-                triangle.pivots[j] = sum;
-                triangle.inverses[j] = invert(sum, j + 1 == front.size);
+        if (crew.rank < WARP) {
+            for (i32 j = 0; j < front.pivots; j++) {
+                const Real pivot = reduce_row(j);
+                if (crew.rank == 0) {
+                    triangle.pivots[j] = pivot;
+                    triangle.inverses[j] = invert(pivot, j + 1 == front.size);
+                }
+                Crew<WARP>{}.sync();
             }
-            sync_triangle();
         }
         crew.sync();
-    }
-
-    // Brings the pivots' rows up to date, and calls finish(column, its fractions) for each pack of columns. The pivots'
-    // own columns are taken to be those of the identity.
-    template <class Finish>
-    FN void eliminate_rows(Finish finish) const {
-        crew.template each_pack<WIDTH>(stride, [&](i32 column) {
-            Column<Real> fractions = Column<Real>::made([&](i32 j) {
-                const Pack<Real> given = ON_DEVICE || j < front.pivots
-                                             ? load_pack(row(smaller(j, front.pivots - 1)) + column)
-                                             : Pack<Real>{};
-                return given;
-            });
+        crew.template each_lane<WIDTH>(front.pivots, [&](i32 j, i32 lane) {
             UNROLLED
-            for (i32 j = 0; j < PIVOTS; j++) {
-                if (j < front.pivots) {
-                    Pack<Real> sum = only_columns<Real>(fractions.of[j], column, front.pivots, stride) +
-                                     only_columns<Real>(Pack<Real>{} + 1, column, j, j + 1);
-                    UNROLLED
-                    for (i32 i = 0; i < j; i++) {
-                        sum += triangle.conductances[i][j] * fractions.of[i];
-                    }
-                    store_pack(row(j) + column, sum);
-                    fractions.of[j] = sum * triangle.inverses[j];
-                }
+            for (i32 column = lane; column < PIVOTS; column += LANES) {
+                store_pack(triangle.entries[j] + column,
+                           load_pack(triangle.entries[j] + column) * triangle.inverses[j]);
             }
-            finish(column, fractions);
         });
         crew.sync();
     }
 
-    // Takes a column of fractions back through the triangle. It is then the inverse of the pivots' block times the
-    // column that was given.
-    FN void substitute_back(Column<Real>& x) const {
+    // Brings the pivots' rows up to date, and calls finish(column, its entries) for each pack of columns. The pivots'
+    // own columns start as those of the identity.
+    template <class Finish>
+    FN void eliminate_rows(Finish finish) const {
+        crew.template each_pack<WIDTH>(stride, [&](i32 column) {
+            Column<Real> x =
+                Column<Real>::made([&](i32 j) { return load_pack(row(smaller(j, front.pivots - 1)) + column); });
+            UNROLLED
+            for (i32 j = 1; j < PIVOTS; j++) {
+                if (j < front.pivots) {
+                    UNROLLED
+                    for (i32 i = 0; i < j; i++) {
+                        x.of[j] += triangle.entries[i][j] * x.of[i];
+                    }
+                    store_pack(row(j) + column, x.of[j]);
+                }
+            }
+            finish(column, x);
+        });
+        crew.sync();
+    }
+
+    // Takes such a column back through the triangle, and calls emit(j, its entry). That is the inverse of the pivots'
+    // block times the column as it was assembled.
+    template <class Emit>
+    FN void substitute_back(const Column<Real>& column, Emit emit) const {
+        Column<Real> x =
+            Column<Real>::made([&](i32 j) { return column.of[j] * triangle.inverses[smaller(j, front.pivots - 1)]; });
         UNROLLED
-        for (i32 j = PIVOTS - 1; j > 0; j--) {
+        for (i32 j = PIVOTS - 1; j >= 0; j--) {
             if (j < front.pivots) {
+                emit(j, x.of[j]);
                 UNROLLED
                 for (i32 i = 0; i < j; i++) {
-                    x.of[i] += (triangle.conductances[i][j] * triangle.inverses[i]) * x.of[j];
+                    x.of[i] += triangle.entries[i][j] * x.of[j];
                 }
             }
         }
@@ -178,9 +171,49 @@ private:
         }
     }
 
-    // The triangle is narrower than a warp, so only a crew's first warp works on it.
-    FN void sync_triangle() const { Crew<WARP>{}.sync(); }
+    // A small front is cleared whole, in one plain loop.
+    FN void clear() const {
+        if (front.size <= SMALL_FRONT) {
+            crew.template each_pack<WIDTH>(front.size * stride, [&](i32 i) { store_pack(row(0) + i, Pack<Real>{}); });
+        } else {
+            crew.template each_strip<WIDTH>(0, front.size, stride, [&](i32 first, i32 column) {
+                each_row(first, front.size, [&](i32, i32 i) { store_pack(row(i) + column, Pack<Real>{}); });
+            });
+        }
+        crew.sync();
+    }
 
+    // Brings a row of the triangle up to date, and returns its sum. On a device, each lane of one warp has a column.
+    FN Real reduce_row(i32 j) const {
+        constexpr i32 COLUMNS = Triangle<Real>::COLUMNS;
+        typedef Several<Pack<Real>, ON_DEVICE ? 1 : COLUMNS / WIDTH> Share;
+        const i32 first = crew.rank;
+        auto share_of = [&](i32 i) {
+            return Share::made([&](i32 k) { return load_pack(triangle.entries[i] + first + k * WIDTH); });
+        };
+        auto handed = [&](i32 i) {
+            const Real fraction = triangle.entries[i][j] * triangle.inverses[i];
+            return Share::made([&](i32 k) { return fraction * share_of(i).of[k]; });
+        };
+        Real* own = triangle.entries[j];
+        if (crew.rank < COLUMNS) {
+            const Share sums = sum_in_order<8>(j, share_of(j), handed);
+            UNROLLED
+            for (i32 k = 0; k < (ON_DEVICE ? 1 : COLUMNS / WIDTH); k++) {
+                store_pack(own + first + k * WIDTH, only_columns<Real>(sums.of[k], first + k * WIDTH, j + 1, COLUMNS));
+            }
+        }
+        Crew<WARP>{}.sync();
+        const auto thirds = Several<Pack<Real>, LANES / WIDTH>::made([&](i32 k) {
+            return (load_pack(own + k * WIDTH) + load_pack(own + LANES + k * WIDTH)) +
+                   load_pack(own + 2 * LANES + k * WIDTH);
+        });
+        Real of[LANES];
+        memcpy(of, &thirds, sizeof of);
+        return ((of[0] + of[4]) + (of[2] + of[6])) + ((of[1] + of[5]) + (of[3] + of[7]));
+    }
+
+    // Moves the pivots' columns there, and leaves those of the identity in their place.
     FN void gather_triangle() const {
         crew.template each_lane<WIDTH>(front.pivots, [&](i32 j, i32 lane) {
             auto rest = [&](i32 set) {
@@ -188,11 +221,15 @@ private:
                 return only_columns<Real>(load_pack(row(j) + column), column, front.pivots, front.size + 1);
             };
             const i32 sets = front.size / LANES - front.pivots / LANES + 1;
-            store_pack(triangle.conductances[j] + PIVOTS + lane, sum_in_order<4>(sets, Pack<Real>{}, rest));
+            store_pack(triangle.entries[j] + PIVOTS + lane, sum_in_order<4>(sets, Pack<Real>{}, rest));
             UNROLLED
             for (i32 column = lane; column < PIVOTS; column += LANES) {
-                const Pack<Real> given = load_pack(row(j) + smaller(column, stride - WIDTH));
-                store_pack(triangle.conductances[j] + column, only_columns<Real>(given, column, j + 1, front.pivots));
+                const Pack<Real> given = column < stride ? load_pack(row(j) + column) : Pack<Real>{};
+                store_pack(triangle.entries[j] + column, only_columns<Real>(given, column, j + 1, front.pivots));
+                if (column < stride) {
+                    store_pack(row(j) + column, only_columns<Real>(given, column, front.pivots, stride) +
+                                                    only_columns<Real>(Pack<Real>{} + 1, column, j, j + 1));
+                }
             }
         });
         crew.sync();

@@ -66,6 +66,7 @@ struct Stretch {
 // such as eight right-hand sides. Its teams form equal gangs, and each gang takes some of the sets, one after the
 // other.
 struct Sharing {
+    i32 bundle;              // how many sets a gang takes through a sweep together
     const i32* team_starts;  // per cluster
     const i32* gangs;
     const i32* set_starts;   // its first row in an array that has a row for each of its sets and vertices
@@ -76,7 +77,8 @@ struct Sharing {
 // What a step works on.
 struct Level {
     i32 cluster;
-    i32 set;
+    i32 set;  // the first of a bundle
+    i32 sets;
     i64 room;  // where the gang's workspace starts
     bool is_downward;
 };
@@ -104,7 +106,8 @@ FN void each_front(Stretch stretch, Sharing sharing, Batch batch, Pattern patter
         const i32 size = batch.offsets[cluster + 1] - begin;
         const i32 depth = pattern.depths[cluster];
         const i32 sets = (sharing.set_starts[cluster + 1] - sharing.set_starts[cluster]) / size;
-        const i32 steps = (sets - gang + gangs - 1) / gangs * sweeps * depth;
+        const i32 bundles = (sets + sharing.bundle - 1) / sharing.bundle;
+        const i32 steps = (bundles - gang + gangs - 1) / gangs * sweeps * depth;
         const i32 turns = larger(smaller(steps - stretch.first, stretch.steps), 0) * teams;
         const i64 rooms = sharing.room_starts[cluster + 1] - sharing.room_starts[cluster];
         const i64 room = sharing.room_starts[cluster] + rooms / gangs * gang;
@@ -130,10 +133,10 @@ FN void each_front(Stretch stretch, Sharing sharing, Batch batch, Pattern patter
                 return;
             }
             const i32 step = stretch.first + ticket / teams;
-            const i32 set = gang + step / (sweeps * depth) * gangs;
+            const i32 set = (gang + step / (sweeps * depth) * gangs) * sharing.bundle;
             const i32 height = step % (sweeps * depth);
             const i32 number = height < depth ? depth - 1 - height : height - depth;
-            const Level level{cluster, set, room, height >= depth};
+            const Level level{cluster, set, smaller(sets - set, sharing.bundle), room, height >= depth};
             const i32 first = number ? pattern.level_ends[begin + number - 1] : pattern.front_starts[cluster];
             each_job(
                 first, pattern.level_ends[begin + number], ticket % teams, teams,

@@ -21,6 +21,10 @@ template <class T>
 FN T team_share(T value) {
     return value;
 }
+template <class T>
+FN T team_total(T mine) {
+    return mine;
+}
 
 template <class Body>
 FN void each_item(i64 count, Body body) {
@@ -331,31 +335,31 @@ FN R team_products(const i32* indptr, const i32* indices, const W* weights, bool
 
 // Holds back additions to a few addresses, since two cores that keep adding to one would fight over its cache line.
 class HeldSums {
-    static constexpr int PLACES = 64;
-    u64 used = 0;
+    static constexpr int WORDS = 16, PLACES = 64 * WORDS;
+    u64 used[WORDS] = {};
     i64* addresses[PLACES];
     i64 sums[PLACES];
 
 public:
     FN void add(i64* at, i64 value) {
-        const int place = (int)((u64)at * 0x9e3779b97f4a7c15ULL >> 58);
-        if (used >> place & 1) {
+        const int place = (int)((u64)at / sizeof(i64) % PLACES);
+        if (used[place / 64] >> place % 64 & 1) {
             if (addresses[place] == at) {
                 value = wrapping_add(sums[place], value);
             } else {
                 atomic_add(addresses[place], sums[place]);
             }
         }
-        used |= 1ULL << place;
+        used[place / 64] |= 1ULL << place % 64;
         addresses[place] = at;
         sums[place] = value;
     }
     FN void flush() {
-        for (int place = 0; used; place++) {
-            if (used & 1) {
+        for (int word = 0; word < WORDS; word++) {
+            for (; used[word]; used[word] &= used[word] - 1) {
+                const int place = 64 * word + lowest_bit(used[word]);
                 atomic_add(addresses[place], sums[place]);
             }
-            used >>= 1;
         }
     }
 };

@@ -56,6 +56,15 @@ FN Lanes quotient(Lanes a, Lanes b) {
     return lanes_of([&](int k) { return b.of[k] > 0 ? a.of[k] / b.of[k] : 0.0f; });
 }
 
+// The entries that are smaller in size than a limit, with zeros for the others and for those that are no number.
+FN Lanes below(f32 limit, const Lanes& x) {
+#if HAS_GNU_EXTENSIONS
+    return Lanes{magnitudes(x).of < limit ? x.of : Lanes::Vector{}};
+#else
+    return lanes_of([&](int k) { return fabsf(x.of[k]) < limit ? x.of[k] : 0.0f; });
+#endif
+}
+
 FN f32 sum_of(const Lanes& x) {
     f32 sum = 0;
     for (int k = 0; k < LANES; k++) {

@@ -47,14 +47,14 @@ struct Progress {
 
 struct Ordering {
     const f64* budgets;  // per cluster, for each of its vertices and arcs: the most multiplications
-    i32 room;       // and the most entries of its panels
-    i32 padding;    // the zeros that a merge may add to the panels, beyond those that it makes up for
-    i32* above;     // a follower's leader, or the element that absorbs a leader's; or itself
-    i32* pivots;    // of the supernode that a leader heads. They start at zero, and stay so for all other vertices
-    i32* members;   // of a leader's element. They start at zero
-    i32* children;  // of the supernode
-    f64* costs;     // per cluster: the multiplications for each vertex and arc, or infinity if it is wide
-    i64* extents;   // three rows that start at zero: each narrow cluster's fronts, their vertices and their entries
+    i32 room;            // and the most entries of its panels
+    i32 padding;         // the zeros that a merge may add to the panels, beyond those that it makes up for
+    i32* above;          // a follower's leader, or the element that absorbs a leader's; or itself
+    i32* pivots;         // of the supernode that a leader heads. They start at zero, and stay so for all other vertices
+    i32* members;        // of a leader's element. They start at zero
+    i32* children;       // of the supernode
+    f64* costs;          // per cluster: the multiplications for each vertex and arc, or infinity if it is wide
+    i64* extents;  // three rows that start at zero: each narrow cluster's fronts, their vertices and their entries
     Workspace<i32> lists;        // the members of the supernodes. A cluster has LIST_ROOM times its own share
     Workspace<i32> list_starts;  // per supernode, within that share
     Workspace<i32> entries;      // of the rows: as many as there are arcs, and CHUNK - 1 more for each vertex
@@ -107,16 +107,19 @@ private:
     }
     FN i32& count_of(i32 round, i32 tile) const { return step.counts[2LL * tile + round % 2]; }
 
-    // conclude(the sum of term(v, its tile) over the variables).
-    template <class R, class Term, class Conclude>
-    FN void over_variables(R none, Term term, Conclude conclude) const {
+    // conclude(the sum of term(v, its tile) over the wanted variables).
+    template <class Want, class R, class Term, class Conclude>
+    FN void over_variables(Want want, R none, Term term, Conclude conclude) const {
         const i32 round = state.round;
         auto on_tile = [&](i32 tile, i32) {
             const i32* variables = remaining(round, tile);
             if (cluster.phase == SCORE && team_leader()) {
                 count_of(round + 1, tile) = 0;
             }
-            return team_sum(0, count_of(round, tile), none, [&](i32 i) { return term(variables[i], tile); });
+            R sum = none;
+            auto visit = [&](i32 i) { sum = sum + term(variables[i], tile); };
+            each_wanted(0, count_of(round, tile), [&](i32 i) { return want(variables[i]); }, visit);
+            return team_total(sum);
         };
         cluster.sum_tiles(none, on_tile, conclude);
     }
@@ -203,7 +206,7 @@ private:
             own.largest = high_half(largest) ? (i32)low_half(largest) : v;
             return 1;
         };
-        over_variables(0, of_variable, [&](i32 left) { return left ? CHOOSE : MEASURE; });
+        over_variables(Every{}, 0, of_variable, [&](i32 left) { return left ? CHOOSE : MEASURE; });
     }
 
     // The key of the leader that a variable would go with: its largest element's, if that has the same score, or its
@@ -223,16 +226,18 @@ private:
         return may;
     }
 
-    // The leader that a variable is eliminated with in this round, or -1.
-    FN i32 leader_of(i32 v) const {
+    // A quick test, which most variables fail.
+    FN bool is_candidate(i32 v) const {
         i64 least = I64_MAX;
         scan_row(v, [&](u32 u) { least = smaller(least, nodes[u].key); });
-        const i64 theirs = allegiance(v);
-        if (least < theirs) {
-            return -1;
-        }
-        const i32 leader = cluster.begin + (i32)((u32)theirs * UNSCRAMBLE);
-        return may_go(v, theirs) && (leader == v || may_go(leader, theirs)) ? leader : -1;
+        return least >= allegiance(v);
+    }
+
+    // The leader that a candidate is eliminated with in this round, or -1.
+    FN i32 leader_of(i32 v) const {
+        const i64 key = allegiance(v);
+        const i32 leader = cluster.begin + (i32)((u32)key * UNSCRAMBLE);
+        return may_go(v, key) && (leader == v || may_go(leader, key)) ? leader : -1;
     }
 
     // Of eliminating so many pivots, which have so many other neighbours.
@@ -250,45 +255,46 @@ private:
         return step.padding + 2 * step.members[child] - (i64)step.pivots[child] * strangers;
     }
 
+    // The child of a leader that gains most by merging, or -1 if none gains.
+    FN i32 best_child(i32 v, i32 taken) const {
+        const i32 reach = ((i32)(high_half(nodes[v].key) & 0xffff) + nodes[nodes[v].largest].marks) / 2;
+        i64 most = -1;
+        scan_row(v, [&](u32 u) {
+            const i64 gain = larger(gain_of_merging(u, reach, taken), -1LL);
+            most = larger(most, (gain * (1LL << 32) + u) | -(i64)(!nodes[u].marks | !step.pivots[u]));
+        });
+        return most < 0 ? -1 : (i32)low_half(most);
+    }
+
     // Makes a leader an element. It absorbs those in its row, and merges the supernodes of some into its own, the best
     // first. The others are finished. Returns their multiplications, and how many of them do not fit.
     FN Counts lead(i32 v) const {
-        const u32* row = row_of(v);
-        Node& own = nodes[v];
-        const i32 reach = ((i32)(high_half(own.key) & 0xffff) + nodes[own.largest].marks) / 2;
-        i32 taken = 0, children = 0;
+        i32 left = 0, taken = 0, children = 0;
         Counts finished{0, 0};
-        auto is_too_large = [&](i32 child) { return step.pivots[child] + step.members[child] > LARGEST_FRONT; };
-        for (i32 best = 0; best >= 0;) {
-            i64 most = -1;
-            scan_row(v, [&](u32 u) {
-                const i64 gain = larger(gain_of_merging(u, reach, taken), -1LL);
-                most = larger(most, (gain * (1LL << 32) + u) | -(i64)(!nodes[u].marks | !step.pivots[u]));
-            });
-            if (best = most < 0 ? -1 : (i32)low_half(most); best >= 0) {
-                taken += step.pivots[best];
-                finished.second += is_too_large(best);
-                children += step.children[best];
-                step.pivots[best] = 0;
-            }
+        auto absorb = [&](i32 child) {
+            step.above[child] = v;
+            nodes[child].ended = state.round;
+            finished.second += step.pivots[child] + step.members[child] > LARGEST_FRONT;
+            left--;
+        };
+        scan_row(v, [&](u32 u) { left += nodes[u].marks > 0; });
+        for (i32 child; left && (child = best_child(v, taken)) >= 0;) {
+            absorb(child);
+            taken += step.pivots[child];
+            children += step.children[child];
+            step.pivots[child] = 0;
         }
-        for (i32 i = 0; i < own.length; i++) {
-            if (const i32 child = row[i]; nodes[child].marks) {
-                const i32 pivots = step.pivots[child];
-                const i32 members = step.members[child];
-                step.above[child] = v;
-                nodes[child].ended = state.round;
-                finished.second += is_too_large(child);
-                if (pivots) {
-                    step.list_starts[child] = nodes[child].cursor =
-                        take(&state.listed, smaller(members, LARGEST_FRONT));
-                    finished.first += multiplications(smaller(pivots, LARGEST_FRONT), smaller(members, LARGEST_FRONT));
-                    children++;
-                }
+        for (const u32* child = row_of(v); left; child++) {
+            if (nodes[*child].marks && step.pivots[*child]) {
+                absorb(*child);
+                const i32 members = smaller(step.members[*child], LARGEST_FRONT);
+                step.list_starts[*child] = nodes[*child].cursor = take(&state.listed, members);
+                finished.first += multiplications(smaller(step.pivots[*child], LARGEST_FRONT), members);
+                children++;
             }
         }
         for (i32 word = 0; word < SIGNATURE_WORDS; word++) {
-            own.signature[word] = 0;
+            nodes[v].signature[word] = 0;
         }
         step.children[v] = children;
         take(step.pivots + v, taken);
@@ -312,7 +318,7 @@ private:
             const bool fits = !finished.second && peek(&state.listed) <= LIST_ROOM * work() && round < MOST_ROUNDS;
             return fits && state.cost <= step.budgets[cluster.index] * work() ? RELINK : give_up();
         };
-        over_variables(Counts{0, 0}, of_variable, conclude);
+        over_variables([&](i32 v) { return is_candidate(v); }, Counts{0, 0}, of_variable, conclude);
     }
 
     // Makes a variable a member of a new element, unless it is one already by an entry of its row, from `first` on.
@@ -380,7 +386,7 @@ private:
             state.round++;
             return SCORE;
         };
-        over_variables(Nothing{}, quietly(of_variable), conclude);
+        over_variables(Every{}, Nothing{}, quietly(of_variable), conclude);
     }
 
     // A supernode is a chain of fronts, each with as many of its pivots as it may have.

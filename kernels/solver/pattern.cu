@@ -30,7 +30,7 @@ struct Layout {
     i64* matrix_rooms;  // and the size of its two workspaces
     i64* vector_rooms;
     Workspace<i32> listed_places;  // those of `vertices`, and room for a pack more
-    Workspace<i32> gathered;  // three for each vertex, and a pack more: each kind of List
+    Workspace<i32> gathered;       // three for each vertex, and a pack more: each kind of List
     PerVertex<i32> supernodes;     // that a vertex is a pivot of
     PerVertex<i32> parents;        // of a supernode
     PerVertex<i32> lowest_fronts;  // of a supernode

@@ -11,6 +11,7 @@ struct Allotment {
     const i32* depths;    // these three are per cluster, and zero if it is wide
     const i32* breadths;  // the most fronts in a level
     const i64* rooms;
+    i32 bundle;
     i64 most_teams;  // to aim at in all. Each cluster has one at least
     i64 least_share;
     i32* team_starts;  // these three are a Sharing
@@ -22,13 +23,16 @@ struct Allotment {
         return depths[c] ? (set_starts[c + 1] - set_starts[c]) / (offsets[c + 1] - offsets[c]) : 0;
     }
 
+    FN i32 bundles_of(i32 c) const { return (sets_of(c) + bundle - 1) / bundle; }
+
     FN void allot() const {
         const i64 load = team_sum(0, clusters, 0LL, [&](i32 c) { return rooms[c] * sets_of(c); });
         const i64 share = larger(load / most_teams + 1, least_share);
         auto needs_of = [&](i32 c) {
             const i64 teams = (rooms[c] * sets_of(c) + share - 1) / share;
-            gangs[c] = (i32)smaller(teams, (i64)sets_of(c));
-            return Counts{teams ? gangs[c] * smaller(teams / gangs[c], (i64)breadths[c]) : 0, gangs[c] * rooms[c]};
+            const i64 own = gangs[c] = (i32)smaller(teams, (i64)bundles_of(c));
+            return Counts{own ? own * smaller(teams / own, (i64)breadths[c]) : 0,
+                          own * rooms[c] * smaller(sets_of(c), bundle)};
         };
         auto place = [&](i32 c, Counts before, Counts own) {
             team_starts[c + 1] = (i32)(before + own).first;
@@ -37,7 +41,7 @@ struct Allotment {
         };
         const Counts all = team_prefixes(0, clusters, Counts{0, 0}, needs_of, Counts{0, 0}, place);
         const i64 levels = team_most(
-            clusters, [&](i32 c) { return gangs[c] ? (sets_of(c) + gangs[c] - 1) / gangs[c] * depths[c] : 0; });
+            clusters, [&](i32 c) { return gangs[c] ? (bundles_of(c) + gangs[c] - 1) / gangs[c] * depths[c] : 0; });
         const i64 heaviest = team_most(clusters, [&](i32 c) { return rooms[c]; });
         if (team_leader()) {
             team_starts[0] = 0;

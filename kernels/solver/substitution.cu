@@ -12,9 +12,11 @@ struct Substitution {
     Workspace<f32> vectors;  // with so many lanes in a row
 };
 
-// That for one front, on lanes or on single numbers.
-template <class Value, class Workers>
+// That for one front and so many sets, each of lanes or of single numbers.
+template <class Entry, int SETS, class Workers>
 class Substituting {
+    typedef Several<Entry, SETS> Value;
+
 public:
     FN Substituting(const Substitution& step, const Batch& batch, const Pattern& pattern, const Level& level,
                     Workers crew, i32 number)
@@ -23,11 +25,13 @@ public:
           front(pattern.fronts[number]),
           stride(stride_for(front.size)),
           panel(step.panels + front.panel),
-          x((Value*)step.x),
-          shift(step.set_starts[level.cluster] - batch.offsets[level.cluster] +
-                level.set * (batch.offsets[level.cluster + 1] - batch.offsets[level.cluster])),
-          room((Value*)step.vectors + level.room),
+          x((Entry*)step.x),
+          apart(batch.offsets[level.cluster + 1] - batch.offsets[level.cluster]),
+          shift(step.set_starts[level.cluster] + level.set * apart - batch.offsets[level.cluster]),
+          room((Value*)((Entry*)step.vectors + level.room)),
           own(room + front.vector) {}
+
+    FN void run(const Level& level) const { level.is_downward ? go_down() : go_up(); }
 
     FN void go_up() const {
         crew.each(0, front.size, [&](i32 i) { own[i] = i < front.pivots ? entry(i) : Value{}; });
@@ -42,14 +46,15 @@ public:
         }
         each_run(front.pivots, front.size, [&](auto row) {
             auto handed = [&](i32 j) { return Run::made([&](i32 k) { return panel[j * stride + row(k)] * own[j]; }); };
-            const Run sums = sum_in_order<4>(front.pivots, Run::made([&](i32 k) { return own[row(k)]; }), handed);
+            const Run sums =
+                sum_in_order<4>(front.pivots, Run{}, handed) + Run::made([&](i32 k) { return own[row(k)]; });
             UNROLLED
             for (i32 k = 0; k < RUN; k++) {
                 own[row(k)] = sums.of[k];
             }
         });
         if (front.last_child > front.first_child) {
-            crew.each(0, front.pivots, [&](i32 j) { entry(j) = own[j]; });
+            crew.each(0, front.pivots, [&](i32 j) { keep(j, own[j]); });
         }
     }
 
@@ -62,7 +67,7 @@ public:
         crew.each(0, front.pivots * WIDTH, [&](i32 item) {
             const i32 j = item / WIDTH;
             const i32 lane = item % WIDTH;
-            f32* potential = (f32*)&entry(j) + lane;
+            f32* potential = (f32*)place_of(j) + lane;
             auto term = [&](i32 i) { return panel[j * stride + i] * ((const f32*)(own + i))[lane]; };
             *potential = sum_in_order<16>(front.size, 0.0f, term);
         });
@@ -72,7 +77,7 @@ public:
             const Run sums = sum_in_order<1>(front.size, Run{}, term);
             UNROLLED
             for (i32 k = 0; k < RUN; k++) {
-                entry(row(k)) = sums.of[k];
+                keep(row(k), sums.of[k]);
             }
         });
 #endif
@@ -88,12 +93,23 @@ private:
     const Front front;
     const i32 stride;
     const f32* const panel;
-    Value* const x;
+    Entry* const x;
+    const i32 apart;  // its sets
     const i32 shift;  // from a vertex to its row of x
     Value* const room;
     Value* const own;
 
-    FN Value& entry(i32 i) const { return x[pattern.vertices[front.rows + i] + shift]; }
+    FN Entry* place_of(i32 i) const { return x + (pattern.vertices[front.rows + i] + shift); }
+    FN Value entry(i32 i) const {
+        return Value::made([&](i32 set) { return place_of(i)[set * apart]; });
+    }
+    FN void keep(i32 i, const Value& value) const {
+        Entry* place = place_of(i);
+        UNROLLED
+        for (i32 set = 0; set < SETS; set++) {
+            place[set * apart] = value.of[set];
+        }
+    }
 
     // body(row) for each run of rows, where row(k) is its k-th. The last run repeats its last row.
     template <class Body>
@@ -106,10 +122,13 @@ private:
 KERNEL(fronts, 2)
 void solve_factored(Stretch stretch, Sharing sharing, Batch batch, Pattern pattern, Substitution step) {
     each_front(stretch, sharing, batch, pattern, 2, [=](const Level& level, auto crew, i32 number) {
-        auto take_step = [&](auto zero) {
-            const Substituting<decltype(zero), decltype(crew)> front(step, batch, pattern, level, crew, number);
-            level.is_downward ? front.go_down() : front.go_up();
-        };
-        step.lanes == LANES ? take_step(Lanes{}) : take_step(0.0f);
+        typedef decltype(crew) Workers;
+        if (step.lanes == 1) {
+            Substituting<f32, 1, Workers>(step, batch, pattern, level, crew, number).run(level);
+        } else if (ON_DEVICE || level.sets == 1) {
+            Substituting<Lanes, 1, Workers>(step, batch, pattern, level, crew, number).run(level);
+        } else {
+            Substituting<Lanes, ON_DEVICE ? 1 : 2, Workers>(step, batch, pattern, level, crew, number).run(level);
+        }
     });
 }

@@ -27,12 +27,11 @@ def check_sinks(
     conductances: Array,
     potential_starts: Array,
     potentials: Array,
-    edge_tails: Array,
-    edge_arcs: Array,
     parent: Array,
     position: Array,
     size: Array,
     bounds: Array,
+    chords: Array,
     loads: Array,
 ) -> None:
     listed, starts = ranges(LANES * sink_starts[c.chosen], LANES * sink_starts[c.chosen + 1])

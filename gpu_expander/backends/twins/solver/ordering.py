@@ -151,7 +151,5 @@ def order_vertices(
     sizes = left + members[supernodes]
     totals = [summed(supernodes, each) for each in (None, sizes, np.minimum(left, PIVOTS) * stride_for(sizes))]
     cost += summed(roots, _multiplications(pivots[roots], 0))
-    is_wide |= (
-        (summed(roots, 1 + (pivots[roots] > LARGEST_FRONT)) != 1) | (cost > most) | (totals[2] > room * work)
-    )
+    is_wide |= (summed(roots, 1 + (pivots[roots] > LARGEST_FRONT)) != 1) | (cost > most) | (totals[2] > room * work)
     costs[c.chosen], extents.reshape(3, -1)[:, c.chosen] = np.where(is_wide, np.inf, cost / work), ~is_wide * totals

@@ -15,6 +15,7 @@ def share_fronts(
     depths: Array,
     breadths: Array,
     rooms: Array,
+    bundle: int,
     most_teams: int,
     least_share: int,
     team_starts: Array,
@@ -24,9 +25,9 @@ def share_fronts(
 ) -> None:
     sets = np.diff(set_starts) // np.diff(offsets) * (depths > 0)
     share = max((rooms * sets).sum() // most_teams + 1, least_share)
-    teams = -(-rooms * sets // share)
-    gangs[:] = np.minimum(teams, sets)
+    teams, bundles = -(-rooms * sets // share), -(-sets // bundle)
+    gangs[:] = np.minimum(teams, bundles)
     team_starts[:] = np.append(0, np.cumsum(gangs * np.minimum(teams // np.maximum(gangs, 1), breadths)))
-    room_starts[:] = np.append(0, np.cumsum(gangs * rooms))
-    levels = -(-sets // np.maximum(gangs, 1)) * depths
+    room_starts[:] = np.append(0, np.cumsum(gangs * rooms * np.minimum(sets, bundle)))
+    levels = -(-bundles // np.maximum(gangs, 1)) * depths
     totals[:] = team_starts[-1], room_starts[-1], levels.max(initial=0), rooms.max(initial=share)
