@@ -19,7 +19,7 @@ ROOM: Tuned[float] = 0.28
 """The most entries of a factor for each vertex and arc, over the root of the budget. Raising it takes more memory.
 Lowering it makes meshes wide before they have spent the budget.
 """
-PADDING: Tuned[int] = 30
+PADDING: Tuned[int] = 15
 """The zeros in a factor that it is worth to have one front fewer. Raising it gives roads fewer and larger fronts, and
 takes more memory.
 """

@@ -64,7 +64,7 @@ public:
         auto extra = [&](i32 v, i32 which) { return which ? phi * step.masses[v] : leak(v); };
         matrix.assemble(batch, [&](i32 e) { return batch.weight(e); }, extra);
         matrix.factor_triangle([](f64 pivot, bool) { return 1 / pivot; });
-        matrix.eliminate_rows([](i32, const Column<f64>&) {});
+        matrix.eliminate_rows();
         crew.each(0, front.pivots, [&](i32 j) { sum_column(j); });
         crew.each(0, front.size, [&](i32 i) { sums_of(front)[i] = RowSums{0, 0}; });
         matrix.update();

@@ -20,10 +20,6 @@ struct Triangle {
     Real inverses[PIVOTS];
 };
 
-// A column of the pivots' rows.
-template <class Real>
-using Column = Several<Pack<Real>, PIVOTS>;
-
 template <class Real, class Workers>
 class FrontalMatrix {
 public:
@@ -75,16 +71,7 @@ public:
     template <class Invert>
     FN void factor_triangle(Invert invert) const {
         gather_triangle();
-        if (crew.rank < WARP) {
-            for (i32 j = 0; j < front.pivots; j++) {
-                const Real pivot = reduce_row(j);
-                if (crew.rank == 0) {
-                    triangle.pivots[j] = pivot;
-                    triangle.inverses[j] = invert(pivot, j + 1 == front.size);
-                }
-                Crew<WARP>{}.sync();
-            }
-        }
+        reduce_triangle(invert);
         crew.sync();
         crew.template each_lane<WIDTH>(front.pivots, [&](i32 j, i32 lane) {
             UNROLLED
@@ -96,13 +83,9 @@ public:
         crew.sync();
     }
 
-    // Brings the pivots' rows up to date, and calls finish(column, its entries) for each pack of columns. The pivots'
-    // own columns start as those of the identity.
-    template <class Finish>
-    FN void eliminate_rows(Finish finish) const {
-        crew.template each_pack<WIDTH>(stride, [&](i32 column) {
-            Column<Real> x =
-                Column<Real>::made([&](i32 j) { return load_pack(row(smaller(j, front.pivots - 1)) + column); });
+    // Brings the pivots' rows up to date. The pivots' own columns start as those of the identity.
+    FN void eliminate_rows() const {
+        each_column([&](i32 column, Column x) {
             UNROLLED
             for (i32 j = 1; j < PIVOTS; j++) {
                 if (j < front.pivots) {
@@ -113,27 +96,27 @@ public:
                     store_pack(row(j) + column, x.of[j]);
                 }
             }
-            finish(column, x);
         });
         crew.sync();
     }
 
-    // Takes such a column back through the triangle, and calls emit(j, its entry). That is the inverse of the pivots'
-    // block times the column as it was assembled.
-    template <class Emit>
-    FN void substitute_back(const Column<Real>& column, Emit emit) const {
-        Column<Real> x =
-            Column<Real>::made([&](i32 j) { return column.of[j] * triangle.inverses[smaller(j, front.pivots - 1)]; });
-        UNROLLED
-        for (i32 j = PIVOTS - 1; j >= 0; j--) {
-            if (j < front.pivots) {
-                emit(j, x.of[j]);
-                UNROLLED
-                for (i32 i = 0; i < j; i++) {
-                    x.of[i] += triangle.entries[i][j] * x.of[j];
+    // Takes those rows back through the triangle, and writes them to a panel. That is the inverse of the pivots' block
+    // times the rows as they were assembled.
+    FN void substitute_back(Real* panel) const {
+        each_column([&](i32 column, const Column& entries) {
+            Column x =
+                Column::made([&](i32 j) { return entries.of[j] * triangle.inverses[smaller(j, front.pivots - 1)]; });
+            UNROLLED
+            for (i32 j = PIVOTS - 1; j >= 0; j--) {
+                if (j < front.pivots) {
+                    store_pack(panel + j * stride + column, x.of[j]);
+                    UNROLLED
+                    for (i32 i = 0; i < j; i++) {
+                        x.of[i] += triangle.entries[i][j] * x.of[j];
+                    }
                 }
             }
-        }
+        });
     }
 
     // Adds what the pivots hand on to the other rows. Most of a factor's multiplications are here.
@@ -153,6 +136,8 @@ public:
 
 private:
     static constexpr i32 WIDTH = PACK<Real>;
+    static constexpr i32 COLUMNS = Triangle<Real>::COLUMNS;
+    typedef Several<Pack<Real>, PIVOTS> Column;
 
     const Workers crew;
     const Pattern& pattern;
@@ -171,6 +156,15 @@ private:
         }
     }
 
+    // body(column, its entries in the pivots' rows) for each pack of columns.
+    template <class Body>
+    FN void each_column(Body body) const {
+        crew.template each_pack<WIDTH>(stride, [&](i32 column) {
+            read_afresh();
+            body(column, Column::made([&](i32 j) { return load_pack(row(smaller(j, front.pivots - 1)) + column); }));
+        });
+    }
+
     // A small front is cleared whole, in one plain loop.
     FN void clear() const {
         if (front.size <= SMALL_FRONT) {
@@ -183,27 +177,9 @@ private:
         crew.sync();
     }
 
-    // Brings a row of the triangle up to date, and returns its sum. On a device, each lane of one warp has a column.
-    FN Real reduce_row(i32 j) const {
-        constexpr i32 COLUMNS = Triangle<Real>::COLUMNS;
-        typedef Several<Pack<Real>, ON_DEVICE ? 1 : COLUMNS / WIDTH> Share;
-        const i32 first = crew.rank;
-        auto share_of = [&](i32 i) {
-            return Share::made([&](i32 k) { return load_pack(triangle.entries[i] + first + k * WIDTH); });
-        };
-        auto handed = [&](i32 i) {
-            const Real fraction = triangle.entries[i][j] * triangle.inverses[i];
-            return Share::made([&](i32 k) { return fraction * share_of(i).of[k]; });
-        };
-        Real* own = triangle.entries[j];
-        if (crew.rank < COLUMNS) {
-            const Share sums = sum_in_order<8>(j, share_of(j), handed);
-            UNROLLED
-            for (i32 k = 0; k < (ON_DEVICE ? 1 : COLUMNS / WIDTH); k++) {
-                store_pack(own + first + k * WIDTH, only_columns<Real>(sums.of[k], first + k * WIDTH, j + 1, COLUMNS));
-            }
-        }
-        Crew<WARP>{}.sync();
+    // The sum of a finished row of the triangle.
+    FN Real sum_of_row(i32 j) const {
+        const Real* own = triangle.entries[j];
         const auto thirds = Several<Pack<Real>, LANES / WIDTH>::made([&](i32 k) {
             return (load_pack(own + k * WIDTH) + load_pack(own + LANES + k * WIDTH)) +
                    load_pack(own + 2 * LANES + k * WIDTH);
@@ -212,6 +188,61 @@ private:
         memcpy(of, &thirds, sizeof of);
         return ((of[0] + of[4]) + (of[2] + of[6])) + ((of[1] + of[5]) + (of[3] + of[7]));
     }
+
+#if ON_DEVICE
+    // Eliminates among the pivots. Each lane of one warp holds a column in registers, and hands a finished entry on to
+    // the later rows at once.
+    template <class Invert>
+    FN void reduce_triangle(Invert invert) const {
+        if (crew.rank >= WARP) {
+            return;
+        }
+        const bool has_column = crew.rank < COLUMNS;
+        Column x = Column::made([&](i32 j) { return has_column ? triangle.entries[j][crew.rank] : 0; });
+        UNROLLED
+        for (i32 j = 0; j < PIVOTS; j++) {
+            if (j < front.pivots) {
+                const Real own = crew.rank > j ? x.of[j] : 0;
+                if (has_column) {
+                    triangle.entries[j][crew.rank] = own;
+                }
+                Crew<WARP>{}.sync();
+                const Real pivot = sum_of_row(j);
+                const Real inverse = invert(pivot, j + 1 == front.size);
+                UNROLLED
+                for (i32 i = j + 1; i < PIVOTS; i++) {
+                    x.of[i] += (triangle.entries[j][i] * inverse) * own;
+                }
+                if (crew.rank == 0) {
+                    triangle.pivots[j] = pivot;
+                    triangle.inverses[j] = inverse;
+                }
+            }
+        }
+    }
+#else
+    // The host holds a row in registers, and takes in the earlier rows in the same order.
+    template <class Invert>
+    FN void reduce_triangle(Invert invert) const {
+        typedef Several<Pack<Real>, COLUMNS / WIDTH> Row;
+        auto row_at = [&](i32 i) {
+            return Row::made([&](i32 k) { return load_pack(triangle.entries[i] + k * WIDTH); });
+        };
+        for (i32 j = 0; j < front.pivots; j++) {
+            auto handed = [&](i32 i) {
+                const Real fraction = triangle.entries[i][j] * triangle.inverses[i];
+                return Row::made([&](i32 k) { return fraction * row_at(i).of[k]; });
+            };
+            const Row sums = sum_in_order<1>(j, row_at(j), handed);
+            UNROLLED
+            for (i32 k = 0; k < COLUMNS / WIDTH; k++) {
+                store_pack(triangle.entries[j] + k * WIDTH, only_columns<Real>(sums.of[k], k * WIDTH, j + 1, COLUMNS));
+            }
+            triangle.pivots[j] = sum_of_row(j);
+            triangle.inverses[j] = invert(triangle.pivots[j], j + 1 == front.size);
+        }
+    }
+#endif
 
     // Moves the pivots' columns there, and leaves those of the identity in their place.
     FN void gather_triangle() const {

@@ -68,6 +68,8 @@ FN void rest() {
     __nanosleep(200);
 #endif
 }
+// Keeps the compiler from reading a loop's constants in advance, where they would not fit in the registers.
+FN void read_afresh() { asm volatile("" ::: "memory"); }
 // Reads and writes of memory that other blocks touch in the same launch.
 template <class T>
 FN T peek(const T* at) {
@@ -151,6 +153,7 @@ FN i32 atomic_swap_if(i32* at, i32 seen, i32 value) {
     return seen;
 }
 FN i32 arrive(i32* counter) { return atomic_at(counter).fetch_add(1, std::memory_order_acq_rel); }
+FN void read_afresh() {}
 FN void acquire() { std::atomic_thread_fence(std::memory_order_acquire); }
 template <class T>
 FN T peek(const T* at) {

@@ -16,11 +16,8 @@ struct Factoring {
         matrix.assemble(batch, [&](i32 e) { return conductances[e]; }, [&](i32 v, i32) { return leaks[v]; });
         // A cluster's last vertex is held at zero.
         matrix.factor_triangle([](f32 pivot, bool is_last) { return pivot > 1e-30f && !is_last ? 1 / pivot : 0.0f; });
-        f32* panel = panels + matrix.front.panel;
-        matrix.eliminate_rows([&](i32 column, const Column<f32>& entries) {
-            matrix.substitute_back(entries,
-                                   [&](i32 j, Pack<f32> x) { store_pack(panel + j * matrix.stride + column, x); });
-        });
+        matrix.eliminate_rows();
+        matrix.substitute_back(panels + matrix.front.panel);
         matrix.update();
     }
 };
