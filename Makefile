@@ -16,12 +16,12 @@ CONDA_MACHINE = $(subst x86_64,64,$(MACHINE))
 WHEEL_CXX = build/toolchain/bin/$(MACHINE)-conda-linux-gnu-g++
 WHEEL_FLAGS = -static-libstdc++ -static-libgcc -Wl,--exclude-libs,ALL -s
 
-.PHONY: setup demo check test lint format bench cubins wheel arm windows
+.PHONY: setup demo check test lint format bench gpu-report cubins wheel arm windows
 
 setup: $(VENV)/installed-$(EXTRAS)
 
 # An editable install compiles the native kernels, so it runs again when they change.
-$(VENV)/installed-$(EXTRAS): pyproject.toml gpu_expander/backends/build.py $(KERNELS) | $(BIN)/python
+$(VENV)/installed-$(EXTRAS): pyproject.toml hatch_build.py gpu_expander/backends/build.py $(KERNELS) | $(BIN)/python
 	$(INSTALL) --editable ".[dev$(if $(EXTRAS),$(comma)$(EXTRAS))]"
 	touch $@
 
@@ -46,7 +46,7 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/clang-format --dry-run --Werror $(KERNELS)
-	$(BIN)/mypy --strict gpu_expander bench
+	$(BIN)/mypy --strict gpu_expander bench hatch_build.py
 
 format: setup
 	$(BIN)/ruff format .
@@ -55,6 +55,10 @@ format: setup
 bench: setup
 	$(INSTALL) "pymetis>=2025.1"
 	$(BIN)/python -m bench $(if $(GRAPHS),--graphs "$(GRAPHS)") $(ARGS)
+
+# Checks and times the GPU, in under eight minutes. It installs nothing: PYTHON needs NumPy, SciPy, CuPy and pytest.
+gpu-report:
+	$(PYTHON) -m bench.gpu_report --backend $(BACKEND:auto=cuda) $(if $(GRAPHS),--graphs "$(GRAPHS)") $(ARGS)
 
 # Needs no GPU. Cubins from NVRTC 12 load under the drivers for CUDA 12 and 13, so it has an environment of its own.
 cubins:

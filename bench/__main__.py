@@ -21,7 +21,7 @@ from .sections import SECTIONS, USUAL, Bench
 def main() -> int:
     """Exits with 1 if a result fails to verify. A missed target is reported, and fails nothing."""
     options = _parser().parse_args()
-    machine, backends = [*describe_machine().splitlines(), _processor()], []
+    machine, backends = [*describe_machine().splitlines(), report.processor()], []
     for name in NAMES:
         try:
             if name not in options.backends:
@@ -57,7 +57,7 @@ def main() -> int:
                 text = _write(options.output, machine, tables)
     if not tables:
         sys.exit("there was nothing to measure")
-    print(f"{text}\nAll of this is in {options.output / 'results.md'}, which is the file to send with a report.")
+    print(f"{text}\nAll of this is in {options.output / 'results.md'}.")
     if "speed" in tables and importlib.util.find_spec("matplotlib"):
         report.plot(tables["speed"], options.output / "results.png")
     return 0 if all(row.get("verified", True) for rows in tables.values() for row in rows) else 1
@@ -76,14 +76,9 @@ def _instances(options: argparse.Namespace) -> Iterator[tuple[str, graphs.Instan
     for name, family in graphs.FAMILIES.items():
         if not options.only or name in options.only:
             yield name, family(options.edges)
-    for path in sorted(options.graphs.iterdir()) if options.graphs else []:
+    for path in graphs.files_in(options.graphs):
         name = path.name.partition(".")[0]
-        if (
-            path.is_file()
-            and name not in ("", "README")
-            and path.suffix != ".tsv"
-            and (not options.only or name in options.only)
-        ):
+        if not options.only or name in options.only:
             try:
                 yield name, graphs.Instance(gx.read_graph(path).to_scipy())
             except gx.InputError as error:
@@ -97,12 +92,6 @@ def _reference(rows: list[dict[str, str]], column: str) -> dict[tuple[str, float
         if column in row:
             known.setdefault((row["graph"], float(row[column])), {}).update(row)
     return known
-
-
-def _processor() -> str:
-    info = Path("/proc/cpuinfo")
-    lines = info.read_text().splitlines() if info.exists() else []
-    return next((line.partition(":")[2].strip() for line in lines if "model name" in line), "processor not known")
 
 
 def _parser() -> argparse.ArgumentParser:

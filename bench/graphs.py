@@ -31,6 +31,13 @@ def grid(edges: int) -> Instance:
     return Instance(gx.Graph.from_edges(*_lattice(edges, 2)).to_scipy())
 
 
+def road(edges: int) -> Instance:
+    """Two thirds of a grid's edges, which leaves dead ends, long chains and about the mean degree of a road network."""
+    tails, heads = _lattice(3 * edges // 2, 2)
+    kept = np.random.default_rng(0).random(len(tails), np.float32) < 2 / 3
+    return Instance(gx.Graph.from_edges(tails[kept], heads[kept]).to_scipy())
+
+
 def mesh(edges: int) -> Instance:
     return Instance(gx.Graph.from_edges(*_lattice(edges, 3)).to_scipy())
 
@@ -91,6 +98,14 @@ def wild_grid(edges: int) -> Any:
     return gx.Graph.from_edges(tails, heads, 10 ** np.random.default_rng(6).uniform(-10, 10, len(tails))).to_scipy()
 
 
+def files_in(folder: Path | None) -> list[Path]:
+    """The graph files of a folder, which may also hold a README and tables of figures."""
+    paths = sorted(folder.iterdir()) if folder else []
+    return [
+        each for each in paths if each.is_file() and not each.name.startswith((".", "README")) and each.suffix != ".tsv"
+    ]
+
+
 def table_rows(folder: Path | None) -> Iterator[dict[str, str]]:
     """The rows of every table of reference figures in a folder of graphs."""
     for path in sorted(folder.glob("*.tsv")) if folder else []:
@@ -99,6 +114,7 @@ def table_rows(folder: Path | None) -> Iterator[dict[str, str]]:
 
 FAMILIES: dict[str, Callable[[int], Instance]] = {
     "grid": grid,
+    "road": road,
     "mesh": mesh,
     "power-law": power_law,
     "planted": planted,

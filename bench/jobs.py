@@ -1,14 +1,13 @@
 """Timed runs. Each job has a fresh process, so that its peak memory is its own."""
 
 import importlib
-import os
 import re
 import statistics
+import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -18,13 +17,11 @@ import numpy as np
 import scipy.sparse
 
 import gpu_expander as gx
-from gpu_expander.api.decompose import solve
 from gpu_expander.backends import Backend, NativeBackend, get_backend
-from gpu_expander.csr.edges import Converted
 from gpu_expander.engine.run import Plan
-from gpu_expander.graphs.problem import posed
 
 from . import graphs
+from .watch import watching
 
 T = TypeVar("T")
 Row = dict[str, Any]
@@ -99,14 +96,6 @@ def metis(stored: Stored, repeats: int) -> float:
     return median_time(call, repeats, timed(call)[0])
 
 
-def first_run(stored: Stored, backend: str, phi: float) -> float:
-    """Seconds for a user's very first call, with our cache and CuPy's empty. It needs a process of its own."""
-    matrix, demands = stored.load()
-    with tempfile.TemporaryDirectory() as empty:
-        os.environ.update(XDG_CACHE_HOME=empty, CUPY_CACHE_DIR=empty)
-        return timed(lambda: gx.decompose(matrix, phi, demands, backend))[0]
-
-
 def side_by_side(count: int, stored: Stored, phi: float, repeats: int) -> list[float]:
     """The seconds of a decomposition in each of so many processes, which start it together."""
     context = get_context("spawn")
@@ -133,29 +122,22 @@ def decomposition(
     effort: str = "default",
     plan: Plan | None = None,
 ) -> Row:
-    """On a device, compiling and the two transfers are timed apart from the runs."""
+    """Times ``gx.decompose`` on a SciPy matrix. On a device, a first call is no sample, and counts as compiling."""
     compiling, be = timed(lambda: get_backend(backend))
     idle = resident("VmRSS")
     gx.decompose(graphs.grid(WARM_UP_EDGES).matrix, backend=backend, effort=effort)
-    matrix, demands = graph, masses = stored.load()
-    if be.device is not None:
-        csr = gx.Graph(matrix)._csr
-        upload, (indptr, indices, weights, *rest) = timed(
-            lambda: [be.asarray(array) for array in (*csr, demands) if array is not None], be
-        )
-        graph, masses = gx.Graph._of(Converted((indptr, indices, weights), [])), rest[0] if rest else None
+    matrix, demands = stored.load()
 
     def call() -> gx.Decomposition:
-        began = time.perf_counter()
-        with posed(graph, masses, backend, 0, plan) as problem:
-            return solve(problem, phi, epsilon, effort, began)
+        with mock.patch.object(sys.modules[gx.decompose.__module__], "plan_for", lambda r: plan):
+            return gx.decompose(matrix, phi, demands, backend, epsilon=epsilon, effort=effort)
 
     if be.device is not None:
         # CuPy compiles each of its own kernels at first use, and only the graph itself meets them all.
         untimed = timed(call, be)[0]
-    with _kernel_clock() as in_kernels:
+    with watching(be) as seen:
         first, result = timed(call, be)
-    peak = resident("VmHWM") - idle if be.device is None else be.xp.get_default_memory_pool().total_bytes()
+    peak = resident("VmHWM") - idle if be.device is None else seen.pool_bytes
     times = repeated(call, repeats, be, first)
     row: Row = {
         "seconds": statistics.median(times),
@@ -168,24 +150,11 @@ def decomposition(
         "stages": {name: stage.seconds for name, stage in result.stages.items()},
     }
     if isinstance(be, NativeBackend):
-        row["outside kernels"] = 1 - sum(in_kernels) / first
+        row["outside kernels"] = 1 - seen.in_kernels / first
     if be.device is not None:
-        row |= {
-            "compile s": compiling + max(untimed - statistics.median(times), 0),
-            "transfer s": upload + timed(result.labels.get)[0],
-        }
+        row["compile s"] = compiling + max(untimed - statistics.median(times), 0)
     row["verify s"], checked = timed(lambda: gx.verify(matrix, result))
     return row | {"verified": bool(checked)}
-
-
-@contextmanager
-def _kernel_clock() -> Iterator[list[float]]:
-    """Collects the seconds of each native launch."""
-    seconds, launch = list[float](), NativeBackend.launch
-    with mock.patch.object(
-        NativeBackend, "launch", lambda *arguments: seconds.append(timed(lambda: launch(*arguments))[0])
-    ):
-        yield seconds
 
 
 def device_counts(stored: Stored, task: str, phi: float) -> Row:

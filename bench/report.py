@@ -9,6 +9,12 @@ from .jobs import Row
 STAGES_SHOWN = 3
 
 
+def processor() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    return next((line.partition(":")[2].strip() for line in lines if "model name" in line), "processor not known")
+
+
 def cell(value: Any) -> str:
     if value is None:
         return "not run"

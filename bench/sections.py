@@ -85,25 +85,6 @@ def speed(bench: Bench) -> Iterator[Row]:
                     yield row | {"METIS s": yardstick, "x METIS": yardstick and row["seconds"] / yardstick}
 
 
-def device(bench: Bench) -> Iterator[Row]:
-    """The GPU against the fastest CPU backend."""
-    host = next((name for name in bench.backends if name != "cuda"), None)
-    for graph in bench.graphs if host else []:
-        cpu = bench.run(graph, host, phi=PHIS[0])
-        gpu = bench.run(graph, "cuda", phi=PHIS[0]) if "cuda" in bench.backends else {}
-        yield {
-            "graph": graph.name,
-            f"{host} s": cpu["seconds"],
-            "cuda s": gpu.get("seconds"),
-            "speed-up": cpu["seconds"] / gpu["seconds"] if gpu else None,
-            "cuda s, cold": apart(jobs.first_run, graph, "cuda", PHIS[0]) if gpu else None,
-            "transfer s": gpu.get("transfer s"),
-            f"{host} peak MiB": cpu["bytes/edge"] * graph.edges / 2**20,
-            "cuda peak MiB": gpu["bytes/edge"] * graph.edges / 2**20 if gpu else None,
-            "verified": cpu["verified"] and gpu.get("verified", True),
-        }
-
-
 def thorough(bench: Bench) -> Iterator[Row]:
     for graph in bench.graphs:
         for phi in PHIS[:2]:
@@ -311,7 +292,7 @@ def bounds(bench: Bench) -> Iterator[Row]:
 
 
 USUAL = (
-    speed, device, counts, thorough, cuts, seeds, brackets, terminals, demands, epsilon, normalized, communities,
+    speed, counts, thorough, cuts, seeds, brackets, terminals, demands, epsilon, normalized, communities,
     accuracy, congestion, stars, within, ablation, scaling, sharing, bandwidth, loading, bounds,
 )  # fmt: skip
 SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {

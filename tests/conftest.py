@@ -12,9 +12,8 @@ from contextlib import ExitStack
 import numpy as np
 import pytest
 
-import gpu_expander as gx
 from bench.knobs import turned
-from gpu_expander.backends import get_backend
+from gpu_expander.backends import NoDeviceError, get_backend
 from gpu_expander.verification.evidence import Evidence
 
 from .standin import module
@@ -35,6 +34,7 @@ SCALED_DOWN = {
 
 def pytest_addoption(parser):
     parser.addoption("--standin", action="store_true", help="needs the sanitizers preloaded: see test_sanitized.py")
+    parser.addoption("--only", choices=("cuda", "native"), help="run just the tests of this backend")
 
 
 def pytest_configure(config):
@@ -51,16 +51,18 @@ def pytest_configure(config):
 
 def pytest_generate_tests(metafunc):
     if "backend" in metafunc.fixturenames:
-        names = ["cuda"] if metafunc.config.getoption("standin") else ["numpy", "native", "cuda"]
+        only = "cuda" if metafunc.config.getoption("standin") else metafunc.config.getoption("only")
+        names = [only] if only else ["numpy", "native", "cuda"]
         metafunc.parametrize("backend", names, indirect=True)
 
 
 def pytest_collection_modifyitems(config, items):
     def wanted(item):
-        if not config.getoption("standin"):
-            return not item.get_closest_marker("standin")
-        on_device = {"backend", "cupy"} & set(getattr(item, "fixturenames", ())) or item.get_closest_marker("standin")
-        return on_device and not item.get_closest_marker("large")
+        fixtures, needs_standin = set(getattr(item, "fixturenames", ())), item.get_closest_marker("standin")
+        if config.getoption("standin"):
+            return ({"backend", "cupy"} & fixtures or needs_standin) and not item.get_closest_marker("large")
+        only = config.getoption("only")
+        return not needs_standin and (not only or "backend" in fixtures or (only == "cuda" and "cupy" in fixtures))
 
     # The run through the stand-in takes longest, so it starts first.
     items[:] = sorted(filter(wanted, items), key=lambda item: item.path.name != "test_sanitized.py")
@@ -74,11 +76,10 @@ def pytest_terminal_summary(terminalreporter):
 
 
 def require(name):
+    """Only a missing CuPy or a missing device excuses a backend."""
     try:
         return get_backend(name)
-    except gx.BackendError as error:
-        if name == "native" and os.environ.get("CI"):
-            raise
+    except NoDeviceError as error:
         pytest.skip(f"no {name} backend: {error}")
 
 

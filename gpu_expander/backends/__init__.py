@@ -6,21 +6,23 @@ This folder also compiles the kernels, and holds the NumPy twin of each.
 May import: nothing.
 """
 
-import importlib.util
 import math
 from functools import cache
 
 from ..errors import BackendError, FallbackWarning, InputError, warn_caller
 from .base import Array, Backend, on_device
-from .cuda import CudaBackend, NoDeviceError
+from .cuda import CudaBackend
+from .loading import has_started
 from .native import NativeBackend
 from .numpy_backend import NumpyBackend
+from .nvrtc import NoDeviceError
 
 __all__ = [
     "NAMES",
     "Backend",
     "CudaBackend",
     "NativeBackend",
+    "NoDeviceError",
     "NumpyBackend",
     "backend_for",
     "backend_holding",
@@ -29,10 +31,12 @@ __all__ = [
 ]
 NAMES = ("cuda", "native", "numpy")
 
-DEVICE_EDGES = 50_000
-"""Below this, the few thousand launches of a run take about as long as the whole run takes on the host."""
-CORE_SECONDS = 3e-6
-"""About how long one core takes for each edge in a default decomposition."""
+CORE_SECONDS, SERIAL_SHARE = 2e-6, 0.05
+"""About how long one core takes for each edge in a default decomposition, and the share that more cores do not save."""
+RUN_SECONDS, EDGE_SECONDS, START_SECONDS = 0.3, 2.5e-8, 1.0
+"""What a device is expected to take: for the thousands of launches of a run, for each edge, and once in a process to
+import CuPy and start CUDA. These are estimates, which ``make gpu-report`` can correct.
+"""
 
 
 def get_backend(name: str) -> Backend:
@@ -61,8 +65,14 @@ def backend_for(name: str, indices: Array, runs: float = 1) -> Backend:
         native = _native()
     except BackendError:
         return _automatic()
-    edges = len(indices) // 2
-    return native if edges < DEVICE_EDGES else _automatic(runs * edges * CORE_SECONDS / native.width)
+    saving = seconds_saved(len(indices) // 2, native.width, runs)
+    return _automatic(saving) if saving > 0 else native
+
+
+def seconds_saved(edges: int, cores: int, runs: float) -> float:
+    """How much sooner than so many cores a device should finish, if it has nothing to compile."""
+    on_host = edges * CORE_SECONDS * (SERIAL_SHARE + (1 - SERIAL_SHARE) / cores)
+    return runs * (on_host - RUN_SECONDS - edges * EDGE_SECONDS) - (0.0 if has_started() else START_SECONDS)
 
 
 def backend_holding(array: Array) -> Backend:
@@ -81,13 +91,12 @@ def _native() -> NativeBackend:
 
 
 def _automatic(patience: float = math.inf) -> Backend:
-    if importlib.util.find_spec("cupy"):
-        try:
-            return CudaBackend(patience)
-        except NoDeviceError:
-            pass
-        except BackendError as error:
-            _say_once(f"gpu_expander is using the CPU: {error}")
+    try:
+        return CudaBackend(patience)
+    except NoDeviceError:
+        pass
+    except BackendError as error:
+        _say_once(f"gpu_expander is using the CPU: {error}")
     return host_backend()
 
 

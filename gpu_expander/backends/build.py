@@ -1,4 +1,4 @@
-"""Compiles the kernels for the host. Hatchling runs this file as a build hook; ``make setup`` as a script."""
+"""Compiles the kernels for the host. An install calls it through ``hatch_build.py``, and it runs as a script too."""
 
 import os
 import platform
@@ -7,13 +7,9 @@ import shlex
 import shutil
 import subprocess
 import sys
-import sysconfig
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path, PureWindowsPath
-from typing import Any
-
-from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 FOLDER = Path(__file__).resolve().parent
 SOURCE = runpy.run_path(str(FOLDER / "source.py"))
@@ -76,26 +72,5 @@ def build_libraries(folder: Path, system: str = sys.platform, machine: str = pla
         return [path for path in pool.map(lambda variant: build_variant(variant, folder, system), variants) if path]
 
 
-class NativeKernels(BuildHookInterface[Any]):
-    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
-        self.scratch = tempfile.TemporaryDirectory()
-        if version == "editable":
-            build_libraries(FOLDER)
-            return
-        for cubin in (FOLDER / "cubins").glob("*.cubin.xz"):  # `make wheel` compiles them, and git ignores them.
-            build_data["force_include"][str(cubin)] = f"gpu_expander/backends/cubins/{cubin.name}"
-        for library in build_libraries(Path(self.scratch.name)):
-            build_data["force_include"][str(library)] = f"gpu_expander/backends/{library.name}"
-            build_data["pure_python"] = False
-            # Python on macOS may be built for two processors, and the library is built for this one.
-            system = sysconfig.get_platform().replace("universal2", platform.machine())
-            if sys.platform == "darwin" and (oldest := os.environ.get("MACOSX_DEPLOYMENT_TARGET")):
-                system = f"macosx-{oldest}-{platform.machine()}"
-            build_data["tag"] = "py3-none-" + system.replace("-", "_").replace(".", "_")
-
-    def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
-        self.scratch.cleanup()
-
-
 if __name__ == "__main__":
-    build_libraries(FOLDER)
+    sys.exit(not build_libraries(FOLDER))

@@ -116,5 +116,6 @@ class CompiledBackend(Backend):
         signature, (whole, *others) = call.signature, call.structs
         stretch = self._pack(whole.struct, whole.fields)
         arguments = [stretch, *map(self._packed, others), *trailing]
-        for stretch.first in range(0, signature.phases * call.size, stretch.steps):
+        for first in range(0, signature.phases * call.size, stretch.steps):
+            stretch.first = first
             self.launch(signature, stretch.count, arguments)

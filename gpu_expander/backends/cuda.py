@@ -15,17 +15,13 @@ from .base import Array, on_device
 from .compiled import CompiledBackend
 from .declarations import Signature, Struct, Value
 from .loading import kernels_of
-from .nvrtc import INSTALL, import_cupy
+from .nvrtc import INSTALL, NoDeviceError, import_cupy
 from .source import BLOCK
 
 _USE_CPU = 'backend="native" (--backend native)'
 WAITING_CAPABILITY = 70
 """The oldest card whose memory model lets blocks wait for each other. Older ones take one phase a launch."""
 _HAVE_WORKED: set[tuple[Any, int]] = set()
-
-
-class NoDeviceError(BackendError):
-    """There is no driver or no device, which is no news on a machine without a GPU."""
 
 
 class DeviceMemoryError(BackendError):

@@ -105,3 +105,8 @@ class DeviceKernels:
 @cache
 def kernels_of(cupy: Any, device: int) -> DeviceKernels:
     return DeviceKernels(cupy, device)
+
+
+def has_started() -> bool:
+    """Whether this process has made a device ready before."""
+    return kernels_of.cache_info().currsize > 0

@@ -27,6 +27,10 @@ _USAGE = re.compile(
 """Only of kernels. A helper that was not inlined has properties in the log too, but no registers of its own."""
 
 
+class NoDeviceError(BackendError):
+    """There is no CuPy, no driver or no device, which is no news on a machine without a GPU."""
+
+
 class Usage(NamedTuple):
     registers: int
     spill_bytes: int
@@ -42,8 +46,10 @@ class Compiled(NamedTuple):
 def import_cupy() -> Any:
     try:
         cupy = importlib.import_module("cupy")
-    except ImportError as error:
-        raise BackendError(f"CuPy is not installed, or does not load ({error}). {INSTALL}") from error
+    except (ImportError, OSError) as error:
+        if isinstance(error, ModuleNotFoundError) and error.name == "cupy":
+            raise NoDeviceError(f"CuPy is not installed. {INSTALL}") from error
+        raise BackendError(f"CuPy does not load ({error}). {INSTALL}") from error
     if tuple(int(part) for part in re.findall(r"\d+", cupy.__version__)[:2]) < (14, 1):
         raise BackendError(f"CuPy {cupy.__version__} is too old; 14.1 or later is needed. {INSTALL}")
     return cupy

@@ -1,6 +1,6 @@
 """The kernel sources as one text.
 
-The build hook loads this module before the package is installed, so it uses the standard library alone.
+The build loads this module before the package is installed, so it uses the standard library alone.
 """
 
 import hashlib

@@ -10,7 +10,7 @@ import scipy
 from .. import __version__
 from ..api.result import Decomposition
 from ..api.verify import verify
-from ..backends import NAMES, Backend, CudaBackend, NativeBackend, get_backend
+from ..backends import NAMES, Backend, CudaBackend, NativeBackend, NoDeviceError, get_backend
 from ..backends.cubin import stated_length
 from ..backends.declarations import signatures
 from ..backends.nvrtc import compile_kernels, import_cupy, is_ptx, nvrtc_version
@@ -22,6 +22,8 @@ from .diagnostics import TwinCheck, exercise, sample_edges
 
 SAMPLE = (100, 9000)
 """The sample's mesh side and hub degree: large enough for clusters of several tiles and for a hub that tiles share."""
+QUICK_SAMPLE = (70, 1100)
+"""About the smallest that reaches every kernel, for a run under a sanitizer."""
 SAMPLE_PHI = 0.01
 
 
@@ -31,12 +33,16 @@ def doctor(options: Namespace) -> int:
             _compile(architecture)
         return 0
     print(describe_machine())
-    graph, healthy, compiled = Graph.from_edges(*sample_edges(*SAMPLE)), True, {}
+    graph, healthy, compiled = Graph.from_edges(*sample_edges(*(QUICK_SAMPLE if options.quick else SAMPLE))), True, {}
     for name in NAMES:
         try:
             be = get_backend(name)
-        except BackendError as error:
+        except NoDeviceError as error:
             print(f"\n{name}: not available: {error}")
+            continue
+        except Exception as error:
+            print(f"\n{name}: does not load")
+            healthy &= _passes([f"{type(error).__name__}: {error}"])
             continue
         print(f"\n{name}: {describe_backend(be)}")
         try:
@@ -48,7 +54,7 @@ def doctor(options: Namespace) -> int:
         healthy &= _passes(faults)
     if compiled:
         try:
-            faults = _check_together(compiled)
+            faults = _check_together(compiled, options.quick)
         except Exception as error:
             faults = [f"{type(error).__name__}: {error}"]
         healthy &= _passes(faults)
@@ -83,17 +89,19 @@ def _check_alone(be: Backend, graph: Graph) -> tuple[Decomposition, list[str]]:
     )
 
 
-def _check_together(results: dict[Backend, Decomposition]) -> list[str]:
+def _check_together(results: dict[Backend, Decomposition], is_quick: bool) -> list[str]:
     """The compiled backends must agree in every byte: on the sample, and again and again on a graph that fills them."""
     backends, (first, *others) = list(results), results.values()
-    graph, tiles = stress.large_sample(backends)
     names = " and ".join(be.name for be in backends)
-    print(f"\n{names}: {stress.REPEATS} runs on {graph.num_edges:,} edges, in over {tiles:,} tiles", flush=True)
     faults = [
         f"on the small sample, they differ in their {found}"
         for other in others
         if (found := stress.differences(first, other))
     ]
+    if is_quick:
+        return faults
+    graph, tiles = stress.large_sample(backends)
+    print(f"\n{names}: {stress.REPEATS} runs on {graph.num_edges:,} edges, in over {tiles:,} tiles", flush=True)
     faults += stress.disagreements(graph, SAMPLE_PHI, backends)
     if not faults:
         print("  all give the same bytes")

@@ -130,6 +130,7 @@ def _parser() -> argparse.ArgumentParser:
 
     sub = command("doctor", doctor, "check the backends, and print a report for a bug ticket")
     sub.add_argument("--compile", metavar="ARCH", nargs="+", help="only compile every kernel, for such as sm_90")
+    sub.add_argument("--quick", action="store_true", help="check only a small graph, as under compute-sanitizer")
     return parser
 
 

@@ -28,8 +28,8 @@ LAYER_COST: Tuned[float] = 0.25
 vain, and takes some narrow ones for wide.
 """
 MOST_LEEWAY: Tuned[float] = 5.0
-"""How many times the budget a cluster with many layers may take, since iterating on it is slow. Raising it factors larger
-pieces of a 3D mesh, and takes more memory.
+"""How many times the budget a cluster with many layers may take, since iterating on it is slow. Raising it factors
+larger pieces of a 3D mesh, and takes more memory.
 """
 MOST_WORK = 1 << 27
 """The vertices and arcs that may be factored at once, so that the rows of their fronts are numbered in 32 bits."""

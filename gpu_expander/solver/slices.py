@@ -9,8 +9,8 @@ from ..engine.tuned import Tuned
 from .pattern import room_for
 
 SLICE_ENTRIES: Tuned[int] = 1 << 19
-"""The room for the entries of a slice's factors, for each core. Raising it takes fewer launches, and more memory. A batch
-with more vertices and arcs than a slice's room has as much room as those.
+"""The room for the entries of a slice's factors, for each core. Raising it takes fewer launches, and more memory.
+A batch with more vertices and arcs than a slice's room has as much room as those.
 """
 
 

@@ -6,8 +6,8 @@ from ..engine.formula import Term, evaluate, lazy
 from ..engine.primitives import converted, count_true
 from ..engine.run import Run
 from ..engine.tuned import Tuned
-from .multigrid import Stack
 from .factor import Factor
+from .multigrid import Stack
 from .pattern import MOST_WORK, Pattern, leeways_of
 
 SOLVE_STEPS: Tuned[int] = 60

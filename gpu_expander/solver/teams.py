@@ -50,17 +50,17 @@ class Teams:
             **shares,
             totals=totals,
         )
-        self._count, self.room, self._levels, heaviest = totals.tolist()
+        self.count, self.room, self._levels, heaviest = totals.tolist()
         self._steps = min(max(1, be.team_work * ENTRIES_PER_VISIT // (heaviest * width)), be.most_phases)
         self._sharing = be.bind(
             "Sharing",
             bundle=be.sets_at_once,
             **shares,
             set_starts=set_starts,
-            counters=xp.zeros(2 * self._count, "int32"),
+            counters=xp.zeros(2 * self.count, "int32"),
         )
 
     def run(self, kernel: str, batch: Batch, /, **own: object) -> None:
         """Take the wanted clusters through a kernel of the shape ``fronts``, in launches of which none runs long."""
-        stretch = batch.be.bind("Stretch", count=self._count, first=0, steps=self._steps, wanted=batch.wanted)
+        stretch = batch.be.bind("Stretch", count=self.count, first=0, steps=self._steps, wanted=batch.wanted)
         batch.be.run_on(kernel, self._levels, (stretch, self._sharing, batch.bound, self._pattern), own)

@@ -17,7 +17,7 @@ struct Allotment {
     i32* team_starts;  // these three are a Sharing
     i32* gangs;
     i64* room_starts;
-    i64* totals;  // the teams, their workspace, the most levels that a gang sweeps, and the most load on a team
+    i64* totals;  // the teams, their workspace, the most levels that a gang sweeps, and the most load on a step
 
     FN i32 sets_of(i32 c) const {
         return depths[c] ? (set_starts[c + 1] - set_starts[c]) / (offsets[c + 1] - offsets[c]) : 0;
@@ -49,7 +49,7 @@ struct Allotment {
             totals[0] = all.first;
             totals[1] = all.second;
             totals[2] = levels;
-            totals[3] = larger(heaviest, share);
+            totals[3] = larger(heaviest, load / most_teams + 1);
         }
     }
 };

@@ -5,32 +5,34 @@ import sys
 
 import numpy as np
 import pytest
-from sklearn.datasets import make_blobs, make_moons
-from sklearn.metrics import adjusted_rand_score
-from sklearn.metrics.pairwise import rbf_kernel
-from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import gpu_expander as gx
 
+from ..support.optional import optional
 
-@parametrize_with_checks([gx.ExpanderClustering(), gx.ExpanderClustering(2, n_neighbors=5)])
+datasets, metrics, pairwise, estimator_checks = (
+    optional(f"sklearn.{name}") for name in ("datasets", "metrics", "metrics.pairwise", "utils.estimator_checks")
+)
+
+
+@estimator_checks.parametrize_with_checks([gx.ExpanderClustering(), gx.ExpanderClustering(2, n_neighbors=5)])
 def test_scikit_learns_own_checks(estimator, check):
     check(estimator)
 
 
 def test_moons_are_told_apart_and_proven():
-    points, moons = make_moons(600, noise=0.08, random_state=0)
+    points, moons = datasets.make_moons(600, noise=0.08, random_state=0)
     model = gx.ExpanderClustering(2, random_state=np.random.RandomState(0)).fit(points)
-    assert adjusted_rand_score(moons, model.labels_) > 0.98
+    assert metrics.adjusted_rand_score(moons, model.labels_) > 0.98
     assert model.n_clusters_ == 2
     assert gx.verify(model.affinity_matrix_, model.decomposition_)
 
 
 @pytest.mark.filterwarnings("error")
 def test_a_precomputed_affinity():
-    points, blobs = make_blobs(90, centers=[[0, 0], [6, 0], [0, 6]], random_state=0)
+    points, blobs = datasets.make_blobs(90, centers=[[0, 0], [6, 0], [0, 6]], random_state=0)
     model = gx.ExpanderClustering(affinity="precomputed")
-    assert adjusted_rand_score(blobs, model.fit_predict(rbf_kernel(points, gamma=0.2))) > 0.95
+    assert metrics.adjusted_rand_score(blobs, model.fit_predict(pairwise.rbf_kernel(points, gamma=0.2))) > 0.95
     for bad, message in ((np.ones((4, 3)), "must be square"), (-np.ones((3, 3)), "Negative values")):
         with pytest.raises(ValueError, match=message):
             model.fit(bad)

@@ -1,13 +1,15 @@
 """The table of clusters, and the other views of a result."""
 
 import numpy as np
-import pandas
 import pytest
 import scipy.sparse as sp
 
 import gpu_expander as gx
 
 from ..support import graphs, oracles
+from ..support.optional import optional
+
+pandas = optional("pandas")
 
 
 def test_every_column_against_brute_force(backend, size):

@@ -6,6 +6,7 @@ import warnings
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 import gpu_expander as gx
@@ -17,6 +18,7 @@ from gpu_expander.backends.source import kernel_source, units
 from gpu_expander.cli import doctor, stress
 from gpu_expander.cli.main import main
 
+from ..conftest import require
 from ..standin import module
 from ..standin.emulation import cubin_of
 from ..support import graphs
@@ -65,23 +67,22 @@ def break_device(cupy, fault):
         runtime.getDeviceCount = raising(runtime.CUDARuntimeError(fault))
 
 
-@pytest.mark.parametrize(
-    ("fault", "advice", "warns"),
-    [
-        ("no driver", "no NVIDIA driver.*Install one", False),
-        ("cudaErrorNoDevice", "Check nvidia-smi", False),
-        ("cudaErrorInsufficientDriver", "too old.*Update the driver", True),
-        ("old CuPy", "14.1 or later", True),
-        ("no NVRTC", "NVRTC does not load.*cuda13", True),
-        ("compile", "could not compile the kernels for sm_90.*doctor", True),
-        ("no headers", "cannot compile its own kernels.*CUDA headers.*cuda13", True),
-        ("wrong headers", "cannot compile its own kernels.*cuda_fp16", True),
-        ("Volta", r"this card, which is sm_70.*cuda12.*Volta.*pip uninstall", True),
-        ("short cubin", "its headers need", True),
-    ],
-)
+FAULTS = [
+    ("no driver", "no NVIDIA driver.*Install one", False),
+    ("cudaErrorNoDevice", "Check nvidia-smi", False),
+    ("cudaErrorInsufficientDriver", "too old.*Update the driver", True),
+    ("old CuPy", "14.1 or later", True),
+    ("no NVRTC", "NVRTC does not load.*cuda13", True),
+    ("compile", "could not compile the kernels for sm_90.*doctor", True),
+    ("no headers", "cannot compile its own kernels.*CUDA headers.*cuda13", True),
+    ("wrong headers", "cannot compile its own kernels.*cuda_fp16", True),
+    ("Volta", r"this card, which is sm_70.*cuda12.*Volta.*pip uninstall", True),
+    ("short cubin", "its headers need", True),
+]
+
+
+@pytest.mark.parametrize(("fault", "advice", "warns"), FAULTS)
 def test_cuda_never_falls_back_and_auto_does(native, fake, monkeypatch, fault, advice, warns):
-    monkeypatch.setattr(backends, "DEVICE_EDGES", 0)
     monkeypatch.setattr(backends, "CORE_SECONDS", 1e6)
     break_device(fake, fault)
     with pytest.raises(gx.BackendError, match=advice):
@@ -140,11 +141,35 @@ def test_auto_keeps_small_host_graphs_off_the_device(native, fake, loaded, tmp_p
     assert gx.decompose(graphs.path(6)).backend == "native"
     assert loaded == []
     assert backends.backend_for("auto", fake.asarray(graphs.path(6).indices)).name == "cuda"
-    assert backends.backend_for("auto", graphs.path(backends.DEVICE_EDGES + 1).indices).name == "cuda"
 
 
-def test_auto_compiles_only_for_a_job_that_is_worth_it(native, loaded):
-    arcs = graphs.path(backends.DEVICE_EDGES + 1).indices
+def arcs_of(edges):
+    return np.broadcast_to(np.int32(0), 2 * edges)
+
+
+@pytest.mark.parametrize(
+    ("cores", "edges", "is_started", "expected"),
+    [
+        (2, 100_000, True, "native"),
+        (2, 700_000, True, "cuda"),
+        (2, 700_000, False, "native"),
+        (16, 700_000, True, "native"),
+        (16, 3_000_000, True, "cuda"),
+        (16, 3_000_000, False, "native"),
+        (16, 30_000_000, False, "cuda"),
+    ],
+)
+def test_auto_weighs_the_device_against_the_cores(native, loaded, monkeypatch, cores, edges, is_started, expected):
+    monkeypatch.setattr(backends.get_backend(native), "width", cores)
+    backends.get_backend("cuda")  # This fills the cache.
+    if not is_started:
+        loading.kernels_of.cache_clear()
+    assert backends.backend_for("auto", arcs_of(edges)).name == expected
+
+
+def test_auto_compiles_only_for_a_job_that_is_worth_it(native, loaded, monkeypatch):
+    monkeypatch.setattr(backends.get_backend(native), "width", 1)
+    arcs = arcs_of(1_000_000)
     with pytest.warns(gx.FallbackWarning, match="CPU finishes sooner.*doctor") as caught:
         assert [backends.backend_for("auto", arcs).name for _ in range(2)] == ["native"] * 2
     assert (len(caught), loaded) == (1, [])
@@ -203,7 +228,7 @@ def test_auto_says_once_that_it_fell_back_to_numpy(fake, monkeypatch):
 def compiler():
     try:
         nvrtc.nvrtc_version()
-    except gx.BackendError as error:
+    except backends.NoDeviceError as error:
         pytest.skip(str(error))
 
 
@@ -249,6 +274,27 @@ def test_doctor_reports_every_backend(native, capsys):
     report, count = capsys.readouterr().out, len(signatures())
     assert all(text in report for text in ("cuda:", "numpy:", f"{count} of {count} kernels agree", "all verified"))
     assert "all give the same bytes" in report
+
+
+@pytest.mark.parametrize(("fault", "is_excused"), [(fault, not warns) for fault, _, warns in FAULTS])
+def test_only_a_missing_device_is_excused(fake, monkeypatch, capsys, fault, is_excused):
+    break_device(fake, fault)
+    monkeypatch.setattr(doctor, "NAMES", ("cuda",))
+    assert main(["doctor"]) == (0 if is_excused else 1)
+    assert ("FAILED" in capsys.readouterr().out) != is_excused
+    with pytest.raises(pytest.skip.Exception if is_excused else gx.BackendError):
+        require("cuda")
+
+
+@pytest.mark.parametrize(("text", "status"), [(None, 0), ("import absent_part_of_cupy", 1), ("raise OSError('x')", 1)])
+def test_only_a_missing_cupy_is_excused(monkeypatch, tmp_path, text, status):
+    monkeypatch.setitem(sys.modules, "cupy", None)
+    if text:
+        del sys.modules["cupy"]
+        (tmp_path / "cupy.py").write_text(text)
+        monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(doctor, "NAMES", ("cuda",))
+    assert main(["doctor"]) == status
 
 
 def test_doctor_fails_on_one_differing_bit(native, monkeypatch, capsys):

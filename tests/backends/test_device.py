@@ -159,7 +159,7 @@ def test_tiny_single_precision_values_are_not_flushed(cupy):
 
 @pytest.mark.standin
 def test_auto_carries_on_when_the_device_is_full(cupy, native, monkeypatch):
-    monkeypatch.setattr("gpu_expander.backends.DEVICE_EDGES", 0)
+    monkeypatch.setattr("gpu_expander.backends.CORE_SECONDS", 1e6)
     matrix = graphs.chained([graphs.clique(8)] * 3)[0]
     tree, LOG.memory_limit = gx.hierarchy(matrix), 1000
     assert tree.backend == "cuda"

@@ -47,6 +47,7 @@ def test_the_standin_offers_only_what_cupy_has():
     compare(module.make(), cupy)
     compare(module.Device, cupy.cuda.Device)
     compare(module.MemoryPool, cupy.cuda.MemoryPool)
+    compare(module.Event, cupy.cuda.Event)
     compare(module.Stream, cupy.cuda.Stream)
     compare(emulation.RawModule, cupy.RawModule)
     compare(emulation.RawKernel, cupy.RawKernel)

@@ -5,14 +5,16 @@ import json
 import os
 from pathlib import Path
 
-import networkx as nx
 import numpy as np
-import pandas
 import pytest
 
 import gpu_expander as gx
 
+from ..support.optional import optional
 from .conftest import NAMED
+
+nx = optional("networkx")
+pandas = optional("pandas")
 
 NAMES = ["=1+1", "-5", "a,b", "#x", "007", "Zoë"]
 """Those of g.csv, which has two triangles, as g.graph has."""

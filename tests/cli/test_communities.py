@@ -3,8 +3,11 @@
 import json
 from pathlib import Path
 
-import pandas
 import pytest
+
+from ..support.optional import optional
+
+pandas = optional("pandas")
 
 
 def test_communities_are_written_drawn_and_verified(run):

@@ -1,6 +1,5 @@
 """Decomposing within another partition."""
 
-import networkx as nx
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -8,6 +7,9 @@ import scipy.sparse as sp
 import gpu_expander as gx
 
 from ..support import graphs
+from ..support.optional import optional
+
+nx = optional("networkx")
 
 
 def assert_refines(result, given):

@@ -3,17 +3,19 @@
 import json
 from pathlib import Path
 
-import igraph
-import networkx as nx
 import numpy as np
-import pandas as pd
-import polars as pl
 import pytest
 
 import gpu_expander as gx
 from gpu_expander.cli.main import main
 
 from ..support import graphs
+from ..support.optional import optional
+
+igraph = optional("igraph")
+nx = optional("networkx")
+pd = optional("pandas")
+pl = optional("polars")
 
 NAMES = ["oak", "elm", "ash", "fir", "yew", "box"]
 EDGES = [(0, 1), (1, 2), (2, 0), (2, 3), (3, 4), (4, 5), (5, 3)]

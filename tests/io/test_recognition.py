@@ -3,15 +3,17 @@
 import io
 import pickle
 
-import networkx as nx
 import numpy as np
-import pandas as pd
 import pytest
 
 import gpu_expander as gx
 from gpu_expander.io.recognising.formats import TABLE
 
 from ..support.files import assert_same, count_refusals, edges_of, example, frame, lines, read, written
+from ..support.optional import optional
+
+nx = optional("networkx")
+pd = optional("pandas")
 
 
 def r_table(graph):

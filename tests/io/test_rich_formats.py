@@ -7,8 +7,6 @@ import sys
 import tarfile
 import zipfile
 
-import igraph
-import networkx as nx
 import numpy as np
 import pytest
 import scipy.io
@@ -16,6 +14,10 @@ import scipy.io
 import gpu_expander as gx
 
 from ..support.files import assert_same, count_refusals, example, frame, lines, read, written
+from ..support.optional import optional
+
+igraph = optional("igraph")
+nx = optional("networkx")
 
 
 def packed(kind, files):

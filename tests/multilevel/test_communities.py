@@ -4,13 +4,10 @@ import dataclasses
 import pickle
 import random
 
-import igraph
-import networkx as nx
 import numpy as np
 import pytest
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
-from sklearn.metrics import adjusted_mutual_info_score
 
 import gpu_expander as gx
 from gpu_expander.graphs.problem import posed
@@ -19,6 +16,11 @@ from gpu_expander.multilevel.modularity import modularity_tiers
 from ..standin.arrays import LOG
 from ..standin.module import SparseMatrix
 from ..support import graphs, oracles
+from ..support.optional import optional
+
+igraph = optional("igraph")
+nx = optional("networkx")
+metrics = optional("sklearn.metrics")
 
 TRIANGLES = [(0, 1), (1, 2), (0, 2), (3, 4), (4, 5), (3, 5), (2, 3)]
 
@@ -72,7 +74,7 @@ def test_spare_components_spoil_one_community(backend):
 def test_many_small_components_do_not_use_up_k(native):
     core, blocks = graphs.planted([100] * 6, 12, 0.2)
     labels = gx.communities(side_by_side(core, *[graphs.clique(3)] * 12), 6, backend=native).labels
-    assert adjusted_mutual_info_score(blocks, labels[:600]) > 0.95
+    assert metrics.adjusted_mutual_info_score(blocks, labels[:600]) > 0.95
 
 
 def test_equal_components_are_shared_out(backend):
@@ -84,7 +86,7 @@ def test_equal_components_are_shared_out(backend):
 @pytest.mark.parametrize("k", [None, 8])
 def test_planted_blocks_are_found(backend, k):
     matrix, blocks = graphs.planted([40, 50, 60, 70, 80, 90, 100, 110], 16, 0.4)
-    assert adjusted_mutual_info_score(blocks, gx.communities(matrix, k, backend=backend).labels) > 0.97
+    assert metrics.adjusted_mutual_info_score(blocks, gx.communities(matrix, k, backend=backend).labels) > 0.97
 
 
 @pytest.mark.parametrize("resolution", [0.5, 1, 4])
@@ -111,7 +113,7 @@ def test_the_toll_keeps_whiskers_from_being_communities(native):
     core, blocks = graphs.planted([200, 200], 12, 0.3)
     matrix = graphs.chained([graphs.clique(5), core])[0]
     assert np.bincount(gx.hierarchy(matrix).normalized_cut(2).labels).min() == 5
-    assert adjusted_mutual_info_score(blocks, gx.communities(matrix, 2, backend=native).labels[5:]) > 0.9
+    assert metrics.adjusted_mutual_info_score(blocks, gx.communities(matrix, 2, backend=native).labels[5:]) > 0.9
 
 
 def test_a_normalized_cut_finds_planted_parts_under_a_flat_hierarchy(native, tune):
@@ -119,7 +121,7 @@ def test_a_normalized_cut_finds_planted_parts_under_a_flat_hierarchy(native, tun
     matrix, blocks = graphs.planted([60] * 25, 16, 0.45)
     tree = gx.hierarchy(matrix, backend=native)
     assert len(tree.levels) == 1
-    assert adjusted_mutual_info_score(blocks, tree.normalized_cut(25).labels) > 0.97
+    assert metrics.adjusted_mutual_info_score(blocks, tree.normalized_cut(25).labels) > 0.97
 
 
 @pytest.mark.large

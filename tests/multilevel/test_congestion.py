@@ -3,7 +3,6 @@
 import itertools
 from fractions import Fraction
 
-import networkx as nx
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -18,6 +17,9 @@ from gpu_expander.engine.exact import exact_sums
 from gpu_expander.engine.primitives import scatter_add
 
 from ..support import graphs
+from ..support.optional import optional
+
+nx = optional("networkx")
 
 
 def optimum(matrix, supplies):

@@ -6,7 +6,6 @@ import pickle
 import sys
 from types import SimpleNamespace
 
-import networkx as nx
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -23,6 +22,9 @@ from gpu_expander.multilevel.normalized import Goal, move_vertices
 from ..standin.module import SparseMatrix
 from ..support import graphs
 from ..support.batches import stacked
+from ..support.optional import optional
+
+nx = optional("networkx")
 
 
 def demands_of(matrix, demands):

@@ -1,7 +1,6 @@
 """Graphs inside an AnnData, and inside PyTorch Geometric's Data."""
 
 import numpy as np
-import pandas
 import pytest
 import scipy.sparse as sp
 
@@ -9,14 +8,16 @@ import gpu_expander as gx
 
 from ..standin.arrays import LOG
 from ..support import graphs
+from ..support.optional import optional
+
+pandas = optional("pandas")
 
 MATRIX = graphs.chained([graphs.clique(4)] * 2, 0.25)[0]
 NAMES = [f"cell-{letter}" for letter in "hgfedcba"]
 
 
 def cells(**matrices):
-    import anndata  # It would take the stand-in for the real CuPy, so it stays out of that run.
-
+    anndata = optional("anndata")  # It would take the stand-in for the real CuPy, so it stays out of that run.
     return anndata.AnnData(np.zeros((8, 2)), obs=pandas.DataFrame(index=NAMES), obsp=matrices)
 
 
@@ -103,3 +104,15 @@ def test_cuda_tensors_stay_on_the_device(cupy, form):
     assert (LOG.largest_download <= 5, LOG.largest_upload, result.num_clusters) == (True, 0, 2)
     assert isinstance(result.labels, cupy.ndarray)
     assert np.array_equal(graph.to_scipy().toarray(), MATRIX.toarray())
+
+
+@pytest.mark.large
+def test_a_real_cuda_tensor(cupy):
+    torch = pytest.importorskip("torch", reason="needs torch")
+    if not torch.cuda.is_available():
+        pytest.skip("needs a torch that is built for CUDA")
+    matrix = graphs.reweighted(graphs.grid(40), np.random.default_rng(0), 1)
+    ends, weights = (torch.tensor(each, device="cuda") for each in (np.array(matrix.nonzero()), matrix.data))
+    labels = gx.decompose((ends, weights), 0.05, torch.ones(1600, device="cuda")).labels
+    assert isinstance(labels, cupy.ndarray)
+    assert np.array_equal(labels.get(), gx.decompose(matrix, 0.05, "unit", "native").labels)

@@ -3,19 +3,21 @@
 import subprocess
 import sys
 
-import igraph
-import networkx as nx
 import numpy as np
-import pandas
-import polars
-import pyarrow
 import pytest
 import scipy.sparse as sp
-from sklearn.metrics.pairwise import rbf_kernel
 
 import gpu_expander as gx
 
 from ..support import graphs
+from ..support.optional import optional
+
+igraph = optional("igraph")
+nx = optional("networkx")
+pandas = optional("pandas")
+polars = optional("polars")
+pyarrow = optional("pyarrow")
+pairwise = optional("sklearn.metrics.pairwise")
 
 EDGES = [(0, 1, 2.0), (1, 2, 0.5), (0, 3, 1.0), (2, 3, 4.0)]
 MATRIX = graphs.from_pairs(4, *zip(*EDGES, strict=True))
@@ -115,7 +117,7 @@ def test_torch_tensors():
 
 @pytest.mark.parametrize("dtype", ["float64", "float32"])
 def test_a_matrix_that_is_symmetric_up_to_rounding(backend, dtype):
-    kernel = rbf_kernel(np.random.default_rng(0).normal(size=(20, 3)).astype(dtype))
+    kernel = pairwise.rbf_kernel(np.random.default_rng(0).normal(size=(20, 3)).astype(dtype))
     kernel[3, 5] = np.nextafter(kernel[5, 3], 2)
     xp = gx.backends.get_backend(backend).xp
     graph = gx.Graph(xp.asarray(kernel))

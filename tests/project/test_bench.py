@@ -1,5 +1,6 @@
 """The benchmark runs and reports. Nothing here depends on a time."""
 
+import functools
 import json
 import subprocess
 import sys
@@ -11,7 +12,7 @@ import pytest
 import scipy.sparse as sp
 
 import gpu_expander as gx
-from bench import ablation, jobs, knobs, targets, uses
+from bench import ablation, jobs, knobs, targets, timing, uses
 from bench import graphs as generated
 
 from ..support import graphs
@@ -32,30 +33,35 @@ def test_a_missed_target_is_named():
 def test_the_device_columns(cupy, tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     monkeypatch.setattr(jobs, "WARM_UP_EDGES", 10)
-    monkeypatch.setattr(
-        cupy, "get_default_memory_pool", lambda: SimpleNamespace(total_bytes=lambda: 220, free_all_blocks=list)
-    )
     matrix = graphs.chained([graphs.clique(5)] * 2, links=2)[0]
     row = jobs.decomposition(jobs.Stored.of("a", generated.Instance(matrix, np.ones(10)), tmp_path), "cuda", 2, 0.5)
-    assert (row["clusters"], row["verified"], row["runs"], row["bytes/edge"]) == (2, True, 2, 10)
-    assert {"compile s", "transfer s"} < set(row)
+    assert (row["clusters"], row["verified"], row["runs"], row["bytes/edge"]) == (2, True, 2, (5 << 20) / 22)
+
+
+@pytest.mark.standin
+def test_the_figures_of_a_device_for_the_report(cupy, native, tmp_path):
+    sp.save_npz(tmp_path / "grid.npz", graphs.grid(5))
+    row = {name: value for figures in timing.measure("cuda", tmp_path / "grid.npz") for name, value in figures.items()}
+    assert (row["edges"], row["peak MiB"], row["longest launch ms"], row["same bytes"]) == (40, 5, 1, True)
+    seconds, launches, _ = row["kernels"]["measure_clusters"]
+    assert seconds == pytest.approx(launches / 1000)
+    assert row["speed-up"] == row["native s"] / row["warm s"]
 
 
 @pytest.mark.standin
 def test_a_slow_first_run_on_a_device_counts_as_compiling(cupy, tmp_path, monkeypatch):
-    clock, solve = [0.0], jobs.solve
+    clock, decompose = [0.0], gx.decompose
 
-    def slow_at_first(*arguments):
-        clock[0] += 1 if clock[0] else 90
-        return solve(*arguments)
+    @functools.wraps(decompose)
+    def slow_at_first(matrix, *arguments, **keywords):
+        if matrix.shape == (4, 4) and arguments:  # The other is the warm-up.
+            clock[0] += 1 if clock[0] else 90
+        return decompose(matrix, *arguments, **keywords)
 
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
-    patches = {"WARM_UP_EDGES": 10, "solve": slow_at_first, "time": SimpleNamespace(perf_counter=lambda: clock[0])}
-    for name, value in patches.items():
-        monkeypatch.setattr(jobs, name, value)
-    monkeypatch.setattr(
-        cupy, "get_default_memory_pool", lambda: SimpleNamespace(total_bytes=lambda: 0, free_all_blocks=list)
-    )
+    monkeypatch.setattr(gx, "decompose", slow_at_first)
+    monkeypatch.setattr(jobs, "WARM_UP_EDGES", 10)
+    monkeypatch.setattr(jobs, "time", SimpleNamespace(perf_counter=lambda: clock[0]))
     row = jobs.decomposition(jobs.Stored.of("a", generated.Instance(graphs.path(4)), tmp_path), "cuda", 3, 0.1)
     assert (row["seconds"], row["runs"], row["compile s"]) == (1, 3, 89)
 
@@ -114,7 +120,7 @@ def test_a_run_on_a_folder(native, tmp_path):
     sp.save_npz(tmp_path / "labelled" / "pair.npz", graphs.chained([graphs.clique(20)] * 2)[0])
     (tmp_path / "labelled" / "pair.txt").write_text("a\n" * 20 + "b\n" * 20)
     (tmp_path / "labelled" / "accuracy.tsv").write_text("graph\tkind\tleiden_k\npair\tnetwork\t0.75\n")
-    arguments = ["--only", "cliques", "--sections", "speed", "device", "counts", "bandwidth"]
+    arguments = ["--only", "cliques", "--sections", "speed", "counts", "bandwidth"]
     arguments += ["cuts", "terminals", "demands", "brackets"]
     arguments += ["normalized", "congestion", "within", "sharing", "communities", "accuracy"]
     arguments += ["--labelled", tmp_path / "labelled", "--repeats=1", "--backends=native", "--edges=5000"]
@@ -131,7 +137,6 @@ def test_a_run_on_a_folder(native, tmp_path):
     assert [row["x degrees"] > 0 for row in results["demands"][:2]] == [True, True]
     assert results["demands"][2]["whole above the minimum cut"] == 0
     assert 1 <= results["brackets"][0]["upper/lower"] < 2
-    assert results["device"][0]["cuda s"] is None
     assert 0 < results["speed"][0]["outside kernels"] < 1
     assert results["counts"][0]["operations"] > results["counts"][0]["syncs"] > 0
     assert results["normalized"][-1]["mean value/best"] == pytest.approx(200 / 381)

@@ -1,6 +1,5 @@
 """Wheels built as users build them work outside the checkout, with or without a compiler."""
 
-import importlib
 import json
 import os
 import subprocess
@@ -12,13 +11,14 @@ from pathlib import Path
 
 import pytest
 
-pytest.importorskip("hatchling")
-hook = importlib.import_module("gpu_expander.backends.build")
+from gpu_expander.backends import build as compiling
+
 pytestmark = pytest.mark.slow
 ROOT = Path(__file__).parents[2]
 
 
 def build(source, kind, folder, **variables):
+    pytest.importorskip("hatchling")
     command = [sys.executable, "-m", "hatchling", "build", "-t", kind, "-d", folder / kind]
     subprocess.run(command, cwd=source, env=os.environ | variables, check=True, capture_output=True)
     return next((folder / kind).iterdir())
@@ -76,8 +76,8 @@ def test_with_no_compiler(tmp_path):
 )
 def test_a_windows_compiler_keeps_its_backslashes(monkeypatch, given, compiler, flag):
     monkeypatch.setenv("CXX", given)
-    assert hook.find_compiler("win32") == compiler
-    assert flag in hook.compile_command(compiler, "win32", "portable", Path("kernels.dll"))
+    assert compiling.find_compiler("win32") == compiler
+    assert flag in compiling.compile_command(compiler, "win32", "portable", Path("kernels.dll"))
 
 
 def test_the_library_needs_no_extension_of_gcc(native, tmp_path):

@@ -8,7 +8,7 @@ from gpu_expander.solver.pattern import Pattern
 from gpu_expander.solver.solver import Solver
 
 from ..support import graphs
-from ..support.batches import host, stacked
+from ..support.batches import each, host, stacked
 
 LEAK = 1e-7
 
@@ -22,7 +22,7 @@ def test_potentials_drive_their_currents(backend, size, budget, narrow, lanes):
     parts = [rng.standard_normal((block.shape[0], *lanes)) for block in blocks]
     currents = np.concatenate([part - part.mean(axis=0) for part in parts]).astype("float32")
     with stacked([(block, np.ones(block.shape[0])) for block in blocks], backend) as (batch, run):
-        be, pattern = batch.be, budget and Pattern.of(batch, budget)
+        be, pattern = batch.be, budget and Pattern.of(batch, budget, each(batch, 1.0))
         assert not pattern or np.flatnonzero(host(pattern.batch.wanted)).tolist() == narrow
         solver, x = Solver(batch, run, pattern), be.asarray(currents.copy())
         solver.connect(batch, be.asarray(host(batch.weights).astype("float32")), be.xp.full(batch.n, LEAK, "float32"))

@@ -105,7 +105,15 @@ class Stream:
         LOG.wait()
 
 
+class Event:
+    def record(self):
+        self._operations = LOG.operations
+
+
 class MemoryPool:
+    def total_bytes(self):
+        return 5 << 20
+
     def used_bytes(self):
         return 3 << 20
 
@@ -141,6 +149,8 @@ def _error(name):
 def _cuda():
     return SimpleNamespace(
         Device=Device,
+        Event=Event,
+        get_elapsed_time=lambda start, end: end._operations - start._operations,  # Each takes a millisecond.
         get_current_stream=Stream,
         memory=SimpleNamespace(OutOfMemoryError=OutOfMemoryError),
         compiler=SimpleNamespace(CompileException=type("CompileException", (Exception,), {})),

@@ -2,11 +2,14 @@
 
 import io
 
-import networkx as nx
 import numpy as np
 import scipy.sparse as sp
 
 import gpu_expander as gx
+
+from .optional import optional
+
+nx = optional("networkx")
 
 
 def read(data, **options):

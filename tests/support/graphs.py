@@ -33,6 +33,10 @@ def grid(rows, columns=None):
     return sp.csr_array(sp.kronsum(path(columns or rows), path(rows)))
 
 
+def mesh(side):
+    return sp.csr_array(sp.kronsum(grid(side), path(side)))
+
+
 def hypercube(dimension):
     vertices = np.arange(1 << dimension)
     tails, heads = np.tile(vertices, dimension), np.concatenate([vertices ^ 1 << bit for bit in range(dimension)])

@@ -14,7 +14,7 @@ def _grow(c: Clusters, supernodes: Array, above: Array, pivots: Array, members: 
     heads = heads[np.argsort(supernodes[above[heads]], kind="stable")]
     parents = supernodes[above[heads]]
     own = c.rows[above[c.rows] == c.rows]
-    left, upper, levels, before = (pivots[own] - 1) % PIVOTS + 1, np.full(len(own), -1), [], 0
+    left, upper, levels, before = (pivots[own] - 1) % PIVOTS + 1, np.full(len(own), -1), list[Array](), 0
     while len(own):
         is_lowest, first = left == pivots[own], np.searchsorted(parents, own)
         counts = np.where(is_lowest, np.searchsorted(parents, own, "right") - first, 1)

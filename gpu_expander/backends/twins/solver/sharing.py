@@ -24,10 +24,11 @@ def share_fronts(
     totals: Array,
 ) -> None:
     sets = np.diff(set_starts) // np.diff(offsets) * (depths > 0)
-    share = max((rooms * sets).sum() // most_teams + 1, least_share)
+    mean = (rooms * sets).sum() // most_teams + 1
+    share = max(mean, least_share)
     teams, bundles = -(-rooms * sets // share), -(-sets // bundle)
     gangs[:] = np.minimum(teams, bundles)
     team_starts[:] = np.append(0, np.cumsum(gangs * np.minimum(teams // np.maximum(gangs, 1), breadths)))
     room_starts[:] = np.append(0, np.cumsum(gangs * rooms * np.minimum(sets, bundle)))
     levels = -(-bundles // np.maximum(gangs, 1)) * depths
-    totals[:] = team_starts[-1], room_starts[-1], levels.max(initial=0), rooms.max(initial=share)
+    totals[:] = team_starts[-1], room_starts[-1], levels.max(initial=0), rooms.max(initial=mean)
