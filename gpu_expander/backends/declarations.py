@@ -16,7 +16,7 @@ _LAYOUTS = {"u8": (1, 1), "i32": (4, 4), "i64": (8, 8), "u64": (8, 8), "f32": (4
 """The size and the alignment, in bytes, of the types that scratch memory is made of."""
 _PER_BLOCK = {"items": BLOCK, "entries": 4096, "arcs": 4096}
 
-_KERNEL = re.compile(r"^KERNEL\((\w+)(?:, (\d+))?\)\nvoid (\w+)\(([^{]*)\) \{", re.MULTILINE)
+_KERNEL = re.compile(r"^KERNEL\((\w+)(?:, (\d+))?(?:, \d+)?\)\nvoid (\w+)\(([^{]*)\) \{", re.MULTILINE)
 _STRUCT = re.compile(r"^struct (\w+) \{\n(.*?)^\};", re.MULTILINE | re.DOTALL)
 _FIELD = re.compile(r"^    (?!static |using |typedef )(\w[^(){}=;/]*);", re.MULTILINE)
 _CONSTANT = re.compile(r"^constexpr int (\w+) = (\w+);", re.MULTILINE)

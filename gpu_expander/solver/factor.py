@@ -25,7 +25,7 @@ class Factor:
     def solve(self, batch: Batch, x: Array, set_starts: Array) -> None:
         """Replaces currents by potentials. Each cluster's last vertex in the order is held at zero."""
         if self._solving is None or self._solving.set_starts is not set_starts:
-            self._solving = Teams(self.pattern.trees, self.pattern.vector_rooms, LANES, set_starts)
+            self._solving = Teams(self.pattern.trees, self.pattern.vector_rooms, LANES, set_starts, per_core=4)
         lanes = LANES if x.ndim > 1 else 1
         vectors = self.xp.empty(lanes * self._solving.room, "float32")
         self._solving.run(

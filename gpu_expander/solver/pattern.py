@@ -74,7 +74,7 @@ class Pattern:
 
     @cached_property
     def factoring_teams(self) -> Teams:
-        return Teams(self.trees, self.matrix_rooms, 1, self.batch.offsets)
+        return Teams(self.trees, self.matrix_rooms, 1, self.batch.offsets, per_core=2)
 
     @classmethod
     def of(cls, batch: Batch, budget: float, leeways: Array | None = None) -> "Pattern":
@@ -84,7 +84,7 @@ class Pattern:
         """
         be, xp, n, arcs, count = batch.be, batch.be.xp, batch.n, len(batch.indices), batch.count
         costs, extents = xp.full(count, xp.inf), xp.zeros(3 * count, "int64")
-        order = dict(zip(("above", "pivots", "members", "children"), xp.zeros((4, n), "int32"), strict=True))
+        order = {name: xp.zeros(n, "int32") for name in ("above", "pivots", "members", "children")}
         order |= {"lists": xp.empty(LIST_ROOM * (n + arcs), "int32"), "list_starts": xp.empty(n, "int32")}
         batch.run(
             "order_vertices",
@@ -103,7 +103,7 @@ class Pattern:
         lengths = {"front_starts": count, "depths": count, "level_ends": n, "columns": arcs}
         lengths |= {"fronts": _FRONT_WORDS * fronts, "vertices": rows, "in_parent": rows + LANES}
         layout = {name: xp.zeros(length, "int32") for name, length in lengths.items()}
-        breadths, (matrix_rooms, vector_rooms) = xp.zeros(count, "int32"), xp.zeros((2, count), "int64")
+        breadths, matrix_rooms, vector_rooms = (xp.zeros(count, dtype) for dtype in ("int32", "int64", "int64"))
         narrow.run(
             "lay_out_fronts",
             **order,

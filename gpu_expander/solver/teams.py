@@ -5,8 +5,6 @@ from typing import NamedTuple
 from ..backends.base import Array, Bound
 from ..engine.batch import Batch
 
-TEAMS_PER_CORE = 2
-"""A multiprocessor holds so many blocks of these kernels. More would only wait for those."""
 LEAST_SHARE = 2048
 """The entries of workspace that are worth a team: two levels with a small front for each warp."""
 ENTRIES_PER_VISIT = 4
@@ -24,9 +22,12 @@ class Trees(NamedTuple):
 
 
 class Teams:
-    """For a job that needs so many rows of workspace for each cluster and each of its sets, of so many entries each."""
+    """For a job that needs so many rows of workspace for each cluster and each of its sets, of so many entries each.
 
-    def __init__(self, trees: Trees, rooms: Array, width: int, set_starts: Array) -> None:
+    ``per_core`` is how many blocks of its kernels a multiprocessor holds. More teams would only wait for those.
+    """
+
+    def __init__(self, trees: Trees, rooms: Array, width: int, set_starts: Array, per_core: int) -> None:
         batch, be, xp = trees.batch, trees.batch.be, trees.batch.be.xp
         self._pattern, self.set_starts = trees.bound, set_starts
         shares = {
@@ -45,7 +46,7 @@ class Teams:
             breadths=trees.breadths,
             rooms=rooms,
             bundle=be.sets_at_once,
-            most_teams=be.width * TEAMS_PER_CORE,
+            most_teams=be.width * per_core,
             least_share=max(LEAST_SHARE, be.launch_work) // width,
             **shares,
             totals=totals,

@@ -54,21 +54,29 @@ void place_digits(i64 count, DigitPlacing step) {
         const i32 end = begin + smaller(step.span, step.length - begin);
         team_each(0, step.radix, [&](i32 digit) { next[digit] = (i32)step.starts[digit * count + run]; });
 #if ON_DEVICE
-        // A block takes BLOCK keys at a time. Each thread counts the equal digits before its own.
-        __shared__ i32 digits[BLOCK];
+        // A block takes BLOCK keys at a time. The lanes of a warp find their equals by a vote on each bit, and then the
+        // warps take their places in turn.
         for (i32 base = begin; base < end; base += BLOCK) {
             const i32 i = base + (i32)threadIdx.x;
-            const i32 digit = i < end ? step.digit_of(i) : -1;
-            digits[threadIdx.x] = digit;
-            __syncthreads();
-            i32 rank = 0;
-            for (i32 other = 0; i < end && other < (i32)threadIdx.x; other++)
-                rank += digits[other] == digit;
-            if (i < end)
-                step.move(i, next[digit] + rank);
-            __syncthreads();
-            if (i < end)
-                team_increment(next + digit);
+            const i32 digit = i < end ? step.digit_of(i) : 0;
+            u32 equals = __ballot_sync(ALL_LANES, i < end);
+            for (i32 bit = 1; bit < step.radix; bit *= 2) {
+                const u32 ones = __ballot_sync(ALL_LANES, digit & bit);
+                equals &= digit & bit ? ones : ~ones;
+            }
+            const i32 rank = __popc(equals & ((1u << lane()) - 1));
+            i32 first = 0;
+            for (u32 warp = 0; warp < BLOCK / WARP; warp++) {
+                __syncthreads();
+                if (warp == threadIdx.x / WARP && i < end && rank == 0) {
+                    first = next[digit];
+                    next[digit] = first + __popc(equals);
+                }
+            }
+            first = __shfl_sync(ALL_LANES, first, larger(__ffs(equals) - 1, 0));
+            if (i < end) {
+                step.move(i, first + rank);
+            }
         }
 #else
         for (i32 i = begin; i < end; i++) step.move(i, next[step.digit_of(i)]++);

@@ -86,7 +86,7 @@ struct Level {
 // body(level, crew, the number of a front) for the fronts of each wanted cluster and each of its sets: children before
 // their parents, and then, if there are two sweeps, parents before their children.
 //
-// A step has one turn for each team of the gang, and a turn takes every so-manyth front of the level. Teams draw
+// A step has one turn for each team of the gang, and a turn takes its part of the level's fronts. Teams draw
 // tickets for the turns, as in turns.cuh, so a team only ever waits for teams that are running. Each gang has its own
 // tickets, and a gang of one needs none. A launch of a single step never waits.
 template <class Body>

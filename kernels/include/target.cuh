@@ -16,6 +16,9 @@
 // p is about the most phases that a kernel takes, or 0 if they can be very many. It only decides whether the host has
 // to come back in between. But a kernel with p = 1 gets exactly one.
 //
+// A third number asks for so many blocks on a multiprocessor in place of two, for a kernel that mostly waits for
+// memory.
+//
 // The kernel's own parameters follow: a few plain ones, or one struct with a field on each line. Python passes them by
 // name.
 
@@ -37,7 +40,8 @@ constexpr i64 I64_MAX = 0x7fffffffffffffffLL;
 #define ON_DEVICE 1
 #define HAS_GNU_EXTENSIONS 0
 // Two blocks a multiprocessor allow 128 registers a thread. With no such bound the compiler spills to fit more blocks.
-#define KERNEL(...) extern "C" __global__ __launch_bounds__(BLOCK, 2)
+#define THIRD_OF(first, second, third, ...) third
+#define KERNEL(...) extern "C" __global__ __launch_bounds__(BLOCK, THIRD_OF(__VA_ARGS__, 2, 2, 2))
 #define FN __device__ __forceinline__
 #define TEAM_LOCAL __shared__
 #define UNROLLED _Pragma("unroll")

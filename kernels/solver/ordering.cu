@@ -6,6 +6,8 @@
 // its elements, so it never grows. In each round the variables that score better than all their neighbours lead. Each
 // takes along the followers that have its score and none but its elements.
 //
+// A supernode is the vertices of an element, with those of any children that it is cheap to factor along with them.
+//
 // Degrees are only estimated, by the bits in a signature of the neighbours. That sways the order, while the elements
 // and their members are exact. A cluster is given up as wide as soon as it outgrows its budget or its room.
 //
@@ -196,7 +198,7 @@ private:
             }
             const i64 key = (stamp + 2 * reach - high_half(largest)) << 32 | (u32)(v - cluster.begin) * SCRAMBLE;
             scan_row(v, [&](u32 u) {
-                if (IS_ALONE) {
+                if (IS_ALONE) {  // A variable is offered all ones, and so keeps its key.
                     nodes[u].key = (i64)smaller((u64)nodes[u].key, (u64)(key | (i64)(nodes[u].marks - 1) >> 32));
                 } else if (nodes[u].marks) {
                     atomic_min(&nodes[u].key, key);
@@ -250,13 +252,14 @@ private:
     // panels. The child saves a front, and about two entries for each member. Its pivots get zeros for the vertices
     // that are not its own.
     FN i64 gain_of_merging(i32 child, i32 reach, i32 taken) const {
-        const i32 per_mark = BITS * BITS / (BITS + 1 - reach);
+        const i32 per_mark = 256 * BITS / (BITS + 1 - reach);  // In a full signature, a bit stands for more vertices.
         const i32 strangers = ((reach - nodes[child].marks) * per_mark >> 8) + taken;
         return step.padding + 2 * step.members[child] - (i64)step.pivots[child] * strangers;
     }
 
     // The child of a leader that gains most by merging, or -1 if none gains.
     FN i32 best_child(i32 v, i32 taken) const {
+        // The bits of its whole neighbourhood follow from its score.
         const i32 reach = ((i32)(high_half(nodes[v].key) & 0xffff) + nodes[nodes[v].largest].marks) / 2;
         i64 most = -1;
         scan_row(v, [&](u32 u) {
@@ -343,7 +346,43 @@ private:
         return is_new;
     }
 
-    // Each variable puts the new elements in its row, and its name on the lists of the finished ones.
+    // A bit for each entry of a chunk that has to go, the last entry's lowest. It has ended in this round, or is a
+    // variable with the same largest element as v, which then stands for their edge.
+    FN u32 stale_entries(i32 v, i32 first, i32 length, i32 round) const {
+        u32 stale = 0;
+        UNROLLED
+        for (i32 k = 0; k < CHUNK; k++) {
+            const Node& other = nodes[row_of(v)[first + k]];
+            const bool is_covered = !other.marks & (other.largest == nodes[v].largest);
+            stale |= (u32)(((other.ended == round) | is_covered) & (first + k < length)) << (CHUNK - 1 - k);
+        }
+        return stale;
+    }
+
+    // Puts a variable on the lists of its finished elements. If it stays, its row gets the new elements in place of
+    // what they have absorbed. The row is gone through backwards, and its last entry fills each gap.
+    FN void update_row(i32 v, bool stays, i32 round, i32* lists) const {
+        u32* row = row_of(v);
+        i32 length = nodes[v].length;
+        for (i32 first = (length - 1) & -CHUNK; first >= 0; first -= CHUNK) {
+            for (u32 stale = stale_entries(v, first, length, round); stale; stale &= stale - 1) {
+                const i32 i = first + CHUNK - 1 - lowest_bit(stale);
+                Node& old = nodes[row[i]];
+                if (const bool has_list = peek(&old.cursor); IS_ALONE || has_list) {
+                    lists[take(&old.cursor, has_list)] = v;  // The first entry of `lists` is never read.
+                }
+                const u32 element = step.above[row[i]];
+                const bool is_kept = (stays & (old.ended == round)) && joins(v, element, i + 1, length);
+                const u32 last = row[length - 1];
+                row[length - 1] = is_kept ? last : v;
+                length -= !is_kept;
+                row[i] = is_kept ? element : i < length ? last : v;
+            }
+        }
+        nodes[v].length = length;
+    }
+
+    // Updates the rows, and lists the variables of the next round.
     FN void relink() const {
         const i32 round = state.round;
         i32* lists = step.lists + LIST_ROOM * work_before(cluster.indptr, cluster.begin);
@@ -355,32 +394,7 @@ private:
             } else if (stays) {
                 remaining(round + 1, tile)[team_increment(count)] = v;
             }
-            u32* row = row_of(v);
-            i32 length = nodes[v].length;
-            const i32 largest = nodes[v].largest;
-            for (i32 first = (length - 1) & -CHUNK; first >= 0; first -= CHUNK) {
-                u32 changes = 0;
-                UNROLLED
-                for (i32 k = 0; k < CHUNK; k++) {
-                    const Node& other = nodes[row[first + k]];
-                    const bool is_covered = !other.marks & (other.largest == largest);
-                    changes |= (u32)(((other.ended == round) | is_covered) & (first + k < length)) << (CHUNK - 1 - k);
-                }
-                for (; changes; changes &= changes - 1) {
-                    const i32 i = first + CHUNK - 1 - lowest_bit(changes);
-                    Node& old = nodes[row[i]];
-                    if (const bool has_list = peek(&old.cursor); IS_ALONE || has_list) {
-                        lists[take(&old.cursor, has_list)] = v;
-                    }
-                    const u32 element = step.above[row[i]];
-                    const bool is_kept = (stays & (old.ended == round)) && joins(v, element, i + 1, length);
-                    const u32 last = row[length - 1];
-                    row[length - 1] = is_kept ? last : v;
-                    length -= !is_kept;
-                    row[i] = is_kept ? element : i < length ? last : v;
-                }
-            }
-            nodes[v].length = length;
+            update_row(v, stays, round, lists);
         };
         auto conclude = [&](Nothing) -> Phase {
             state.round++;
@@ -389,29 +403,29 @@ private:
         over_variables(Every{}, Nothing{}, quietly(of_variable), conclude);
     }
 
-    // A supernode is a chain of fronts, each with as many of its pivots as it may have.
+    // Adds up the fronts. A supernode is a chain of them, each with as many of its pivots as it may have.
     FN void measure() const {
-        typedef Several<i64, 5>
-            Totals;  // the three extents, the root's multiplications, and the roots, of which a large one counts twice
+        enum { FRONTS, ROWS, ENTRIES, ROOTS, ROOT_PIVOTS, FIGURES };
+        typedef Several<i64, FIGURES> Totals;
         auto of_supernode = [&](i32 v) {
-            Totals totals{};
+            const bool is_root = step.above[v] == v;
+            Totals totals{{0, 0, 0, is_root, is_root * step.pivots[v]}};
             for (i32 left = step.pivots[v]; left > 0; left -= PIVOTS) {
                 const i32 size = left + step.members[v];
                 totals = totals + Totals{{1, size, (i64)smaller(left, PIVOTS) * stride_for(size)}};
             }
-            if (step.above[v] == v) {
-                totals.of[3] = multiplications(smaller(step.pivots[v], LARGEST_FRONT), 0);
-                totals.of[4] = 1 + (step.pivots[v] > LARGEST_FRONT);
-            }
             return totals;
         };
         auto conclude = [&](Totals totals) -> Phase {
-            const i64 cost = state.cost + totals.of[3];
-            if (totals.of[4] != 1 || cost > step.budgets[cluster.index] * work() || totals.of[2] > step.room * work()) {
+            if (totals.of[ROOTS] != 1 || totals.of[ROOT_PIVOTS] > LARGEST_FRONT) {
+                return give_up();
+            }
+            const i64 cost = state.cost + multiplications(totals.of[ROOT_PIVOTS], 0);
+            if (cost > step.budgets[cluster.index] * work() || totals.of[ENTRIES] > step.room * work()) {
                 return give_up();
             }
             step.costs[cluster.index] = (f64)cost / work();
-            for (i32 which = 0; which < 3; which++) {
+            for (i32 which = FRONTS; which <= ENTRIES; which++) {
                 step.extents[(i64)which * cluster.count + cluster.index] = totals.of[which];
             }
             return DONE;

@@ -44,14 +44,10 @@ public:
             });
             crew.sync();
         }
-        each_run(front.pivots, front.size, [&](auto row) {
-            auto handed = [&](i32 j) { return Run::made([&](i32 k) { return panel[j * stride + row(k)] * own[j]; }); };
-            const Run sums =
-                sum_in_order<4>(front.pivots, Run{}, handed) + Run::made([&](i32 k) { return own[row(k)]; });
-            UNROLLED
-            for (i32 k = 0; k < RUN; k++) {
-                own[row(k)] = sums.of[k];
-            }
+        auto share = [&](i32 i, i32 j) { return panel[j * stride + i]; };
+        multiply(front.pivots, front.size, front.pivots, share, [&](i32 i, i32 set, i32 lane, auto sum) {
+            auto& current = ((decltype(sum)*)(own[i].of + set))[lane];
+            current = sum + current;
         });
         if (front.last_child > front.first_child) {
             crew.each(0, front.pivots, [&](i32 j) { keep(j, own[j]); });
@@ -61,33 +57,13 @@ public:
     FN void go_down() const {
         crew.each(0, front.size, [&](i32 i) { own[i] = entry(i); });
         crew.sync();
-#if ON_DEVICE
-        // The rows are few and long, so each lane has a thread.
-        constexpr i32 WIDTH = sizeof(Value) / sizeof(f32);
-        crew.each(0, front.pivots * WIDTH, [&](i32 item) {
-            const i32 j = item / WIDTH;
-            const i32 lane = item % WIDTH;
-            f32* potential = (f32*)place_of(j) + lane;
-            auto term = [&](i32 i) { return panel[j * stride + i] * ((const f32*)(own + i))[lane]; };
-            *potential = sum_in_order<16>(front.size, 0.0f, term);
+        auto share = [&](i32 j, i32 i) { return panel[j * stride + i]; };
+        multiply(0, front.pivots, front.size, share, [&](i32 j, i32 set, i32 lane, auto sum) {
+            ((decltype(sum)*)(place_of(j) + set * apart))[lane] = sum;
         });
-#else
-        each_run(0, front.pivots, [&](auto row) {
-            auto term = [&](i32 i) { return Run::made([&](i32 k) { return panel[row(k) * stride + i] * own[i]; }); };
-            const Run sums = sum_in_order<1>(front.size, Run{}, term);
-            UNROLLED
-            for (i32 k = 0; k < RUN; k++) {
-                keep(row(k), sums.of[k]);
-            }
-        });
-#endif
     }
 
 private:
-    // The rows that a thread sums at once. The host would otherwise wait for each addition.
-    static constexpr i32 RUN = ON_DEVICE ? 1 : 4;
-    typedef Several<Value, RUN> Run;
-
     const Workers crew;
     const Pattern& pattern;
     const Front front;
@@ -111,15 +87,40 @@ private:
         }
     }
 
-    // body(row) for each run of rows, where row(k) is its k-th. The last run repeats its last row.
-    template <class Body>
-    FN void each_run(i32 begin, i32 end, Body body) const {
-        crew.each(0, (end - begin + RUN - 1) / RUN,
-                  [&](i32 run) { body([&](i32 k) { return smaller(begin + run * RUN + k, end - 1); }); });
+    // emit(row, set, lane, the sum of share(row, i) times own[i] over so many i) for some rows.
+#if ON_DEVICE
+    // A thread takes one lane of a row.
+    template <class Share, class Emit>
+    FN void multiply(i32 begin, i32 end, i32 count, Share share, Emit emit) const {
+        constexpr u32 WIDTH = sizeof(Entry) / sizeof(f32);
+        crew.each(begin * WIDTH, end * WIDTH, [&](i32 item) {
+            const i32 row = item / WIDTH, lane = item % WIDTH;
+            auto term = [&](i32 i) { return share(row, i) * ((const f32*)(own + i))[lane]; };
+            emit(row, 0, lane, sum_in_order<Workers::THREADS == WARP ? 8 : 16>(count, 0.0f, term));
+        });
     }
+#else
+    // The host takes all lanes at once, and a strip of rows, so that it need not wait for each addition.
+    template <class Share, class Emit>
+    FN void multiply(i32 begin, i32 end, i32 count, Share share, Emit emit) const {
+        typedef Several<Value, STRIP> Strip;
+        for (i32 first = begin; first < end; first += STRIP) {
+            auto term = [&](i32 i) {
+                return Strip::made([&](i32 k) { return share(smaller(first + k, end - 1), i) * own[i]; });
+            };
+            const Strip sums = sum_in_order<1>(count, Strip{}, term);
+            UNROLLED
+            for (i32 k = 0; k < STRIP * SETS; k++) {
+                if (first + k / SETS < end) {
+                    emit(first + k / SETS, k % SETS, 0, sums.of[k / SETS].of[k % SETS]);
+                }
+            }
+        }
+    }
+#endif
 };
 
-KERNEL(fronts, 2)
+KERNEL(fronts, 2, 4)
 void solve_factored(Stretch stretch, Sharing sharing, Batch batch, Pattern pattern, Substitution step) {
     each_front(stretch, sharing, batch, pattern, 2, [=](const Level& level, auto crew, i32 number) {
         typedef decltype(crew) Workers;

@@ -39,7 +39,7 @@ def test_planted_expanders_are_recovered(backend, size, tune):
 
 
 def test_random_regular_graph_stays_whole(backend, size):
-    result = gx.decompose(graphs.regular(size(20_000, 300), 6), 0.05, backend=backend)
+    result = gx.decompose(graphs.regular(size(20_000, 450), 6), 0.05, backend=backend)
     assert (result.num_clusters, result.epsilon, result.backend) == (1, 0, backend)
     assert result.certificates.tolist() == ["lanczos"]
     assert result.failure_probability == 1e-9

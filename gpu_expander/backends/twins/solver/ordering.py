@@ -77,7 +77,7 @@ def _merge(
     taken = np.zeros(len(pivots), np.int64)
     while len(absorbed):
         reach = graph.reach[parents]
-        strangers = ((reach - graph.marks[absorbed]) * (BITS * BITS // (BITS + 1 - reach)) >> 8) + taken[parents]
+        strangers = ((reach - graph.marks[absorbed]) * (256 * BITS // (BITS + 1 - reach)) >> 8) + taken[parents]
         gains = padding + 2 * members[absorbed] - pivots[absorbed] * strangers
         parents, absorbed, gains = (each[gains >= 0] for each in (parents, absorbed, gains))
         starts = np.flatnonzero(np.diff(parents, prepend=-1))
