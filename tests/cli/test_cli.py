@@ -19,6 +19,7 @@ import gpu_expander as gx
 from gpu_expander.cli import commands
 
 from ..support import graphs
+from ..support.optional import needs
 from .conftest import METIS
 
 COMMAND = [sys.executable, "-m", "gpu_expander"]
@@ -184,11 +185,16 @@ def test_labels_come_back_whatever_the_names(run, output):
     assert json.loads(run(f"verify g.json {output} --phi 0.3 --json").out)["epsilon"] == made["epsilon"] > 0
 
 
+SCRIPT = Path(sys.executable).with_name("gpu-expander")
+BOTH_COMMANDS = [[SCRIPT], COMMAND] if SCRIPT.exists() or os.environ.get("CI") else [COMMAND]
+"""A bare clone has no installed script."""
+
+
 def test_nothing_in_the_current_folder_is_run(run):
     scipy.io.savemat("g.mat", {"A": graphs.clique(4).toarray()})
     for module in ("random", "scipy", "struct", "sitecustomize"):
         Path(f"{module}.py").write_text("open('imported', 'w').close()")
-    for command in ([Path(sys.executable).with_name("gpu-expander")], COMMAND):
+    for command in BOTH_COMMANDS:
         assert b"6 edges" in subprocess.check_output([*command, "decompose", "g.mat"], env=ENVIRONMENT)
     assert not Path("imported").exists()
 
@@ -196,8 +202,9 @@ def test_nothing_in_the_current_folder_is_run(run):
 def test_ctrl_c_during_the_imports_is_quiet(run):
     Path("slow").mkdir()
     Path("slow/numpy.py").write_text("import os, signal, time; os.kill(os.getpid(), signal.SIGINT); time.sleep(60)")
-    for command in ([Path(sys.executable).with_name("gpu-expander")], COMMAND):
-        done = subprocess.run([*command, "doctor"], env=os.environ | {"PYTHONPATH": "slow"}, capture_output=True)
+    path = os.pathsep.join(["slow", ENVIRONMENT["PYTHONPATH"]])
+    for command in BOTH_COMMANDS:
+        done = subprocess.run([*command, "doctor"], env=os.environ | {"PYTHONPATH": path}, capture_output=True)
         assert (done.returncode, done.stderr) == (130, b"gpu-expander: interrupted\n")
 
 
@@ -209,6 +216,7 @@ def test_verify_names_what_differs_and_the_demands(run):
     assert "differs: 1 of the bounds are false" in run("verify g.graph r.npz", 1).out
 
 
+@needs("matplotlib")
 def test_cluster_writes_labels_a_picture_and_a_hierarchy(run):
     assert "normalized cut 0.285714" in run("cluster g.csv -k 2 -o l.csv --plot t.png --save-hierarchy h.npz").out
     assert Path("t.png").read_bytes().startswith(b"\x89PNG")

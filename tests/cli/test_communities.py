@@ -5,11 +5,12 @@ from pathlib import Path
 
 import pytest
 
-from ..support.optional import optional
+from ..support.optional import needs, optional
 
 pandas = optional("pandas")
 
 
+@needs("matplotlib")
 def test_communities_are_written_drawn_and_verified(run):
     out = run("communities g.graph -o r.npz --plot r.png").out
     assert "modularity 0.3571" in out

@@ -14,6 +14,7 @@ import gpu_expander as gx
 from gpu_expander.io.unpacking.bz2_size import least_unpacked_size
 
 from ..support.files import edges_of, read, written
+from ..support.optional import needs
 
 PATH = {("a", "b", 2), ("b", "c", 3), ("c", "d", 4)}
 NUMBERED = {(0, 1, 2), (1, 2, 3), (2, 3, 4)}
@@ -111,7 +112,12 @@ def test_every_line_is_read(data, edges):
         ("g.gml", "1 2\n2 3\n", "taken for GML.*--format edgelist"),
         ("g.csv", "source,target,weight\na,b,\nb,c,\n", "line 2: the weight is missing in every row"),
         ("g.gr", "a 1 2 3\na 2 3 4\n", "line 1: expected the header"),
-        ("g", "graph [ node [ id 1 ] node [ id 2 ] ] graph [ edge [ source 1 target 2 ] ]", "lists 1 edges"),
+        pytest.param(
+            "g",
+            "graph [ node [ id 1 ] node [ id 2 ] ] graph [ edge [ source 1 target 2 ] ]",
+            "lists 1 edges",
+            marks=needs("igraph"),
+        ),
         ("g", VERTICES + "*Edges\n1 2\n*Hyperedges\n1 2 3\n", r"line 8.*\*hyperedges"),
         ("g", VERTICES + "*Edges\n1 e\n", "line 7: e is no vertex"),
         ("g", VERTICES + "1 2\n2 3\n", "line 6: vertex 1 is listed twice"),

@@ -6,12 +6,20 @@ from pathlib import Path
 
 import pytest
 
+from ..support.optional import needs
+
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 @pytest.mark.parametrize(
-    ("page", "number"), [("../README.md", 1), ("communities.md", 0), ("communities.md", 1), ("hierarchy.md", 0)]
+    ("page", "number"),
+    [
+        ("../README.md", 1),
+        pytest.param("communities.md", 0, marks=needs("igraph", "pandas")),
+        pytest.param("communities.md", 1, marks=needs("sklearn")),
+        pytest.param("hierarchy.md", 0, marks=needs("igraph")),
+    ],
 )
 def test_an_example(page, number):
     random.seed(0)  # igraph draws from it.

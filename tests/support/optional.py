@@ -17,9 +17,18 @@ class Absent:
         pytest.skip(f"needs {self._package}", allow_module_level=True)
 
 
+def is_absent(package):
+    """CI has them all, and skips nothing."""
+    return not os.environ.get("CI") and not importlib.util.find_spec(package)
+
+
 def optional(name):
-    """The module, or something that skips whichever test uses it. CI has them all, and skips nothing."""
+    """The module, or something that skips whichever test uses it."""
     package = name.partition(".")[0]
-    return (
-        importlib.import_module(name) if os.environ.get("CI") or importlib.util.find_spec(package) else Absent(package)
-    )
+    return Absent(package) if is_absent(package) else importlib.import_module(name)
+
+
+def needs(*packages):
+    """A mark for a test in which the product, or an example, imports them."""
+    absent = list(filter(is_absent, packages))
+    return pytest.mark.skipif(bool(absent), reason=f"needs {', '.join(absent)}")
