@@ -118,6 +118,7 @@ def main(platform):
         differing = stress.differences(theirs, diagnostics.exercise(get_backend("native"), graph, 0.02))
     agreeing = foreign.launched - check.faults.keys()
     print(f"{len(agreeing)} of {len(signatures())} kernels agree with their NumPy twins")
+    print(*(f"{kernel}: {fault}\n" for kernel, fault in check.faults.items()), sep="", end="")
     print(f"{theirs.num_clusters} clusters, with", f"other {differing}" if differing else "the same bytes as here")
     return bool(differing) or agreeing != signatures().keys()
 
