@@ -38,6 +38,7 @@ OFF: dict[str, Any] = {
     "LAYER_COST": 1e-9,
     "MOST_LEEWAY": 1,
     "PADDING": -(2**20),
+    "WHOLE_FRONT": 2**20,
     "SET_STEPS": math.inf,
     "SINK_ROUNDS": 1,
     "SINK_HOPE": 1e9,

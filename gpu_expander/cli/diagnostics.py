@@ -113,15 +113,15 @@ def _agree(ours: Array, theirs: Array, tolerance: float) -> bool:
     return bool(np.isclose(ours, theirs, 0, tolerance * np.maximum(sizes, 1e-3), equal_nan=True).all())
 
 
-def sample_edges(side: int, leaves: int) -> tuple[Array, Array, Array]:
+def sample_edges(side: int, leaves: int, clique_size: int = 40) -> tuple[Array, Array, Array]:
     """A weighted mesh with a clique, a hub, a tail and a triangle on it: rows and clusters of every size class."""
     grid = np.arange(side * side).reshape(side, side)
-    clique, star = side * side, side * side + 40
+    clique, star = side * side, side * side + clique_size
     tail = star + leaves + 1
     pairs = [
         (grid[:, :-1].ravel(), grid[:, 1:].ravel()),
         (grid[:-1].ravel(), grid[1:].ravel()),
-        tuple(clique + ends for ends in np.triu_indices(40, 1)),
+        tuple(clique + ends for ends in np.triu_indices(clique_size, 1)),
         (np.full(leaves, star), star + 1 + np.arange(leaves)),
         (star + 1 + np.arange(leaves - 1), star + 2 + np.arange(leaves - 1)),
         (tail + np.arange(60), tail + 1 + np.arange(60)),

@@ -31,6 +31,10 @@ MOST_LEEWAY: Tuned[float] = 5.0
 """How many times the budget a cluster with many layers may take, since iterating on it is slow. Raising it factors
 larger pieces of a 3D mesh, and takes more memory.
 """
+WHOLE_FRONT: Tuned[int] = 128
+"""The most vertices of a front that one team factors alone. It never changes a result. Lowering it spreads smaller fronts
+over the teams, which then wait for each other twice a level in more clusters.
+"""
 MOST_WORK = 1 << 27
 """The vertices and arcs that may be factored at once, so that the rows of their fronts are numbered in 32 bits."""
 LARGEST_FRONT, LIST_ROOM, CHUNK = 2048, 4, 4
@@ -74,7 +78,7 @@ class Pattern:
 
     @cached_property
     def factoring_teams(self) -> Teams:
-        return Teams(self.trees, self.matrix_rooms, 1, self.batch.offsets, per_core=2)
+        return Teams(self.trees, self.matrix_rooms, 1, self.batch.offsets, per_core=2, whole_front=WHOLE_FRONT)
 
     @classmethod
     def of(cls, batch: Batch, budget: float, leeways: Array | None = None) -> "Pattern":
@@ -100,7 +104,7 @@ class Pattern:
         _, fronts, to_rows, to_entries = sums[::count].tolist()
         rows, entries = to_rows - fronts, to_entries - to_rows
 
-        lengths = {"front_starts": count, "depths": count, "level_ends": n, "columns": arcs}
+        lengths = {"front_starts": count, "depths": count, "largest": count, "level_ends": n, "columns": arcs}
         lengths |= {"fronts": _FRONT_WORDS * fronts, "vertices": rows, "in_parent": rows + LANES}
         layout = {name: xp.zeros(length, "int32") for name, length in lengths.items()}
         breadths, matrix_rooms, vector_rooms = (xp.zeros(count, dtype) for dtype in ("int32", "int64", "int64"))

@@ -7,8 +7,6 @@ from ..engine.batch import Batch
 
 LEAST_SHARE = 2048
 """The entries of workspace that are worth a team: two levels with a small front for each warp."""
-ENTRIES_PER_VISIT = 4
-"""The entries of fronts that take about as long as a visit to an arc does, in double precision on any card."""
 
 
 class Trees(NamedTuple):
@@ -25,9 +23,12 @@ class Teams:
     """For a job that needs so many rows of workspace for each cluster and each of its sets, of so many entries each.
 
     ``per_core`` is how many blocks of its kernels a multiprocessor holds. More teams would only wait for those.
+    A front of more than ``whole_front`` vertices is cut into bands.
     """
 
-    def __init__(self, trees: Trees, rooms: Array, width: int, set_starts: Array, per_core: int) -> None:
+    def __init__(
+        self, trees: Trees, rooms: Array, width: int, set_starts: Array, per_core: int, whole_front: int = 2**31 - 1
+    ) -> None:
         batch, be, xp = trees.batch, trees.batch.be, trees.batch.be.xp
         self._pattern, self.set_starts = trees.bound, set_starts
         shares = {
@@ -44,18 +45,21 @@ class Teams:
             set_starts=set_starts,
             depths=trees.bound.fields["depths"],
             breadths=trees.breadths,
+            largest=trees.bound.fields["largest"],
             rooms=rooms,
             bundle=be.sets_at_once,
+            whole_front=whole_front,
             most_teams=be.width * per_core,
             least_share=max(LEAST_SHARE, be.launch_work) // width,
             **shares,
             totals=totals,
         )
         self.count, self.room, self._levels, heaviest = totals.tolist()
-        self._steps = min(max(1, be.team_work * ENTRIES_PER_VISIT // (heaviest * width)), be.most_phases)
+        self._steps = min(max(1, be.team_work // (heaviest * width)), be.most_phases)
         self._sharing = be.bind(
             "Sharing",
             bundle=be.sets_at_once,
+            whole_front=whole_front,
             **shares,
             set_starts=set_starts,
             counters=xp.zeros(2 * self.count, "int32"),

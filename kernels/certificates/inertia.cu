@@ -67,7 +67,7 @@ public:
         matrix.eliminate_rows();
         crew.each(0, front.pivots, [&](i32 j) { sum_column(j); });
         crew.each(0, front.size, [&](i32 i) { sums_of(front)[i] = RowSums{0, 0}; });
-        matrix.update();
+        matrix.hand_on();
         for (i32 child = front.first_child; child < front.last_child; child++) {
             const Front below = pattern.fronts[child];
             crew.each(below.pivots, below.size, [&](i32 i) {
@@ -143,10 +143,9 @@ private:
 
 KERNEL(fronts, 1)
 void count_inertia(Stretch stretch, Sharing sharing, Batch batch, Pattern pattern, Inertia step) {
-    each_front(stretch, sharing, batch, pattern, 1, [=](const Level& level, auto crew, i32 number) {
-        TEAM_LOCAL Triangle<f64> triangles[decltype(crew)::IN_TEAM];
+    auto test = [=](i32 cluster, auto crew, i32 number, const auto& matrix) {
         TEAM_LOCAL PivotSums kept[decltype(crew)::IN_TEAM];
-        const FrontalMatrix matrix(crew, pattern, number, 2, step.matrices + level.room, triangles);
-        InertiaTest(step, batch, pattern, level.cluster, matrix, kept[crew.number]).run(crew, number);
-    });
+        InertiaTest(step, batch, pattern, cluster, matrix, kept[crew.number]).run(crew, number);
+    };
+    each_frontal_matrix<f64>(stretch, sharing, batch, pattern, 2, step.matrices, test);
 }

@@ -296,20 +296,17 @@ private:
         }
     }
 
-    // These copy a word at a time. g++ 12 for ARM reorders one whole copy and a loop over its words.
     template <class T>
     FN void put(i32 slot, Cell cell, T value) const {
         static_assert(sizeof(T) <= 8 * CELL_WORDS, "a cell is too small");
-        UNROLLED
-        for (u32 at = 0; at < sizeof(T); at += 8) {
-            i64 word = 0;
-            memcpy(&word, (const u8*)&value + at, smaller((u32)sizeof(T) - at, 8U));
-            if (team_leader()) {
-                poke(words_of(slot, cell) + at / 8, word);
-            }
+        i64 words[(sizeof(T) + 7) / 8] = {};
+        memcpy(words, &value, sizeof(T));
+        for (u32 i = 0; i < sizeof words / 8 && team_leader(); i++) {
+            poke(words_of(slot, cell) + i, words[i]);
         }
     }
 
+    // A word at a time, since g++ 12 for ARM moves one whole copy ahead of the loop that fills its source.
     template <class T>
     FN T get(i32 slot, Cell cell) const {
         T value;

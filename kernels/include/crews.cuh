@@ -144,6 +144,18 @@ struct Crew {
 };
 
 #if ON_DEVICE
+// body(the whole team as a crew, i) for the wanted among every step-th job from `begin` to `end`, in order. It ends
+// with a barrier.
+template <class Want, class Body>
+FN void each_team_job(i32 begin, i32 end, i32 step, Want want, Body body) {
+#pragma unroll 1
+    for (i32 base = begin; base < end; base += BLOCK * step) {
+        const i32 own = base + (i32)threadIdx.x * step;
+        each_marked(own < end && want(own),
+                    [&](i32 thread) { body(Crew<BLOCK>{(i32)threadIdx.x, 0}, base + thread * step); });
+    }
+}
+
 // body(crew, i) for one of so many parts of the jobs from `begin` to `end`. The warps take the small jobs side by side,
 // and then the block takes the others one by one. Large jobs tend to lie together, so a part has every so-manyth job.
 // The whole team makes this call, and it ends with a barrier.
@@ -160,15 +172,20 @@ FN void each_job(i32 begin, i32 end, i32 part, i32 step, IsSmall is_small, Body 
             has_large = true;
         }
     }
-    has_large = __syncthreads_or(has_large);
-#pragma unroll 1
-    for (i32 base = begin; has_large && base < end; base += BLOCK * step) {
-        const i32 own = base + (i32)threadIdx.x * step;
-        each_marked(own < end && !is_small(own),
-                    [&](i32 thread) { body(Crew<BLOCK>{(i32)threadIdx.x, 0}, base + thread * step); });
+    if (__syncthreads_or(has_large)) {
+        each_team_job(begin, end, step, [&](i32 i) { return !is_small(i); }, body);
     }
 }
 #else
+template <class Want, class Body>
+FN void each_team_job(i32 begin, i32 end, i32 step, Want want, Body body) {
+    for (i32 i = begin; i < end; i += step) {
+        if (want(i)) {
+            body(Crew<1>{0, 0}, i);
+        }
+    }
+}
+
 // On the host a part is a run of jobs, whose memory lies together.
 template <class IsSmall, class Body>
 FN void each_job(i32 begin, i32 end, i32 part, i32 parts, IsSmall, Body body) {

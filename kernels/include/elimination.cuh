@@ -26,13 +26,16 @@ public:
     const Front front;
     const i32 stride;
 
-    // `extras` is 1 for the leaks, or 2 with a right-hand side. `room` is the workspace of the cluster.
-    FN FrontalMatrix(Workers crew, const Pattern& pattern, i32 number, i32 extras, Real* room,
+    // `extras` is 1 for the leaks, or 2 with a right-hand side. `room` is the workspace of the cluster. The crew
+    // works on the rows from `begin` to `end`: all, or those of the pivots, or a band.
+    FN FrontalMatrix(Workers crew, const Pattern& pattern, i32 number, i32 begin, i32 end, i32 extras, Real* room,
                      Triangle<Real>* triangles)
         : front(pattern.fronts[number]),
           stride(stride_for(front.size)),
           crew(crew),
           pattern(pattern),
+          begin(begin),
+          end(end),
           extras(extras),
           room(room),
           triangle(triangles[crew.number]) {}
@@ -61,10 +64,7 @@ public:
             }
         });
         crew.sync();
-        for (i32 child = front.first_child; child < front.last_child; child++) {
-            extend_add(pattern.fronts[child]);
-            crew.sync();
-        }
+        add_children();
     }
 
     // Finds the pivots. invert(pivot, whether it is its cluster's last) gives what a row is multiplied by.
@@ -119,19 +119,22 @@ public:
         });
     }
 
-    // Adds what the pivots hand on to the other rows. Most of a factor's multiplications are here.
-    FN void update() const {
-        typedef Several<Pack<Real>, STRIP> Strip;
-        crew.template each_strip<WIDTH>(front.pivots, front.size, front.size + extras, [&](i32 first, i32 column) {
-            auto handed = [&](i32 j) {
-                const Pack<Real> fractions = load_pack(row(j) + column) * triangle.inverses[j];
-                return Strip::made([&](i32 i) { return row(j)[first + i] * fractions; });
-            };
-            auto entry = [&](i32 i) { return load_pack(row(smaller(first + i, front.size - 1)) + column); };
-            const Strip sums = sum_in_order<4>(front.pivots, Strip::made(entry), handed);
-            each_row(first, front.size, [&](i32 k, i32 i) { store_pack(row(i) + column, sums.of[k]); });
-        });
+    // Updates the other rows. If those are left to bands, it keeps the pivots' inverses for them, on the diagonal.
+    FN void hand_on() const {
+        if (end == front.size) {
+            return update();
+        }
         crew.sync();
+        crew.each(0, front.pivots, [&](i32 j) { row(j)[j] = triangle.inverses[j]; });
+        crew.sync();
+    }
+
+    // All that a band needs, once the pivots' rows are done.
+    FN void finish_band() const {
+        crew.each(0, front.pivots, [&](i32 j) { triangle.inverses[j] = row(j)[j]; });
+        clear();
+        add_children();
+        update();
     }
 
 private:
@@ -141,16 +144,18 @@ private:
 
     const Workers crew;
     const Pattern& pattern;
+    const i32 begin;
+    const i32 end;
     const i32 extras;
     Real* const room;
     Triangle<Real>& triangle;
 
     // body(its number in the strip, the row) for the rows of a strip.
     template <class Body>
-    static FN void each_row(i32 first, i32 end, Body body) {
+    static FN void each_row(i32 first, i32 last, Body body) {
         UNROLLED
         for (i32 k = 0; k < STRIP; k++) {
-            if (first + k < end) {
+            if (first + k < last) {
                 body(k, first + k);
             }
         }
@@ -168,12 +173,36 @@ private:
     // A small front is cleared whole, in one plain loop.
     FN void clear() const {
         if (front.size <= SMALL_FRONT) {
-            crew.template each_pack<WIDTH>(front.size * stride, [&](i32 i) { store_pack(row(0) + i, Pack<Real>{}); });
+            crew.template each_pack<WIDTH>((end - begin) * stride,
+                                           [&](i32 i) { store_pack(row(begin) + i, Pack<Real>{}); });
         } else {
-            crew.template each_strip<WIDTH>(0, front.size, stride, [&](i32 first, i32 column) {
-                each_row(first, front.size, [&](i32, i32 i) { store_pack(row(i) + column, Pack<Real>{}); });
+            crew.template each_strip<WIDTH>(begin, end, stride, [&](i32 first, i32 column) {
+                each_row(first, end, [&](i32, i32 i) { store_pack(row(i) + column, Pack<Real>{}); });
             });
         }
+        crew.sync();
+    }
+
+    FN void add_children() const {
+        for (i32 child = front.first_child; child < front.last_child; child++) {
+            extend_add(pattern.fronts[child]);
+            crew.sync();
+        }
+    }
+
+    // Adds what the pivots hand on to the other rows. Most of a factor's multiplications are here.
+    FN void update() const {
+        typedef Several<Pack<Real>, STRIP> Strip;
+        const i32 top = larger(begin, front.pivots);
+        crew.template each_strip<WIDTH>(top, end, front.size + extras, [&](i32 first, i32 column) {
+            auto handed = [&](i32 j) {
+                const Pack<Real> fractions = load_pack(row(j) + column) * triangle.inverses[j];
+                return Strip::made([&](i32 i) { return row(j)[first + i] * fractions; });
+            };
+            auto entry = [&](i32 i) { return load_pack(row(smaller(first + i, end - 1)) + column); };
+            const Strip sums = sum_in_order<4>(front.pivots, Strip::made(entry), handed);
+            each_row(first, end, [&](i32 k, i32 i) { store_pack(row(i) + column, sums.of[k]); });
+        });
         crew.sync();
     }
 
@@ -271,20 +300,23 @@ private:
         const i32* places = pattern.in_parent + child.rows;
         const i32 columns = child.size + extras;
         auto place_of = [&](i32 i) { return i < child.size ? places[i] : front.size + (i - child.size); };
-        crew.template each_strip<WIDTH>(child.pivots, child.size, columns, [&](i32 first, i32 column) {
-            auto clamped = [&](i32 k) { return smaller(first + k, child.size - 1); };
+        const i32 top = begin ? first_at_least(places, child.pivots, child.size, begin) : child.pivots;
+        const i32 bottom =
+            end < front.size ? first_at_least(places, top, smaller(top + end - begin, child.size), end) : child.size;
+        crew.template each_strip<WIDTH>(top, bottom, columns, [&](i32 first, i32 column) {
+            auto clamped = [&](i32 k) { return smaller(first + k, bottom - 1); };
             const auto from = Several<const Real*, STRIP>::made(
                 [&](i32 k) { return room + child.matrix + clamped(k) * stride_for(child.size); });
             const auto to = Several<Real*, STRIP>::made([&](i32 k) { return row(places[clamped(k)]); });
-            const i32 begin = larger(column, first);
-            const i32 end = smaller(column + WIDTH, columns);
-            if (const i32 place = place_of(begin); place_of(end - 1) - place == WIDTH - 1 && end - begin == WIDTH) {
+            const i32 left = larger(column, first);
+            const i32 right = smaller(column + WIDTH, columns);
+            if (const i32 place = place_of(left); place_of(right - 1) - place == WIDTH - 1 && right - left == WIDTH) {
                 const auto sums = Several<Pack<Real>, STRIP>::made(
-                    [&](i32 k) { return load_pack(to.of[k] + place) + load_pack(from.of[k] + begin); });
+                    [&](i32 k) { return load_pack(to.of[k] + place) + load_pack(from.of[k] + left); });
                 each_row(0, STRIP, [&](i32 k, i32) { store_pack(to.of[k] + place, sums.of[k]); });
                 return;
             }
-            for (i32 i = begin; i < end; i++) {
+            for (i32 i = left; i < right; i++) {
                 const i32 place = place_of(i);
                 const auto sums = Several<Real, STRIP>::made([&](i32 k) { return to.of[k][place] + from.of[k][i]; });
                 each_row(0, STRIP, [&](i32 k, i32) { to.of[k][place] = sums.of[k]; });
@@ -292,3 +324,22 @@ private:
         });
     }
 };
+
+// body(cluster, crew, the number of a front, its FrontalMatrix) for each front, after its children. It calls `hand_on`.
+template <class Real, class Body>
+FN void each_frontal_matrix(Stretch stretch, Sharing sharing, Batch batch, Pattern pattern, i32 extras, Real* matrices,
+                            Body body) {
+    auto on_front = [=](const Level& level, auto crew, i32 number) {
+        TEAM_LOCAL Triangle<Real> triangles[decltype(crew)::IN_TEAM];
+        const Front& front = pattern.fronts[number];
+        const i32 end = front.size > sharing.whole_front ? front.pivots : front.size;
+        body(level.cluster, crew, number,
+             FrontalMatrix(crew, pattern, number, 0, end, extras, matrices + level.room, triangles));
+    };
+    auto on_band = [=](const Level& level, auto crew, i32 number, i32 begin) {
+        TEAM_LOCAL Triangle<Real> triangle;
+        const i32 end = smaller(begin + BAND, pattern.fronts[number].size);
+        FrontalMatrix(crew, pattern, number, begin, end, extras, matrices + level.room, &triangle).finish_band();
+    };
+    each_front(stretch, sharing, batch, pattern, 1, on_front, on_band);
+}

@@ -3,7 +3,7 @@
 //
 // A front leaves a panel with a row for each pivot: the inverse of the pivots' block, and then that inverse times the
 // conductances to the other vertices. So each half of a solve is one dense product a front. A crew writes only its own
-// front and panel.
+// rows of a front, and its panel.
 
 struct Factoring {
     const f32* conductances;  // both arcs of an edge have the same
@@ -18,14 +18,12 @@ struct Factoring {
         matrix.factor_triangle([](f32 pivot, bool is_last) { return pivot > 1e-30f && !is_last ? 1 / pivot : 0.0f; });
         matrix.eliminate_rows();
         matrix.substitute_back(panels + matrix.front.panel);
-        matrix.update();
+        matrix.hand_on();
     }
 };
 
 KERNEL(fronts, 1)
 void factor_laplacians(Stretch stretch, Sharing sharing, Batch batch, Pattern pattern, Factoring step) {
-    each_front(stretch, sharing, batch, pattern, 1, [=](const Level& level, auto crew, i32 number) {
-        TEAM_LOCAL Triangle<f32> triangles[decltype(crew)::IN_TEAM];
-        step.factor(FrontalMatrix(crew, pattern, number, 1, step.matrices + level.room, triangles), batch);
-    });
+    auto factor = [=](i32, auto, i32, const auto& matrix) { step.factor(matrix, batch); };
+    each_frontal_matrix<f32>(stretch, sharing, batch, pattern, 1, step.matrices, factor);
 }

@@ -22,6 +22,7 @@ struct Layout {
     Front* fronts;           // these are the Pattern
     i32* front_starts;
     i32* depths;
+    i32* largest;
     i32* level_ends;
     i32* vertices;
     i32* in_parent;
@@ -193,7 +194,7 @@ private:
         cluster.prefixes_over(level.first, level.last, needs_of, Counts{0, 0}, bear_children, conclude);
     }
 
-    // Lines up the panels, and for now all the matrices too.
+    // Lines up the panels, and for now all the matrices too. Finds the largest front.
     FN void stack() const {
         auto sizes_of = [&](i32 number) {
             const Front& front = fronts[number];
@@ -202,8 +203,13 @@ private:
         auto line_up = [&](i32 number, Counts before, Counts) {
             fronts[number].panel = start_of(ENTRIES) + before.first;
             fronts[number].matrix = before.second;
+            return Best{(f64)fronts[number].size, number};
         };
-        cluster.prefixes_over((i32)start_of(FRONTS), state.last, sizes_of, Nothing{}, quietly(line_up), go_to(MEASURE));
+        auto conclude = [&](Best largest) -> Phase {
+            step.largest[cluster.index] = (i32)largest.score;
+            return MEASURE;
+        };
+        cluster.prefixes_over((i32)start_of(FRONTS), state.last, sizes_of, nobody(), line_up, conclude);
     }
 
     FN i32 level_end(i32 level) const {

@@ -85,11 +85,14 @@ def test_a_solve_inverts_the_grounded_matrix(backend, size):
 
 
 def test_teams_and_launches_change_no_bit(backend, size, tune, monkeypatch):
-    """One team in one launch, against many teams that take a few levels a launch, or one as on an old card."""
+    """One team in one launch, against many teams that take a few steps a launch, or one as on an old card.
+
+    Those teams also share the larger fronts in bands.
+    """
     if backend == "numpy":
         pytest.skip("twins have no teams and no launches")
     cases, kind, counts, outcomes = (
-        unit(graphs.mesh(size(12, 5)), graphs.cycle(200)),
+        unit(graphs.mesh(size(12, 5)), graphs.cycle(200), graphs.clique(61)),
         type(get_backend(backend)),
         [],
         set(),
@@ -103,8 +106,9 @@ def test_teams_and_launches_change_no_bit(backend, size, tune, monkeypatch):
         launch(be, signature, count, arguments)
 
     monkeypatch.setattr(kind, "launch", counting)
-    for least_share, most_phases in ((2**30, 1000), (64, 3), (64, 1)):
+    for least_share, most_phases, whole_front in ((2**30, 1000, 2048), (64, 3, 40), (64, 1, 5)):
         tune(LEAST_SHARE=least_share)
+        tune(WHOLE_FRONT=whole_front)
         counts.append(Counter())
         teams.append(0)
         with stacked(cases, backend) as (batch, _):
@@ -112,7 +116,7 @@ def test_teams_and_launches_change_no_bit(backend, size, tune, monkeypatch):
                 monkeypatch.setattr(batch.be, name, value)
             outcomes.add(solved(batch, 3, currents)[0].tobytes() + host(cholesky_test(batch, 0.005)).tobytes())
     assert len(outcomes) == 1
-    assert teams[0] == 2 < 8 < teams[1]
+    assert teams[0] == 3 < 8 < teams[1]
     assert all(
         counts[0][kernel] == 1 < counts[1][kernel] < counts[2][kernel]
         for kernel in ("factor_laplacians", "solve_factored")

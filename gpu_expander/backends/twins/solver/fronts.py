@@ -9,7 +9,7 @@ from ...base import Array
 from ..common import Clusters, arcs_of, ranges
 
 Pattern = dict[str, Array]
-PIVOTS, LANES = 16, 8
+PIVOTS, LANES, BAND = 16, 8, 32
 _NARROW_FIELDS = ("vector", "rows", "pivots", "size", "parent", "first_child", "last_child", "supernode")
 FRONT = np.dtype([("panel", np.int64), ("matrix", np.int64), *((name, np.int32) for name in _NARROW_FIELDS)])
 

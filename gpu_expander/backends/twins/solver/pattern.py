@@ -57,6 +57,7 @@ def lay_out_fronts(
     fronts: Array,
     front_starts: Array,
     depths: Array,
+    largest: Array,
     level_ends: Array,
     vertices: Array,
     in_parent: Array,
@@ -80,6 +81,7 @@ def lay_out_fronts(
     fronts.view(FRONT)[:], front_starts[c.chosen] = table, np.flatnonzero(levels == 0)
     np.maximum.at(level_ends, slots, np.arange(len(table)) + 1)
     np.maximum.at(depths, c.chosen[clusters], levels + 1)
+    np.maximum.at(largest, c.chosen[clusters], table["size"])
     np.maximum.at(breadths, c.chosen[clusters], np.bincount(slots)[slots])
 
     # A front has the last vertices of its supernode's list, which is sorted by their places.

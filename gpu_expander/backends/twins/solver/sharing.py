@@ -4,6 +4,7 @@ import numpy as np
 
 from ...base import Array
 from ..register import twin
+from .fronts import BAND
 
 
 @twin
@@ -14,8 +15,10 @@ def share_fronts(
     set_starts: Array,
     depths: Array,
     breadths: Array,
+    largest: Array,
     rooms: Array,
     bundle: int,
+    whole_front: int,
     most_teams: int,
     least_share: int,
     team_starts: Array,
@@ -30,5 +33,6 @@ def share_fronts(
     gangs[:] = np.minimum(teams, bundles)
     team_starts[:] = np.append(0, np.cumsum(gangs * np.minimum(teams // np.maximum(gangs, 1), breadths)))
     room_starts[:] = np.append(0, np.cumsum(gangs * rooms * np.minimum(sets, bundle)))
-    levels = -(-bundles // np.maximum(gangs, 1)) * depths
-    totals[:] = team_starts[-1], room_starts[-1], levels.max(initial=0), rooms.max(initial=mean)
+    steps = -(-bundles // np.maximum(gangs, 1)) * depths * (1 + (largest > whole_front))
+    loads = rooms * gangs // np.maximum(np.diff(team_starts), 1) + largest * BAND * (gangs > 0)
+    totals[:] = team_starts[-1], room_starts[-1], steps.max(initial=0), loads.max(initial=mean)
