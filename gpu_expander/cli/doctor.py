@@ -21,8 +21,8 @@ from . import stress
 from .diagnostics import TwinCheck, exercise, sample_edges
 
 SAMPLE = (100, 9000, 150)
-"""The sample's mesh side, hub degree and clique: large enough for clusters of several tiles, for a hub that tiles share,
-and for a front that teams share.
+"""The sample's mesh side, hub degree and clique: large enough for clusters of several tiles, for a hub that tiles
+share, and for a front that teams share.
 """
 QUICK_SAMPLE = (70, 1100, 150)
 """About the smallest that reaches every kernel, for a run under a sanitizer."""

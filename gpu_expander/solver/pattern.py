@@ -32,8 +32,8 @@ MOST_LEEWAY: Tuned[float] = 5.0
 larger pieces of a 3D mesh, and takes more memory.
 """
 WHOLE_FRONT: Tuned[int] = 128
-"""The most vertices of a front that one team factors alone. It never changes a result. Lowering it spreads smaller fronts
-over the teams, which then wait for each other twice a level in more clusters.
+"""The most vertices of a front that one team factors alone. It never changes a result. Lowering it spreads smaller
+fronts over the teams, which then wait for each other twice a level in more clusters.
 """
 MOST_WORK = 1 << 27
 """The vertices and arcs that may be factored at once, so that the rows of their fronts are numbered in 32 bits."""
