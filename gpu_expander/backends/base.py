@@ -108,16 +108,16 @@ class Backend(ABC):
 
     def _check(self, taker: str, declared: Sequence[Value], given: dict[str, Any]) -> None:
         """Neither CuPy nor ctypes looks at what it passes, so this holds arguments to their declarations."""
-        for each in declared:
-            if len(given) != len(declared) or each.name not in given:
+        has_all = len(given) == len(declared)
+        for name, dtype, is_array, _ in declared:
+            if not has_all or name not in given:
                 raise TypeError(f"{taker} takes {', '.join(each.name for each in declared)}, not {', '.join(given)}")
-            value = given[each.name]
-            if each.is_array:
-                fault = self._array_fault(each.dtype, value)
+            if is_array:
+                fault = self._array_fault(dtype, given[name])
             else:
-                fault = self._program_fault(value) if each.dtype == "program" else _scalar_fault(each, value)
+                fault = self._program_fault(given[name]) if dtype == "program" else _scalar_fault(dtype, given[name])
             if fault:
-                raise TypeError(f"argument {each.name} of {taker} {fault}")
+                raise TypeError(f"argument {name} of {taker} {fault}")
 
     def _program_fault(self, program: Program) -> str | None:
         for operation, operand in program:
@@ -157,13 +157,13 @@ class Backend(ABC):
             yield
 
 
-def _scalar_fault(parameter: Value, value: object) -> str | None:
-    limit = _INTEGER_LIMITS.get(parameter.dtype)
+def _scalar_fault(dtype: str, value: object) -> str | None:
+    limit = _INTEGER_LIMITS.get(dtype)
     if limit is None:
         return None if isinstance(value, (float, int, np.number)) else f"must be a number, not {type(value).__name__}"
     if not isinstance(value, (int, np.integer)):
         return f"must be an integer, not {type(value).__name__}"
-    return None if -limit <= int(value) < limit else f"does not fit {parameter.dtype}"
+    return None if -limit <= int(value) < limit else f"does not fit {dtype}"
 
 
 def on_device(array: object) -> bool:

@@ -101,12 +101,14 @@ def fit_the_budget(batch: Batch, needs: Array, budget: Budget) -> Formula:
 
 
 def solved_modes(verdict: Verdict, batch: Batch, pattern: Pattern | None = None) -> Modes:
-    """The modes of the wanted clusters, with their solver. Without factors, it solves half as often."""
+    """The modes of the wanted clusters, with their solver. A solve gains more than a pass of the filter does."""
     network, solver = Network.of(batch), Solver(batch, verdict.run, pattern)
     leaks = FAINT_LEAK * batch.each(evaluate(batch.be, supplies_of(batch, verdict.standing.floors))) * network.shares
     solver.connect(batch, network.weights, converted(batch.be, leaks, "float32"))
     modes = Modes(batch, verdict.run, network, solver=solver)
-    modes.search(batch, verdict.standing.aims, COLD_PASSES if pattern else COLD_PASSES // 2)
+    modes.search(
+        batch, verdict.standing.aims, COLD_PASSES if pattern and verdict.budget.refines_modes else COLD_PASSES // 2
+    )
     return modes
 
 

@@ -54,7 +54,7 @@ def raise_bounds(batch: Batch, done: Partition, run: Run, budget: Budget | None 
     aims = larger(lazy(batch.volumes) / batch.totals, floors)
     certify(
         batch,
-        Claim(aims, floors, budget or Budget(patience=BOUND_PATIENCE, steps=BOUND_STEPS)),
+        Claim(aims, floors, budget or Budget(patience=BOUND_PATIENCE, steps=BOUND_STEPS, refines_modes=True)),
         done,
         run,
         WITHOUT_TRANSPORT,

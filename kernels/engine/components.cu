@@ -19,16 +19,20 @@ struct Pieces {
         cluster.each(of_vertex, LINK);
     }
 
-    // Unites the ends of every edge inside a label.
+    // Unites the ends of the other edges inside a label. Only a vertex with two lower neighbours has any.
     FN void link(Cluster& cluster) const {
-        auto is_labelled = [&](i32 v) { return labels[v] >= 0; };
+        auto has_others = [&](i32 v) {
+            const i32 length = cluster.row_length(v);
+            const i32* second = cluster.indices + cluster.indptr[v] + (length > 1);
+            return length > 0 && (labels[v] >= 0) & (length > 1) & (*second < v);
+        };
         auto of_arc = [&](i32 v, i32 e) {
             const i32 u = cluster.indices[e];
             if ((u < v) & (labels[u] == labels[v]) & (peek(parent + u) != peek(parent + v))) {
                 unite(parent, u, v);
             }
         };
-        cluster.arcs(is_labelled, of_arc, NAME);
+        cluster.arcs(has_others, of_arc, NAME);
     }
 
     // Reads each vertex's anchor, and counts the anchors.

@@ -90,6 +90,13 @@ FN T sum_in_order(i32 count, T sum, Term term) {
     return sum;
 }
 
+// A counter as wide as is fastest in an address.
+#if ON_DEVICE
+typedef i32 Index;
+#else
+typedef i64 Index;
+#endif
+
 // A strip is one pack in each of so many rows of a matrix.
 constexpr i32 STRIP = 4;
 
@@ -136,8 +143,8 @@ struct Crew {
 #pragma unroll 1
         for (i32 row = begin + rank / ACROSS * STRIP; row < end; row += SIZE / ACROSS * STRIP) {
 #pragma unroll 1
-            for (i32 column = (row & -WIDTH) + rank % ACROSS; column < columns; column += ACROSS * WIDTH) {
-                body(row, column);
+            for (Index column = (row & -WIDTH) + rank % ACROSS; column < columns; column += ACROSS * WIDTH) {
+                body(row, (i32)column);
             }
         }
     }

@@ -236,15 +236,27 @@ FLATTEN FN T row_sum(const i32* indptr, i32 v, T zero, Term term) {
     return zero;
 }
 
-// Lists the wanted rows of a block first, without a branch, so that rows that are not wanted cost next to nothing.
+// Lists the wanted rows of a block first, with one branch for each run of rows, so that those that are not wanted cost
+// next to nothing.
 template <class Want, class Body>
 FN void each_wanted(i32 begin, i32 end, Want want, Body body) {
+    constexpr i32 RUN = 32;
+    static constexpr u8 NONE[RUN] = {};
     for (i32 base = begin; base < end; base += BLOCK) {
+        const i32 size = smaller(BLOCK, end - base);
+        u8 flags[BLOCK];
+        for (i32 i = 0; i < size; i++) {
+            flags[i] = want(base + i);
+        }
         i32 rows[BLOCK];
         i32 listed = 0;
-        for (i32 v = base, stop = smaller(base + BLOCK, end); v < stop; v++) {
-            rows[listed] = v;
-            listed += want(v);
+        for (i32 first = 0; first < size; first += RUN) {
+            if (first + RUN > size || memcmp(flags + first, NONE, RUN)) {
+                for (i32 i = first, stop = smaller(first + RUN, size); i < stop; i++) {
+                    rows[listed] = base + i;
+                    listed += flags[i];
+                }
+            }
         }
         for (i32 i = 0; i < listed; i++) {
             body(rows[i]);

@@ -65,12 +65,12 @@ FN Lanes below(f32 limit, const Lanes& x) {
 #endif
 }
 
+// It adds in halves, which the host does on whole vectors.
 FN f32 sum_of(const Lanes& x) {
-    f32 sum = 0;
-    for (int k = 0; k < LANES; k++) {
-        sum += x.of[k];
-    }
-    return sum;
+    const Lanes halves = x + Lanes{{x.of[4], x.of[5], x.of[6], x.of[7], x.of[0], x.of[1], x.of[2], x.of[3]}};
+    const auto& of = halves.of;
+    const Lanes quarters = halves + Lanes{{of[2], of[3], of[0], of[1], of[6], of[7], of[4], of[5]}};
+    return quarters.of[0] + quarters.of[1];
 }
 
 FN f32 highest_of(const Lanes& x) {

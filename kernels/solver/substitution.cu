@@ -45,10 +45,7 @@ public:
             crew.sync();
         }
         auto share = [&](i32 i, i32 j) { return panel[j * stride + i]; };
-        multiply(front.pivots, front.size, front.pivots, share, [&](i32 i, i32 set, i32 lane, auto sum) {
-            auto& current = ((decltype(sum)*)(own[i].of + set))[lane];
-            current = sum + current;
-        });
+        multiply<true>(front.pivots, front.size, front.pivots, share, [&](i32 i, i32 set) { return own[i].of + set; });
         if (front.last_child > front.first_child) {
             crew.each(0, front.pivots, [&](i32 j) { keep(j, own[j]); });
         }
@@ -58,9 +55,7 @@ public:
         crew.each(0, front.size, [&](i32 i) { own[i] = entry(i); });
         crew.sync();
         auto share = [&](i32 j, i32 i) { return panel[j * stride + i]; };
-        multiply(0, front.pivots, front.size, share, [&](i32 j, i32 set, i32 lane, auto sum) {
-            ((decltype(sum)*)(place_of(j) + set * apart))[lane] = sum;
-        });
+        multiply<false>(0, front.pivots, front.size, share, [&](i32 j, i32 set) { return place_of(j) + set * apart; });
     }
 
 private:
@@ -87,33 +82,37 @@ private:
         }
     }
 
-    // emit(row, set, lane, the sum of share(row, i) times own[i] over so many i) for some rows.
+    // For some rows, writes or adds to target(row, set) the sum of share(row, i) times own[i] over so many i.
 #if ON_DEVICE
     // A thread takes one lane of a row.
-    template <class Share, class Emit>
-    FN void multiply(i32 begin, i32 end, i32 count, Share share, Emit emit) const {
+    template <bool ADDS, class Share, class Target>
+    FN void multiply(i32 begin, i32 end, i32 count, Share share, Target target) const {
         constexpr u32 WIDTH = sizeof(Entry) / sizeof(f32);
         crew.each(begin * WIDTH, end * WIDTH, [&](i32 item) {
             const i32 row = item / WIDTH, lane = item % WIDTH;
             auto term = [&](i32 i) { return share(row, i) * ((const f32*)(own + i))[lane]; };
-            emit(row, 0, lane, sum_in_order<Workers::THREADS == WARP ? 8 : 16>(count, 0.0f, term));
+            const f32 sum = sum_in_order<Workers::THREADS == WARP ? 8 : 16>(count, 0.0f, term);
+            f32& result = ((f32*)target(row, 0))[lane];
+            result = ADDS ? sum + result : sum;
         });
     }
 #else
     // The host takes all lanes at once, and a strip of rows, so that it need not wait for each addition.
-    template <class Share, class Emit>
-    FN void multiply(i32 begin, i32 end, i32 count, Share share, Emit emit) const {
+    // The last strip repeats its last row.
+    template <bool ADDS, class Share, class Target>
+    FN void multiply(i32 begin, i32 end, i32 count, Share share, Target target) const {
         typedef Several<Value, STRIP> Strip;
         for (i32 first = begin; first < end; first += STRIP) {
-            auto term = [&](i32 i) {
-                return Strip::made([&](i32 k) { return share(smaller(first + k, end - 1), i) * own[i]; });
-            };
-            const Strip sums = sum_in_order<1>(count, Strip{}, term);
+            auto row = [&](i32 k) { return smaller(first + k, end - 1); };
+            auto term = [&](i32 i) { return Strip::made([&](i32 k) { return share(row(k), i) * own[i]; }); };
+            auto before = [&](i32 k) { return Value::made([&](i32 set) { return *target(row(k), set); }); };
+            Strip sums = sum_in_order<1>(count, Strip{}, term);
+            if (ADDS) {
+                sums = sums + Strip::made(before);
+            }
             UNROLLED
             for (i32 k = 0; k < STRIP * SETS; k++) {
-                if (first + k / SETS < end) {
-                    emit(first + k / SETS, k % SETS, 0, sums.of[k / SETS].of[k % SETS]);
-                }
+                *target(row(k / SETS), k % SETS) = sums.of[k / SETS].of[k % SETS];
             }
         }
     }
