@@ -22,7 +22,7 @@ def by_factors(verdict: Verdict) -> None:
         batch = verdict.left(~lazy(standing.is_examined))
         batch = batch.where(fit_the_budget(batch, sinks_needed(batch, standing.floors), budget))
         leeways = leeways_of(batch, budget.factoring * max(budget.patience, 1))
-        for selection in slices(verdict.left(lazy(leeways) > 0), budget.factoring):
+        for selection in slices(verdict.left(lazy(leeways) > 0), verdict.proofs.graph, budget.factoring):
             for part in verdict.in_parts([selection]):
                 pattern = Pattern.of(part.batch, budget.factoring, take(batch.be, leeways, selection.places))
                 if pattern.entries:

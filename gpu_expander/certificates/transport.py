@@ -176,7 +176,7 @@ class Search:
         proof = Proof(Kind.TRANSPORT, self.phis, centres, self.flows)
         verdict.accept(moved.wanted & (lazy(moved.holders) <= 1), proof)
         moved = moved.where(verdict.standing.is_open)
-        for selection in slices(moved.where(is_narrow), verdict.budget.factoring):
+        for selection in slices(moved.where(is_narrow), verdict.proofs.graph, verdict.budget.factoring):
             if selection.count:
                 narrow, passed = selection.copy(), be.xp.zeros(batch.count, "bool")
                 pattern, centre = (

@@ -89,7 +89,10 @@ def _split_pieces(
         if not count_true(be, doomed.wanted):
             break
         cut_whiskers(doomed.where(is_lopsided), modes.heights(), phis, cuts.sides)
-        pieces = split(doomed, doomed.components(cuts.sides)[0])
-        places, vectors = take(be, places, pieces.rows), take(be, modes.vectors, pieces.rows)
+        sides, vectors = doomed.components(cuts.sides)[0], modes.vectors
+        del large, refuted, modes, cuts  # A run's memory peaks on the finest core, so each round frees its own.
+        pieces = split(doomed, sides)
+        del doomed, sides
+        places, vectors = take(be, places, pieces.rows), take(be, vectors, pieces.rows)
         write(be, Write(anchors, lazy(places)[pieces.each(pieces.offsets)], places))
     return psi

@@ -202,6 +202,6 @@ def test_a_cluster_in_two_pieces_has_no_factor(backend):
 def test_slices_share_out_every_wanted_cluster_once(backend, tune):
     tune(SLICE_ENTRIES=6000 // get_backend(backend).width)
     with stacked(unit(*[graphs.grid(8)] * 9, graphs.grid(20), graphs.path(5)), backend) as (batch, _):
-        masks = np.array([host(part.batch.wanted) for part in slices(batch.where(batch.sizes < 400), 250)])
+        masks = np.array([host(part.batch.wanted) for part in slices(batch.where(batch.sizes < 400), batch, 250)])
     assert len(masks) == 3
     assert masks.sum(axis=0).tolist() == [1] * 9 + [0, 1]
