@@ -52,14 +52,14 @@ def cut_or_prune(active: Active, pruning: Pruning, run: Run) -> tuple[Active, Ar
         verdict, loops = verdict.on(failed), active.loops.at(active.batch, failed.places)
         del active, failed  # Cutting holds three batches at once, and needs this one no more.
 
-    batch, labels, least = verdict.batch, run.be.xp.zeros(verdict.batch.n, "int32"), least_share(rounds)
+    batch, anchors, least = verdict.batch, run.be.xp.empty(verdict.batch.n, "int32"), least_share(rounds)
     due = batch.where(_is_due(verdict, loops, pruning))
-    is_found = _cut_by_j_trees(due, pruning, labels, run)
+    is_found = _cut_by_j_trees(due, pruning, anchors, run)
     # In the first round, the clusters that were due have the searching rungs still before them.
     others = batch.where(~lazy(is_found if rounds else due.wanted))
-    loops = cut_along_leads(others, verdict, loops, least, labels)
+    loops = cut_along_leads(others, verdict, loops, least, anchors)
 
-    pieces = without_weak(_pieces(batch, labels, pruning, run), pruning, run)
+    pieces = without_weak(_pieces(batch, anchors, pruning, run), pruning, run)
     loops = _carry_on(batch, loops, due.wanted, is_found, pieces, pruning.schedule)
     return Active(pieces, loops, _inherited(verdict.leads, pieces, loops), rounds + 1), batch.volumes
 
@@ -70,14 +70,13 @@ def without_weak(batch: Batch, pruning: Pruning, run: Run) -> Batch:
         labels = peel_weak(batch.where(lazy(batch.sizes) > MAX_ENUMERATED), pruning.phi)
         if labels is None:
             return batch
-        pieces = _pieces(batch, labels, pruning, run)
+        pieces = _pieces(batch, batch.components(labels)[0], pruning, run)
         pieces.rows = take(run.be, batch.rows, pieces.rows)
         return pieces
 
 
-def _pieces(batch: Batch, labels: Array, pruning: Pruning, run: Run) -> Batch:
+def _pieces(batch: Batch, anchors: Array, pruning: Pruning, run: Run) -> Batch:
     with run.stage("compact"):
-        anchors = batch.components(labels)[0]
         return split(batch, gather_free(batch, anchors, run) if pruning.has_free else anchors)
 
 
@@ -103,15 +102,15 @@ def _is_due(verdict: Verdict, loops: Loops, pruning: Pruning) -> Formula:
     return is_large & (lazy(loops.stages) < len(pruning.schedule)) & ~lazy(verdict.standing.is_giant)
 
 
-def _cut_by_j_trees(batch: Batch, pruning: Pruning, labels: Array, run: Run) -> Array:
-    """Splits the wanted clusters in ``labels``, where ``find`` has a cut. Returns those clusters."""
+def _cut_by_j_trees(batch: Batch, pruning: Pruning, anchors: Array, run: Run) -> Array:
+    """Splits the wanted clusters in ``anchors``, where ``find`` has a cut. Returns those clusters."""
     be, is_found = run.be, run.be.xp.zeros(batch.count, "bool")
     if batch.schedule.largest <= pruning.least_size or not (selection := Selection(batch)).count:
         return is_found
     with run.stage("j-trees") as account:
         chosen = selection.copy()
-        anchors, pieces = chosen.components(pruning.find(chosen, run))
-        put(be, labels, chosen.rows, anchors)
+        found, pieces = chosen.components(pruning.find(chosen, run))
+        put(be, anchors, chosen.rows, lazy(chosen.rows)[found])
         account.cuts += int(total(be, pieces)) - chosen.count
         return put(be, is_found, selection.places, lazy(pieces) > 1)
 

@@ -31,19 +31,18 @@ def least_share(rounds: int) -> float:
     return min(3 * max(rounds / HASTY_AFTER - 1, 0) ** 2, 1 / 3)
 
 
-def cut_along_leads(batch: Batch, verdict: Verdict, loops: Loops, least: float, labels: Array) -> Loops:
-    """Splits every wanted cluster, in ``labels``. Returns the loops as the next round is to find them."""
+def cut_along_leads(batch: Batch, verdict: Verdict, loops: Loops, least: float, anchors: Array) -> Loops:
+    """Splits every wanted cluster, in ``anchors``. Returns the loops as the next round is to find them."""
     be, run, leads = batch.be, verdict.run, verdict.leads
     with run.stage("level sets") as account:
         cuts = sweep(batch, leads.witness, Goal.LOWEST_RATIO, least)
         if leads.heights is not None and not least:
             loops = _peel(batch, verdict, cuts, loops)
         _cut_trees(batch.where(~(lazy(cuts.ratios) < math.inf)), cuts.sides)
-        anchors, pieces = batch.components(cuts.sides)
+        labels, pieces = batch.components(cuts.sides)
         account.cuts += int(total(be, choose(batch.wanted, lazy(pieces) - 1, 0.0)))
     # Boundary moves would shrink a forced cut back to a small one.
-    anchors = anchors if least else refine(batch, anchors, run)
-    write(be, Write(labels, choose(batch.each(batch.wanted), anchors, labels)))
+    batch.components(labels if least else refine(batch, labels, run), out=anchors)
     return loops
 
 

@@ -1,6 +1,5 @@
 """Many clusters as one block-diagonal CSR graph, so that they all move together."""
 
-import copy
 from functools import cached_property
 
 from ..backends.base import Array, Backend, Bound
@@ -95,8 +94,8 @@ class Batch:
 
     def only(self, wanted: Term) -> "Batch":
         """:meth:`where`, for a mask that is known to mark only wanted clusters."""
-        fewer = copy.copy(self)
-        fewer.wanted = evaluate(self.be, wanted)
+        fewer = object.__new__(Batch)  # A run does this thousands of times, and copy.copy takes five times as long.
+        fewer.__dict__ = self.__dict__ | {"wanted": evaluate(self.be, wanted)}
         return fewer
 
     def reweighted(self, weights: Array, demands: Array | None = None) -> "Batch":
@@ -115,7 +114,9 @@ class Batch:
             stride=schedule.stride,
             wanted=self.wanted,
         )
-        own = {name: evaluate(self.be, value) for name, value in own.items()}
+        for name, value in own.items():
+            if isinstance(value, Formula):
+                own[name] = evaluate(self.be, value)
         self.be.run_on(kernel, self.count, (launch, schedule.plan, self.bound), own)
 
     def run_on_arcs(self, kernel: str, /, **own: object) -> None:
