@@ -129,7 +129,8 @@ struct Refinement {
         auto has_target = [&](i32 v) { return targets[v] >= 0; };
         auto of_arc = [&](i32 v, i32 e) {
             const i32 label = labels[cluster.indices[e]];
-            return Sums<2>{{cluster.weight(e) * (label == targets[v]), cluster.weight(e) * (label == labels[v])}};
+            const f64 weight = cluster.weight(e);
+            return Sums<2>{{only_if(label == targets[v], weight), only_if(label == labels[v], weight)}};
         };
         auto of_row = [&](i32 v, Sums<2> ties) {
             const f64 outer = ties.of[0];

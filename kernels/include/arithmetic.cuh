@@ -16,6 +16,9 @@ FN T larger(T a, T b) {
     return b > a ? b : a;
 }
 
+// A value or zero, for a test that the host cannot predict. g++ would make a branch of a product with a bool.
+FN f64 only_if(bool holds, f64 value) { return from_bits(bits_of(value) & -(i64)holds); }
+
 template <class T>
 FN void exchange(T& a, T& b) {
     const T first = a;
@@ -33,7 +36,7 @@ FN i64 low_half(i64 word) { return word & 0xffffffff; }
 
 // Whether u has the higher score, or the same and the lower id.
 FN bool ranks_before(const f64* scores, i32 u, i32 v) {
-    return scores[u] > scores[v] || (scores[u] == scores[v] && u < v);
+    return (scores[u] > scores[v]) | ((scores[u] == scores[v]) & (u < v));
 }
 
 // The lower end of an edge of a rooted forest, or -1 if the edge is not in it.
