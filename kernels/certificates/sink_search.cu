@@ -148,6 +148,9 @@ private:
 
     // Edges below this share of the highest congestion, to the eighth power, do not count for the shares.
     static constexpr f32 COLD = 0.03f;
+    // The least share of its weight that an edge keeps. Behind a fainter one, the solver's leak would draw so much of a
+    // flow that a verifier, which solves without it, could not reach the bound.
+    static constexpr f32 LEAST_OPENNESS = 0.01f;
     // The fixed point of the costs, in which the highest congestion is 1.
     static constexpr f32 COST_SCALE = 0x1p20f;
 
@@ -278,7 +281,8 @@ private:
             const f64 strain = step.congestion[edge] * per_ease;
             if (strain > 1) {
                 const i32 arc = step.edge_arcs[edge];
-                const f32 conductance = to_single(step.conductances[arc] / (strain * sqrt(strain)));
+                const f32 eased = to_single(step.conductances[arc] / (strain * sqrt(strain)));
+                const f32 conductance = larger(eased, LEAST_OPENNESS * step.weights[arc]);
                 step.conductances[arc] = conductance;
                 step.conductances[cluster.arc_between(cluster.indices[arc], step.edge_tails[edge])] = conductance;
             }

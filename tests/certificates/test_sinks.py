@@ -9,7 +9,7 @@ import scipy.sparse as sp
 
 import gpu_expander as gx
 from gpu_expander.certificates.costs import sets_for, sinks_needed
-from gpu_expander.certificates.sinks import SINK_ROUNDS, Search, sink_bounds, solved_modes
+from gpu_expander.certificates.sinks import SINK_ROUNDS, SINK_SPARE, Search, sink_bounds, solved_modes
 from gpu_expander.engine.formula import evaluate, smaller
 from gpu_expander.engine.run import Run
 from gpu_expander.solver.pattern import Pattern
@@ -109,6 +109,24 @@ def test_a_sink_outside_its_cluster_proves_nothing(backend, sink):
         flows = searched(batch, 0.1).flows
         flows.sinks[:1] = sink
         assert (bounds_of(batch, flows) > 0).tolist() == [False, True]
+
+
+def test_a_verifier_finds_the_same_flows_however_long_a_cut_was_eased(backend):
+    """No flow can avoid this cut, so a patient search that aims too high lowers its conductances in every round."""
+    matrix = sp.block_diag([graphs.grid(6)] * 2, format="lil")
+    matrix[[0, 36, 35, 71], [36, 0, 71, 35]] = 1
+    cases, sparsity = [(matrix.tocsr(), np.ones(72))], 2 / 36
+    with stacked(cases, backend) as (batch, _):
+        pattern = Pattern.of(batch, 3000)
+        modes = solved_modes(verdict_on(batch, sparsity, Run(batch.be)), pattern.batch, pattern)
+        search = Search.start(batch, each(batch, 200 * sparsity), each(batch, 1), modes, modes.remoteness)
+        search.run(each(batch, SINK_ROUNDS), 16)
+        ours, conductances = bounds_of(batch, search.flows), host(search.flows.conductances)
+        theirs = checked.sink_bounds(
+            blocks_of(cases), host(search.centres), conductances[host(batch.tails() < batch.indices)]
+        )
+    assert theirs == pytest.approx(ours, rel=(SINK_SPARE - 1) / 4)
+    assert conductances.min() == pytest.approx(0.01)
 
 
 def test_shares_that_fall_a_little_short_of_one_gain_nothing(backend):

@@ -8,7 +8,7 @@ from ..common import Clusters, fixed, inverse_root, ranges, tails_of, to_single
 from ..register import twin
 from .sinks import LANES
 
-COLD, COST_SCALE = np.float32(0.03), np.float32(2**20)
+COLD, LEAST_OPENNESS, COST_SCALE = np.float32(0.03), np.float32(0.01), np.float32(2**20)
 
 
 def _intakes(c: Clusters, phis: Array) -> Array:
@@ -100,7 +100,7 @@ def search_sinks(
             before, now = reached[some.chosen], 1 / highest.astype(np.float64)
             going = (now * goal < 1) & ((now + hope * np.abs(now - before)) * goal >= 1) & (round < rounds[some.chosen])
             reached[some.chosen], goes_on[some.chosen] = now, going
-            _relieve(c, conductances, tails, arcs, going[owners] * (congested / np.float64(ease * goal)))
+            _relieve(c, weights, conductances, tails, arcs, going[owners] * (congested / np.float64(ease * goal)))
             np.add.at(centres, sinks[slots[~going]], own[~going])
             has_failed = some.each(~going & (now * goal < 1))
             heights[some.rows[has_failed]] = (x * some.each(own)).sum(axis=1)[has_failed]
@@ -115,7 +115,8 @@ def search_sinks(
     centres[c.rows] = np.minimum(centres[c.rows], 1)
 
 
-def _relieve(c: Clusters, conductances: Array, tails: Array, arcs: Array, strains: Array) -> None:
+def _relieve(c: Clusters, weights: Array, conductances: Array, tails: Array, arcs: Array, strains: Array) -> None:
     tails, arcs, strains = (each[strains > 1] for each in (tails, arcs, strains))
     backs = np.searchsorted(tails_of(c.indptr) << 32 | c.indices, c.indices[arcs].astype(np.int64) << 32 | tails)
-    conductances[arcs] = conductances[backs] = to_single(conductances[arcs] / strains**1.5)
+    eased = to_single(conductances[arcs] / strains**1.5)
+    conductances[arcs] = conductances[backs] = np.maximum(eased, LEAST_OPENNESS * weights[arcs])
