@@ -7,7 +7,7 @@ struct Pieces {
     f64* pieces;   // per cluster: how many it has
     PerVertex<i32> parent;
 
-    enum : Phase { START, LINK, NAME };
+    enum : Phase { START, SHORTEN, LINK, NAME };
 
     // Hangs each vertex under its first neighbour, where it may. Rows are sorted, so that makes most links, with no
     // atomic.
@@ -16,7 +16,13 @@ struct Pieces {
             const i32 u = cluster.row_length(v) > 0 ? cluster.indices[cluster.indptr[v]] : v;
             parent[v] = (u < v) & (labels[u] == labels[v]) ? u : v;
         };
-        cluster.each(of_vertex, LINK);
+        cluster.each(of_vertex, ON_DEVICE ? SHORTEN : LINK);
+    }
+
+    // Those links can make one long path, as on a ring. One thread of a device would take too long to walk it.
+    FN void shorten(Cluster& cluster) const {
+        auto is_open = [&](i32 v) { return (i32)climb(parent, v); };
+        cluster.sum(0, is_open, [](i32 open) -> Phase { return open ? SHORTEN : LINK; });
     }
 
     // Unites the ends of the other edges inside a label. Only a vertex with two lower neighbours has any.
@@ -46,11 +52,12 @@ struct Pieces {
     }
 };
 
-KERNEL(clusters, 3)
+KERNEL(clusters, 10)
 void find_pieces(Launch launch, Plan plan, Batch batch, Pieces step) {
     each_cluster(launch, plan, batch, [=](Cluster& cluster) {
         switch (cluster.phase) {
             case Pieces::START: return step.start(cluster);
+            case Pieces::SHORTEN: return step.shorten(cluster);
             case Pieces::LINK: return step.link(cluster);
             case Pieces::NAME: return step.name(cluster);
         }

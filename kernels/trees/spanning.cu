@@ -80,11 +80,13 @@ struct Spanning {
     // Reads the new trees.
     FN void rename(Cluster& cluster) const {
         auto of_vertex = [&](i32 v) {
-            trees[v] = find_anchor(parent, v);
+            const bool is_open = climb(parent, v);
+            trees[v] = peek(parent + v);
             heaviest[v] = I64_MAX;
             lowest[v] = I64_MAX;
+            return (i32)is_open;
         };
-        cluster.each(of_vertex, OFFER);
+        cluster.sum(0, of_vertex, [](i32 open) -> Phase { return open ? RENAME : OFFER; });
     }
 };
 
