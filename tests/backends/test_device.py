@@ -208,7 +208,7 @@ def test_a_stray_host_copy_is_caught(cupy, monkeypatch):
             gx.decompose(gx.Graph(to_device(cupy, graphs.path(150))), 0.2)
     honest = Batch.components
     monkeypatch.setattr(
-        Batch, "components", lambda batch, labels, *out: honest(batch, cupy.asarray(labels.get()), *out)
+        Batch, "components", lambda batch, labels, out=None: honest(batch, cupy.asarray(labels.get()), out)
     )
     gx.decompose(graph, 0.2)
     assert LOG.largest_download == 50
