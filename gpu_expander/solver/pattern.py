@@ -105,7 +105,7 @@ class Pattern:
         rows, entries = to_rows - fronts, to_entries - to_rows
 
         lengths = {"front_starts": count, "depths": count, "largest": count, "level_ends": n, "columns": arcs}
-        lengths |= {"fronts": _FRONT_WORDS * fronts, "vertices": rows, "in_parent": rows + LANES}
+        lengths |= {"fronts": _FRONT_WORDS * fronts, "vertices": rows + LANES, "in_parent": rows + LANES}
         layout = {name: xp.zeros(length, "int32") for name, length in lengths.items()}
         breadths, matrix_rooms, vector_rooms = (xp.zeros(count, dtype) for dtype in ("int32", "int64", "int64"))
         narrow.run(

@@ -34,6 +34,12 @@ public:
     FN void run(const Level& level) const { level.is_downward ? go_down() : go_up(); }
 
     FN void go_up() const {
+#if !ON_DEVICE
+        // Several sets outgrow the host's cache, so it asks for the first rows of the next front.
+        for (i32 k = 0; SETS > 1 && k < LANES * SETS; k++) {
+            prefetch(place_of(front.size + k / SETS) + k % SETS * apart);
+        }
+#endif
         crew.each(0, front.size, [&](i32 i) { own[i] = i < front.pivots ? entry(i) : Value{}; });
         crew.sync();
         for (i32 number = front.first_child; number < front.last_child; number++) {

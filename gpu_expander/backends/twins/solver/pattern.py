@@ -94,6 +94,7 @@ def lay_out_fronts(
     listed = np.append(lists[ranges(starts, starts + members[heads])[0]], c.rows)
     keys = np.sort(np.append(np.repeat(heads, members[heads]), supernodes[c.rows]) << 32 | places[listed])
     ends = np.searchsorted(keys, (own + np.int64(1)) << 32)
+    vertices = vertices[:-LANES]  # The rest is only there to be prefetched.
     vertices[:] = order[keys[ranges(ends - sizes, ends)[0]] & 0xFFFFFFFF]
 
     which, rows = spread_out(sizes)
