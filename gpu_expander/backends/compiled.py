@@ -112,7 +112,7 @@ class CompiledBackend(Backend):
             self.launch(signature, launch.count, arguments)
 
     def _sweep_fronts(self, call: Call, trailing: list[Any]) -> None:
-        """The job's size is the most levels of a sweep, and each launch takes a stretch of them."""
+        """The job's size is the most steps of a sweep, and each launch takes a stretch of them."""
         signature, (whole, *others) = call.signature, call.structs
         stretch = self._pack(whole.struct, whole.fields)
         arguments = [stretch, *map(self._packed, others), *trailing]

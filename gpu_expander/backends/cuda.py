@@ -115,7 +115,7 @@ class CudaBackend(CompiledBackend):
         return (
             f"the device ran out of memory. This step needed at least {needed / 2**20:,.0f} MiB, and "
             f"{(held + free) / 2**20:,.0f} of its {whole / 2**20:,.0f} MiB were free for CuPy. A whole run needs up to "
-            "about 400 bytes an edge, and 1 GB more."
+            "about 400 bytes an edge and 1 GB more, by an estimate."
         )
 
 

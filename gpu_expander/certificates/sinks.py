@@ -101,7 +101,7 @@ def fit_the_budget(batch: Batch, needs: Array, budget: Budget) -> Formula:
 
 
 def solved_modes(verdict: Verdict, batch: Batch, pattern: Pattern | None = None) -> Modes:
-    """The modes of the wanted clusters, with their solver. A solve gains more than a pass of the filter does."""
+    """The modes of the wanted clusters, with their solver. Only factors make it cheap enough to refine them."""
     network, solver = Network.of(batch), Solver(batch, verdict.run, pattern)
     leaks = FAINT_LEAK * batch.each(evaluate(batch.be, supplies_of(batch, verdict.standing.floors))) * network.shares
     solver.connect(batch, network.weights, converted(batch.be, leaks, "float32"))

@@ -94,7 +94,7 @@ class Batch:
 
     def only(self, wanted: Term) -> "Batch":
         """:meth:`where`, for a mask that is known to mark only wanted clusters."""
-        fewer = object.__new__(Batch)  # A run does this thousands of times, and copy.copy takes five times as long.
+        fewer = object.__new__(Batch)  # A run does this thousands of times, and copy.copy takes four times as long.
         fewer.__dict__ = self.__dict__ | {"wanted": evaluate(self.be, wanted)}
         return fewer
 
@@ -114,9 +114,7 @@ class Batch:
             stride=schedule.stride,
             wanted=self.wanted,
         )
-        for name, value in own.items():
-            if isinstance(value, Formula):
-                own[name] = evaluate(self.be, value)
+        own = {name: evaluate(self.be, value) for name, value in own.items()}
         self.be.run_on(kernel, self.count, (launch, schedule.plan, self.bound), own)
 
     def run_on_arcs(self, kernel: str, /, **own: object) -> None:

@@ -54,7 +54,7 @@ class Teams:
             **shares,
             totals=totals,
         )
-        self.count, self.room, self._levels, heaviest = totals.tolist()
+        self.count, self.room, self._sweep_steps, heaviest = totals.tolist()
         self._steps = min(max(1, be.team_work // (heaviest * width)), be.most_phases)
         self._sharing = be.bind(
             "Sharing",
@@ -68,4 +68,4 @@ class Teams:
     def run(self, kernel: str, batch: Batch, /, **own: object) -> None:
         """Take the wanted clusters through a kernel of the shape ``fronts``, in launches of which none runs long."""
         stretch = batch.be.bind("Stretch", count=self.count, first=0, steps=self._steps, wanted=batch.wanted)
-        batch.be.run_on(kernel, self._levels, (stretch, self._sharing, batch.bound, self._pattern), own)
+        batch.be.run_on(kernel, self._sweep_steps, (stretch, self._sharing, batch.bound, self._pattern), own)

@@ -19,8 +19,7 @@ struct Allotment {
     i32* team_starts;  // these three are a Sharing
     i32* gangs;
     i64* room_starts;
-    i64*
-        totals;  // the teams, their workspace, the most steps in a gang's sweeps, and the most load on a team in a step
+    i64* totals;  // the teams, their workspace, a gang's most steps, and the most load on a team in a step
 
     FN i32 sets_of(i32 c) const {
         return depths[c] ? (set_starts[c + 1] - set_starts[c]) / (offsets[c + 1] - offsets[c]) : 0;
