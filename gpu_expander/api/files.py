@@ -7,7 +7,7 @@ from ..errors import InputError, whole_number
 from ..graphs.graph import Graph
 from ..io.options import IDS, Options
 from ..io.read import graph_in
-from ..io.recognising.formats import ALIASES, BY_NAME
+from ..io.recognising.formats import BY_NAME
 from ..io.unpacking.content import Content
 from ..io.unpacking.packing import PathOrFile, read_content
 from ..io.writing import archive
@@ -56,7 +56,6 @@ def read_graph(
     >>> graph.names, graph.total_weight
     (['Q', '007', 'M'], 3.5)
     """
-    format = ALIASES.get(format or "", format)
     if format not in (None, *BY_NAME):
         raise InputError(f"format must be one of {', '.join(BY_NAME)}, not {format!r}")
     if decimal not in (None, ".", ","):

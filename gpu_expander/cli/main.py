@@ -16,7 +16,7 @@ from ..csr.edges import SYMMETRIZE
 from ..errors import BackendError, InputError
 from ..graphs.labels import UNLABELLED
 from ..io.options import IDS
-from ..io.recognising.formats import ALIASES, BY_NAME
+from ..io.recognising.formats import BY_NAME
 from ..io.values.formats import READERS
 from ..io.writing.outputs import LABEL_FORMATS
 from . import commands
@@ -152,7 +152,7 @@ def _add_shared(sub: argparse.ArgumentParser, has_demands: bool) -> None:
     group = sub.add_argument_group("reading")
     group.add_argument(
         "--format",
-        choices=[*BY_NAME, *ALIASES],
+        choices=BY_NAME,
         metavar="NAME",
         help=f"{', '.join(sorted(BY_NAME))} (default: by content)",
     )

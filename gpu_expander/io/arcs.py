@@ -1,4 +1,4 @@
-"""Turns what a file says of repeats and directions into a plain list of arcs."""
+"""Turns what a file says of directions into a plain list of arcs."""
 
 from dataclasses import replace
 from typing import Any
@@ -8,20 +8,6 @@ import scipy.sparse
 
 from ..csr.assembly import EdgeList
 from .readers.parsed import Lines, Parsed
-
-
-def with_repeats(parsed: Parsed, duplicates: str, rule: str | None) -> Parsed:
-    """Lines that were counted and left out weigh what they would have added up to."""
-    repeats = None if parsed.lines is None else parsed.lines.repeats
-    if repeats is None or parsed.lines is None or not (repeats > 1).any():
-        return parsed
-    if duplicates == "error":
-        raise parsed.lines.error(int((repeats > 1).argmax()), "a later line repeats this one")
-    parsed.notes.append(f"{int(repeats.sum()) - len(repeats)} further edges repeat earlier lines")
-    weights = parsed.edges.weights
-    if duplicates == "sum" or (duplicates == "auto" and (weights is not None or rule in ("sum", "mean"))):
-        return replace(parsed, edges=parsed.edges._replace(weights=repeats * (1.0 if weights is None else weights)))
-    return parsed
 
 
 def with_directions(parsed: Parsed, duplicates: str, rule: str | None) -> Parsed:

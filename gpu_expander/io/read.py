@@ -15,7 +15,7 @@ from ..csr.edges import Converted, from_edge_list, symmetrize_rule
 from ..csr.matrices import from_dense, from_sparse
 from ..errors import InputError, foreign_errors
 from ..graphs.graph import Graph
-from .arcs import with_directions, with_repeats
+from .arcs import with_directions
 from .options import USE_UNWEIGHTED, Options
 from .readers.parsed import Parsed
 from .recognising.decision import decide, unmet_choices, way_out
@@ -41,8 +41,6 @@ def _parse(sample: Sample) -> tuple[Format, Parsed]:
     """A file that fails its format is refused. It is never read as something else."""
     decision, options = decide(sample), sample.options
     format = decision.format
-    if format.read is None:
-        raise sample.content.error(None, f"this is {format.title}, which cannot be read. {format.advice}")
     for choice in unmet_choices(sample, format):
         raise sample.content.error(None, f"this is {format.title}, which has no {choice} to choose with --{choice}")
     try:
@@ -50,7 +48,7 @@ def _parse(sample: Sample) -> tuple[Format, Parsed]:
     except InputError as error:
         hint = "" if decision.is_certain else way_out(sample, decision)
         raise InputError(f"{str(error).rstrip('.')}.{hint}" if hint else str(error)) from None
-    parsed.notes = [*vars(sample).get("decoded", sample.content).notes, *parsed.notes]
+    parsed.notes = [*vars(sample).get("text", sample.content).notes, *parsed.notes]
     parsed.notes += [
         f"read as {format.title}; if it is {each.title}, pass --format {each.name}" for each in decision.rivals
     ]
@@ -99,6 +97,6 @@ def _of_edges(content: Content, parsed: Parsed, options: Options) -> Converted:
         check_values(be, parsed.edges.weights, lambda edge: f"{place(edge)}: the weight", USE_UNWEIGHTED)
     if np.all(parsed.undirected):
         rule = None
-    parsed = with_directions(with_repeats(parsed, options.duplicates, rule), options.duplicates, rule)
+    parsed = with_directions(parsed, options.duplicates, rule)
     with be.working():
         return from_edge_list(be, parsed.edges, options.duplicates, rule, place)

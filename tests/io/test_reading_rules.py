@@ -11,7 +11,6 @@ import scipy.io
 import scipy.sparse as sp
 
 import gpu_expander as gx
-from gpu_expander.io.unpacking.bz2_size import least_unpacked_size
 
 from ..support.files import edges_of, read, written
 from ..support.optional import needs
@@ -185,10 +184,9 @@ def test_an_option_that_cannot_matter_gets_a_note(options):
         ("p sp 3 400000\n", "a 1 2 1\na 2 3 2\n", {}, 600_000),
     ],
 )
-def test_repeated_lines_are_counted_and_not_parsed(head, lines, options, total):
+def test_a_file_that_packs_very_well_is_read_like_any_other(head, lines, options, total):
     graph = read(gzip.compress((head + lines * 200_000).encode()), **options)
     assert graph.total_weight == total
-    assert "repeat earlier lines" in graph.notes[0]
 
 
 def test_a_fault_among_repeated_lines_has_its_own_line():
@@ -196,15 +194,26 @@ def test_a_fault_among_repeated_lines_has_its_own_line():
         read(gzip.compress(b"1 2 3\n" * 300_000 + b"2 3 -1\n" + b"1 2 3\n"))
 
 
+@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress])
+def test_unpacking_stops_at_the_limit(pack):
+    with pytest.raises(gx.InputError, match=r"unpacks to more than the limit of 20,000,000 bytes.*--max-bytes"):
+        read(pack(b"1 2\n" * 250_000) * 10_000, max_bytes=20_000_000)
+
+
+@pytest.mark.parametrize("names", [["Köln", "Málaga"], ["€uro", "Île"], ["→", "β"], ["Киев", "n1"], ["Ã©", "5°C"]])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])
+def test_unicode_is_never_taken_for_a_code_page(names, encoding):
+    assert read(" ".join(names).encode(encoding)).names == names
+
+
 @pytest.mark.parametrize(
-    "data", [b"[" + b"[0,1]," * 1_500_000, b"*Vertices 2\n*Edges\n" + b"1 2\n" * 2_000_000], ids=len
+    "data", ["Köln Zoë\nKöln ö".encode()[:-1], "a b\nb c\n".encode("utf-16")[:-1], b"\xef\xbb\xbfK\xf6ln a\n"]
 )
-def test_what_parsing_would_take_counts_against_the_limit(data):
-    with pytest.raises(gx.InputError, match=r"entries would take.*--max-bytes"):
-        read(gzip.compress(data))
+def test_damaged_text_is_refused(data):
+    with pytest.raises(gx.InputError, match="damaged"):
+        read(data)
 
 
-def test_the_size_of_a_bz2_is_bounded_from_below_without_unpacking_it():
-    text = np.random.default_rng(0).choice(list(b"0123 \n"), 350_000).astype("uint8").tobytes()
-    for data, copies, share in ((text, 1, 0.4), (b"\n" * 3_000_000, 9, 0.8), (b"1 2\n" * 100_000, 5, 0.7)):
-        assert share <= least_unpacked_size(bz2.compress(data, 1) * copies) / (len(data) * copies) <= 1
+def test_xml_is_read_in_the_encoding_that_it_declares():
+    text = '<?xml version="1.0" encoding="windows-1251"?><graphml><graph><edge source="Омск" target="Тула"/></graph>'
+    assert read(f"{text}</graphml>".encode("cp1251")).names == ["Омск", "Тула"]

@@ -75,7 +75,6 @@ def read_edge_rows(sample: Sample) -> Parsed:
     content, rows, options = sample.text, sample.rows, sample.options
     if len(rows) not in (2, 3) or len({len(row.cells) for row in rows}) > 1:
         raise content.error(None, "expected rows of one length: the sources, the targets, and perhaps the weights")
-    content.check_items(len(rows[0].cells), 256)
     namer, weights = Namer(content), None
     ends = [namer(name, rows[0].line) for pair in zip(rows[0].cells, rows[1].cells, strict=True) for name in pair]
     lines = [rows[-1].line] * len(rows[0].cells)

@@ -14,7 +14,6 @@ from ..text.sample import Sample
 from ..unpacking.content import Content
 from ..unpacking.npz import Arrays, read_array
 from .parsed import NO_EDGES, Parsed
-from .typed_table import BYTES_PER_ROW
 
 _COMPRESSED = {"csr": scipy.sparse.csr_array, "csc": scipy.sparse.csc_array, "bsr": scipy.sparse.bsr_array}
 
@@ -54,7 +53,6 @@ def _sparse_matrix(arrays: Arrays, prefix: str) -> Any:
         layout = arrays.get(prefix + "format", np.array("csr")).astype(str).item()
         shape, data = tuple(int(size) for size in arrays[prefix + "shape"]), arrays[prefix + "data"]
         content.check_vertices(max(shape), None)
-        content.check_items(int(np.count_nonzero(data)) if layout == "dia" else data.size, BYTES_PER_ROW)
         if layout == "coo":
             ends = arrays["coords"] if "coords" in arrays.members else (arrays["row"], arrays["col"])
             return scipy.sparse.coo_array((data, tuple(ends)), shape=shape)
@@ -73,7 +71,6 @@ def _of_array(sample: Sample, array: Any) -> Parsed:
     columns = None if scipy.sparse.issparse(array) else edge_columns(array)
     if columns is None:
         return Parsed(NO_EDGES, how=f"a matrix of shape {array.shape}", first_number=0, matrix=array)
-    content.check_items(len(columns.tails), BYTES_PER_ROW)
     weights, how = None if sample.options.unweighted else columns.weights, f"edges in an array of shape {array.shape}"
     try:
         edges, names = numbered_edge_list(columns.tails, columns.heads, weights, None)

@@ -13,7 +13,6 @@ from ...csr.assembly import EdgeList
 from ...errors import InputError, foreign_errors
 from ...tables import headings as said
 from ...tables.records import edge_attributes, holds_numbers
-from ..text.rows import check_decoded
 from ..text.sample import Sample
 from ..unpacking.content import Content
 from .parsed import Lines, Parsed, lacking_weights
@@ -36,8 +35,6 @@ def attributed(
     Undirected edges are all turned one way, so that parallel ones add up.
     """
     weights, how, notes = choose_weight(sample, records)
-    for name in names or ():
-        check_decoded(sample.content, None, name)
     direction = "undirected" if np.all(undirected) else "partly directed" if np.any(undirected) else "directed"
     pairs = np.array(ends, np.int32)
     tails, heads = np.where(undirected, np.sort(pairs, axis=0), pairs)

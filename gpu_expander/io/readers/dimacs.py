@@ -6,7 +6,7 @@ from ..text.numbers import require_numbers
 from ..text.sample import Sample
 from .parsed import Lines, Parsed, check_count, header_counts, numbered_edges
 
-_PROBLEM_LINE = re.compile(r"\s*p\s+[A-Za-z]\S*\s+([0-9]+)\s+([0-9]+)(\s.*)?")
+_PROBLEM_LINE = re.compile(r"\s*p\s+(?!w?cnf\s)[A-Za-z]\S*\s+([0-9]+)\s+([0-9]+)(\s.*)?")
 
 
 def has_problem_line(sample: Sample) -> bool:

@@ -41,7 +41,7 @@ def read_konect(sample: Sample) -> Parsed:
     parsed = _read_table(sample, find_layout(sample), options, konect[1] == b"bip") if sample.rows else _no_edges()
     if konect[3]:
         # KONECT counts a pair's repeats whether they are listed or given as a weight.
-        promised, listed, weights = int(konect[3]), parsed.lines.listed if parsed.lines else 0, parsed.edges.weights
+        promised, listed, weights = int(konect[3]), len(parsed.edges.tails), parsed.edges.weights
         if listed < promised and (weights is None or weights.sum() != promised):
             cause = f"the file ends after {listed} of the {promised} edges that it promises"
             raise content.error(content.data.rstrip().count(b"\n") + 1, cause)

@@ -35,7 +35,7 @@ def is_edge_count(count: int, rows: int) -> bool:
 
 def with_counts(sample: Sample, counts: list[int], parsed: Parsed) -> Parsed | None:
     """The edges below some counts, with the vertices that only the counts know of. None if they do not fit."""
-    rows, names = parsed.lines.listed if parsed.lines else 0, parsed.names or []
+    rows, names = len(parsed.edges.tails), parsed.names or []
     if len(counts) == 1:
         if is_edge_count(counts[0], rows) and counts[0] != len(names):
             return parsed

@@ -9,7 +9,7 @@ from .xml_tree import line_of, nodes_and_edges, read_graph_element, required, ty
 
 
 def read_gexf(sample: Sample) -> Parsed:
-    content = sample.document
+    content = sample.text
     _, graph = read_graph_element(content, "gexf")
     titles, defaults = {}, {}
     for declared in graph.findall("attributes[@class='edge']/attribute"):

@@ -13,7 +13,7 @@ from .parsed import Parsed
 
 
 def read_gml(sample: Sample) -> Parsed:
-    content = sample.document
+    content = sample.text
     with library(content, "igraph", "GML") as igraph, _as_file(content.data) as file:
         graph = igraph.Graph.Read_GML(file)
         names = _vertex_names(graph)

@@ -42,7 +42,7 @@ def node_attributes(content: Content) -> list[dict[str, str | None]]:
 
 
 def read_graphml(sample: Sample) -> Parsed:
-    content = sample.document
+    content = sample.text
     root, graph = read_graph_element(content, "graphml")
     for tag in ("hyperedge", "locator"):
         for element in graph.iter(tag):

@@ -21,7 +21,7 @@ _WRAPPERS = ("elements", "graph")
 
 
 def read_json(sample: Sample) -> Parsed:
-    content = sample.document
+    content = sample.text
     data = loaded(content)
     if isinstance(data, dict):
         data = next((data[key] for key in _WRAPPERS if _edge_lists(data.get(key)) and not _edge_lists(data)), data)

@@ -22,7 +22,7 @@ from ..options import USE_UNWEIGHTED
 from ..text.sample import Sample
 from ..unpacking.content import Content
 from .parsed import Parsed, weighting
-from .typed_table import BYTES_PER_ROW, read_table
+from .typed_table import read_table
 
 _HEADER, _COMPRESSED = 128, 15
 _MATRIX_NAMES = ("a", "w", "adj", "adjacency", "network")
@@ -72,9 +72,6 @@ def read_mat(sample: Sample) -> Parsed:
     with foreign_errors(f"{content.name}: the matrix {name}"):
         if hasattr(matrix, "check_format"):
             matrix.check_format(full_check=True)
-        content.check_items(
-            matrix.nnz if scipy.sparse.issparse(matrix) else int(np.count_nonzero(matrix)), BYTES_PER_ROW
-        )
         entries = scipy.sparse.coo_array(matrix)
     if entries.dtype.kind == "c" and not sample.options.unweighted:
         raise content.error(None, f"the entries of {name} are complex{USE_UNWEIGHTED}")

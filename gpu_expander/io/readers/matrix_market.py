@@ -26,9 +26,6 @@ def read_matrix_market(sample: Sample) -> Parsed:
             line, "expected `%%MatrixMarket matrix coordinate|array real|integer|pattern general|symmetric`"
         )
     dense, is_pattern, symmetric = banner[1] == "array", banner[2] == "pattern", banner[3] != "general"
-    if dense:
-        content = sample.decoded.check_words(8)
-        lines = (each for each in content.lines() if each[2].strip())
     line, offset, text = next((each for each in lines if each[2].strip()[0] != "%"), (line + 1, 0, ""))
     expected = "rows columns" if dense else "rows columns entries"
     if len(text.split()) != 3 - dense:

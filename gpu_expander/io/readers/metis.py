@@ -26,7 +26,7 @@ def starts_as_metis(sample: Sample) -> int | None:
 
     Its last line may be cut anywhere. A long file is judged by its first lines.
     """
-    lines = (text.split() for _, _, text in sample.decoded.lines() if not text.lstrip().startswith("%"))
+    lines = (text.split() for _, _, text in sample.text.lines() if not text.lstrip().startswith("%"))
     header, *rows = islice(dropwhile(lambda words: not words, lines), PREFIX_LINES)
     n, m, *rest = map(int, header)
     lead, step, _ = _layout(rest)
@@ -48,7 +48,7 @@ def _layout(rest: list[int]) -> tuple[int, int, int]:
 
 
 def _read(sample: Sample) -> Parsed:
-    content, options = sample.every_line, sample.options
+    content, options = sample.text, sample.options
     line, offset, text = next((each for each in content.lines() if each[2].strip()[:1] not in ("", "%")), (1, 0, ""))
     n, m, *rest = header_counts(content, line, text.split() if HEADER.fullmatch(text) else [], _EXPECTED)
     lead, step, masses = _layout(rest)

@@ -8,7 +8,6 @@ import numpy as np
 from ...backends.base import Array
 from ...csr.assembly import EdgeList
 from ..text.numbers import NUMBER, PLAIN
-from ..text.rows import check_decoded
 from ..unpacking.content import Content
 from .parsed import Lines, Parsed
 
@@ -27,7 +26,6 @@ class Namer:
         if number is None:
             if not name:
                 raise self.content.error(line, "an end of the edge is missing")
-            check_decoded(self.content, line, name)
             number = self.numbers[name] = len(self.numbers)
         return number
 

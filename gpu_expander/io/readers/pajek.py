@@ -62,7 +62,7 @@ class Vertices:
 
 
 def read_pajek(sample: Sample) -> Parsed:
-    content = sample.document
+    content = sample.text
     sections, notes = _network_sections(content)
     if not sections or sections[0].kind != "vertices":
         raise content.error(sections[0].line if sections else 1, "expected the header `*Vertices count`")

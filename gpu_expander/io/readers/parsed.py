@@ -21,15 +21,6 @@ class Lines(NamedTuple):
     def error(self, edge: int, cause: str) -> Exception:
         return self.text.error(int(self.numbers[edge]), cause)
 
-    @property
-    def repeats(self) -> Array | None:
-        """How often the file lists each edge, if its repeated lines were left out."""
-        return None if self.text.repeats is None else self.text.repeats[self.numbers - 1]
-
-    @property
-    def listed(self) -> int:
-        return len(self.numbers) if self.repeats is None else int(self.repeats.sum())
-
 
 @dataclass
 class Parsed:
@@ -75,12 +66,11 @@ def header_counts(content: Content, line: int, words: list[str], expected: str) 
 
 
 def check_count(lines: Lines, promised: int, last_line: int) -> None:
-    if lines.listed < promised:
-        raise lines.text.error(
-            last_line, f"the file ends after {lines.listed} of the {promised} entries that it promises"
-        )
-    if lines.listed > promised:
-        raise lines.error(min(promised, len(lines.numbers) - 1), f"the header promises only {promised} entries")
+    listed = len(lines.numbers)
+    if listed < promised:
+        raise lines.text.error(last_line, f"the file ends after {listed} of the {promised} entries that it promises")
+    if listed > promised:
+        raise lines.error(promised, f"the header promises only {promised} entries")
 
 
 def numbered_edges(table: Array, n: int, lines: Lines) -> Parsed:

@@ -8,7 +8,7 @@ import numpy as np
 from ...backends.base import Array
 from ...csr.assembly import EdgeList
 from ...tables import headings as said
-from ..text.rows import Row, check_decoded, is_number, parse_floats, read_rows
+from ..text.rows import Row, is_number, parse_floats, read_rows
 from ..text.sample import TITLE_LINES, Sample
 from .parsed import Lines, Parsed, weighting
 
@@ -38,7 +38,7 @@ def _rows_of(sample: Sample) -> list[Row]:
 
 def find_matrix(sample: Sample) -> Matrix | None:
     """The numbers of rows and columns say where the names are."""
-    rows = _rows_of(sample) if sample.text.repeats is None else []
+    rows = _rows_of(sample)
     if len(rows) < 2:
         return None
     head, width = rows[0].cells, max(len(row.cells) for row in rows)
@@ -94,8 +94,6 @@ def read_text_matrix(sample: Sample) -> Parsed:
             raise content.error(
                 matrix.lines[0], "the rows and the columns of an adjacency matrix must have the same names"
             )
-    for name in names or ():
-        check_decoded(content, matrix.lines[0], name)
     tails, heads = (ends.astype(np.int32) for ends in np.nonzero(values))
     weights = None if sample.options.unweighted else values[tails, heads]
     sides = " and ".join(side for side, has in (("above", matrix.above), ("beside", matrix.beside)) if has)

@@ -15,9 +15,6 @@ from .attributes import as_weights
 from .names import Namer, rank
 from .parsed import Parsed
 
-BYTES_PER_ROW = 64
-"""What an edge takes on its way into a graph."""
-
 
 def as_name(value: Any) -> str:
     """JSON has lists where Python had tuples."""
@@ -26,7 +23,6 @@ def as_name(value: Any) -> str:
 
 def read_table(sample: Sample, table: Table) -> Parsed:
     content, options = sample.content, sample.options
-    content.check_items(len(table.columns[0]) if table.columns else 0, BYTES_PER_ROW)
     try:
         matrix = None if options.source or options.target or options.weight else adjacency(table)
         if matrix is not None:

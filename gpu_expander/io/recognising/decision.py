@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ...errors import InputError
 from ..text.sample import EDGE_WIDTH, Fit, Sample
 from .formats import BY_NAME, EDGE_LIST, TABLE, Format
+from .refused import BINARY, TEXT, refuse
 
 CHOICES = ("source", "target", "weight", "header", "member")
 """Options that pick something in a file. A format that has no such thing refuses them."""
@@ -21,9 +22,11 @@ class Decision(NamedTuple):
 def decide(sample: Sample) -> Decision:
     if sample.options.format:
         return Decision(BY_NAME[sample.options.format], [], True)
+    refuse(sample, BINARY)
     for format in TABLE:
         if format.signature and format.signature(sample):
             return Decision(format, [], True)
+    refuse(sample, TEXT)
     for format in TABLE:
         # A user who names columns or a header says that a plain table is an edge list.
         if sample.suffix in format.extensions.split() and not (format.fit and unmet_choices(sample, format)):

@@ -31,7 +31,7 @@ def fit_as_metis(sample: Sample) -> Fit:
         return Fit.SURE if is_damaged else Fit.POSSIBLE if is_named else Fit.NO
     n, m = map(int, first.split()[:2])
     in_range = all(row[0].isdecimal() and 1 <= float(row[0]) <= n for row in rows)
-    lines = sample.decoded.data.count(b"\n")
+    lines = sample.text.data.count(b"\n")
     if is_named and (not is_even or (m and (in_range or n == lines - 1))):
         is_list = all(len(row) > 1 for row in rows) and _is_closed(sample, mutual=True)
         return Fit.POSSIBLE if is_list and not _is_valid_metis(sample) else Fit.SURE

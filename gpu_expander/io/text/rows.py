@@ -18,7 +18,6 @@ SAMPLE = 200
 """Lines looked at to find a table's layout."""
 COMMENTS = "#%"
 
-_UNDECODED = re.compile("[\udc80-\udcff]")
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
 _COMMA_NUMBER = re.compile(r"[+-]?[0-9.]*[0-9],[0-9][0-9.,]*([eE][+-]?[0-9]+)?")
 _GROUPED = {
@@ -63,7 +62,7 @@ def find_separator(content: Content, ids: int) -> str:
 
 def read_rows(content: Content, separator: str, trim: bool = True) -> Iterator[Row]:
     """Lazily, the rows that are not empty. Without ``trim``, cells between separators keep the blanks around them."""
-    stream = io.TextIOWrapper(io.BytesIO(content.data), "utf-8", "surrogateescape", "\n")
+    stream = io.TextIOWrapper(io.BytesIO(content.data), "utf-8", newline="\n")
     line = 0
     for text in stream:
         line += 1
@@ -98,12 +97,6 @@ def usual_width(rows: Sequence[Row]) -> int:
     """The commonest number of cells, and among equals the largest."""
     widths = Counter(len(row.cells) for row in rows)
     return max(widths, key=lambda width: (widths[width], width), default=0)
-
-
-def check_decoded(content: Content, line: int | None, name: str) -> None:
-    if not name.isascii() and _UNDECODED.search(name):
-        shown = name.encode(errors="surrogateescape").decode(errors="replace")
-        raise content.error(line, f"{shown!r} is not UTF-8. Name the file's encoding, such as --encoding cp1252.")
 
 
 def parse_floats(content: Content, cells: Sequence[str], lines: Sequence[int], what: str, decimal: str | None) -> Array:

@@ -9,7 +9,6 @@ from typing import Any, TypeVar
 
 from ...tables import headings as said
 from ..options import Options
-from ..unpacking.condensing import condensed
 from ..unpacking.content import Content
 from ..unpacking.decoding import as_text
 from .numbers import Numbers, scan_numbers
@@ -54,30 +53,15 @@ class Sample:
         return suffix if dot else ""
 
     @cached_property
-    def decoded(self) -> Content:
+    def text(self) -> Content:
         text = as_text(self.content, self.options.encoding)
-        if not text.data or text.data.isspace():
+        if text.data.isspace():
             raise text.error(1, "the file is empty")
         return text
 
     @cached_property
-    def text(self) -> Content:
-        """For formats in which a line means the same wherever it stands. Repeated lines may be counted and left out."""
-        return condensed(self.decoded).check_words(8)
-
-    @cached_property
-    def every_line(self) -> Content:
-        """For formats of numbers in which each line has its place."""
-        return self.decoded.check_words(16)
-
-    @cached_property
-    def document(self) -> Content:
-        """For formats that are parsed into Python objects."""
-        return self.decoded.check_words(256)
-
-    @cached_property
     def head(self) -> str:
-        return self.decoded.data[:HEAD].decode(errors="replace")
+        return self.text.data[:HEAD].decode(errors="replace")
 
     @cached_property
     def first_lines(self) -> list[str]:

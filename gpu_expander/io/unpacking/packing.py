@@ -11,10 +11,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
-from .bz2_size import least_unpacked_size
-from .content import EXPANSION, FREE_BYTES, Content
+from .content import Content
 
 PathOrFile = str | os.PathLike[str] | IO[Any]
+
+FREE_BYTES = 256 << 20
+EXPANSION = 100
+"""By default a file may unpack to FREE_BYTES plus this many times its own size. Edge lists pack about 5 to 1."""
 
 _PACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\x00": lzma.open}
 _PACKERS |= {b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)}
@@ -28,7 +31,7 @@ def read_content(source: PathOrFile, max_bytes: int | None = None) -> Content:
     else:
         name, data = str(getattr(source, "name", "the input")), source.read()
         data = data.encode() if isinstance(data, str) else data
-    content = Content(name, data, FREE_BYTES + EXPANSION * len(data) if max_bytes is None else max_bytes, len(data))
+    content = Content(name, data, FREE_BYTES + EXPANSION * len(data) if max_bytes is None else max_bytes)
     content.check_size(len(data), "the file takes")
     return decompressed(content)
 
@@ -38,8 +41,6 @@ def decompressed(content: Content) -> Content:
     opener = next((opener for magic, opener in _PACKERS.items() if data.startswith(magic)), None)
     if opener is None:
         return content
-    if opener is bz2.open:
-        content.check_size(least_unpacked_size(data), "the archive unpacks to")
     unpacked = io.BytesIO()
     try:
         with opener(io.BytesIO(data)) as stream:

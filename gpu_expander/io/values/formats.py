@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from typing import NamedTuple
 
 from ..options import Options
 from ..recognising.formats import TABLE
@@ -11,20 +10,14 @@ from ..unpacking.content import Content
 from . import text, typed
 from .sheet import Asked, Sheet
 
-
-class Reader(NamedTuple):
-    read: Callable[[Content, Asked], Sheet]
-    is_text: bool = True
-
-
-READERS = {
-    "table": Reader(text.read_table),
-    "groups": Reader(text.read_groups),
-    "clu": Reader(text.read_clu),
-    "json": Reader(typed.read_json),
-    "graphml": Reader(typed.read_graphml),
-    "npy": Reader(typed.read_npy, False),
-    "parquet": Reader(typed.read_parquet, False),
+READERS: dict[str, Callable[[Content, Asked], Sheet]] = {
+    "table": text.read_table,
+    "groups": text.read_groups,
+    "clu": text.read_clu,
+    "json": typed.read_json,
+    "graphml": typed.read_graphml,
+    "npy": typed.read_npy,
+    "parquet": typed.read_parquet,
 }
 """By the names of ``--label-format``. The first two also choose between the two readings of pairs in JSON."""
 
@@ -37,9 +30,9 @@ def sheet_in(content: Content, asked: Asked) -> Sheet:
     name = _signature(sample) if asked.format in (None, "table", "groups") else asked.format
     if asked.format and name in (None, "clu"):
         name = asked.format
-    reader = READERS.get(name or "", Reader(text.read_plain))
-    sheet = reader.read(sample.decoded if reader.is_text else content, asked)
-    sheet.notes += (sample.decoded if reader.is_text else content).notes
+    content = content if name in ("npy", "parquet") else sample.text
+    sheet = READERS.get(name or "", text.read_plain)(content, asked)
+    sheet.notes += content.notes
     return sheet
 
 
@@ -55,7 +48,7 @@ def _signature(sample: Sample) -> str | None:
 
 def _is_json(sample: Sample) -> bool:
     """A table may start with a name such as [1], so a list has to end like one too, unless the file is called JSON."""
-    data = sample.decoded.data.strip()
+    data = sample.text.data.strip()
     if data.startswith(b"["):
         return sample.suffix == "json" or (data.endswith(b"]") and not re.match(rb"\[[^\[\]\n]*\][^\n]*\n", data))
     return re.match(rb'\{\s*["}]', data) is not None

@@ -12,7 +12,7 @@ from ...csr.assembly import check_values
 from ...errors import InputError
 from ...graphs.vertex_data import FOR_THE_REST
 from ...tables.headings import title
-from ..text.rows import Row, check_decoded, parse_floats
+from ..text.rows import Row, parse_floats
 from ..unpacking.content import Content
 from .columns import choose_value_columns
 from .formats import sheet_in
@@ -93,7 +93,6 @@ def _matched(content: Content, entries: list[Entry], asked: Asked, how: str, not
     cells: list[str | None] = [None] * n
     lines = [0] * n
     for line, name, cell in entries:
-        check_decoded(content, line, name)
         if name not in known:
             raise content.error(line, f"the graph has no vertex {name!r}{_hint_on_names(name, asked)}")
         vertex = known[name]

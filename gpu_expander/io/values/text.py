@@ -50,7 +50,7 @@ def read_table(content: Content, asked: Asked) -> Sheet:
     known, what, n = asked.known, asked.what, len(asked.known)
     if asked.is_terminals:
         return _read_terminals(content, asked)
-    separator = find_separator(content.check_words(256), 1)
+    separator = find_separator(content, 1)
     rows = list(_rows(content, separator, known))
     two_columns = any(matching(row.cells, VERTEX) or not row.cells[0] for row in rows[: max(len(rows) - n, 0)])
     if separator == "," and what == "demand" and not two_columns and _are_decimal_commas(rows[-n:], known):
@@ -74,10 +74,10 @@ def _read_terminals(content: Content, asked: Asked) -> Sheet:
 
 def _lists(content: Content, known: dict[str, int]) -> tuple[str, list[Row]]:
     """The separator and the rows of a file in which a line may be just a name, whatever characters that has."""
-    lines = {number: text for number, _, text in content.check_words(256).lines()}
+    lines = {number: text for number, _, text in content.lines()}
     bare = {number: text.strip() for number, text in lines.items() if text.strip() in known}
     others = "".join(f"{text}\n" for number, text in lines.items() if number not in bare)
-    separator = find_separator(replace(content, data=others.encode(errors="surrogateescape")), 1)
+    separator = find_separator(replace(content, data=others.encode()), 1)
     rows = [
         row._replace(cells=[bare[row.line]]) if row.line in bare else row for row in _rows(content, separator, known)
     ]

@@ -30,7 +30,6 @@ def read_npy(content: Content, asked: Asked) -> Sheet:
     array = npy_array(content)
     if array.shape[1:] not in ((), (1,)) or not array.ndim or array.dtype.kind not in "biufU":
         raise content.error(None, f"{asked.what}s must be one for each vertex, not {array.shape} of {array.dtype}")
-    content.check_items(len(array), 256)
     return Sheet(_rows(array.reshape(-1, 1).tolist()), [""], has_own_order=True)
 
 
@@ -40,7 +39,7 @@ def read_parquet(content: Content, asked: Asked) -> Sheet:
 
 
 def read_graphml(content: Content, asked: Asked) -> Sheet:
-    return _of_columns(edge_attributes(node_attributes(content.check_words(256))))
+    return _of_columns(edge_attributes(node_attributes(content)))
 
 
 def read_json(content: Content, asked: Asked) -> Sheet:
@@ -53,7 +52,7 @@ def read_json(content: Content, asked: Asked) -> Sheet:
         return found
 
     try:
-        data, notes = _unwrapped(content, loaded(content.check_words(256), unique), asked)
+        data, notes = _unwrapped(content, loaded(content, unique), asked)
     except KeyError as error:
         raise content.error(None, f"the JSON has {error} twice, and a vertex can have only one {asked.what}") from None
     sheet = _of_object(content, data, asked) if isinstance(data, dict) else _of_list(content, data, asked)
