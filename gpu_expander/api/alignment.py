@@ -1,6 +1,7 @@
-"""Fits an earlier result to a graph whose vertices come in another order."""
+"""Fits an earlier result to a graph whose vertices come in another order, or that has lost or gained some."""
 
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse
@@ -8,25 +9,27 @@ import scipy.sparse
 from ..backends.base import Array, to_host
 from ..errors import InputError
 from ..graphs.graph import Graph
-from ..graphs.vertex_data import places_among, require_all
+from ..graphs.labels import Labelling, labelling
+from ..graphs.matching import checked_places, edges_of, places_in_other, shared_edges
+from ..graphs.naming import vertex_names
 from .result import Decomposition
 
 
-def places_in(result: Decomposition, graph: Graph) -> Array | None:
-    """Each vertex's number in the result, or None if it is the same. Where neither has names, position decides."""
-    names, size = result._source.names, len(result.labels)
-    if names == graph.names and size == graph.num_vertices:
+def places_in(result: Decomposition, graph: Graph, may_lack: bool = False) -> Array | None:
+    """Each vertex's number in the result, or None if it is the same. With ``may_lack``, a new vertex has -1."""
+    source, size = result._source, len(result.labels)
+    if source.names == graph.names and size == graph.num_vertices:
         return None
-    if names is None and graph.names is None:
-        raise InputError(f"the result has {size} vertices, and the graph {graph.num_vertices}")
-    first = result._source.first_number if graph.names else 0
-    known = names or range(first, first + size)
-    places = places_among(graph, known)
-    if (names is None or graph.names is None) and (places < 0).any():
-        if size != graph.num_vertices:
-            raise InputError(f"the result has {size} vertices, and the graph {graph.num_vertices}")
-        return None
-    return require_all(graph, known, places, "label")
+
+    def agreement(places: Array) -> float:
+        labels, (tails, heads) = to_host(result.labels), (places[ends] for ends in edges_of(graph))
+        is_cut = labels[tails] != labels[heads]
+        return shared_edges(tails[is_cut], heads[is_cut], *map(to_host, source.cut[:2]))
+
+    first = source.first_number if graph.names else 0
+    names = source.names or range(first, first + size)
+    way = "pass its labels if they are in the order of the graph's vertices"
+    return checked_places(graph, names, places_in_other(graph, names, agreement, "the result", way), may_lack)
 
 
 def aligned(result: Decomposition, graph: Graph) -> Decomposition:
@@ -62,9 +65,26 @@ def aligned(result: Decomposition, graph: Graph) -> Decomposition:
     )
 
 
-def carried_over(result: Decomposition, graph: Graph) -> tuple[Array, Array | None]:
-    """The labels and the demands of a result, for a graph that may have lost vertices."""
-    labels, demands, places = to_host(result.labels), to_host(result._source.demands), places_in(result, graph)
-    if places is None:
-        return labels, demands
-    return labels[places], None if demands is None else demands[places]
+class Carried(NamedTuple):
+    labelling: Labelling
+    demands: Any
+
+
+def carried_over(result: Decomposition, graph: Graph, demands: Any, unlabelled: str | None) -> Carried:
+    """The labels of a result for a changed graph, and its demands unless others are given."""
+    labels, own = to_host(result.labels), to_host(result._source.demands)
+    places = places_in(result, graph, unlabelled is not None)
+    places = np.arange(len(labels)) if places is None else places
+    if demands is None and own is not None:
+        # A new vertex is no terminal, and under unit demands it has one too.
+        is_even = own.min(initial=np.inf) == own.max(initial=0)
+        if (places < 0).any() and own.all() and not is_even:
+            name = vertex_names(graph)[int(places.argmin())]
+            raise InputError(f"the result has no demand for the new vertex {name!r}; give the demands anew")
+        demands = np.append(own, own[:1] * is_even)[places]
+    return Carried(labelling(graph, np.append(labels, -1)[places], unlabelled), demands)
+
+
+def has_new_vertices(result: Decomposition, graph: Graph) -> bool:
+    places = places_in(result, graph, may_lack=True)
+    return places is not None and bool((places < 0).any())

@@ -15,8 +15,9 @@ from ..engine.primitives import count_true, take
 from ..engine.run import Run
 from ..engine.tiers import Tier
 from ..errors import InputError
+from ..graphs.naming import vertex_names
 from ..graphs.problem import Problem, centre
-from ..graphs.vertex_data import vertex_names, with_default
+from ..graphs.vertex_data import in_vertex_order
 from ..multilevel.bottleneck import Bottleneck, tightest_set
 from ..multilevel.supplies import Supplies
 from ..multilevel.windows import route
@@ -66,7 +67,7 @@ def bound_congestion(problem: Problem, tiers: list[Tier], given: Any, routed: bo
 def _read_supplies(problem: Problem, supplies: Any) -> tuple[Array, int]:
     """The supplies times the power of two that puts their range around 1, and that power."""
     be, n, names = problem.be, problem.batch.n, vertex_names(problem.graph)
-    values = as_floats(be, with_default(problem.graph, supplies, "supply", 0), "supplies")
+    values = as_floats(be, in_vertex_order(problem.graph, supplies, "supply", 0), "supplies")
     if values.shape not in ((n,), (n, 1)):
         raise InputError(f"supplies must have one entry for each of the {n} vertices, not shape {values.shape}")
     sizes = be.xp.abs(values.reshape(n))

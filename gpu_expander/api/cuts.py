@@ -1,7 +1,8 @@
 """The paper's three cut procedures."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from ..backends.base import Array
@@ -18,8 +19,10 @@ from ..engine.formula import lazy
 from ..engine.primitives import count_true, count_up, put, scan, scatter_add, total, which
 from ..engine.regroup import split
 from ..engine.run import Run
-from ..errors import InputError, positive_number, whole_number
+from ..errors import InputError, positive_number
+from ..graphs.naming import names_of, vertex_names
 from ..graphs.problem import Problem, plan_for, posed
+from ..graphs.subsets import vertex_number
 from ..trees.forest import Forest
 from ..trees.spanning import heaviest_forest
 from .fallback import falls_back
@@ -46,17 +49,21 @@ class CutOrPrune(Portable):
     """For ``"prune"``, the proven lower bound on A's sparsity."""
     certificate: str | None
     failure_probability: float
+    _names: Sequence[Hashable] | None = field(default=None, repr=False)
+
+    @property
+    def names(self) -> tuple[list[Hashable], list[Hashable]]:
+        """A and B by their names, or by their numbers if the vertices have none."""
+        return names_of(self.a, self._names), names_of(self.b, self._names)
 
 
 @falls_back
-def rooted_tree_cut(
-    tree: Any, psi: float, demands: Any = None, root: int | None = None, *, backend: str = "auto"
-) -> Cut:
+def rooted_tree_cut(tree: Any, psi: float, demands: Any = None, root: Any = None, *, backend: str = "auto") -> Cut:
     """The paper's RootedTreeBalCut: a union of subtrees that is 6 psi-sparse, or empty.
 
     Its lighter side has a third of the demand of any union of subtrees that has weight / demand <= psi and at most
-    two thirds of all demand. No subtree below ``root`` may have more than half the demand; by default the root is
-    such a centroid. The vertices returned are the union itself, even where that is the heavier side.
+    two thirds of all demand. No subtree below ``root``, a name or a number, may have more than half the demand;
+    by default the root is such a centroid. The vertices returned are the union itself, even if it is the heavier side.
 
     >>> spider = [(0, 1, 0.1), (1, 2, 9.0), (0, 3, 9.0), (0, 4, 9.0), (0, 5, 9.0)]
     >>> rooted_tree_cut(spider, 0.05, demands="unit").vertices.tolist()
@@ -69,14 +76,14 @@ def rooted_tree_cut(
             raise InputError(f"a tree is connected and has one edge fewer than vertices, unlike {problem.graph!r}")
         forest = heaviest_forest(batch)
         if root is not None:
-            if whole_number("root", root, 0) >= batch.n:
-                raise InputError(f"the tree has no vertex {root}")
+            root, names = vertex_number(problem.graph, root), vertex_names(problem.graph)
             at_root = count_up(be, batch.n) == root
             forest = Forest.rooted(batch, forest.edges(forest.arc >= 0), at_root.astype("int64"))
             below = forest.subtree_sums(batch.fixed_demands())
             heavy = which(be, (forest.parent == root) & (forest.arc >= 0) & (2 * (below - forest.size) > below[root]))
             if len(heavy):
-                raise InputError(f"root {root} is no centroid: the subtree of {int(heavy[0])} has over half the demand")
+                cause = f"the subtree of {names[int(heavy[0])]!r} has over half the demand"
+                raise InputError(f"root {names[root]!r} is no centroid: {cause}")
         tops = rooted_tree_bal_cut(
             forest, forest.parent_weights(batch.weights), be.xp.full(batch.n, problem.scaled(psi))
         )
@@ -165,6 +172,7 @@ def balanced_cut_prune(
             failure_probability=problem.run.failure_probability
             if outcome == "prune" and has_step(kind, Step.LANCZOS)
             else 0.0,
+            _names=problem.graph.names,
         )
 
 

@@ -53,9 +53,9 @@ def decompose(
     Args:
         graph: A :class:`Graph`, or anything that makes one.
         phi: The sparsity to prove, 0.01 if neither it nor ``epsilon`` is given.
-        demands: A non-negative number for each vertex, as an array or a mapping by name; a set of terminals, which
-            get 1 and the others 0; ``"unit"``; or ``"degree"``, the weighted degrees, which is the default and makes
-            sparsity conductance.
+        demands: ``"degree"``, the weighted degrees, which is the default and makes sparsity conductance; ``"unit"``;
+            an array with a non-negative number for each vertex; a set of terminals, which get 1; or a mapping, a Series
+            or a frame by name. Vertices that are not named get 0.
         backend: ``"cuda"``, ``"native"``, ``"numpy"``, or ``"auto"`` for the first of them that works.
         seed: One input, seed and backend always give the same result.
         epsilon: A budget for the summed boundary weight over the total demand. It always holds, and phi is
@@ -84,15 +84,14 @@ def decompose(
     if effort not in EFFORTS:
         raise InputError(f"effort must be {' or '.join(EFFORTS)}, not {effort!r}")
     began, labels, notes = time.perf_counter(), None, tuple[str, ...]()
-    if isinstance(within, Decomposition):
+    if within is not None:
         graph = as_graph(graph)
-        labels, earlier_demands = carried_over(within, graph)
-        phi = (min(within.phi, 1e308) or None) if phi is None else phi
-        demands = earlier_demands if demands is None else demands
-    elif within is not None:
-        graph = as_graph(graph)
-        labels, _, notes = labelling(graph, within, unlabelled)
-        labels = np.unique(labels, return_inverse=True)[1]
+        if isinstance(within, Decomposition):
+            given, demands = carried_over(within, graph, demands, unlabelled)
+            phi = (min(within.phi, 1e308) or None) if phi is None else phi
+        else:
+            given = labelling(graph, within, unlabelled)
+        labels, notes = np.unique(given.labels, return_inverse=True)[1], given.notes
     elif unlabelled is not None:
         raise InputError("unlabelled is about the clusters of within, and none are given")
     if epsilon is None:
@@ -128,7 +127,9 @@ def _with_hint(result: Decomposition, problem: Problem) -> Decomposition:
     if problem.demands is None:
         return replace(result, _hint=hint + "For its groups, run `gpu-expander communities`, or call gx.communities.")
     return replace(
-        result, _hint=hint + f"A vertex with demand has {problem.phi_unit():.3g} of weight for each unit of it."
+        result,
+        _hint=hint
+        + f"The vertices' edges weigh about {problem.phi_unit():.3g} times their demand, so try a phi up to that.",
     )
 
 

@@ -3,7 +3,7 @@
 import math
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
@@ -23,6 +23,7 @@ from ..graphs.graph import Graph, as_graph
 from ..graphs.problem import Problem
 from ..io.writing import archive
 from ..io.writing.checks import check_array, check_number
+from ..io.writing.outputs import Output
 from .congestion import Congestion, bound_congestion
 from .fallback import with_fallback
 from .levels import build_levels
@@ -61,6 +62,10 @@ class Hierarchy(Portable):
         for each in self.levels[1 : level % count + 1]:
             labels = take(be, each.labels, labels)
         return labels
+
+    def labels_by_name(self, level: int) -> dict[Hashable, int]:
+        """The same, by each vertex's name or its number from 0."""
+        return dict(zip(self.levels[0]._names, self.labels(level).tolist(), strict=True))
 
     def normalized_cut(self, k: int, min_share: float = 0.0, *, progress: Progress | None = None) -> NormalizedCut:
         """Exactly k parts, each with some demand, and a low sum of boundary over demand.
@@ -121,6 +126,7 @@ class Hierarchy(Portable):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the levels and the graph as an ``.npz`` archive, atomically. :func:`load` reads it back."""
+        Output.named(os.fsdecode(path)).check_archive()
         contents = [level._contents() for level in self.levels]
         about = {
             "names": self._graph.names,

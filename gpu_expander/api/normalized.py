@@ -13,8 +13,8 @@ from ..engine.primitives import groups_of, total
 from ..engine.run import Run
 from ..engine.tiers import Tier
 from ..errors import InputError, whole_number
+from ..graphs.naming import vertex_names
 from ..graphs.problem import Problem
-from ..graphs.vertex_data import vertex_names
 from ..multilevel.agglomerate import Goal
 from ..multilevel.starts import best_from, starts_for
 from .result import members
@@ -37,6 +37,10 @@ class NormalizedCut(Portable):
     def clusters(self) -> list[list[Hashable]]:
         """Each part's vertices: their names, or their numbers from 0."""
         return members(self._names, self.labels, self.k)
+
+    def labels_by_name(self) -> dict[Hashable, int]:
+        """Each vertex's part, by its name or its number from 0."""
+        return dict(zip(self._names, self.labels.tolist(), strict=True))
 
     def __repr__(self) -> str:
         return f"<NormalizedCut: {self.k} parts, value={self.value:.4g}>"

@@ -17,6 +17,7 @@ from ..graphs.graph import Graph
 from ..io.writing import archive
 from ..io.writing.checks import check_result
 from ..io.writing.notebook import result_html
+from ..io.writing.outputs import LABEL_FORMATS, Output, write_labels
 
 KIND_NAMES = np.array([kind.name.lower().replace("_", "+") for kind in Kind])
 
@@ -91,6 +92,10 @@ class Decomposition(Portable):
         """Each cluster's vertices: their names, or their numbers from 0."""
         return members(self._names, self.labels, self.num_clusters)
 
+    def labels_by_name(self) -> dict[Hashable, int]:
+        """Each vertex's cluster, by its name or its number from 0. ``pandas.Series`` and NetworkX take it as it is."""
+        return dict(zip(self._names, self.labels.tolist(), strict=True))
+
     def cut_edges(self) -> list[tuple[Hashable, Hashable, float]]:
         """The two ends and the weight of each edge between clusters."""
         names = self._names
@@ -129,8 +134,16 @@ class Decomposition(Portable):
         return {key: None if value == math.inf else value for key, value in figures.items()}
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the whole result as an ``.npz`` archive, atomically. :func:`load` reads it back."""
-        archive.write(path, *self._contents())
+        """Write the whole result as an ``.npz`` archive, atomically. :func:`load` reads it back.
+
+        A name that says another format, such as ``labels.csv``, gets the labels in that format, as with ``-o``.
+        """
+        output = Output.named(os.fsdecode(path))
+        if output.is_archive:
+            archive.write(path, *self._contents())
+        else:
+            output.check([*(each for each in LABEL_FORMATS if each != "graphml"), "npz"], may_be_text=True)
+            write_labels(output, self._source.names, self._source.first_number, to_host(self.labels))
 
     def _contents(self) -> archive.Contents:
         source = self._source

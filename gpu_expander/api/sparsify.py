@@ -11,6 +11,7 @@ from scipy.sparse.linalg import LinearOperator, aslinearoperator, cg, eigsh
 
 from ..errors import InputError, positive_number
 from ..graphs.graph import Graph, as_graph
+from ..graphs.matching import in_order_of
 from ..graphs.problem import posed
 from ..trees import sparsifier
 from ..verification.cluster import Cluster
@@ -50,9 +51,8 @@ def sparsifier_alpha(graph: Any, sparse: Any) -> float:
     >>> round(sparsifier_alpha([(0, 1, 1.0), (1, 2, 1.0)], [(0, 1, 3.0), (1, 2, 0.5)]), 6)
     3.0
     """
-    ours, theirs = as_graph(graph).to_scipy(), as_graph(sparse).to_scipy()
-    if ours.shape != theirs.shape:
-        raise InputError(f"the graphs have {ours.shape[0]} and {theirs.shape[0]} vertices")
+    graph = as_graph(graph)
+    ours, theirs = graph.to_scipy(), in_order_of(graph, as_graph(sparse), "the sparsifier")
     if not ours.shape[0]:
         return 1.0
     labels = connected_components(ours)[1]

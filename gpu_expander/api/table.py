@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..graphs.graph import Graph, as_graph
 from ..graphs.labels import labelling
 from ..graphs.problem import posed
-from .alignment import aligned
+from .alignment import aligned, carried_over, has_new_vertices
 from .fallback import falls_back
 from .result import Decomposition
 from .statements import check_form, differences
@@ -52,11 +52,14 @@ def cluster_table(
     (['a', 'b'], [6, 1], [0.143, inf])
     """
     graph, result = as_graph(graph), None
-    if isinstance(labels, Decomposition):
+    given = None
+    if isinstance(labels, Decomposition) and unlabelled and has_new_vertices(labels, graph):
+        given, demands = carried_over(labels, graph, demands, unlabelled)
+    elif isinstance(labels, Decomposition):
         result = _of_this_graph(labels, graph)
         labels, result = result.labels, result if demands is None else None
         demands = demands if result is None else to_host(result._source.demands)
-    given = labelling(graph, labels, unlabelled)
+    given = given or labelling(graph, labels, unlabelled)
     clusters, numbers = np.unique(given.labels, return_inverse=True)
     with posed(graph, demands, backend, seed) as problem:
         *figures, is_random = map(to_host, measure_clusters(problem, numbers, len(clusters)))

@@ -14,7 +14,9 @@ from ..engine.primitives import count_true, offsets_of, put, total, which
 from ..engine.regroup import crossing_arcs
 from ..errors import InputError, whole_number
 from ..graphs.graph import Graph
+from ..graphs.matching import in_order_of
 from ..graphs.problem import Problem, centre, posed
+from ..graphs.vertex_data import in_vertex_order
 from ..trees import jtree
 from ..trees.forest import Forest
 from ..trees.low_stretch import initial_masses, low_stretch_edges
@@ -187,7 +189,7 @@ def _subtree_demands(problem: Problem, forest: Forest) -> Array:
 def _subtree_sums(problem: Problem, forest: Forest, values: Any) -> Array:
     be, batch = problem.be, problem.batch
     with be.working():
-        values = as_floats(be, values, "values")
+        values = as_floats(be, in_vertex_order(problem.graph, values, "value"), "values")
         if values.shape != (batch.n,):
             raise InputError(f"values must have one entry for each of the {batch.n} vertices, not shape {values.shape}")
         check_values(be, be.xp.abs(values), lambda v: f"the value of vertex {v}")
@@ -199,7 +201,10 @@ def _subtree_sums(problem: Problem, forest: Forest, values: Any) -> Array:
 def _arc_lengths(problem: Problem, lengths: Any) -> Array:
     be, batch = problem.be, problem.batch
     if isinstance(lengths, Graph) or getattr(lengths, "ndim", 1) == 2:
-        indptr, indices, values = map(be.asarray, Graph(lengths)._csr)
+        other = Graph(lengths)
+        if other.names not in (None, problem.graph.names):
+            other = Graph(in_order_of(problem.graph, other, "the graph of lengths"))
+        indptr, indices, values = map(be.asarray, other._csr)
         pairs = ((indptr, batch.indptr), (indices, batch.indices))
         if not all(ours.shape == theirs.shape and not count_true(be, ours != theirs) for ours, theirs in pairs):
             raise InputError("a matrix of lengths must be positive exactly where the graph has edges")

@@ -2,7 +2,7 @@
 
 import math
 import secrets
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, cast
 
@@ -17,22 +17,38 @@ from ..engine.primitives import LARGEST
 from ..errors import InputError, positive_number, whole_number
 from ..graphs.graph import Graph, as_graph
 from ..graphs.labels import labelling
+from ..graphs.naming import names_of
 from ..graphs.problem import centre, read_demands
 from ..verification.check import Means, Saved, check
 from ..verification.cluster import Vector
 from ..verification.inertia import TooLargeError
 from ..verification.levels import Level, agree
-from .alignment import aligned
+from .alignment import aligned, carried_over, has_new_vertices
 from .hierarchy import Hierarchy
 from .result import Decomposition
 from .statements import bound_differences, check_form, differences, graph_differences
 
 
-class Witness(NamedTuple):
-    """One side of a cut of a cluster, as vertex numbers from 0, and its sparsity, which is below the claim."""
-
+class _Pair(NamedTuple):
     vertices: Vector
     sparsity: float
+
+
+class Witness(_Pair):
+    """One side of a cut of a cluster, as vertex numbers from 0, and its sparsity, which is below the claim."""
+
+    _names: Sequence[Hashable] | None = None
+
+    @classmethod
+    def _of(cls, graph: Graph, vertices: Vector, sparsity: float) -> "Witness":
+        witness = cls(vertices, sparsity)
+        witness._names = graph.names
+        return witness
+
+    @property
+    def names(self) -> list[Hashable]:
+        """The vertices by their names, or by their numbers if they have none."""
+        return names_of(self.vertices, self._names)
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,8 +106,8 @@ def verify(
 ) -> Verification:
     """Check that each cluster of a partition has sparsity at least phi.
 
-    ``labels`` is one label a vertex, a mapping or a pandas Series by name, any iterable of clusters of names, igraph's
-    ``VertexClustering``, or a :class:`Decomposition`, whose phi and demands serve unless you give others. With
+    ``labels`` is one label a vertex, a mapping, a Series or a frame by name, any iterable of clusters of names,
+    igraph's ``VertexClustering``, or a :class:`Decomposition`, whose phi and demands serve unless you give others. With
     ``unlabelled="alone"``, each vertex whose label is absent, empty, NaN or -1 is a cluster of its own.
 
     Of a :class:`Decomposition`, each cluster is proven at its stated bound too, and its other figures are worked out
@@ -113,6 +129,10 @@ def verify(
     try:
         if not isinstance(labels, Hierarchy):
             return _verify(graph, labels, phi, demands, means, unlabelled)
+        if unlabelled is not None:
+            raise InputError(
+                "a hierarchy is of one graph; to leave vertices unlabelled, pass its labels_by_name(level)"
+            )
         if phi is not None:
             raise InputError("each level of a hierarchy has its own phi; to check another, pass its labels(level)")
         return _verify_levels(graph, labels, demands, means)
@@ -139,7 +159,7 @@ def _verify_levels(graph: Graph, tree: Hierarchy, demands: Any, means: Means) ->
         before = sum(len(each.clusters) for each in checks)
         checks.append(_verify(Graph(level.matrix), result, None, level.demands, means))
         for label, (vertices, sparsity) in checks[-1].witnesses.items():
-            witnesses[before + cast(int, label)] = Witness(level.members(vertices), sparsity)
+            witnesses[before + cast(int, label)] = Witness._of(graph, level.members(vertices), sparsity)
         below = result
     if level.matrix.nnz:
         raise InputError("the hierarchy is of another graph: its last level leaves edges of this one between clusters")
@@ -178,14 +198,17 @@ def _described(demands: Vector | None, are_saved: bool) -> str:
 def _verify(
     graph: Graph, labels: Any, phi: float | None, given: Any, means: Means, unlabelled: str | None = None
 ) -> Verification:
-    result = None
-    if isinstance(labels, Decomposition):
+    result, matched = None, None
+    if isinstance(labels, Decomposition) and unlabelled and has_new_vertices(labels, graph):
+        phi = min(labels.phi, LARGEST) if phi is None else phi
+        matched, given = carried_over(labels, graph, given, unlabelled)
+    elif isinstance(labels, Decomposition):
         check_form(labels)
         result = aligned(labels, graph)
         labels = result.labels
     # A result's own phi is zero if one of its communities had to be disconnected.
     phi = min(result.phi, LARGEST) if phi is None and result is not None else positive_number("phi", phi)
-    labels, alone, notes = labelling(graph, labels, unlabelled)
+    labels, alone, notes = matched or labelling(graph, labels, unlabelled)
     clusters, numbers = np.unique(labels, return_inverse=True)
     matrix, (demands, are_own) = graph.to_scipy(), _demands_for(graph, result, given)
     with np.errstate(all="ignore"):
@@ -202,7 +225,9 @@ def _verify(
         found = [] if result is None else differences(result, graph)
         found += bound_differences(result, masses, epsilon, cuts) if result is not None and are_own else []
         used = _described(demands, given is None)
-    witnesses = {clusters[index : index + 1].tolist()[0]: Witness(*cut) for index, cut in sorted(cuts.items())}
+    witnesses = {
+        clusters[index : index + 1].tolist()[0]: Witness._of(graph, *cut) for index, cut in sorted(cuts.items())
+    }
     return Verification(
         phi, clusters, status, witnesses, epsilon, risk, means.seed, (), tuple(found), used, alone, notes
     )

@@ -2,14 +2,18 @@
 
 import json
 from argparse import Namespace
+from contextlib import suppress
 
 import numpy as np
 
+from ..api.alignment import places_in
 from ..api.hierarchy import Hierarchy, hierarchy
 from ..api.normalized import checked_count, checked_share
+from ..api.statements import graph_differences
 from ..backends import backend_holding
 from ..errors import InputError, whole_number
 from ..graphs.problem import posed
+from ..io.writing.outputs import Output
 from .inputs import Inputs, read_inputs
 from .outputs import check_can_work, check_format, check_names, write_labels
 from .terminal import progress_bar, say
@@ -24,6 +28,8 @@ def cluster_file(options: Namespace) -> int:
         raise InputError(f"{output}: -o writes only labels here; --save-hierarchy writes an .npz")
     if options.save_hierarchy == "-":
         raise InputError("--save-hierarchy needs a file")
+    if options.save_hierarchy:
+        Output.named(options.save_hierarchy).check_archive()
     check_format(output, may_save=False)
     check_can_work(options, output, options.save_hierarchy)
     inputs = read_inputs(options)
@@ -34,7 +40,8 @@ def cluster_file(options: Namespace) -> int:
     with progress_bar(f"cutting into {options.k} parts", options.quiet) as progress:
         cut = tree.normalized_cut(options.k, options.min_share, progress=progress)
     if output is not None:
-        write_labels(inputs.graph, cut.labels, output)
+        places = places_in(tree.levels[0], inputs.graph)
+        write_labels(inputs.graph, cut.labels if places is None else cut.labels[places], output)
     if options.plot:
         draw_tree(tree, cut, options.plot)
     sizes = np.bincount(cut.labels)
@@ -67,6 +74,7 @@ def _check_saved(options: Namespace, inputs: Inputs) -> Hierarchy:
         raise InputError(f"{options.labels}: this is no saved hierarchy; --save-hierarchy writes one")
     if options.demands or options.terminals or options.seed is not None or options.backend != "auto":
         raise InputError("a saved hierarchy has its own demands, seed and backend; leave out those flags")
-    if tree._graph.names != graph.names or not all(map(np.array_equal, tree._graph._csr, graph._csr)):
-        raise InputError(f"{options.labels}: this is the hierarchy of another graph than {options.graph}")
-    return tree
+    with suppress(InputError):
+        if tree._graph.num_vertices == graph.num_vertices and not graph_differences(tree, graph):
+            return tree
+    raise InputError(f"{options.labels}: this is the hierarchy of another graph than {options.graph}")

@@ -35,7 +35,8 @@ def decompose_file(options: Namespace) -> int:
     inputs = read_inputs(options)
     graph, demands = inputs.graph, inputs.demands
     check_names(graph, output)
-    result = _solve(options, graph, demands, options.phi, options.epsilon, inputs.labels)
+    phi = options.phi or (None if options.epsilon else inputs.phi)
+    result = _solve(options, graph, demands, phi, options.epsilon, inputs.labels)
     write_result(graph, result, options)
     if options.json:
         print(json.dumps(result.summary() | inputs.figures()))
@@ -69,11 +70,12 @@ def verify_file(options: Namespace) -> int:
     check_paths(options)
     inputs = read_inputs(options)
     graph, demands, partition = inputs.graph, inputs.demands, inputs.labels
-    if options.phi is None and not isinstance(partition, Decomposition | Hierarchy):
+    phi = inputs.phi if options.phi is None else options.phi
+    if phi is None and not isinstance(partition, Decomposition | Hierarchy):
         raise InputError(f"{options.labels} does not say which sparsity to check; give --phi")
     with progress_bar("verifying", options.quiet) as progress:
         checked = verify(
-            graph, partition, options.phi, demands, seed=options.seed, progress=progress,
+            graph, partition, phi, demands, seed=options.seed, progress=progress,
             deterministic=options.deterministic, memory_limit=options.memory_limit,
         )  # fmt: skip
     names = file_names(graph)

@@ -8,11 +8,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ..api.alignment import carried_over, has_new_vertices
 from ..api.files import read_graph, saved_in
+from ..api.result import Decomposition
+from ..backends.base import Array
 from ..errors import InputError
 from ..graphs.graph import Graph
 from ..graphs.labels import labelling
 from ..io.unpacking.bundles import graph_member
+from ..io.unpacking.content import Content
 from ..io.unpacking.packing import read_content
 from ..io.values.read import read_demands, read_labels
 from ..io.values.sheet import Asked
@@ -61,6 +65,8 @@ class Inputs:
     """How each file was read, in one line."""
     unlabelled: int | None = None
     """How many vertices have become clusters of their own, if that was asked for."""
+    phi: float | None = None
+    """That of a saved result, if only its labels are handed on."""
 
     def figures(self) -> dict[str, Any]:
         counted = {} if self.unlabelled is None else {"unlabelled": self.unlabelled}
@@ -74,25 +80,7 @@ def read_inputs(options: Namespace) -> Inputs:
     """The graph, its demands and any labels. What reading assumed, changed or left unused is said on the way."""
     graph = read_graph(options.graph, options.format, **{name: getattr(options, name) for name in READING})
     inputs = Inputs(graph, options.demands, None, {"graph": graph._reading})
-    given = graph.vertex_weights
-    if options.demands == "metis":
-        if given is None:
-            raise InputError(f"{options.graph}: --demands metis needs a METIS file with vertex weights")
-        inputs.demands = given[:, 0]
-        if given.shape[1] > 1:
-            graph.notes.append(f"took the first of {given.shape[1]} weights of each vertex as its demand")
-    elif given is not None:
-        graph.notes.append("the file's vertex weights are unused; --demands metis makes them the demands")
-    if options.terminals is not None or options.demands not in DEMAND_WORDS:
-        are_terminals, columns = options.terminals is not None, (options.demand_vertex_column, options.demand_column)
-        content = read_content(options.terminals if are_terminals else options.demands, options.max_bytes)
-        asked = Asked(graph, "demand", *columns, may_lack=are_terminals, encoding=options.encoding)
-        inputs.demands, column = read_demands(graph_member(content, None) or content, asked, options.decimal)
-        count = f"{len(column.cells) - column.cells.count(None):,} terminals: " * are_terminals
-        inputs.readings["demands"] = count + column.how
-        graph.notes += column.notes
-    elif options.demand_column or options.demand_vertex_column:
-        raise InputError("--demand-column and --demand-vertex-column need a file of demands")
+    _read_demands(options, inputs)
     if getattr(options, "labels", None) is not None:
         _read_labels(options, inputs)
     elif any(getattr(options, name, None) for name in LABEL_READING):
@@ -102,13 +90,66 @@ def read_inputs(options: Namespace) -> Inputs:
     return inputs
 
 
+def _read_demands(options: Namespace, inputs: Inputs) -> None:
+    graph, given, are_terminals = inputs.graph, inputs.graph.vertex_weights, options.terminals is not None
+    if are_terminals and (options.demands not in (None, "unit") or (options.demands and options.demand_column)):
+        raise InputError(
+            "--terminals takes either --demands unit, for 1 each, or --demand-column, and no other demands"
+        )
+    if options.demands == "metis":
+        if given is None:
+            raise InputError(f"{options.graph}: --demands metis needs a METIS file with vertex weights")
+        inputs.demands = _with_two_terminals(given[:, 0], options.graph)
+        if given.shape[1] > 1:
+            graph.notes.append(f"took the first of {given.shape[1]} weights of each vertex as its demand")
+    elif given is not None:
+        way = "; --demands metis makes them the demands" * (
+            getattr(options, "takes_demands", True) and not are_terminals
+        )
+        graph.notes.append(f"the file's vertex weights are unused{way}")
+    if are_terminals or options.demands not in DEMAND_WORDS:
+        content = _single_file(options.terminals if are_terminals else options.demands, options)
+        columns, is_unit = (options.demand_vertex_column, options.demand_column), options.demands == "unit"
+        asked = Asked(graph, "demand", *columns, may_lack=are_terminals, encoding=options.encoding, is_unit=is_unit)
+        demands, column = read_demands(content, asked, options.decimal)
+        inputs.demands = _with_two_terminals(demands, content.name)
+        count = f"{len(column.cells) - column.cells.count(None):,} terminals: " * are_terminals
+        inputs.readings["demands"] = count + column.how
+        graph.notes += column.notes
+    elif options.demand_column or options.demand_vertex_column:
+        raise InputError("--demand-column and --demand-vertex-column need a file of demands")
+
+
+def _with_two_terminals(demands: Array, name: str) -> Array:
+    if (count := int((demands > 0).sum())) < 2:
+        raise InputError(
+            f"{name}: {'only one vertex' if count else 'no vertex'} has a demand above 0. A cut needs demand on both "
+            "sides, so any phi would hold and nothing be proven. Give at least two terminals."
+        )
+    return demands
+
+
+def _single_file(path: str, options: Namespace) -> Content:
+    content = read_content(path, options.max_bytes)
+    return graph_member(content, None, may_choose=False) or content
+
+
 def _read_labels(options: Namespace, inputs: Inputs) -> None:
-    content = read_content(options.labels, options.max_bytes)
-    content = graph_member(content, None) or content
+    content, graph = _single_file(options.labels, options), inputs.graph
     if content.is_zip:
-        inputs.labels, inputs.readings["labels"] = saved_in(content), "a saved result"
-        idle = [name.replace("_", "-") for name in LABEL_READING if getattr(options, name, None)]
-        inputs.graph.notes += [f"--{name} changes nothing in a saved result" for name in idle]
+        saved, unlabelled = saved_in(content), getattr(options, "unlabelled", None)
+        inputs.labels, inputs.readings["labels"] = saved, "a saved result"
+        if unlabelled and isinstance(saved, Decomposition) and has_new_vertices(saved, graph):
+            (inputs.labels, alone, notes), demands = carried_over(saved, graph, inputs.demands, unlabelled)
+            inputs.demands, inputs.unlabelled, inputs.phi = demands, alone, min(saved.phi, 1e308) or None
+            inputs.readings["labels"] += f"; {alone:,} unlabelled, each alone"
+            graph.notes += notes
+        idle = [
+            name
+            for name in LABEL_READING
+            if getattr(options, name, None) and not (name == "unlabelled" and inputs.unlabelled)
+        ]
+        graph.notes += [f"--{name.replace('_', '-')} changes nothing in this saved result" for name in idle]
         return
     if "label_column" not in options:
         raise content.error(None, "this is no saved hierarchy; --save-hierarchy writes one")

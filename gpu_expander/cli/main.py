@@ -18,6 +18,7 @@ from ..graphs.labels import UNLABELLED
 from ..io.options import IDS
 from ..io.recognising.formats import BY_NAME
 from ..io.values.formats import READERS
+from ..io.writing.atomic import naming
 from ..io.writing.outputs import LABEL_FORMATS
 from . import commands
 from .cluster import cluster_file
@@ -40,7 +41,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings(), showing_log(getattr(options, "quiet", False)):
             warnings.showwarning = lambda message, *_: say(f"warning: {message}")
             status: int = options.command(options)
-            sys.stdout.flush()
+            with naming("standard output"):
+                sys.stdout.flush()
             return status
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -137,13 +139,16 @@ def _parser() -> argparse.ArgumentParser:
 def _add_shared(sub: argparse.ArgumentParser, has_demands: bool) -> None:
     sub.add_argument("graph", metavar="GRAPH", help="a graph file, which may be compressed, or - for standard input")
     if has_demands:
-        demands = sub.add_mutually_exclusive_group()
-        demands.add_argument(
-            "--demands", metavar="degree|unit|metis|FILE", help="metis takes the file's vertex weights"
+        sub.add_argument(
+            "--demands",
+            metavar="degree|unit|metis|FILE",
+            help="metis takes the file's vertex weights; with --terminals, unit gives 1 to each",
         )
-        demands.add_argument("--terminals", metavar="FILE", help="a name a line, perhaps with a demand; others get 0")
+        sub.add_argument("--terminals", metavar="FILE", help="a name a line, perhaps with a demand; others get 0")
     else:
-        sub.set_defaults(demands=None, terminals=None, demand_column=None, demand_vertex_column=None)
+        sub.set_defaults(
+            takes_demands=False, demands=None, terminals=None, demand_column=None, demand_vertex_column=None
+        )
     sub.add_argument(
         "--seed", type=int, help="one seed always gives the same result (default: 0; for verify, a new one)"
     )

@@ -2,13 +2,15 @@
 
 import sys
 from argparse import Namespace
+from collections.abc import Iterable
 
 from ..api.result import Decomposition
 from ..backends import get_backend
 from ..backends.base import Array, to_host
 from ..errors import InputError
 from ..graphs.graph import Graph
-from ..io.writing import graphml, labels, outputs
+from ..io.writing import labels, outputs
+from ..io.writing.atomic import naming
 from ..io.writing.outputs import LABEL_FORMATS, Output
 from . import plots
 from .inputs import check_paths
@@ -32,8 +34,8 @@ def check_format(path: str | None, may_save: bool = True) -> None:
 
 def check_names(graph: Graph, path: str | None) -> None:
     """That a file of labels can hold them."""
-    if path is not None and Output.named(path).format == "graphml":
-        graphml.check_names(graph.names or (), path)
+    if path is not None:
+        Output.named(path).check_names(graph.names or ())
 
 
 def _is_saved(path: str) -> bool:
@@ -53,6 +55,12 @@ def write_result(graph: Graph, result: Decomposition, options: Namespace) -> Non
 def write_labels(graph: Graph, values: Array, path: str) -> None:
     """To a file, or as text to standard output for ``-``."""
     if path == "-":
-        labels.write_lines(sys.stdout.buffer, labels.text_lines(values.tolist(), graph.names))
+        print_lines(labels.text_lines(values.tolist(), graph.names))
     else:
-        outputs.write_labels(Output.named(path), graph, to_host(values))
+        outputs.write_labels(Output.named(path), graph.names, graph._first_number, to_host(values), graph)
+
+
+def print_lines(lines: Iterable[str]) -> None:
+    with naming("standard output"):
+        labels.write_lines(sys.stdout.buffer, lines)
+        sys.stdout.buffer.flush()

@@ -1,5 +1,6 @@
 """Makes a graph of arrays of ends and weights."""
 
+import re
 from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
@@ -13,7 +14,8 @@ from ..errors import BackendError, InputError
 from .assembly import Describe, EdgeList, assemble, check_values, first_true
 
 SYMMETRIZE = ("max", "sum", "mean")
-DIRECTED = 'Pass symmetrize="max", "sum" or "mean" to take a directed graph.'
+DIRECTED = 'Graph(data, symmetrize="max"), "sum" or "mean" takes a directed graph.'
+_INTEGER = re.compile(r"[+-]?[0-9]{1,100}(\.0*)?")
 
 
 class Converted(NamedTuple):
@@ -160,6 +162,7 @@ def from_edge_list(be: Backend, edges: EdgeList, duplicates: str, rule: str | No
 def from_names(
     tails: list[Any], heads: list[Any], weights: Any, rule: str | None, known: Sequence[Any] = ()
 ) -> Converted:
+    """``known`` is the vertices, if the source has an order of its own."""
     return _from_numbered(*_named_edge_list(tails, heads, weights, known), "auto", rule)
 
 
@@ -174,4 +177,13 @@ def _named_edge_list(
         if is_missing(name):
             raise InputError(f"edge {int(np.argmax(ends == number)) // 2} has a missing end")
     weights = None if weights is None else as_floats(backend_holding(ends), weights, "weights")
-    return EdgeList(len(numbers), ends[::2], ends[1::2], weights), list(numbers)
+    names, ends = (list(numbers), ends) if known else in_numeric_order(list(numbers), ends)
+    return EdgeList(len(names), ends[::2], ends[1::2], weights), names
+
+
+def in_numeric_order(names: list[Any], ends: Array) -> tuple[list[Any], Array]:
+    """If all names are integers, as such or as text, they are sorted and the ends numbered anew."""
+    if not all(_INTEGER.fullmatch(str(name)) for name in names):
+        return names, ends
+    order = sorted(range(len(names)), key=[(int(str(name).partition(".")[0]), str(name)) for name in names].__getitem__)
+    return [names[place] for place in order], np.argsort(order).astype("int32")[ends]

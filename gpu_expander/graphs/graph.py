@@ -40,6 +40,8 @@ class Graph(Portable):
     """Those of a METIS file, one row a vertex. They are demands only if you pass them as such."""
     _reading = ""
     """How the graph's file was read, in one line."""
+    _is_reordered = False
+    """Whether its file lists the vertices in another order, so that a bare column of values may follow either."""
 
     def __init__(self, data: Any, *, symmetrize: bool | str | None = None, weight: str | None = "weight") -> None:
         if isinstance(data, Graph):

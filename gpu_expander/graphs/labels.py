@@ -7,19 +7,22 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..backends.base import Array, to_host
-from ..csr.edges import is_missing
+from ..csr.edges import is_missing, plain_array
 from ..errors import InputError, foreign_errors
 from ..objects.libraries import igraph_namings
 from .graph import Graph
-from .vertex_data import (
+from .matching import agreement_with, checked_places, places_in_other
+from .naming import (
     FOR_THE_REST,
-    in_vertex_order,
+    is_integer_array,
+    names_of,
+    numbers_of_integers,
     places_among,
     require_all,
     require_known,
     vertex_names,
-    with_default,
 )
+from .vertex_data import REQUIRED, in_vertex_order
 
 UNLABELLED = ("alone",)
 """What may become of the vertices without a label."""
@@ -58,23 +61,20 @@ def _in_order(graph: Graph, labels: Any, may_lack: bool) -> Array:
     """If some vertices may lack a label, theirs is None."""
     n = graph.num_vertices
     with foreign_errors("the labels"):
-        if hasattr(labels, "normalized_cut"):
+        if hasattr(type(labels), "normalized_cut"):
             raise InputError("a hierarchy has many partitions; pass one of its labels(level)")
-        if hasattr(labels, "min_share") and not hasattr(labels, "iloc"):
+        if hasattr(type(labels), "labels_by_name"):
             labels = labels.labels if labels._names == vertex_names(graph) else labels.clusters()
-        if hasattr(labels, "membership") and not hasattr(labels, "iloc"):
+        if hasattr(type(labels), "membership"):
             labels = _of_clustering(graph, labels, may_lack)
         elif isinstance(labels, Iterable) and not isinstance(labels, Mapping | str) and not hasattr(labels, "shape"):
             labels = np.asarray(labels) if hasattr(labels, "to_numpy") else list(labels)
             if isinstance(labels, list) and labels and _is_group(labels[0]):
                 labels = _of_groups(graph, labels, may_lack)
-        if may_lack and hasattr(labels, "__len__") and len(labels) < n:
-            labels = with_default(graph, labels, "label", None)
-        array = np.asarray(to_host(in_vertex_order(graph, labels, "label")))
+        array = np.asarray(to_host(in_vertex_order(graph, labels, "label", None if may_lack else REQUIRED)))
     array = array[:, 0] if array.shape == (n, 1) else array
     if array.shape != (n,):
-        way = FOR_THE_REST["label"] * (hasattr(labels, "iloc") and not may_lack and len(array) < n)
-        raise InputError(f"labels must have one entry for each of the {n} vertices, not shape {array.shape}{way}")
+        raise InputError(f"labels must have one entry for each of the {n} vertices, not shape {array.shape}")
     return array
 
 
@@ -114,27 +114,21 @@ def _set_apart(array: Array, is_alone: Array) -> Array:
 
 
 def _of_clustering(graph: Graph, clustering: Any, may_lack: bool) -> Any:
-    """igraph's membership goes by the names of its own graph, and by position only where names cannot be meant."""
+    """igraph's membership goes by the vertices of its own graph."""
     membership = clustering.membership
     namings = igraph_namings(clustering.graph) if hasattr(clustering, "graph") else []
     for place, labels in enumerate(membership):
         if isinstance(labels, list) and len(labels) > 1:
             raise _overlap(namings[0][place] if namings else place, *labels[:2])
     membership = [next(iter(label), None) if isinstance(label, list) else label for label in membership]
-    if not namings or graph.names in namings:
+    if not hasattr(clustering, "graph") or graph.names in namings:
         return membership
-    names = max(namings, key=lambda names: int((places_among(graph, names) >= 0).sum()))
-    places = places_among(graph, names)
-    if graph.names is None and ((places < 0).any() or _has_same_edges(graph, clustering.graph)):
-        return membership
-    return _placed(graph, names, places, membership, may_lack)
-
-
-def _has_same_edges(graph: Graph, other: Any) -> bool:
-    """A matrix that was exported from a graph has its vertices in the same order, whatever they were called."""
-    ends = np.array(other.get_edgelist(), int).reshape(-1, 2)
-    tails, heads = ends[ends[:, 0] != ends[:, 1]].T
-    return other.vcount() == graph.num_vertices and (not len(tails) or bool(graph.to_scipy()[tails, heads].all()))
+    names = max(namings, key=lambda names: int((places_among(graph, names) >= 0).sum()), default=range(len(membership)))
+    agreement = agreement_with(graph, lambda: list(np.array(clustering.graph.get_edgelist(), int).reshape(-1, 2).T))
+    way = "pass its membership if that is in the order of the graph's vertices"
+    places = places_in_other(graph, names, agreement, "the clustering's own graph", way)
+    checked_places(graph, names, places, may_lack)
+    return [membership[place] if place >= 0 else None for place in places.tolist()]
 
 
 def _is_group(item: Any) -> bool:
@@ -142,18 +136,27 @@ def _is_group(item: Any) -> bool:
 
 
 def _of_groups(graph: Graph, groups: list[Any], may_lack: bool) -> list[Any]:
-    groups = [group.tolist() if hasattr(group, "tolist") else list(group) for group in groups]
-    names = [name for group in groups for name in group]
-    labels = [label for label, group in enumerate(groups) for _ in group]
+    if graph.names and all(map(is_integer_array, groups)):
+        ways = "Pass each cluster as a list of names: array.tolist(), or [graph.names[v] for v in array] for numbers."
+        numbers = numbers_of_integers(graph, np.concatenate([to_host(plain_array(each)) for each in groups]), ways)
+        names = names_of(numbers, graph.names)
+    else:
+        groups = [
+            group.tolist()
+            if hasattr(group, "tolist")
+            else np.asarray(group).tolist()
+            if hasattr(group, "to_numpy")
+            else list(group)
+            for group in groups
+        ]
+        names = [name for group in groups for name in group]
+    labels = [label for label, group in enumerate(groups) for _ in range(len(group))]
     if len(set(names)) < len(names):
         name = Counter(names).most_common(1)[0][0]
         raise _overlap(name, *[label for each, label in zip(names, labels, strict=True) if each == name][:2])
     if len(names) > graph.num_vertices:
         raise InputError(f"the clusters list {len(names)} vertices, and the graph has {graph.num_vertices}")
-    return _placed(graph, names, places_among(graph, names), labels, may_lack)
-
-
-def _placed(graph: Graph, names: list[Any], places: Array, labels: list[Any], may_lack: bool) -> list[Any]:
+    places = places_among(graph, names)
     if may_lack and (places < 0).any():
         require_known(names, places, "label")
     else:

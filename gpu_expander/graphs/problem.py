@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -17,7 +17,7 @@ from ..engine.primitives import LARGEST, count_true, total
 from ..engine.run import Plan, Run
 from ..errors import BackendError, InputError, whole_number
 from .graph import Graph, as_graph
-from .vertex_data import in_vertex_order, terminal_demands
+from .vertex_data import demands_in_order
 
 PLAIN_RANGE = 100
 """Values between 2^-100 and 2^100 are used as they are, which saves a copy."""
@@ -40,11 +40,12 @@ def read_demands(be: Backend, graph: Graph, demands: Any) -> Array | None:
                 f'demands must be an array, a mapping, a set of terminals, "degree" or "unit", not {demands!r}'
             )
         return be.xp.ones(n, "float64") if demands == "unit" else None
-    if isinstance(demands, Set) and not isinstance(demands, Mapping):
-        return be.asarray(terminal_demands(graph, demands))
-    values = as_floats(be, in_vertex_order(graph, demands, "demand"), "demands")
+    values = as_floats(be, demands_in_order(graph, demands), "demands")
     if values.shape not in ((n,), (n, 1)):
-        raise InputError(f"demands must have one entry for each of the {n} vertices, not shape {values.shape}")
+        raise InputError(
+            f"demands must have one entry for each of the {n} vertices, not shape {values.shape}. "
+            "Terminals go in a set, or in a mapping with their demands."
+        )
     values = values.reshape(n)
     check_values(be, values, lambda v: f"the demand of vertex {v if graph.names is None else graph.names[v]!r}")
     return values + 0.0  # A copy, with no negative zeros.

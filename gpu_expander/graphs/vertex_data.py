@@ -1,104 +1,108 @@
 """Matches values with a graph's vertices: by name wherever the values carry names, and by position only otherwise."""
 
-from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence, Set
+from collections.abc import Hashable, Mapping, Set
 from typing import Any
 
 import numpy as np
 
 from ..backends.base import Array
-from ..csr.edges import plain_array
-from ..errors import InputError, InputWarning, foreign_errors, warn_caller
+from ..csr.edges import is_missing, plain_array
+from ..errors import InputError, foreign_errors
+from ..objects.frames import is_frame, table_of
+from ..tables import headings as said
+from ..tables.table import Table
+from ..tables.values import Sought, choose_value_columns
 from .graph import Graph
+from .naming import numbers_of_names, places_among, require_all, require_known, spelled, vertex_names
 
-FOR_THE_REST = {
-    "demand": ". To give 0 to all vertices but some, pass a set of terminals as the demands, or use --terminals FILE.",
-    "label": '. With --unlabelled alone (unlabelled="alone"), each vertex without a label is a cluster of its own.',
-}
-"""What the message about a vertex without a value goes on to say."""
+REQUIRED = object()
+"""In place of a default: every vertex needs a value."""
 
 
-def vertex_names(graph: Graph) -> Sequence[Hashable]:
-    return graph.names or range(graph.num_vertices)
-
-
-def places_among(graph: Graph, names: Sequence[Hashable]) -> Array:
-    """For each vertex, its place among some names, or -1.
-
-    A file's names are strings, so 7 finds "7". The vertices of a file that counts from 1 are found by those numbers.
-    """
-    n, first = graph.num_vertices, graph._first_number
-    best = np.full(n, -1)
-    for own in [graph.names] if graph.names else dict.fromkeys([range(n), range(first, first + n)]):
-        for spell in (lambda name: name, str):
-            places = {spell(name): place for place, name in enumerate(names)}
-            found = np.array([places.get(spell(name), -1) for name in own], "int64")
-            if (found >= 0).all():
-                return found
-            best = max(best, found, key=lambda each: int((each >= 0).sum()))
-    return best
-
-
-def require_all(graph: Graph, names: Sequence[Hashable], places: Array, what: str) -> Array:
-    """The places, once it is checked that each vertex has exactly one."""
-    if (places < 0).any():
-        name = vertex_names(graph)[int(places.argmin())]
-        raise InputError(f"there is no {what} for vertex {name!r}{FOR_THE_REST.get(what, '')}")
-    if len(set(names)) < len(names):
-        raise InputError(f"vertex {Counter(names).most_common(1)[0][0]!r} has more than one {what}")
-    if len(np.unique(places)) < len(places):
-        raise InputError(f"some vertices of the graph share a name, so the {what}s cannot be matched by name")
-    return places
-
-
-def require_known(names: Sequence[Hashable], places: Array, what: str) -> Array:
-    """The places, once it is checked that each name is that of a vertex. Some vertices may have none."""
-    for unused in np.setdiff1d(np.arange(len(names)), places)[:1]:
-        raise InputError(f"there is a {what} for {names[unused]!r}, which is no vertex or is given twice")
-    return places
-
-
-def in_vertex_order(graph: Graph, values: Any, what: str) -> Any:
-    """A mapping or a pandas Series as a sequence with one value a vertex. Anything else is in that order already."""
+def in_vertex_order(graph: Graph, values: Any, what: str, default: object = REQUIRED) -> Any:
+    """A mapping, a pandas Series or a frame as one value a vertex. Anything else is in that order already."""
     with foreign_errors(f"the {what}s"):
-        if isinstance(values, Mapping):
-            try:
-                return [values[name] for name in vertex_names(graph)]
-            except KeyError:
-                keys = list(values)
-                return [values[keys[place]] for place in require_all(graph, keys, places_among(graph, keys), what)]
-        if not hasattr(values, "iloc"):
-            return plain_array(values)
-        index, values = values.index.tolist(), np.asarray(values)
-    places = places_among(graph, index)
-    if (places < 0).any() and index == list(range(len(index))):
-        return values
-    if (places < 0).any() and graph.names is None and len(index) == graph.num_vertices:
-        warn_caller(
-            f"the graph's vertices have no names to match the index of the {what}s, so these go by position; "
-            "pass .to_numpy() to say that this is meant",
-            InputWarning,
+        names, given = _named(graph, values, what)
+        if names is None:
+            return given
+        places = places_among(graph, names)
+        is_short = bool((places < 0).any())
+        if is_short and hasattr(values, "__missing__"):  # A defaultdict or a Counter has its own default.
+            pairs = zip(vertex_names(graph), require_known(names, places, what), strict=True)
+            return [values[name] if place < 0 else given[place] for name, place in pairs]
+    if is_short and not isinstance(values, Mapping) and len(names) == graph.num_vertices:
+        if names == list(range(len(names))) and _has_default_index(values):
+            return given
+        if graph.names is None:
+            raise InputError(
+                f"the {what}s go by names such as {names[0]!r}, and the graph's vertices are only numbered from 0. "
+                "Give the graph those names, or pass .to_numpy() of the values if they are in its order."
+            )
+    if is_short and default is not REQUIRED:
+        return [default if place < 0 else given[place] for place in require_known(names, places, what).tolist()]
+    require_all(graph, names, places, what)
+    return given[places] if isinstance(given, np.ndarray) else [given[place] for place in places.tolist()]
+
+
+def demands_in_order(graph: Graph, given: Any) -> Any:
+    """Vertices alone are terminals with demand 1. Values by name may leave vertices out, which get 0."""
+    if _lists_vertices(given):
+        demands = np.zeros(graph.num_vertices)
+        demands[numbers_of_names(graph, given)] = 1
+        return demands
+    if _has_default_index(given) and given.ndim == 1 and len(given) < graph.num_vertices:
+        raise InputError(
+            f"the Series has {len(given)} demands and no index of vertices, and the graph has {graph.num_vertices}. "
+            "If it holds terminals, pass set(series). If it holds the demands of vertices 0, 1, ..., pass dict(series)."
         )
-        return values
-    return values[require_all(graph, index, places, what)]
+    return in_vertex_order(graph, given, "demand", 0)
 
 
-def with_default(graph: Graph, values: Any, what: str, default: object) -> Any:
-    """Like :func:`in_vertex_order`, but the vertices that a mapping or a short Series leaves out get a default."""
-    is_series = hasattr(values, "iloc") and hasattr(values, "to_frame")
-    if not (isinstance(values, Mapping) or (is_series and len(values) < graph.num_vertices)):
-        return in_vertex_order(graph, values, what)
-    keys, given = [key for key, _ in values.items()], [*(value for _, value in values.items()), default]
-    return [given[place] for place in require_known(keys, places_among(graph, keys), what)]
+def _lists_vertices(given: Any) -> bool:
+    """A set, a pandas Index, or a list or a column of words."""
+    if isinstance(given, Set) or hasattr(given, "nlevels"):
+        return True
+    is_column = hasattr(given, "to_numpy") and not is_frame(given)
+    first = np.asarray(given[:1] if not hasattr(given, "iloc") else given.iloc[:1]) if is_column else given
+    return isinstance(first, list | np.ndarray) and len(first) > 0 and isinstance(first[0], str)
 
 
-def terminal_demands(graph: Graph, terminals: Set[Hashable]) -> Array:
-    """1 for each vertex of a set, and 0 for the others. Vertices without names go by their numbers from 0."""
-    names, demands = vertex_names(graph), np.zeros(graph.num_vertices)
-    numbers = {name: number for number, name in enumerate(names)}
-    for terminal in sorted(terminals, key=str):
-        number = numbers.get(terminal, numbers.get(str(terminal)))
-        if number is None:
-            raise InputError(f"the terminal {terminal!r} is no vertex of the graph")
-        demands[number] = 1
-    return demands
+def _has_default_index(values: Any) -> bool:
+    index = values.index if hasattr(values, "iloc") else None
+    return index is not None and index.name is None and index.tolist() == list(range(len(index)))
+
+
+def _named(graph: Graph, values: Any, what: str) -> tuple[list[Hashable] | None, Any]:
+    """The names that the values carry, if any, and the values."""
+    if isinstance(values, Mapping):
+        return list(values), list(values.values())
+    if is_frame(values):
+        return _of_frame(graph, values, what)
+    return (values.index.tolist(), np.asarray(values)) if hasattr(values, "iloc") else (None, plain_array(values))
+
+
+def _of_frame(graph: Graph, frame: Any, what: str) -> tuple[list[Hashable] | None, Array]:
+    """Its columns are chosen as those of a file are, with a pandas index as the first."""
+    table, n = table_of(frame), graph.num_vertices
+    if len(table.columns) == 1 and len(frame) == n and (_has_default_index(frame) or not hasattr(frame, "iloc")):
+        if not said.says(table.headings[0], said.SITE if what == "demand" else said.VERTEX):
+            return (list(range(n)) if hasattr(frame, "iloc") else None), table.columns[0]
+    elif hasattr(frame, "iloc"):
+        table = Table([frame.index.name or "", *table.labels], [np.asarray(frame.index), *table.columns])
+    cells = [["" if is_missing(cell) else spelled(cell) for cell in column.tolist()] for column in table.columns]
+    known = set(map(spelled, vertex_names(graph)))
+    try:
+        vertex, value, _ = choose_value_columns(
+            table.headings, cells, Sought(what, known, is_terminals=what == "demand" and len(frame) < n)
+        )
+        if vertex is None and hasattr(frame, "iloc") and not _has_default_index(frame):
+            vertex = 0
+    except InputError:
+        raise InputError(
+            f"it is not clear which columns of the frame hold the vertices and the {what}s: it has "
+            f"{', '.join(map(repr, filter(None, table.headings)))}. Pass dict(zip(vertices, {what}s)) of two of them"
+            + ", or set(vertices) to give 1 to each"
+            * (what == "demand")
+        ) from None
+    given = np.ones(len(frame)) if value is None else table.columns[value]
+    return (None if vertex is None else table.columns[vertex].tolist()), given

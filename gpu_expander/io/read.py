@@ -11,7 +11,7 @@ import scipy.sparse
 
 from ..backends import backend_holding
 from ..csr.assembly import EdgeList, check_values
-from ..csr.edges import Converted, from_edge_list, symmetrize_rule
+from ..csr.edges import DIRECTED, Converted, from_edge_list, symmetrize_rule
 from ..csr.matrices import from_dense, from_sparse
 from ..errors import InputError, foreign_errors
 from ..graphs.graph import Graph
@@ -33,7 +33,7 @@ def graph_in(content: Content, options: Options) -> Graph:
     converted = _of_edges(content, parsed, options) if parsed.matrix is None else _of_matrix(content, parsed, options)
     graph = Graph._of(converted._replace(names=parsed.names).noting(*parsed.notes))
     graph.vertex_weights, graph._first_number = parsed.vertex_weights, parsed.first_number
-    graph._reading = f"{format.title}: {parsed.how}"
+    graph._reading, graph._is_reordered = f"{format.title}: {parsed.how}", parsed.is_reordered
     return graph
 
 
@@ -78,8 +78,8 @@ def _of_matrix(content: Content, parsed: Parsed, options: Options) -> Converted:
             entries = scipy.sparse.coo_array(matrix)
             edges = EdgeList(matrix.shape[0], entries.row, entries.col, entries.data.astype(float, casting="same_kind"))
     except InputError as error:
-        hint = USE_UNWEIGHTED if "negative" in str(error) else " (--symmetrize)" * ("symmetrize=" in str(error))
-        raise content.error(None, f"{error}{hint}") from None
+        cause = str(error).replace(DIRECTED, "--symmetrize (symmetrize=) max, sum or mean takes a directed graph.")
+        raise content.error(None, cause + USE_UNWEIGHTED * ("negative" in cause)) from None
     return _of_edges(content, replace(parsed, edges=edges, is_matrix=True), options)
 
 

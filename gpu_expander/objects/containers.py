@@ -18,7 +18,11 @@ def from_anndata(data: Any, rule: str | None, weight: str | None) -> Converted:
     """``weight`` may name another matrix of ``obsp``."""
     key = "connectivities" if weight in (None, "weight") else weight
     if key not in data.obsp:
-        others = f"weight= can name one of {', '.join(map(repr, data.obsp))}" if len(data.obsp) else "obsp is empty"
+        others = (
+            f"Graph(data, weight=...) can name one of {', '.join(map(repr, data.obsp))}"
+            if len(data.obsp)
+            else "obsp is empty"
+        )
         raise InputError(f"the AnnData has no obsp[{key!r}], which scanpy.pp.neighbors makes; {others}")
     matrix = data.obsp[key]
     converted = from_sparse(matrix, rule) if hasattr(matrix, "tocoo") else from_dense(plain_array(matrix), rule)
@@ -55,4 +59,6 @@ def _weights(data: Any, weight: str | None) -> tuple[Any, list[str]]:
     if weight != "weight":
         raise InputError(f"weight={weight!r} names no tensor of the {type(data).__name__}")
     has_features = is_tensor(getattr(data, "edge_attr", None))
-    return None, ["read as unweighted; weight='edge_attr' takes those values, if each edge has one"] * has_features
+    return None, [
+        "read as unweighted; Graph(data, weight='edge_attr') takes those values, if each edge has one"
+    ] * has_features

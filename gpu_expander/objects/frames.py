@@ -1,5 +1,6 @@
 """Makes a graph of a pandas or polars data frame, or a pyarrow table: one of edges, or an adjacency matrix."""
 
+import re
 from numbers import Real
 from typing import Any
 
@@ -84,18 +85,18 @@ def _from_cross_table(frame: Any, rule: str | None, weight: str | None) -> Conve
 def _for_python(message: str) -> str:
     """A frame has no flags: its columns are chosen by their names."""
     for flags, words in [
-        ("with --source and --target", "'source' and 'target'"),
-        ("--source and --target name others", "name others 'source' and 'target' to take them"),
-        ("name one with --source", "drop or rename one"),
-        ("name one with --target", "drop or rename one"),
-        ("--weight ", "weight="),
-        ("--weight", "weight="),
-        ("--unweighted", "weight=None"),
-        ("--source ", "the name 'source' for column "),
-        ("--target ", "and 'target' for column "),
+        (r"name two of (.*) with --source and --target", r"rename two of \1 to 'source' and 'target'"),
+        (r"--source and --target name other\w*( ends)?", "rename others to 'source' and 'target' to take them"),
+        (r"name one with --(source|target)", "drop or rename one"),
+        (
+            r"(pass )?--source (.*) --target ('.*'|\S+).*",
+            r"rename columns \2 and \3 to 'source' and 'target' to take them",
+        ),
+        (r"--weight( (?!can)('.*'|\S+))?", "Graph(data, weight=...)"),
+        (r"--unweighted", "Graph(data, weight=None)"),
     ]:
-        message = message.replace(flags, words)
-    return message.replace("weight=can", "weight= can")
+        message = re.sub(flags, words, message)
+    return message
 
 
 def _with_index(table: Table, index: Any) -> Table:

@@ -51,7 +51,7 @@ def _weights(attributes: dict[Any, list[Any]], count: int, weight: str | None) -
         known = f"the edges have {', '.join(map(repr, attributes))}" if attributes else "the edges have none"
         raise InputError(f"weight={weight!r} names no edge attribute; {known}")
     unused = ", ".join(repr(name) for name, values in attributes.items() if holds_numbers(values))
-    return [1] * count, [f"read as unweighted; weight= can name one of {unused}"] if unused else []
+    return [1] * count, [f"read as unweighted; Graph(data, weight=...) can name one of {unused}"] if unused else []
 
 
 def _as_weight(value: Any, name: str) -> Any:

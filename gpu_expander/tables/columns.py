@@ -5,7 +5,6 @@ not speak against it, and a choice that could have gone another way leaves a not
 """
 
 import re
-import shlex
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -16,7 +15,7 @@ import numpy as np
 from ..backends.base import Array
 from ..errors import InputError
 from . import headings as said
-from .headings import says, title, titles
+from .headings import as_flag, says, title, titles
 
 GLANCE = 10_000
 """Rows that are enough to tell what kind of values a column holds."""
@@ -73,15 +72,16 @@ def choose_columns(headings: Sequence[str], cells: Cells, wanted: Wanted) -> Col
 
     has_index = min(found["source"], found["target"]) > 0 and _is_index(headings[0], cells, 0)
     rest = [place for place in free() if place > 0 or not has_index]
-    after = [place for place in rest if place > max(found["source"], found["target"])] or list(rest)
+    after = [place for place in rest if place > max(found["source"], found["target"])]
     is_bare = all(says(heading, said.AUTOMATIC) for heading in headings)
-    # What was passed over on the way to the ends is no weight either.
-    if "weight" not in found and rest and is_bare and (after[0] > found["target"] or not missing):
+    # Whoever has to name the ends has a table of another shape, in which position says nothing of a weight.
+    is_usual = wanted.source is wanted.target is None or (len(headings) == 3 and after == [2])
+    if "weight" not in found and after and is_bare and is_usual:
         rest.remove(after[0])
         if _are_times(cells(after[0])):
             notes.append(
                 f"{title(headings, after[0])} looks like times, so the graph is unweighted; "
-                f"--weight {_as_flag(headings, after[0])} makes them weights"
+                f"--weight {as_flag(headings, after[0])} makes them weights"
             )
         else:
             found["weight"] = after[0]
@@ -132,7 +132,7 @@ def _without_times(headings: Sequence[str], cells: Cells, free: list[int], notes
     is_timed[0] |= _holds_numbers(first) and not are_whole(first) and are_whole(second)
     times = [place for place, timed in zip(free, is_timed, strict=False) if timed]
     others = [place for place in free if place not in times]
-    one, two = (_as_flag(headings, place) for place in free[:2])
+    one, two = (as_flag(headings, place) for place in free[:2])
     ends = [cells(place) for place in others[:2]]
     if any(is_timed[:2]) and len(ends) == 2 and (are_ends(*ends) or not any(map(_holds_numbers, ends))):
         notes.append(f"took {titles(headings, times)} for times; --source {one} --target {two} takes the first columns")
@@ -181,16 +181,12 @@ def _without_unmarked_index(
         is_likely = (counts_up and (len(free) > 3 or not is_bare)) or (not is_tree and _is_simple_graph(second, third))
         if not (is_likely or counts_up):
             return free
-    one, two, three = (_as_flag(headings, place) for place in free[:3])
+    one, two, three = (as_flag(headings, place) for place in free[:3])
     if is_likely:
         notes.append(f"took {title(headings, free[0])} for an index; --source {one} --target {two} makes it an end")
     else:
         notes.append(f"{title(headings, free[0])} may be an index; if so, pass --source {two} --target {three}")
     return free[is_likely:]
-
-
-def _as_flag(headings: Sequence[str], place: int) -> str:
-    return shlex.quote(headings[place] or str(place + 1))
 
 
 def _is_simple_graph(tails: Array, heads: Array) -> bool:

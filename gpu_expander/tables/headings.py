@@ -1,6 +1,7 @@
 """What a table's headings say about its columns."""
 
 import re
+import shlex
 from collections.abc import Sequence
 from itertools import combinations
 
@@ -18,6 +19,20 @@ ROW_ID = re.compile(r"x|1|\w*id|idx|key|no|nr|row\w*|edge|link")
 """What may be such a column, or may be a column of vertices."""
 AUTOMATIC = re.compile(r"|(v|x|col|column|c|f)?\d+")
 """What libraries call columns that nobody named."""
+NAMES_VERTICES = re.compile(r"(vertex|node|terminal)(id|name)?|terminals")
+VERTEX = re.compile(rf"{NAMES_VERTICES.pattern}|id|name")
+SITE = re.compile(rf"({VERTEX.pattern}|(site|station|place|location|town|depot|city|bus)(id|name)?)s?|cities|vertices")
+"""What surely heads a column of vertices, what may, and what may in a list of only some."""
+VALUES = {
+    "demand": re.compile(r"\w*demand\w*|weights?|values?|mass|d"),
+    "supply": re.compile(r"\w*supply\w*|supplies|values?"),
+    "value": re.compile(r"values?"),
+    "label": re.compile(
+        r"(cluster|label|part|partition|community|block|group|module)(s|id)?|communities|membership|leiden|louvain"
+        r"|infomap|modularityclass"
+    ),
+}
+COORDINATE = re.compile(r"(geo|gps|site|stop)?(lat(itude)?|lo?ng?|longitude|easting|northing|[xy]coord\w*)(deg\w*|dd)?")
 
 _PAIRED_WORDS = [
     ("1", "2"), ("a", "b"), ("i", "j"), ("head", "tail"), ("parent", "child"), ("row", "col"), ("from", "to"),
@@ -40,6 +55,11 @@ def matching(headings: Sequence[str], pattern: re.Pattern[str]) -> list[int]:
 
 def names_both_ends(headings: Sequence[str]) -> bool:
     return bool(matching(headings, SOURCE) and matching(headings, TARGET))
+
+
+def speaks_of_edges(headings: Sequence[str]) -> bool:
+    """Whether they are more than the words of a title."""
+    return names_both_ends(headings) or bool(paired(headings))
 
 
 def is_head_and_tail(headings: Sequence[str]) -> bool:
@@ -66,6 +86,11 @@ def title(headings: Sequence[str], place: int) -> str:
 
 def titles(headings: Sequence[str], places: Sequence[int]) -> str:
     return ", ".join(title(headings, place) for place in places[:12]) + " and more" * (len(places) > 12)
+
+
+def as_flag(headings: Sequence[str], place: int) -> str:
+    """A column as a command line names it."""
+    return shlex.quote(headings[place] or str(place + 1))
 
 
 def named_column(headings: Sequence[str], wanted: str) -> int:

@@ -1,10 +1,9 @@
 """Edges that come as one dictionary each."""
 
-import re
 from numbers import Real
 from typing import Any
 
-_NUMBER = re.compile(r"\s*[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?\s*")
+from .cells import NUMBER
 
 
 def edge_attributes(records: list[dict[Any, Any]]) -> dict[Any, list[Any]]:
@@ -17,5 +16,5 @@ def holds_numbers(values: list[Any]) -> bool:
     """As such, or as text."""
     first = next((value for value in values if value is not None), None)
     if isinstance(first, str):
-        return _NUMBER.fullmatch(first) is not None
+        return NUMBER.fullmatch(first.strip()) is not None
     return isinstance(first, Real) and not isinstance(first, bool)

@@ -83,8 +83,7 @@ def test_terminals_by_name():
     assert gx.sparsity_bounds(edges, {"a", "d"}).upper == gx.sparsity_bounds(edges, [1, 0, 0, 1]).upper == 1
     with pytest.raises(gx.InputError, match="'z'"):
         gx.decompose(edges, demands={"a", "z"})
-    with pytest.raises(gx.InputError, match=r"set of.*--terminals|--terminals.*set"):
-        gx.decompose(edges, demands={"a": 1, "d": 1})
+    assert gx.decompose(edges, demands={"d": 3, "a": 2})._source.demands.tolist() == [2, 0, 0, 3]
 
 
 def test_a_budget_is_in_the_units_of_the_demands(native):

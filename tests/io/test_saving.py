@@ -93,14 +93,14 @@ def test_other_archives_are_refused(tmp_path, change, message):
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path):
-    path = tmp_path / "labels.txt"
+    path = tmp_path / "result.npz"
     path.write_text("old")
     with pytest.raises(KeyboardInterrupt), replacing(path) as file:
         file.write(b"half")
         raise KeyboardInterrupt
     with pytest.raises(gx.InputError, match="cannot be saved"):
         gx.decompose([(frozenset(), "b")]).save(path)
-    assert (path.read_text(), os.listdir(tmp_path)) == ("old", ["labels.txt"])
+    assert (path.read_text(), os.listdir(tmp_path)) == ("old", ["result.npz"])
 
 
 def test_a_write_keeps_links_and_permissions(tmp_path):

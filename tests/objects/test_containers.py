@@ -34,7 +34,9 @@ def test_an_anndata_gives_its_connectivities_and_names(matrix):
 
 
 def test_an_anndata_without_neighbours_says_how_to_get_them():
-    with pytest.raises(gx.InputError, match=r"scanpy\.pp\.neighbors makes; weight= can name one of 'distances'"):
+    with pytest.raises(
+        gx.InputError, match=r"scanpy\.pp\.neighbors makes; Graph\(data, weight=...\) can name one of 'distances'"
+    ):
         gx.Graph(cells(distances=MATRIX))
 
 

@@ -69,7 +69,7 @@ def test_igraph():
 def test_data_frames():
     frame = pandas.DataFrame({"WEIGHT": [1.5, 2], "year": [1999, 2000], "To": [2**63 + 1, 7], "From": [7, 9]})
     graph = gx.Graph(frame)
-    assert (graph.names, graph.total_weight) == ([7, 2**63 + 1, 9], 3.5)
+    assert (graph.names, graph.total_weight) == ([7, 9, 2**63 + 1], 3.5)
     assert gx.Graph(frame, weight="year").total_weight == 3999
     with pytest.raises(gx.InputError, match="edge 1 has a missing end"):
         gx.Graph(pandas.DataFrame({"source": ["a", None], "target": ["b", "c"]}))
@@ -137,7 +137,7 @@ def test_a_matrix_that_is_symmetric_up_to_rounding(backend, dtype):
     ],
 )
 def test_unused_and_misnamed_weights(data):
-    assert gx.Graph(data).notes == ["read as unweighted; weight= can name one of 'km'"]
+    assert gx.Graph(data).notes == ["read as unweighted; Graph(data, weight=...) can name one of 'km'"]
     assert gx.Graph(data, weight="km").total_weight == 3
     with pytest.raises(gx.InputError, match=r"'miles'.*'km'"):
         gx.Graph(data, weight="miles")

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...backends.base import Array
 from ...csr.assembly import EdgeList
+from ...csr.edges import in_numeric_order
 from ...errors import InputError, foreign_errors
 from ...tables import headings as said
 from ...tables.records import edge_attributes, holds_numbers
@@ -36,7 +37,8 @@ def attributed(
     """
     weights, how, notes = choose_weight(sample, records)
     direction = "undirected" if np.all(undirected) else "partly directed" if np.any(undirected) else "directed"
-    pairs = np.array(ends, np.int32)
+    listed, pairs = names, np.array(ends, np.int32)
+    names, pairs = in_numeric_order(names, pairs) if names else (names, pairs)
     tails, heads = np.where(undirected, np.sort(pairs, axis=0), pairs)
     return Parsed(
         EdgeList(n, tails, heads, weights),
@@ -45,6 +47,7 @@ def attributed(
         notes,
         f"{direction}, {how}",
         undirected=np.array(undirected, bool),
+        is_reordered=names != listed,
     )
 
 

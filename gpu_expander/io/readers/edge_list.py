@@ -10,11 +10,12 @@ import numpy as np
 from ...backends.base import Array
 from ...csr.assembly import EdgeList
 from ...errors import InputError
+from ...tables.cells import NUMBER, is_number
 from ...tables.columns import GLANCE, Cells, Columns, choose_columns
 from ..options import Options
 from ..text.layout import Layout, find_layout, is_hashtag, layout_below
-from ..text.numbers import NUMBER, Numbers
-from ..text.rows import COMMENTS, Row, is_number, parse_floats, read_rows
+from ..text.numbers import Numbers
+from ..text.rows import COMMENTS, Row, parse_floats, read_rows
 from ..text.sample import Fit, Sample
 from ..unpacking.content import Content
 from . import first_rows

@@ -8,9 +8,10 @@ from itertools import takewhile
 
 import numpy as np
 
+from ...tables.cells import is_number
 from ..text.layout import Layout
 from ..text.numbers import PLAIN
-from ..text.rows import Row, is_number
+from ..text.rows import Row
 from ..text.sample import Fit, Sample
 from .parsed import Parsed
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from ...backends.base import Array
 from ...csr.assembly import EdgeList
-from ..text.numbers import NUMBER, PLAIN
+from ...csr.edges import in_numeric_order
+from ...tables.cells import NUMBER
 from ..unpacking.content import Content
 from .parsed import Lines, Parsed
 
@@ -30,15 +31,13 @@ class Namer:
         return number
 
     def parsed(self, ends: list[int], weights: Array | None, lines: list[int] | None, ids: str | None) -> Parsed:
-        """``ends`` has each edge's source and then its target. Plain integers are put in numeric order."""
+        """``ends`` has each edge's source and then its target. Integers are put in numeric order."""
         names, pairs = list(self.numbers), np.array(ends, np.int32)
         names, notes = _respelled(names, ids)
-        if all(map(PLAIN.fullmatch, names)):
-            distinct, ranks = np.unique(np.array(names, np.int64), return_inverse=True)
-            names, pairs = list(map(str, distinct.tolist())), ranks.astype(np.int32)[pairs]
-        elif len(kept := dict.fromkeys(names)) < len(names):
+        if len(kept := dict.fromkeys(names)) < len(names):
             numbers = {name: number for number, name in enumerate(kept)}
             names, pairs = list(numbers), np.array([numbers[name] for name in names], np.int32)[pairs]
+        names, pairs = in_numeric_order(names, pairs)
         return Parsed(
             EdgeList(len(names), pairs[::2], pairs[1::2], weights),
             None if lines is None else Lines(self.content, np.array(lines, np.int32)),

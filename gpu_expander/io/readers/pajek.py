@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..text.numbers import NUMBER
+from ...tables.cells import NUMBER
 from ..text.sample import Sample
 from ..unpacking.content import Content
 from .attributes import are_names, attributed

@@ -37,6 +37,8 @@ class Parsed:
     """Whether the file says that an edge has no direction: of all edges, or of each."""
     is_matrix: bool = False
     """Whether the edges are a matrix's entries. If these are symmetric, each pair of them is one edge."""
+    is_reordered: bool = False
+    """Whether the file lists its vertices, in another order."""
     matrix: Any = None
     """In place of ``edges``, a SciPy or NumPy matrix that stands for the Python object, and is held to its rules."""
 

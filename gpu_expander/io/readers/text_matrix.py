@@ -8,7 +8,8 @@ import numpy as np
 from ...backends.base import Array
 from ...csr.assembly import EdgeList
 from ...tables import headings as said
-from ..text.rows import Row, is_number, parse_floats, read_rows
+from ...tables.cells import is_number
+from ..text.rows import Row, parse_floats
 from ..text.sample import TITLE_LINES, Sample
 from .parsed import Lines, Parsed, weighting
 
@@ -30,7 +31,7 @@ class Matrix(NamedTuple):
 
 def _rows_of(sample: Sample) -> list[Row]:
     """All rows, below any title."""
-    rows = [row for row in read_rows(sample.text, sample.separator) if not row.commented]
+    rows = list(sample.all_rows())
     widest = max((len(row.cells) for row in rows), default=0)
     is_title = [len(row.cells) < widest - 1 and not is_number(row.cells[-1]) for row in rows[:TITLE_LINES]]
     return rows[is_title.index(False) if False in is_title else 0 :]

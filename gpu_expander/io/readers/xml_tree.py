@@ -7,7 +7,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from ..text.numbers import NUMBER
+from ...tables.cells import NUMBER
 from ..text.sample import Sample
 from ..unpacking.content import Content
 from .attributes import attributed

@@ -6,12 +6,13 @@ from itertools import islice
 import numpy as np
 
 from ...errors import InputError
+from ...tables.cells import NUMBER, is_number
 from ...tables.columns import are_distinct, are_whole
 from ..readers.adjacency import list_marks, list_rows
 from ..readers.metis import HEADER, read_metis, starts_as_metis
 from ..readers.text_matrix import find_matrix
-from ..text.numbers import NUMBER, PLAIN
-from ..text.rows import SAMPLE, is_number
+from ..text.numbers import PLAIN
+from ..text.rows import SAMPLE
 from ..text.sample import EDGE_WIDTH, TITLE_LINES, Fit, Sample
 
 _INTERACTIONS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp"}

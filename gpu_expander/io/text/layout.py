@@ -4,9 +4,10 @@ import re
 from dataclasses import dataclass, field
 from itertools import takewhile
 
+from ...tables.cells import is_number
 from ...tables.headings import is_head_and_tail, names_both_ends, normalise
 from ..options import Options
-from .rows import COMMENTS, Row, is_number, read_rows, usual_width, with_index_heading
+from .rows import COMMENTS, Row, read_rows, usual_width, with_index_heading
 from .sample import TITLE_LINES, Sample
 
 
@@ -46,6 +47,8 @@ def find_layout(sample: Sample) -> Layout:
     """What the first rows show. A first row that could be an edge is taken for one here."""
     rows, options = sample.rows, sample.options
     start, headings = (0, []) if options.header is False else _find_header(rows, options)
+    if sample.header_apart in rows:
+        start, headings = rows.index(sample.header_apart) + 1, sample.header_apart.cells
     if options.header and not start:
         start, headings = 1, rows[0].cells if len(rows[0].cells) >= sample.width - 1 else []
         headings = [] if len(headings) < sample.width and all(map(is_number, headings)) else headings

@@ -11,12 +11,12 @@ import numpy as np
 from ...backends.base import Array
 from ...backends.native import load_library
 from ...errors import BackendError
+from ...tables.cells import NUMBER
 from ..unpacking.content import Content
 
 CHUNK = 1 << 22
 """Bytes scanned in one call: small enough to share among threads and to let Ctrl-C through."""
 
-NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 PLAIN = re.compile(r"0|[1-9][0-9]{0,14}")
 """An integer that a float holds exactly, and that prints as it was typed."""
 

@@ -4,26 +4,24 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from ...backends.base import Array
+from ...tables.cells import NUMBER, SPACED, is_number
 from ..unpacking.content import Content
-from .numbers import NUMBER
 
 SAMPLE = 200
 """Lines looked at to find a table's layout."""
 COMMENTS = "#%"
 
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
-_COMMA_NUMBER = re.compile(r"[+-]?[0-9.]*[0-9],[0-9][0-9.,]*([eE][+-]?[0-9]+)?")
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}(\{mark}[0-9]{{3}})+(\{point}[0-9]*)?") for mark, point in (",.", ".,")
 }
-_SPACED = re.compile(r"[+-]?[1-9][0-9]{0,2}([ '\u00a0\u202f\u2019][0-9]{3})+([.,][0-9]*)?")
 
 
 class Row(NamedTuple):
@@ -32,10 +30,6 @@ class Row(NamedTuple):
     """Trimmed, and without the empty ones at the end."""
     commented: bool
     """Whether the line starts with a comment mark. It may still be data, such as a hashtag."""
-
-
-def is_number(cell: str) -> bool:
-    return bool(NUMBER.fullmatch(cell) or _COMMA_NUMBER.fullmatch(cell) or _SPACED.fullmatch(cell))
 
 
 def find_separator(content: Content, ids: int) -> str:
@@ -93,6 +87,28 @@ def _from(first: str, rest: Iterator[str]) -> Iterator[str]:
     raise EOFError
 
 
+def header_apart(
+    content: Content, rows: Sequence[Row], width: int, is_header: Callable[[list[str]], object]
+) -> Row | None:
+    """The row above the first of this width, split anew, if it is a header with another separator than theirs.
+
+    Blanks and comments also make titles, so with those ``is_header`` has to know the words.
+    """
+    start = next((place for place, row in enumerate(rows) if len(row.cells) == width and not row.commented), 0)
+    if not start or width < 2 or len(rows[start - 1].cells) == width:
+        return None
+    above, below = rows[start - 1], {cell for row in rows[start:] for cell in row.cells}
+    text = next(islice(content.lines(), above.line - 1, None))[2].lstrip(COMMENTS + " " if above.commented else "")
+    lines = [text.strip(" ")[: csv.field_size_limit()]]
+    for separator in "\t;|, ":
+        cells = [cell.strip() for cell in next(csv.reader(lines, delimiter=separator, skipinitialspace=True))]
+        is_prose = above.commented or separator == " " or ", " in text
+        is_words = len(cells) == width and below.isdisjoint(cells) and not any(map(is_number, cells))
+        if is_words and (is_header(cells) or not is_prose):
+            return Row(above.line, cells, False)
+    return None
+
+
 def usual_width(rows: Sequence[Row]) -> int:
     """The commonest number of cells, and among equals the largest."""
     widths = Counter(len(row.cells) for row in rows)
@@ -108,7 +124,7 @@ def parse_floats(content: Content, cells: Sequence[str], lines: Sequence[int], w
         plain = cell
         if point == "," or not NUMBER.fullmatch(cell):
             plain = cell.replace("\u2212", "-")
-            if _SPACED.fullmatch(plain) or _GROUPED[group].fullmatch(plain):
+            if SPACED.fullmatch(plain) or _GROUPED[group].fullmatch(plain):
                 plain = re.sub(rf"[^0-9+\-{point}]", "", plain)
             plain = "" if group in plain else plain.replace(point, ".")
             if not NUMBER.fullmatch(plain):

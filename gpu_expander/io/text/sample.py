@@ -1,10 +1,10 @@
 """A file with the user's options, and the views of it that recognising and reading share."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from enum import IntEnum
 from functools import cached_property
-from itertools import islice
+from itertools import islice, takewhile
 from typing import Any, TypeVar
 
 from ...tables import headings as said
@@ -12,7 +12,7 @@ from ..options import Options
 from ..unpacking.content import Content
 from ..unpacking.decoding import as_text
 from .numbers import Numbers, scan_numbers
-from .rows import COMMENTS, SAMPLE, Row, find_separator, read_rows, usual_width
+from .rows import COMMENTS, SAMPLE, Row, find_separator, header_apart, read_rows, usual_width
 
 HEAD = 1 << 16
 """Bytes in which a format's signature is looked for."""
@@ -73,9 +73,25 @@ class Sample:
         return "\t" if self.options.format == "tsv" else find_separator(self.text, 2)
 
     @cached_property
+    def header_apart(self) -> Row | None:
+        """A header that is separated differently from the rows below it."""
+        comments = list(takewhile(lambda row: row.commented, read_rows(self.text, self.separator)))[-1:]
+        rows = list(islice((row for row in read_rows(self.text, self.separator) if not row.commented), SAMPLE))
+        found = header_apart(self.text, comments + rows, usual_width(rows), said.speaks_of_edges)
+        return None if self.options.header is False else found
+
+    def all_rows(self) -> Iterator[Row]:
+        """Those that are no comments."""
+        header = self.header_apart
+        for row in read_rows(self.text, self.separator):
+            if header and row.line == header.line:
+                yield header
+            elif not row.commented:
+                yield row
+
+    @cached_property
     def rows(self) -> list[Row]:
-        """The first rows that are no comments."""
-        return list(islice((row for row in read_rows(self.text, self.separator) if not row.commented), SAMPLE))
+        return list(islice(self.all_rows(), SAMPLE))
 
     @cached_property
     def width(self) -> int:
@@ -84,7 +100,7 @@ class Sample:
     @cached_property
     def names_its_ends(self) -> bool:
         """Whether a header says that the rows are edges. R's V1 and V2 say nothing."""
-        return any(
+        return self.header_apart is not None or any(
             (said.names_both_ends(row.cells) or said.is_head_and_tail(row.cells))
             and not all(said.says(cell, said.AUTOMATIC) for cell in row.cells)
             for row in self.rows[:TITLE_LINES]

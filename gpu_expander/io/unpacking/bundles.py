@@ -32,13 +32,16 @@ Members = dict[str, tuple[int, Callable[[], bytes]]]
 """By name, each file's size and a way to read it."""
 
 
-def graph_member(content: Content, wanted: str | None) -> Content | None:
-    """The file in an archive that holds the graph. None if the content is no archive of files."""
+def graph_member(content: Content, wanted: str | None, may_choose: bool = True) -> Content | None:
+    """The file in an archive that holds the graph. None if the content is no archive of files.
+
+    Only a graph has ``--member``, so without ``may_choose`` there has to be a single file.
+    """
     with foreign_errors(f"{content.name}: the archive is truncated or damaged, and"):
         members = _members(content)
         if members is None:
             return None
-        name, notes = _choose(content, list(members), wanted)
+        name, notes = _choose(content, list(members), wanted, may_choose)
         size, read = members[name]
         content.check_size(size, "the archive unpacks to")
         return decompressed(replace(content, name=f"{content.name}: {name}", data=read(), notes=content.notes + notes))
@@ -68,7 +71,7 @@ def _from_tar(tar: tarfile.TarFile, info: tarfile.TarInfo) -> bytes:
     return (tar.extractfile(info) or io.BytesIO()).read()
 
 
-def _choose(content: Content, names: list[str], wanted: str | None) -> tuple[str, tuple[str, ...]]:
+def _choose(content: Content, names: list[str], wanted: str | None, may_choose: bool) -> tuple[str, tuple[str, ...]]:
     if wanted is not None:
         found = [name for name in names if name == wanted] or [n for n in names if PurePosixPath(n).name == wanted]
         if len(found) != 1:
@@ -77,6 +80,8 @@ def _choose(content: Content, names: list[str], wanted: str | None) -> tuple[str
     names = [name for name in names if not _NO_DATA.fullmatch(name)]
     if not names:
         raise content.error(None, "the archive holds no graph")
+    if len(names) > 1 and not may_choose:
+        raise content.error(None, f"the archive holds several files; unpack the one that is meant: {_some(names)}")
     found = next(filter(None, ([name for name in names if each.fullmatch(name)] for each in _GRAPH_NAMES)), names)
     if len(found) > 1:
         raise content.error(None, f"the archive holds several files; choose one with --member: {_some(found)}")

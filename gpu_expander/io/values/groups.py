@@ -2,10 +2,9 @@
 
 from collections.abc import Collection
 
-from ...tables.headings import matching
+from ...tables.headings import VALUES, VERTEX, matching
 from ..text.rows import Row
 from ..text.sample import Fit
-from .columns import HEADINGS, VERTEX
 from .sheet import Entry, Sheet
 
 
@@ -15,7 +14,7 @@ def fit_as_groups(rows: list[Row], known: Collection[str]) -> Fit:
     if max(widths, default=0) < 2 or 2 * sum(cell in known for cell in cells) <= len(cells):
         return Fit.NO
     unknown = [cell for cell in rows[0].cells if cell not in known]
-    if matching(unknown, VERTEX) or matching(unknown, HEADINGS["label"]):
+    if matching(unknown, VERTEX) or matching(unknown, VALUES["label"]):
         return Fit.NO
     if len(set(cells)) == len(cells):
         return Fit.LIKELY if widths == {2} else Fit.SURE

@@ -10,11 +10,11 @@ from ...backends import backend_holding
 from ...backends.base import Array
 from ...csr.assembly import check_values
 from ...errors import InputError
-from ...graphs.vertex_data import FOR_THE_REST
+from ...graphs.naming import FOR_THE_REST
 from ...tables.headings import title
+from ...tables.values import check_heading, choose_value_columns
 from ..text.rows import Row, parse_floats
 from ..unpacking.content import Content
-from .columns import choose_value_columns
 from .formats import sheet_in
 from .groups import entries_of_groups
 from .sheet import Asked, Entry, Sheet
@@ -68,16 +68,22 @@ def _read_column(content: Content, asked: Asked) -> Column:
             raise content.error(None, "the file lists clusters, so it has no columns to choose from")
         if headings is None:
             return _matched(content, entries_of_groups(sheet), asked, "each cluster's vertices", sheet.notes)
-        if asked.is_terminals:
+        if asked.is_terminals and not asked.value:
             entries = [Entry(row.line, row.cells[0], "") for row in rows]
             return _matched(content, entries, asked, "one name a line", sheet.notes)
-        return _in_order(content, sheet, asked, "one a line, in vertex order")
+        if asked.is_terminals:
+            raise content.error(None, "the file has only the names of the terminals, and no column of demands")
 
     columns = [["".join(row.cells[place : place + 1]) for row in rows] for place in range(len(headings))]
     try:
-        vertex, value, notes = choose_value_columns(headings, columns, asked)
+        if len(headings) == 1 and not asked.value:
+            check_heading(headings, 0, asked.sought)
+        chosen = None if len(headings) == 1 else choose_value_columns(headings, columns, asked.sought)
     except InputError as error:
         raise content.error(sheet.header_line, str(error)) from None
+    if chosen is None:
+        return _in_order(content, sheet, asked, "one a line, in vertex order")
+    vertex, value, notes = chosen
     cells, taken = ([""] * len(rows), "1 each") if value is None else (columns[value], title(headings, value))
     notes = sheet.notes + notes
     if vertex is None:
@@ -120,7 +126,7 @@ def _hint_on_names(name: str, asked: Asked) -> str:
 def _in_order(content: Content, sheet: Sheet, asked: Asked, how: str) -> Column:
     rows, what, names, n = sheet.rows, asked.what, asked.graph.names, asked.graph.num_vertices
     rest = FOR_THE_REST[what] if what == "demand" and len(rows) < n else ""
-    if names and not any(list(names) == list(map(str, range(k, k + n))) for k in (0, 1)):
+    if names and (asked.graph._is_reordered or not any(list(names) == list(map(str, range(k, k + n))) for k in (0, 1))):
         if not sheet.has_own_order:
             cause = f"the graph's vertices have names, so each {what} needs its vertex's name before it{rest}"
             raise content.error(rows[0].line if rows else 1, cause)

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ...graphs.graph import Graph
+from ...tables.values import Sought
 from ..text.rows import Row
 
 
@@ -20,11 +21,17 @@ class Asked:
     """Whether some vertices may be left out."""
     format: str | None = None
     encoding: str | None = None
+    is_unit: bool = False
+    """Whether each terminal gets 1, whatever its row holds."""
 
     @property
     def is_terminals(self) -> bool:
         """Then a vertex may also be named without a value."""
         return self.may_lack and self.what == "demand"
+
+    @property
+    def sought(self) -> Sought:
+        return Sought(self.what, self.known, self.vertex, self.value, self.is_terminals, self.is_unit)
 
     @cached_property
     def known(self) -> dict[str, int]:

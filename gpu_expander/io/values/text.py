@@ -1,17 +1,17 @@
 """Values as text: alone in vertex order, in a table beside the vertices, or as a cluster on each line."""
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 
-from ...tables.headings import matching
-from ..text.rows import Row, find_separator, is_number, read_rows, usual_width, with_index_heading
+from ...tables.cells import is_number
+from ...tables.headings import VALUES, VERTEX, matching
+from ..text.rows import SAMPLE, Row, find_separator, header_apart, read_rows, usual_width, with_index_heading
 from ..text.sample import Fit
 from ..unpacking.content import Content
-from ..writing.labels import CSV_HEADER, unescape_formula
-from .columns import HEADINGS, VERTEX
 from .groups import fit_as_groups
+from .lines import named_rows, rows_of_names
 from .sheet import Asked, Sheet
+from .terminals import read_terminals
 
 _DECIMAL_COMMA = re.compile(r"[+-]?([0-9]+|[0-9]{1,3}([. ][0-9]{3})+)(,[0-9]+)?([eE][+-]?[0-9]+)?")
 
@@ -32,7 +32,7 @@ def read_plain(content: Content, asked: Asked) -> Sheet:
 
 
 def read_groups(content: Content, asked: Asked) -> Sheet:
-    return Sheet(_lists(content, asked.known)[1])
+    return Sheet(rows_of_names(content, asked.known)[1])
 
 
 def read_clu(content: Content, asked: Asked) -> Sheet:
@@ -49,9 +49,16 @@ def read_clu(content: Content, asked: Asked) -> Sheet:
 def read_table(content: Content, asked: Asked) -> Sheet:
     known, what, n = asked.known, asked.what, len(asked.known)
     if asked.is_terminals:
-        return _read_terminals(content, asked)
+        return read_terminals(content, asked)
     separator = find_separator(content, 1)
-    rows = list(_rows(content, separator, known))
+    rows = [row for row in named_rows(content, separator, known) if not row.commented]
+    apart = header_apart(
+        content,
+        rows[:SAMPLE],
+        usual_width(rows),
+        lambda cells: matching(cells, VERTEX) or matching(cells, VALUES[what]),
+    )
+    rows = [apart if apart and row.line == apart.line else row for row in rows]
     two_columns = any(matching(row.cells, VERTEX) or not row.cells[0] for row in rows[: max(len(rows) - n, 0)])
     if separator == "," and what == "demand" and not two_columns and _are_decimal_commas(rows[-n:], known):
         rows = [row._replace(cells=[",".join(row.cells)]) for row in rows]
@@ -60,45 +67,9 @@ def read_table(content: Content, asked: Asked) -> Sheet:
         return _checked(content, sheet, not asked.may_lack and (separator == " " or not any(sheet.headings or ())))
     if two_columns:
         raise content.error(rows[-n].line, f"there is a column of vertices, but none of {what}s")
-    rows = _below_titles(rows, n)
-    return Sheet(_with_empty_lines(rows, n) if asked.may_lack else rows, [""])
-
-
-def _read_terminals(content: Content, asked: Asked) -> Sheet:
-    separator, rows = _lists(content, asked.known)
-    width = max((len(row.cells) for row in rows), default=1)
-    if rows and width == 1 and rows[0].cells[0] not in asked.known and matching(rows[0].cells, VERTEX):
-        rows = rows[1:]
-    return Sheet(rows, [""]) if width == 1 else _below_header(content, separator, rows, asked, width)
-
-
-def _lists(content: Content, known: dict[str, int]) -> tuple[str, list[Row]]:
-    """The separator and the rows of a file in which a line may be just a name, whatever characters that has."""
-    lines = {number: text for number, _, text in content.lines()}
-    bare = {number: text.strip() for number, text in lines.items() if text.strip() in known}
-    others = "".join(f"{text}\n" for number, text in lines.items() if number not in bare)
-    separator = find_separator(replace(content, data=others.encode()), 1)
-    rows = [
-        row._replace(cells=[bare[row.line]]) if row.line in bare else row for row in _rows(content, separator, known)
-    ]
-    return separator, rows
-
-
-def _rows(content: Content, separator: str, known: dict[str, int]) -> Iterator[Row]:
-    """Cells are trimmed, but each that stands for a vertex is that vertex's name, with any blanks that it has."""
-    by_trimmed = {name.strip(): name for name in known}
-    # Every line end in a file has become a line feed, those inside names too.
-    as_typed = {re.sub(r"\r+\n?", "\n", name): name for name in known if "\r" in name}
-    by_trimmed |= {typed.strip(): name for typed, name in as_typed.items()}
-    is_ours = False
-    for row in read_rows(content, separator, trim=False):
-        cells = [unescape_formula(row.cells[0]), *row.cells[1:]] if is_ours else row.cells
-        cells = [cell if cell in known else as_typed.get(cell) or cell.strip() for cell in cells]
-        if cells[0] not in known and len(cells) > 1:
-            cells[0] = by_trimmed.get(cells[0], cells[0])
-        is_ours = is_ours or tuple(cells) == CSV_HEADER
-        if not row.commented or cells[0] in known:
-            yield row._replace(cells=cells)
+    start = _count_titles(rows, n)
+    heading, rows = " ".join(rows[start - 1].cells) if start else "", rows[start:]
+    return Sheet(_with_empty_lines(rows, n) if asked.may_lack else rows, [heading])
 
 
 def _below_header(content: Content, separator: str, rows: list[Row], asked: Asked, width: int) -> Sheet:
@@ -109,7 +80,7 @@ def _below_header(content: Content, separator: str, rows: list[Row], asked: Aske
     for place, (_, cells, _) in enumerate(rows[: max(len(rows) - len(known), 0) + 1]):
         is_spare = len(rows) - place > len(known)
         is_words = not any(map(is_number, cells)) and len(cells) > 1
-        is_known = is_words and bool(matching(cells, VERTEX) or matching(cells, HEADINGS[asked.what]))
+        is_known = is_words and bool(matching(cells, VERTEX) or matching(cells, VALUES[asked.what]))
         is_default = not cells[0] or cells == list(map(str, range(len(cells))))
         is_title = place == start and cells[0] not in known and not is_number(cells[-1])
         is_header = asked.may_lack and is_words and is_title and _are_numbers(rows[place + 1 :], len(cells))
@@ -154,9 +125,9 @@ def _are_decimal_commas(rows: Sequence[Row], known: dict[str, int]) -> bool:
     return numbers and (any(len(row.cells) == 1 for row in rows[:-1]) or 2 * len(firsts & known.keys()) <= len(rows))
 
 
-def _below_titles(rows: list[Row], n: int) -> list[Row]:
+def _count_titles(rows: list[Row], n: int) -> int:
     start = 0
     numeric = bool(rows) and is_number(rows[-1].cells[0])
     while start < len(rows) and not is_number(rows[start].cells[0]) and (numeric or len(rows) - start > n):
         start += 1
-    return rows[start:]
+    return start

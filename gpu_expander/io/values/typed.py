@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ...csr.edges import is_missing
-from ...tables.headings import matching
+from ...tables.headings import VALUES, VERTEX, matching
 from ...tables.records import edge_attributes
 from ..readers.arrays import npy_array
 from ..readers.graphml import node_attributes
@@ -13,7 +13,6 @@ from ..readers.parquet import parquet_table
 from ..readers.typed_table import as_name
 from ..text.rows import Row
 from ..unpacking.content import Content
-from .columns import HEADINGS
 from .groups import fit_as_groups
 from .sheet import Asked, Sheet
 
@@ -52,27 +51,29 @@ def read_json(content: Content, asked: Asked) -> Sheet:
         return found
 
     try:
-        data, notes = _unwrapped(content, loaded(content, unique), asked)
+        data, key, notes = _unwrapped(content, loaded(content, unique), asked)
     except KeyError as error:
         raise content.error(None, f"the JSON has {error} twice, and a vertex can have only one {asked.what}") from None
     sheet = _of_object(content, data, asked) if isinstance(data, dict) else _of_list(content, data, asked)
+    if asked.what == "demand" and sheet.headings == ["vertex", "demand"] and key and not matching([key], VERTEX):
+        sheet.headings[1] = key
     sheet.notes += notes
     return sheet
 
 
-def _unwrapped(content: Content, data: Any, asked: Asked) -> tuple[Any, list[str]]:
+def _unwrapped(content: Content, data: Any, asked: Asked) -> tuple[Any, str, list[str]]:
     """Tools keep their answer under a key such as "communities", beside their settings."""
     if not isinstance(data, dict) or any(key in asked.known for key in data):
-        return data, []
+        return data, "", []
     keys = [key for key, value in data.items() if isinstance(value, list | dict)]
     if len(keys) == len(data) and all(_is_members(value, asked) for value in data.values()) and len(keys) > 1:
-        return data, []
-    keys = [keys[place] for place in matching(keys, HEADINGS[asked.what])] or keys
+        return data, "", []
+    keys = [keys[place] for place in matching(keys, VALUES[asked.what])] or keys
     if len(keys) > 1:
         raise content.error(None, f"the JSON may have its {asked.what}s under any of {keys}; leave only one of those")
-    if not keys or (_is_members(data[keys[0]], asked) and not matching(keys, HEADINGS[asked.what])):
-        return data, []
-    return data[keys[0]], [f"read {keys[0]!r} of {content.name}, and nothing beside it"] * (len(data) > 1)
+    if not keys or (_is_members(data[keys[0]], asked) and not matching(keys, VALUES[asked.what])):
+        return data, "", []
+    return data[keys[0]], keys[0], [f"read {keys[0]!r} of {content.name}, and nothing beside it"] * (len(data) > 1)
 
 
 def _is_members(value: Any, asked: Asked) -> bool:

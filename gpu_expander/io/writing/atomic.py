@@ -19,36 +19,44 @@ def _create_beside(path: Path) -> tuple[Path, BinaryIO]:
     target = path.resolve()
     if target.is_dir() or (target.exists() and not os.access(target, os.W_OK)):
         code = errno.EISDIR if target.is_dir() else errno.EACCES
-        raise OSError(code, os.strerror(code), str(path))
-    draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
-    try:
-        return draft, draft.open("xb")
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
-
-
-def check_writable(path: str | os.PathLike[str]) -> None:
-    if not _is_stream(Path(path)):
-        draft, file = _create_beside(Path(path))
-        file.close()
-        draft.unlink()
+        raise OSError(code, os.strerror(code))
+    draft = target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.tmp")
+    return draft, draft.open("xb")
 
 
 @contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
-    path = Path(path)
-    if _is_stream(path):
-        with path.open("wb") as stream:
-            yield stream
-        return
-    draft, file = _create_beside(path)
+def naming(path: str | os.PathLike[str]) -> Iterator[None]:
+    """An error of the system names the user's file, and neither its draft nor none."""
     try:
-        with file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        if path.exists():
-            shutil.copymode(path, draft)
-        draft.replace(path.resolve())
-    finally:
-        draft.unlink(missing_ok=True)
+        yield
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), os.fspath(path)) from None
+
+
+def check_writable(path: str | os.PathLike[str]) -> None:
+    with naming(path):
+        if not _is_stream(Path(path)):
+            draft, file = _create_beside(Path(path))
+            file.close()
+            draft.unlink()
+
+
+@contextmanager
+def replacing(name: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    path = Path(name)
+    with naming(name):
+        if _is_stream(path):
+            with path.open("wb") as stream:
+                yield stream
+            return
+        draft, file = _create_beside(path)
+        try:
+            with file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            if path.exists():
+                shutil.copymode(path, draft)
+            draft.replace(path.resolve())
+        finally:
+            draft.unlink(missing_ok=True)

@@ -1,26 +1,18 @@
 """A graph with each vertex's cluster as GraphML, for Gephi and Cytoscape."""
 
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from xml.sax.saxutils import quoteattr
 
 import scipy.sparse
 
-from ...errors import InputError
 from ...graphs.graph import Graph
 
-_NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _HEAD = """<?xml version="1.0" encoding="UTF-8"?>
 <graphml xmlns="http://graphml.graphdrawing.org/xmlns">
   <key id="cluster" for="node" attr.name="cluster" attr.type="int"/>
   <key id="weight" for="edge" attr.name="weight" attr.type="double"/>
   <graph edgedefault="undirected">
 """
-
-
-def check_names(names: Iterable[object], path: str) -> None:
-    for name in filter(_NOT_IN_XML.search, map(str, names)):
-        raise InputError(f"{path}: XML cannot hold the control character in the name {name!r}; write .json or .csv")
 
 
 def graphml_lines(graph: Graph, names: list[str], labels: list[int]) -> Iterator[str]:

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import IO, Any
 
-from ..text.numbers import NUMBER
+from ...tables.cells import NUMBER
 
 CSV_HEADER = ("vertex", "cluster")
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
