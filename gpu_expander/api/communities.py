@@ -10,7 +10,7 @@ from ..decomposition.bounds import bound_clusters, raise_bounds
 from ..decomposition.given import Given, keep_whole
 from ..decomposition.outer import expander_decomposition
 from ..engine.batch import Batch
-from ..engine.primitives import count_up, groups_of, number_groups
+from ..engine.primitives import count_true, count_up, groups_of, number_groups
 from ..engine.regroup import split
 from ..errors import positive_number, whole_number
 from ..graphs.problem import Problem, posed
@@ -55,6 +55,14 @@ def communities(
     >>> communities(triangles, k=1).bounds.round(3).tolist()
     [0.143]
     """
+    return find_communities(graph, k, resolution, phi, seed, backend, progress)
+
+
+def find_communities(
+    graph: Any, k: int | None, resolution: float, phi: float | None, seed: int, backend: str,
+    progress: Callable[[int, int], object] | None, keeps_lone_apart: bool = False,
+) -> Decomposition:  # fmt: skip
+    """With ``keeps_lone_apart``, each vertex without edges is one of the k communities."""
     began, resolution = time.perf_counter(), positive_number("resolution", resolution)
     k = None if k is None else whole_number("k", k)
     phi = None if phi is None else positive_number("phi", phi)
@@ -62,7 +70,13 @@ def communities(
         whole, run = problem.batch, problem.run
         run.progress = progress or run.progress
         with run.stage("communities"):
-            labels = _search(problem, k, resolution)
+            lone = count_true(problem.be, whole.degrees == 0) if k and keeps_lone_apart else 0
+            labels = _search(problem, k and max(k - lone, 1), resolution)
+            if lone:
+                labels = problem.be.xp.where(
+                    whole.degrees == 0, count_up(problem.be, whole.n), whole.components(labels)[0]
+                )
+                labels = number_groups(problem.be, labels).labels
         hint = None if k is None else _hint_on_components(whole, k)
         if phi is None:
             return replace(report(problem, bound_clusters(whole, labels, run), None, began), _hint=hint)

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 from sklearn.base import BaseEstimator, ClusterMixin
-from sklearn.neighbors import kneighbors_graph
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_non_negative, validate_data
 
 from ..errors import InputError, whole_number
 from ..graphs.graph import Graph
-from .communities import communities
+from .communities import find_communities
+from .fallback import with_fallback
+from .neighbours import affinity_of
 
 AFFINITIES = ("nearest_neighbors", "precomputed")
 
@@ -21,7 +22,8 @@ class ExpanderClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
 
     Args:
         n_clusters: The number of clusters. With None, modularity chooses it.
-        n_neighbors: How many others each point is joined to. An edge that only one end has chosen weighs a half.
+        n_neighbors: How many others each point is joined to. An edge that only one end has chosen weighs a half,
+            a long one less, and one between groups that lie far apart nothing. Copies of a point count once.
         affinity: ``"nearest_neighbors"``, or ``"precomputed"`` if X is a square matrix of similarities. The two
             directions of a pair are averaged, and the diagonal is left out.
         resolution, phi, backend: As in :func:`communities`.
@@ -60,15 +62,19 @@ class ExpanderClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     def fit(self, X: Any, y: Any = None) -> "ExpanderClustering":
         """Find the clusters. ``y`` is not used."""
         k = None if self.n_clusters is None else whole_number("n_clusters", self.n_clusters)
-        graph = self._graph(X)
-        result = communities(
-            graph, k, resolution=self.resolution, phi=self.phi, seed=self._seed(), backend=self.backend
+        graph = self._graph(X, k)
+        if k is not None and k > graph.num_vertices:
+            raise InputError(f"n_clusters is {k}, and there are only {graph.num_vertices} samples")
+        seed, are_points = self._seed(), self.affinity != "precomputed"
+        result = with_fallback(
+            lambda backend: find_communities(graph, k, self.resolution, self.phi, seed, backend, None, are_points),
+            self.backend,
         )
         self.affinity_matrix_, self.decomposition_ = graph.to_scipy(), result
         self.labels_, self.n_clusters_ = np.array(result), result.num_clusters
         return self
 
-    def _graph(self, X: Any) -> Graph:
+    def _graph(self, X: Any, k: int | None) -> Graph:
         if self.affinity not in AFFINITIES:
             raise InputError(f"affinity must be {' or '.join(map(repr, AFFINITIES))}, not {self.affinity!r}")
         neighbours = whole_number("n_neighbors", self.n_neighbors)
@@ -78,7 +84,7 @@ class ExpanderClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
             if X.shape[0] != X.shape[1]:
                 raise InputError(f"a precomputed affinity must be square, and X has shape {X.shape}")
         else:
-            X = kneighbors_graph(X, min(neighbours, X.shape[0] - 1))
+            X = affinity_of(X, neighbours, k)
         return Graph(X, symmetrize="mean")
 
     def _seed(self) -> int:
