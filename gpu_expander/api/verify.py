@@ -12,7 +12,7 @@ from ..backends import NumpyBackend
 from ..backends.base import to_host
 from ..certificates.confirmation import MEMORY_LIMIT, too_large
 from ..certificates.kinds import Step, has_step
-from ..decomposition.finder import find_evidence
+from ..decomposition.finder import connect, find_evidence
 from ..engine.primitives import LARGEST
 from ..errors import InputError, positive_number, whole_number
 from ..graphs.graph import Graph, as_graph
@@ -21,6 +21,7 @@ from ..graphs.naming import names_of
 from ..graphs.problem import centre, read_demands
 from ..verification.check import Means, Saved, check
 from ..verification.cluster import Vector
+from ..verification.evidence import Helpers
 from ..verification.inertia import TooLargeError
 from ..verification.levels import Level, agree
 from .alignment import aligned, carried_over, has_new_vertices
@@ -125,7 +126,9 @@ def verify(
     """
     graph, memory_limit = as_graph(graph), whole_number("memory_limit", memory_limit)
     seed = secrets.randbits(48) if seed is None else whole_number("seed", seed, -math.inf)
-    means = Means(seed, find_evidence, progress or (lambda *_: None), memory_limit if deterministic else None)
+    means = Means(
+        seed, Helpers(find_evidence, connect), progress or (lambda *_: None), memory_limit if deterministic else None
+    )
     try:
         if not isinstance(labels, Hierarchy):
             return _verify(graph, labels, phi, demands, means, unlabelled)

@@ -37,7 +37,7 @@ from .verdict import Verdict
 SINK_SPARE = 1.002
 """A bound is lowered by this factor, so that the flows that a verifier solves for reach it too."""
 FAINT_LEAK = 1e-6
-"""The share of its supply that a vertex leaks, so that the rounding errors of a solve have somewhere to go."""
+"""The share of its supply that a vertex leaks, so that the rounding errors of an iteration have somewhere to go."""
 SINK_RESIDUAL: Tuned[float] = 0.01
 """What a solve may leave of all supplies, in mean weights of an edge. The check sends that along a spanning tree, so
 raising it ends solves sooner and proves less.
@@ -100,11 +100,17 @@ def fit_the_budget(batch: Batch, needs: Array, budget: Budget) -> Formula:
     return sets_for(lazy(needs) / 2) <= _most_sets(batch, budget)
 
 
+def faint_leaks(solver: Solver, shares: Array, phis: Array) -> Array:
+    """A factored cluster has none. Its flows then depend on no phi, and a verifier gets the same to the last bit."""
+    batch = solver.batch
+    supplies = evaluate(batch.be, choose(solver.is_factored, 0.0, supplies_of(batch, phis)))
+    return converted(batch.be, FAINT_LEAK * batch.each(supplies) * shares, "float32")
+
+
 def solved_modes(verdict: Verdict, batch: Batch, pattern: Pattern | None = None) -> Modes:
     """The modes of the wanted clusters, with their solver. Only factors make it cheap enough to refine them."""
     network, solver = Network.of(batch), Solver(batch, verdict.run, pattern)
-    leaks = FAINT_LEAK * batch.each(evaluate(batch.be, supplies_of(batch, verdict.standing.floors))) * network.shares
-    solver.connect(batch, network.weights, converted(batch.be, leaks, "float32"))
+    solver.connect(batch, network.weights, faint_leaks(solver, network.shares, verdict.standing.floors))
     modes = Modes(batch, verdict.run, network, solver=solver)
     modes.search(
         batch, verdict.standing.aims, COLD_PASSES if pattern and verdict.budget.refines_modes else COLD_PASSES // 2

@@ -39,6 +39,10 @@ class Solver:
         pattern = Pattern.of(batch.only(lazy(leeways) > 0), budget, leeways)
         return cls(batch, run, pattern if pattern.entries else None)
 
+    @property
+    def is_factored(self) -> Term:
+        return False if self.pattern is None else self.pattern.batch.wanted
+
     def connect(self, batch: Batch, conductances: Array, leaks: Array) -> None:
         """Sets the network of the wanted clusters."""
         self._network = {"conductances": conductances, "leaks": leaks}
@@ -50,6 +54,11 @@ class Solver:
         """The same, where only a few conductances have changed. That costs some steps, but no new tiers."""
         self._network["conductances"] = conductances
         self._refactor(batch)
+
+    def use_tiers(self) -> None:
+        """For all wide clusters. Steps without tiers may go far astray where the weights range widely."""
+        if self._has_wide:
+            self._stack, self._is_tiered = self._tiers(), self.batch.be.xp.ones(self.batch.count, "bool")
 
     def _tiers(self) -> Stack:
         weights = converted(self.batch.be, self._network["conductances"], "float64")

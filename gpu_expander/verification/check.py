@@ -6,18 +6,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .cluster import Vector
-from .evidence import Evidence
+from .evidence import Evidence, Helpers
 from .partition import Hints, judge_partition
 from .proofs import SpectralTest
 from .scaled import Scaled
-from .together import Finder
 
 
 class Means(NamedTuple):
     """What a check may use."""
 
     seed: int
-    find: Finder
+    helpers: Helpers
     progress: Callable[[int, int], object]
     memory_limit: int | None
     """If set, each randomised test is confirmed by a factorisation in at most so many bytes."""
@@ -54,7 +53,7 @@ def check(
     with np.errstate(all="ignore"):
         scaled, hints = Scaled(matrix, demands), None if saved is None else _hints(saved, labels, matrix.nnz // 2, phis)
         test = SpectralTest(means.seed, scaled.fingerprint(labels, phis), means.memory_limit)
-        status, cuts = judge_partition(scaled, labels, phis, test, means.find, hints, means.progress)
+        status, cuts = judge_partition(scaled, labels, phis, test, means.helpers, hints, means.progress)
         return Checked(status, cuts, scaled.epsilon(labels), min(test.risk, 1.0), scaled.demands)
 
 

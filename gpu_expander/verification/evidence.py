@@ -1,9 +1,15 @@
 """What others say about the proofs of some blocks: a saved result, or a search. None of it is trusted."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from .blocks import Blocks
 from .cluster import Vector
+
+LANES = 8
+"""The sinks of each block that are solved for at once."""
+Solve = Callable[[Vector], Vector]
+"""Turns that many columns of currents, in single precision, into potentials. It may overwrite them."""
 
 
 class Evidence(NamedTuple):
@@ -15,6 +21,15 @@ class Evidence(NamedTuple):
     flows: Vector
     conductances: Vector
     """Per edge, for those two kinds of proof."""
+
+
+class Helpers(NamedTuple):
+    """They only search, so they may share code with whoever made the claim."""
+
+    find: Callable[[Blocks, Vector], Evidence]
+    """Searches for proofs that the blocks reach their phis."""
+    connect: Callable[[Blocks, Vector, Vector, int], Solve]
+    """Makes a solver for blocks with these conductances and phis. Each attempt, by its number, gives another."""
 
 
 def on_edges(blocks: Blocks, values: Vector) -> Vector:

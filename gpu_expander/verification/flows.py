@@ -34,14 +34,17 @@ def _connected(cluster: Cluster, labels: Vector) -> list[Vector]:
 
 def _own_parts(cluster: Cluster, most: int, kappa: float) -> list[Vector]:
     """Bisect the part with the largest estimated kappa, again and again."""
-    heap = [(-1 / cluster.smoothest[0], 0, np.arange(cluster.n), cluster)]
+    heap = [(-_estimated_kappa(cluster), 0, np.arange(cluster.n), cluster)]
     while len(heap) < most and -heap[0][0] > kappa:
         _, _, vertices, worst = heapq.heappop(heap)
         for piece in _connected(worst, worst.best_level_set(worst.smoothest[1], balanced=True)):
             part = worst.part(piece)
-            estimate = 1 / part.smoothest[0] if np.count_nonzero(part.demands) > 1 else 0.0
-            heapq.heappush(heap, (-estimate, int(vertices[piece[0]]), vertices[piece], part))
+            heapq.heappush(heap, (-_estimated_kappa(part), int(vertices[piece[0]]), vertices[piece], part))
     return [entry[2] for entry in heap]
+
+
+def _estimated_kappa(part: Cluster) -> float:
+    return float(np.divide(1, part.smoothest[0])) if np.count_nonzero(part.demands) > 1 else 0.0
 
 
 def _kappa(part: Cluster, test: SpectralTest) -> float:

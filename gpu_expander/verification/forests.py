@@ -1,5 +1,6 @@
 """The heaviest spanning trees of many blocks at once: their bounds, and sums over their subtrees."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,8 @@ from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
 from .blocks import Blocks
 from .cluster import LARGEST, ROUNDING, Vector
+
+SLABS = 32
 
 
 def _heaviest_edges(blocks: Blocks) -> Vector:
@@ -36,10 +39,16 @@ def _below(parent: Vector, values: Vector) -> Vector:
 
 
 class Forest:
-    """The heaviest spanning tree of each block, in preorder."""
+    """The heaviest spanning tree of each block, for sums over its subtrees.
+
+    Those are differences of running sums in preorder. The vertices get ``rows`` that deal the preorder out into some
+    slabs, since NumPy adds whole slabs far faster than it runs down a column.
+    """
 
     def __init__(self, blocks: Blocks) -> None:
-        n, self.edges = blocks.n, _heaviest_edges(blocks)
+        in_tree = np.zeros(len(blocks.edges[0]), bool)
+        in_tree[_heaviest_edges(blocks)] = True
+        n, self.edges, self.chords = blocks.n, np.flatnonzero(in_tree), np.flatnonzero(~in_tree)
         ends = np.array([each[self.edges] for each in blocks.edges[:2]])
         parent = breadth_first_order(_joined(n, ends, blocks.offsets[:-1]), n, directed=False)[1][:n]
         sizes, siblings = _below(parent, np.ones(n)).astype(int), np.argsort(parent, kind="stable")
@@ -50,13 +59,22 @@ class Forest:
         while (above < n).any():
             steps, above = steps + steps[above], above[above]
         children = np.where(parent[ends[0]] == ends[1], ends[0], ends[1])
-        self.order, self.begins = np.argsort(steps[:n]), steps[children] - 1
-        self.ends = self.begins + sizes[children]
+        self.room = (n // SLABS + 1) * SLABS
+        rows = np.arange(self.room).reshape(SLABS, -1).T.ravel()
+        self.rows, self._befores = rows[steps[:n]], rows[steps[children] - 1]
+        self._lasts = rows[steps[children] + sizes[children] - 1]
 
     def sums_below(self, values: Vector) -> Vector:
-        """For each tree edge, the sum of the rows of integers on the side away from the root. It may wrap around."""
-        sums = np.cumsum(values[self.order], axis=0)
-        below: Vector = sums[self.ends - 1] - sums[self.begins - 1]
+        """For each tree edge, the sum of the rows of integers on the side away from the root. It may wrap around.
+
+        The values are overwritten.
+        """
+        slabs = values.reshape(SLABS, -1, values.shape[1])
+        for before, slab in itertools.pairwise(slabs):
+            slab += before
+        slabs += np.cumsum(slabs[-1], axis=0) - slabs[-1]
+        below: Vector = values.take(self._lasts, axis=0)
+        below -= values.take(self._befores, axis=0)
         return below
 
 

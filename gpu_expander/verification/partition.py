@@ -9,11 +9,11 @@ from scipy.sparse.csgraph import connected_components
 
 from .blocks import Blocks
 from .cluster import Vector
-from .evidence import Evidence
+from .evidence import LANES, Evidence, Helpers
 from .judge import judge
 from .proofs import SpectralTest
 from .scaled import Scaled
-from .together import Finder, prove_together
+from .together import prove_together
 
 CHUNK_ARCS = 1 << 18
 """Clusters are checked in chunks of about this many arcs, which bounds the memory and lets progress show."""
@@ -34,7 +34,7 @@ def judge_partition(
     labels: Vector,
     phis: Vector,
     test: SpectralTest,
-    find: Finder,
+    helpers: Helpers,
     hints: Hints | None,
     progress: Callable[[int, int], object],
 ) -> tuple[Vector, dict[int, tuple[Vector, float]]]:
@@ -57,12 +57,13 @@ def judge_partition(
         span = slice(*blocks.offsets[index : index + 2])
         refute(index, order[span], inner[span], 0.0)
     left = (status == "proven") & (blocks.holders > 1) & (phis > 0)
-    indices = np.flatnonzero(left)
-    if not (left.all() and inner.all()):
-        blocks, kept = Blocks.of(
-            blocks.matrix, blocks.demands, np.where(left[blocks.owners] & inner, np.cumsum(left)[blocks.owners] - 1, -1)
-        )
-        order = order[kept]
+    # A chunk takes as many solves as its cluster with the most sinks, so like clusters go together.
+    sinks = np.zeros(blocks.count) if hints is None else blocks.sum((hints.evidence.centres != 0)[order])
+    indices, places = np.flatnonzero(left), np.full(blocks.count, -1)
+    indices = indices[np.argsort(-(-sinks[indices] // LANES), kind="stable")]
+    places[indices] = np.arange(len(indices))
+    blocks, kept = Blocks.of(blocks.matrix, blocks.demands, np.where(inner, places[blocks.owners], -1))
+    order = order[kept]
 
     whole = None if hints is None else _in_blocks(scaled, blocks, order, hints)
     bounds = np.unique(blocks.matrix.indptr[blocks.offsets[:-1]] // CHUNK_ARCS, return_index=True)[1]
@@ -74,7 +75,7 @@ def judge_partition(
             ranges = (own_blocks, own_blocks, span, edges, edges)
             saved = Evidence(*(values[part] for values, part in zip(whole, ranges, strict=True)))
         own = phis[indices[first:last]]
-        for block in np.flatnonzero(~prove_together(chunk, scaled.to_prove(own), test, find, saved)).tolist():
+        for block in np.flatnonzero(~prove_together(chunk, scaled.to_prove(own), test, helpers, saved)).tolist():
             cluster, rows = chunk.cluster(block), slice(*chunk.offsets[block : block + 2])
             phi = scaled.threshold(float(own[block]))
             parts = None if hints is None or hints.parts is None else hints.parts[vertices[rows]]

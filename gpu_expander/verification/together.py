@@ -1,27 +1,24 @@
 """Proves as many clusters as it can together: by the plain tests, and by the evidence that others have found."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from .blocks import Blocks
 from .centres import centre_masses
 from .cluster import Vector
-from .evidence import Evidence, on_edges
+from .evidence import Evidence, Helpers, on_edges
 from .proofs import SpectralTest
 from .quick import STACKED, quick_bounds
-from .sinks import sink_bounds
+from .sinks import CORRECTIONS, sink_bounds
 from .transport import moved
 
-Finder = Callable[[Blocks, Vector], Evidence]
-"""Searches for proofs that the blocks reach their phis."""
 
-
-def prove_together(blocks: Blocks, phis: Vector, test: SpectralTest, find: Finder, saved: Evidence | None) -> Vector:
+def prove_together(
+    blocks: Blocks, phis: Vector, test: SpectralTest, helpers: Helpers, saved: Evidence | None
+) -> Vector:
     """Which of these connected blocks have no cut sparser than their own phi."""
     proven, centres = np.zeros(blocks.count, bool), np.zeros(blocks.n)
     if saved is not None:
-        proven = _by_flows(blocks, phis, test, saved)
+        proven = _by_flows(blocks, phis, test, helpers, saved)
         centres = saved.centres * ~(saved.is_moved | saved.has_sinks)[blocks.owners]
     left = ~proven
     proven[left] = _plainly(blocks.only(left), phis[left], test, centres[left[blocks.owners]])
@@ -29,20 +26,21 @@ def prove_together(blocks: Blocks, phis: Vector, test: SpectralTest, find: Finde
     left = ~proven & (blocks.sizes > STACKED) & (phis < np.inf)
     if left.any():
         hard = blocks.only(left)
-        found = find(hard, phis[left])
-        passed = _by_flows(hard, phis[left], test, found)
+        found = helpers.find(hard, phis[left])
+        passed = _by_flows(hard, phis[left], test, helpers, found)
         centred = ~found.is_moved & ~found.has_sinks & (hard.sum(found.centres) > 0)
         passed[centred] = _plainly(hard.only(centred), phis[left][centred], test, found.centres[centred[hard.owners]])
         proven[left] = passed
     return proven
 
 
-def _by_flows(blocks: Blocks, phis: Vector, test: SpectralTest, evidence: Evidence) -> Vector:
+def _by_flows(blocks: Blocks, phis: Vector, test: SpectralTest, helpers: Helpers, evidence: Evidence) -> Vector:
     """The blocks that sinks prove, or transport."""
-    proven, chosen = np.zeros(blocks.count, bool), evidence.has_sinks
-    if chosen.any():
-        shares, conductances = evidence.centres[chosen[blocks.owners]], evidence.conductances[on_edges(blocks, chosen)]
-        proven[chosen] = sink_bounds(blocks.only(chosen), shares, conductances) >= phis[chosen]
+    proven = np.zeros(blocks.count, bool)
+    for attempt in range(len(CORRECTIONS)):
+        if (chosen := evidence.has_sinks & ~proven).any():
+            kept = evidence.centres[chosen[blocks.owners]], evidence.conductances[on_edges(blocks, chosen)]
+            proven[chosen] = sink_bounds(blocks.only(chosen), *kept, phis[chosen], helpers, attempt) >= phis[chosen]
     if evidence.is_moved.any():
         rest, sound = moved(blocks, evidence.flows * on_edges(blocks, evidence.is_moved), phis)
         chosen = sound & evidence.is_moved
