@@ -9,6 +9,7 @@ import scipy.sparse
 from scipy.sparse.csgraph import connected_components, shortest_path
 from scipy.sparse.linalg import LinearOperator, aslinearoperator, cg, eigsh
 
+from ..decomposition.finder import connect_one
 from ..errors import InputError, positive_number
 from ..graphs.graph import Graph, as_graph
 from ..graphs.matching import in_order_of
@@ -82,13 +83,15 @@ def _largest_ratio(top: Any, bottom: Any) -> float:
     if n <= DENSE_SIZE:
         return float(scipy.linalg.eigvalsh(upper.toarray(), lower.toarray())[-1])
     cluster = Cluster(bottom, degrees)
-    solve = cluster.solver(cluster.edges[2])
+    solve = connect_one(cluster, cluster.edges[2])
 
-    def inverse(currents: Any) -> Any:
+    def roughly(currents: Any) -> Any:
         potentials = solve(np.insert(currents, ground, -currents.sum())[:, None])[:, 0]
         return potentials[free] - potentials[ground]
 
-    operator = LinearOperator(lower.shape, inverse, dtype=float)
+    # The solver has single precision, so it only preconditions.
+    rough = LinearOperator(lower.shape, roughly, dtype=float)
+    operator = LinearOperator(lower.shape, lambda y: cg(lower, y, rtol=1e-7, M=rough, maxiter=50)[0], dtype=float)
     return float(eigsh(upper, 1, lower, Minv=operator, which="LA", v0=np.cos(np.arange(n - 1) ** 2.0), tol=1e-3)[0][0])
 
 

@@ -12,7 +12,7 @@ from ..backends import NumpyBackend
 from ..backends.base import to_host
 from ..certificates.confirmation import MEMORY_LIMIT, too_large
 from ..certificates.kinds import Step, has_step
-from ..decomposition.finder import connect, find_evidence
+from ..decomposition.finder import connect, connect_one, find_evidence
 from ..engine.primitives import LARGEST
 from ..errors import InputError, positive_number, whole_number
 from ..graphs.graph import Graph, as_graph
@@ -127,7 +127,10 @@ def verify(
     graph, memory_limit = as_graph(graph), whole_number("memory_limit", memory_limit)
     seed = secrets.randbits(48) if seed is None else whole_number("seed", seed, -math.inf)
     means = Means(
-        seed, Helpers(find_evidence, connect), progress or (lambda *_: None), memory_limit if deterministic else None
+        seed,
+        Helpers(find_evidence, connect, connect_one),
+        progress or (lambda *_: None),
+        memory_limit if deterministic else None,
     )
     try:
         if not isinstance(labels, Hierarchy):

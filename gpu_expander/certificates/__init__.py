@@ -2,5 +2,5 @@
 
 ``ladder`` tries them, cheapest first. docs/proofs.md gives the argument and the rounding margin of each.
 
-May import: backends, engine, trees, solver, spectral, cuts.
+May import: backends, engine, trees, solver, spectral, cuts, verification.
 """

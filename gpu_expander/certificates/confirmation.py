@@ -9,7 +9,6 @@ import itertools
 from typing import Any
 
 import numpy as np
-import scipy.linalg
 import scipy.sparse
 
 from ..backends.base import Array, to_host
@@ -17,6 +16,7 @@ from ..engine.batch import Batch
 from ..engine.primitives import take
 from ..engine.regroup import Selection
 from ..errors import BackendError
+from ..verification.cholesky import has_cholesky_factor
 from .centre import Centre
 from .kinds import EPSILON
 
@@ -113,7 +113,5 @@ def _has_one_negative(core: Any, falling: Array) -> bool:
     """If adding a matrix of rank one makes the core positive definite, it has one negative eigenvalue at most."""
     image, n = core @ falling, len(falling)
     update = image / np.sqrt(abs(image @ falling) / 2)
-    dense = scipy.linalg.blas.dger(1.0, update, update, a=core.toarray().T, overwrite_a=True)
-    dense[np.diag_indices(n)] -= 4 * EPSILON * (n + 8) * (np.abs(core.diagonal()).sum() + update @ update)
-    factor, failed = scipy.linalg.lapack.dpotrf(dense, overwrite_a=True, clean=False)
-    return not failed and bool(np.isfinite(factor.diagonal()).all())
+    margin = 4 * EPSILON * (n + 8) * (np.abs(core.diagonal()).sum() + update @ update)
+    return has_cholesky_factor(core, update, np.full(n, -margin))

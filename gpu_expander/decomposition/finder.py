@@ -15,7 +15,11 @@ from ..solver.network import Network, supplies_of
 from ..solver.pattern import MOST_WORK, Pattern
 from ..solver.solver import Solver
 from ..verification.blocks import Blocks
-from ..verification.evidence import Evidence, Solve
+from ..verification.cluster import Cluster, Solve
+from ..verification.evidence import LANES, Evidence
+
+RESIDUAL = 1e-5
+"""The share of its currents that an iteration may leave, which is about what single precision allows."""
 
 
 def _batch_of(blocks: Blocks) -> tuple[Batch, Run]:
@@ -24,6 +28,12 @@ def _batch_of(blocks: Blocks) -> tuple[Batch, Run]:
         each.astype(np.int32, copy=False) for each in (matrix.indptr, matrix.indices, blocks.offsets)
     )
     return Batch(run.be, (indptr, indices, matrix.data), blocks.demands, offsets, bool((matrix.data == 1).all())), run
+
+
+def _on_arcs(batch: Batch, values: Array) -> Array:
+    on_arcs, arcs = np.empty(len(batch.indices), np.float32), batch.edges()[1]
+    on_arcs[arcs] = on_arcs[batch.reverse_arcs()[arcs]] = values
+    return on_arcs
 
 
 def find_evidence(blocks: Blocks, phis: Array) -> Evidence:
@@ -47,9 +57,7 @@ def connect(blocks: Blocks, conductances: Array, phis: Array, attempt: int) -> S
         solver = Solver(batch, run.attempt("solve", attempt), pattern if pattern and pattern.entries else None)
     else:
         solver = Solver.of(batch, run)
-    on_arcs, arcs = np.empty(len(batch.indices), np.float32), batch.edges()[1]
-    on_arcs[arcs] = on_arcs[batch.reverse_arcs()[arcs]] = conductances
-    solver.connect(batch, on_arcs, faint_leaks(solver, Network.of(batch).shares, phis))
+    solver.connect(batch, _on_arcs(batch, conductances), faint_leaks(solver, Network.of(batch).shares, phis))
     if attempt:
         solver.use_tiers()
     supplies = evaluate(run.be, supplies_of(batch, phis))
@@ -58,5 +66,26 @@ def connect(blocks: Blocks, conductances: Array, phis: Array, attempt: int) -> S
     def solve(currents: Array) -> Array:
         solver.solve(batch, currents, tolerances)
         return currents
+
+    return solve
+
+
+def connect_one(cluster: Cluster, conductances: Array) -> Solve:
+    """For any number of columns, in any unit."""
+    batch, run = _batch_of(Blocks(cluster.matrix, cluster.demands, np.array([0, cluster.n])))
+    run.budget, unit = AMPLE_BUDGET, conductances.max()
+    solver = Solver.of(batch, run)
+    solver.connect(batch, _on_arcs(batch, conductances / unit), np.zeros(cluster.n, np.float32))
+    solver.use_tiers()
+
+    def solve(currents: Array) -> Array:
+        scales, potentials = np.abs(currents).max(axis=0) + 5e-324, np.empty(currents.shape)
+        for first in range(0, len(scales), LANES):
+            own = slice(first, first + LANES)
+            x = np.zeros((cluster.n, LANES if len(scales) > 1 else 1), np.float32)
+            x[:, : len(scales[own])] = currents[:, own] / scales[own]
+            solver.solve(batch, x if len(scales) > 1 else x[:, 0], RESIDUAL)
+            potentials[:, own] = x[:, : len(scales[own])] * scales[own] / unit
+        return potentials
 
     return solve

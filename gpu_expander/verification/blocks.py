@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from .cluster import Cluster, Vector
+from .cluster import Cluster, Connect, Vector
 
 
 class Blocks:
@@ -42,8 +42,8 @@ class Blocks:
     def span(self, first: int, last: int) -> "Blocks":
         return Blocks(*self._between(first, last), self.offsets[first : last + 1] - self.offsets[first])
 
-    def cluster(self, block: int) -> Cluster:
-        return Cluster(*self._between(block, block + 1))
+    def cluster(self, block: int, connect: Connect | None = None) -> Cluster:
+        return Cluster(*self._between(block, block + 1), connect)
 
     def _between(self, first: int, last: int) -> tuple[Any, Vector]:
         begin, end = int(self.offsets[first]), int(self.offsets[last])

@@ -11,9 +11,11 @@ import scipy.sparse
 from numpy.typing import NDArray
 from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 
-from .solving import factored, is_narrow, iterated
-
 Vector = NDArray[Any]
+Solve = Callable[[Vector], Vector]
+"""Turns columns of currents, which each add up to zero, into potentials. It may overwrite them."""
+Connect = Callable[["Cluster", Vector], Solve]
+"""Makes a solver for a cluster with these conductances."""
 ROUNDING = 2.0**-52
 LARGEST = 1.79e308
 """A bound that overflows is cut down to this."""
@@ -22,8 +24,9 @@ DENSE_EIGEN = 150
 
 
 class Cluster:
-    def __init__(self, matrix: Any, demands: Vector) -> None:
-        self.matrix, self.demands = matrix, demands
+    def __init__(self, matrix: Any, demands: Vector, connect: "Connect | None" = None) -> None:
+        """Only the searches need ``connect``."""
+        self.matrix, self.demands, self.connect = matrix, demands, connect
         self.n = len(demands)
         self.rows = np.repeat(np.arange(self.n), np.diff(matrix.indptr))
         self.degrees = np.bincount(self.rows, matrix.data, self.n)
@@ -38,7 +41,7 @@ class Cluster:
         inside = vertices.take(places, mode="clip") == self.matrix.indices[arcs]
         indptr = np.append(0, np.cumsum(inside))[offsets]
         arrays = (self.matrix.data[arcs[inside]], places[inside].astype(np.int32), indptr.astype(np.int32))
-        return Cluster(scipy.sparse.csr_array(arrays, shape=(len(vertices),) * 2), self.demands[vertices])
+        return Cluster(scipy.sparse.csr_array(arrays, shape=(len(vertices),) * 2), self.demands[vertices], self.connect)
 
     @cached_property
     def edges(self) -> tuple[Vector, Vector, Vector]:
@@ -56,19 +59,10 @@ class Cluster:
         weight, demand = self.cut(side)
         return weight / demand if demand else math.inf
 
-    @cached_property
-    def is_narrow(self) -> bool:
-        return is_narrow(self.matrix)
-
-    def solver(self, conductances: Vector) -> Callable[[Vector], Vector]:
-        """Potentials for columns of currents that each add up to zero. Nothing relies on their accuracy."""
-        tails, heads, _ = self.edges
-        degrees = np.bincount(tails, conductances, self.n) + np.bincount(heads, conductances, self.n)
-        places = tuple(np.concatenate([*ends, np.arange(self.n)]) for ends in ((tails, heads), (heads, tails)))
-        # A faint leak to ground makes the matrix definite without moving the solution.
-        entries = np.concatenate([-conductances, -conductances, degrees * (1 + 1e-13)])
-        laplacian = scipy.sparse.csc_array((entries, places), shape=(self.n, self.n))
-        return factored(laplacian) if self.is_narrow else iterated(laplacian, 1e-6)
+    def solver(self, conductances: Vector) -> Solve:
+        """Nothing relies on its accuracy."""
+        assert self.connect is not None
+        return self.connect(self, conductances)
 
     @cached_property
     def smoothest(self) -> tuple[float, Vector]:

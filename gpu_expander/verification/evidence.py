@@ -4,12 +4,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from .blocks import Blocks
-from .cluster import Vector
+from .cluster import Connect, Solve, Vector
 
 LANES = 8
 """The sinks of each block that are solved for at once."""
-Solve = Callable[[Vector], Vector]
-"""Turns that many columns of currents, in single precision, into potentials. It may overwrite them."""
 
 
 class Evidence(NamedTuple):
@@ -29,7 +27,8 @@ class Helpers(NamedTuple):
     find: Callable[[Blocks, Vector], Evidence]
     """Searches for proofs that the blocks reach their phis."""
     connect: Callable[[Blocks, Vector, Vector, int], Solve]
-    """Makes a solver for blocks with these conductances and phis. Each attempt, by its number, gives another."""
+    """Makes a solver of ``LANES`` columns in single precision, from conductances, phis and an attempt's number."""
+    connect_one: Connect
 
 
 def on_edges(blocks: Blocks, values: Vector) -> Vector:

@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse
-from scipy.linalg.blas import dsyr
-from scipy.linalg.lapack import dpotrf
 
+from .cholesky import has_cholesky_factor
 from .cluster import ROUNDING, Vector
 
 SPARSE_COST = 1000
@@ -60,10 +59,8 @@ def has_one_negative(diagonal: Vector, adjacency: Any, falling: Vector, memory_l
     # Adding one positive rank removes at most one negative eigenvalue.
     image = off @ falling + diagonal * falling
     lift = image * np.sqrt(2 / abs(image @ falling))
-    dense = dsyr(1.0, lift, a=off.toarray().T, overwrite_a=True)
-    dense[np.diag_indices(size)] += diagonal - ROUNDING * (size + 8) * (np.abs(diagonal).sum() + lift @ lift)
-    factor, failed = dpotrf(dense, overwrite_a=True, clean=False)
-    return not failed and bool(np.isfinite(factor.diagonal()).all())
+    margin = ROUNDING * (size + 8) * (np.abs(diagonal).sum() + lift @ lift)
+    return has_cholesky_factor(off.tocsr(), lift, diagonal - margin)
 
 
 def _lowest_degrees(off: Any, lengths: Vector) -> Vector:

@@ -13,7 +13,7 @@ from .scaled import Threshold
 def judge(cluster: Cluster, phi: Threshold, test: SpectralTest, parts: Vector | None) -> Vector | bool:
     """True if a connected cluster is proven, a side of a cut if it is refuted, and False if neither.
 
-    A factorisation that breaks down decides nothing.
+    A search that breaks down decides nothing.
     """
     bound, tree, worst = tree_bound(cluster)
     if bound >= phi.proof:

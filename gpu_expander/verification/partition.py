@@ -76,7 +76,7 @@ def judge_partition(
             saved = Evidence(*(values[part] for values, part in zip(whole, ranges, strict=True)))
         own = phis[indices[first:last]]
         for block in np.flatnonzero(~prove_together(chunk, scaled.to_prove(own), test, helpers, saved)).tolist():
-            cluster, rows = chunk.cluster(block), slice(*chunk.offsets[block : block + 2])
+            cluster, rows = chunk.cluster(block, helpers.connect_one), slice(*chunk.offsets[block : block + 2])
             phi = scaled.threshold(float(own[block]))
             parts = None if hints is None or hints.parts is None else hints.parts[vertices[rows]]
             outcome = judge(cluster, phi, test, parts if parts is not None and parts.min() >= 0 else None)

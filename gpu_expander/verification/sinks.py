@@ -4,8 +4,8 @@ import numpy as np
 import scipy.sparse
 
 from .blocks import Blocks
-from .cluster import LARGEST, ROUNDING, Vector
-from .evidence import LANES, Helpers, Solve, on_edges
+from .cluster import LARGEST, ROUNDING, Solve, Vector
+from .evidence import LANES, Helpers, on_edges
 from .forests import Forest
 
 UNIT_BITS = 61

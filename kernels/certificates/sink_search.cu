@@ -148,8 +148,8 @@ private:
 
     // Edges below this share of the highest congestion, to the eighth power, do not count for the shares.
     static constexpr f32 COLD = 0.03f;
-    // The least share of its weight that an edge keeps. Behind a fainter one, the solver's leak would draw so much of a
-    // flow that a verifier, which solves without it, could not reach the bound.
+    // The least share of its weight that an edge keeps. Behind a fainter one, an iteration's leak would draw so much of
+    // a flow that a verifier, whose leak differs, could not reach the bound.
     static constexpr f32 LEAST_OPENNESS = 0.01f;
     // The fixed point of the costs, in which the highest congestion is 1.
     static constexpr f32 COST_SCALE = 0x1p20f;

@@ -10,11 +10,13 @@ import scipy.sparse as sp
 import gpu_expander as gx
 from gpu_expander.certificates.costs import sets_for, sinks_needed
 from gpu_expander.certificates.sinks import SINK_ROUNDS, SINK_SPARE, Search, sink_bounds, solved_modes
+from gpu_expander.decomposition.finder import connect
 from gpu_expander.engine.formula import evaluate, smaller
 from gpu_expander.engine.run import Run
 from gpu_expander.solver.pattern import Pattern
 from gpu_expander.verification import sinks as checked
 from gpu_expander.verification.blocks import Blocks
+from gpu_expander.verification.evidence import Helpers
 
 from ..support import graphs
 from ..support.batches import at_sparsity, connected_cases, each, host, stacked, verdict_on
@@ -40,12 +42,17 @@ def blocks_of(cases):
     return Blocks(sp.csr_array(sp.block_diag(matrices)).sorted_indices(), np.concatenate(demands), offsets)
 
 
+def verified(blocks, shares, conductances, attempt=0):
+    helpers = Helpers(None, connect, None)
+    return checked.sink_bounds(blocks, shares, conductances, np.zeros(blocks.count), helpers, attempt)
+
+
 def both_bounds(cases, backend, phi=1.0, is_factored=True):
     """The kernels' bounds, and the verifier's from the same sinks and conductances."""
     with stacked(cases, backend) as (batch, _):
         found = searched(batch, phi, is_factored=is_factored)
         ours, upward = bounds_of(batch, found.flows), host(batch.tails() < batch.indices)
-        return ours, checked.sink_bounds(blocks_of(cases), host(found.centres), host(found.flows.conductances)[upward])
+        return ours, verified(blocks_of(cases), host(found.centres), host(found.flows.conductances)[upward])
 
 
 @pytest.mark.parametrize("is_factored", [True, False])
@@ -99,7 +106,7 @@ def test_unsound_shares_prove_nothing(backend, shares):
         flows = searched(batch, 0.1).flows._replace(shares=batch.be.asarray(np.pad(rows, ((0, 0), (0, 5)))))
         ours = bounds_of(batch, flows)
     with np.errstate(all="ignore"):
-        theirs = checked.sink_bounds(blocks_of(cases), rows.ravel(), np.ones(6))
+        theirs = verified(blocks_of(cases), rows.ravel(), np.ones(6))
     assert (ours > 0).tolist() == (theirs > 0).tolist() == [False, True]
 
 
@@ -122,9 +129,7 @@ def test_a_verifier_finds_the_same_flows_however_long_a_cut_was_eased(backend):
         search = Search.start(batch, each(batch, 200 * sparsity), each(batch, 1), modes, modes.remoteness)
         search.run(each(batch, SINK_ROUNDS), 16)
         ours, conductances = bounds_of(batch, search.flows), host(search.flows.conductances)
-        theirs = checked.sink_bounds(
-            blocks_of(cases), host(search.centres), conductances[host(batch.tails() < batch.indices)]
-        )
+        theirs = verified(blocks_of(cases), host(search.centres), conductances[host(batch.tails() < batch.indices)])
     assert theirs == pytest.approx(ours, rel=(SINK_SPARE - 1) / 4)
     assert conductances.min() == pytest.approx(0.01)
 
@@ -135,7 +140,7 @@ def test_shares_that_fall_a_little_short_of_one_gain_nothing(backend):
     with stacked(cases, backend) as (batch, _):
         flows = searched(batch, 0.1).flows
         ours = bounds_of(batch, flows._replace(shares=flows.shares * np.float32(1 - 5e-5)))
-    for (bound,) in (ours, checked.sink_bounds(blocks_of(cases), np.array([1 - 5e-5, 0]), np.ones(1))):
+    for (bound,) in (ours, verified(blocks_of(cases), np.array([1 - 5e-5, 0]), np.ones(1))):
         assert 1 - 1e-12 < bound < 1
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import gpu_expander as gx
+from gpu_expander.decomposition.finder import connect_one
 from gpu_expander.graphs.problem import posed
 from gpu_expander.verification import flows
 from gpu_expander.verification.cluster import Cluster
@@ -64,7 +65,7 @@ def test_verify_where_the_scaled_phi_is_out_of_range():
 
 @pytest.mark.parametrize("power", [30, 53, 70, 200])
 def test_the_verifier_does_not_trust_its_solver(power):
-    cluster = Cluster(graphs.path(40), np.ones(40))
+    cluster = Cluster(graphs.path(40), np.ones(40), connect_one)
     cluster.solver = lambda _: lambda currents: 2.0**power * np.arange(40.0)[:, None] ** 2 * np.ones(currents.shape[1])
     with np.errstate(all="ignore"):
         assert not flows.is_routable(cluster, 0.051, SpectralTest(0), np.arange(40))

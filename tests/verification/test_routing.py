@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gpu_expander.decomposition.finder import connect_one
 from gpu_expander.verification.blocks import Blocks
 from gpu_expander.verification.cluster import Cluster
 from gpu_expander.verification.flows import is_routable
@@ -25,13 +26,13 @@ def test_the_verifier_routes_without_saved_parts_and_ignores_useless_ones():
     matrix = graphs.grid(30)
     assert second_eigenvalue(matrix, np.ones(900)) < 2 * 0.025
     for parts in (None, np.zeros(900, int), np.arange(900) % 3):
-        assert is_routable(Cluster(matrix, np.ones(900)), 0.025, SpectralTest(0), parts)
+        assert is_routable(Cluster(matrix, np.ones(900), connect_one), 0.025, SpectralTest(0), parts)
 
 
 def test_the_verifier_routes_nothing_false():
     rng, proven = np.random.default_rng(2), 0
     for matrix, demands in connected_cases(9, 40, 3, 13):
-        cluster, limit = Cluster(matrix, demands), 0.5 / kappa(matrix, demands)
+        cluster, limit = Cluster(matrix, demands, connect_one), 0.5 / kappa(matrix, demands)
         with np.errstate(all="ignore"):
             parts = rng.integers(6, size=len(demands))
             assert not is_routable(cluster, 1.000001 * limit, SpectralTest(0), parts)
