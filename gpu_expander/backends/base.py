@@ -73,7 +73,7 @@ class Backend(ABC):
     """The sets of right-hand sides for which a team reads a factor once."""
     launch_work = 0
     """The vertices plus arcs that one team visits in the time that it takes to start a launch."""
-    team_work = 1 << 28
+    team_work = 1 << 26
     """And the most that it may visit, or multiply, in one launch: on the host, so that Ctrl-C is seen within a second.
     """
     most_phases = 1 << 20

@@ -13,10 +13,7 @@ from .evidence import LANES, Evidence, Helpers
 from .judge import judge
 from .proofs import SpectralTest
 from .scaled import Scaled
-from .together import prove_together
-
-CHUNK_ARCS = 1 << 18
-"""Clusters are checked in chunks of about this many arcs, which bounds the memory and lets progress show."""
+from .together import CHUNK_ARCS, prove_together
 
 
 class Hints(NamedTuple):

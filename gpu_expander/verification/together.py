@@ -1,5 +1,7 @@
 """Proves as many clusters as it can together: by the plain tests, and by the evidence that others have found."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from .blocks import Blocks
@@ -10,6 +12,9 @@ from .proofs import SpectralTest
 from .quick import STACKED, quick_bounds
 from .sinks import CORRECTIONS, sink_bounds
 from .transport import moved
+
+CHUNK_ARCS = 1 << 18
+"""Clusters are checked in chunks of about this many arcs, which bounds the memory and lets progress show."""
 
 
 def prove_together(
@@ -24,6 +29,11 @@ def prove_together(
     proven[left] = _plainly(blocks.only(left), phis[left], test, centres[left[blocks.owners]])
 
     left = ~proven & (blocks.sizes > STACKED) & (phis < np.inf)
+    for block in np.flatnonzero(left & (np.diff(blocks.matrix.indptr[blocks.offsets]) > CHUNK_ARCS)).tolist():
+        # A search for the proof of a large block takes minutes to fail, and a plain cut shows in seconds that it will.
+        cluster = blocks.cluster(block, helpers.connect_one)
+        with suppress(RuntimeError, np.linalg.LinAlgError):
+            left[block] = cluster.sparsity(cluster.best_level_set(cluster.smoothest[1])) >= phis[block]
     if left.any():
         hard = blocks.only(left)
         found = helpers.find(hard, phis[left])

@@ -171,7 +171,7 @@ def test_inputs_are_left_alone(backend):
         ({"demands": [1, 2]}, "each of the 3 vertices"),
         ({"demands": [1, -2, 1]}, "demand of vertex 1 is -2.0"),
         ({"demands": [1, 1, np.inf]}, "demand of vertex 2 is inf"),
-        ({"demands": {0: 1, 1: 1}}, "no demand for vertex 2"),
+        ({"demands": {0: 1, 9: 1}}, "demand for 9, which is no vertex"),
         ({"demands": [1e-320, 1, 1e300]}, "more than sums of floats can span"),
         ({"backend": "gpu"}, "backend must be"),
         ({"effort": "high"}, "effort must be"),
