@@ -36,17 +36,13 @@ def main() -> int:
     tables: dict[str, list[Row]] = {}
     with tempfile.TemporaryDirectory() as scratch:
         stored = [Stored.of(name, instance, Path(scratch)) for name, instance in _instances(options)]
-        known = list(graphs.table_rows(options.graphs))
-        cuts = [row for row in known if "released" in row]
-        with_degrees, with_terminals = ([row for row in cuts if ("step" in row) == has] for has in (False, True))
-        references = _reference(with_degrees, "phi"), with_terminals, _reference(known, "k")
         bench = Bench(
             stored,
             backends,
             options.repeats,
             options.edges,
             Path(scratch),
-            *references,
+            _best_cuts(options.graphs),
             options.constants,
             options.labelled,
         )
@@ -85,13 +81,9 @@ def _instances(options: argparse.Namespace) -> Iterator[tuple[str, graphs.Instan
                 print(f"skipped {error}", file=sys.stderr)
 
 
-def _reference(rows: list[dict[str, str]], column: str) -> dict[tuple[str, float], dict[str, str]]:
-    """The rows that have a column, by graph and by the number there."""
-    known: dict[tuple[str, float], dict[str, str]] = {}
-    for row in rows:
-        if column in row:
-            known.setdefault((row["graph"], float(row[column])), {}).update(row)
-    return known
+def _best_cuts(folder: Path | None) -> dict[tuple[str, int], float]:
+    """Other tools' best normalized cuts, by graph and k."""
+    return {(row["graph"], int(row["k"])): float(row["best"]) for row in graphs.table_rows(folder) if "best" in row}
 
 
 def _parser() -> argparse.ArgumentParser:

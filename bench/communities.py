@@ -100,11 +100,8 @@ def accuracy(graph: Labelled, backend: str) -> Row:
         "ours with k": score(given.labels),
         "Leiden near k": statistics.mean(score(leiden.near(k, seed)) for seed in range(LEIDEN_SEEDS)),
     }
-    known = {name: float(graph.known[name]) for name in ("leiden_k", "released", "ncut_trial") if name in graph.known}
-    row["reference near k"] = known.get("leiden_k", row["Leiden near k"])
-    row["worst shortfall"] = max(row["reference near k"], known.get("released", 0.0)) - row["ours with k"]
-    if "ncut_trial" in known:
-        row["cut/reference"] = gx.hierarchy(matrix, backend=backend).normalized_cut(k).value / known["ncut_trial"]
+    row["reference near k"] = float(graph.known.get("leiden_k") or row["Leiden near k"])
+    row["worst shortfall"] = row["reference near k"] - row["ours with k"]
     return row | {"verified": bool(gx.verify(matrix, free) and gx.verify(matrix, given))}
 
 

@@ -17,11 +17,10 @@ def mean_degree(matrix: Any) -> float:
     return float(matrix.sum() / matrix.shape[0])
 
 
-def terminal_goal(known: dict[str, str]) -> float:
-    """The most weight that may be cut, from a row of reference figures."""
-    isolating = float(known["isolating"])
-    goal = 1.25 * float(known["sinks"]) + 0.05 * isolating if known.get("sinks") else 1.1 * float(known["released"]) + 2
-    return min(goal, isolating)
+def isolating_weight(matrix: Any, terminals: Any) -> float:
+    """Of all edges at a terminal."""
+    entries = matrix.tocoo()
+    return float(entries.data[(terminals[entries.row] > 0) | (terminals[entries.col] > 0)].sum() / 2)
 
 
 def two_terminals(stored: Stored, backend: str) -> Row:

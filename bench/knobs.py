@@ -12,7 +12,7 @@ from unittest import mock
 import gpu_expander as gx
 from gpu_expander.engine.tuned import Tuned
 
-UNSEARCHED = ("__init__", "__main__", "build", "estimator")
+UNSEARCHED = ("__init__", "__main__", "build", "estimator", "neighbours")
 """Modules that have no constants, and need more than the package to be imported."""
 
 

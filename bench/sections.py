@@ -17,9 +17,11 @@ from .jobs import Row, Stored, apart
 from .knobs import tuned
 
 PHIS = (0.01, 0.001, 0.1, 0.3)
-GRACE = 0.0005
-"""Added to a reference cut, as many of them are zero."""
 SEEDS = 8
+BREAKING_PHIS, BROKEN = (0.02, 0.05, 0.1, 0.2), 0.02
+"""A social graph starts to break up at the first of these that cuts that share."""
+TERMINAL_CASES = ((1000, 0.05), (100, 0.1), (100, 0.5))
+"""One terminal in so many vertices, and phi over the mean degree."""
 BRACKETED_VERTICES = 20_000
 """The section ``brackets`` leaves larger graphs out."""
 LARGE_EDGES = 30_000_000
@@ -42,10 +44,7 @@ class Bench:
     repeats: int
     edges: int
     scratch: Path
-    reference: dict[tuple[str, float], dict[str, str]]
-    terminal_cuts: list[dict[str, str]]
-    """Reference cuts with one terminal in ``step`` vertices."""
-    best_cuts: dict[tuple[str, float], dict[str, str]]
+    best_cuts: dict[tuple[str, int], float]
     """Other tools' normalized cuts, by graph and k."""
     constants: list[str]
     """Those that the section ``knobs`` changes; all if there are none."""
@@ -89,48 +88,16 @@ def thorough(bench: Bench) -> Iterator[Row]:
     for graph in bench.graphs:
         for phi in PHIS[:2]:
             usual, row = bench.run(graph, phi=phi), bench.run(graph, phi=phi, effort="thorough")
-            yield row | {"default cut": usual["cut"], "x default": row["seconds"] / usual["seconds"]}
-
-
-def _goal(graph: Stored, known: dict[str, str], suffix: str = "") -> float:
-    """The most that an effort may cut, from a row of reference figures."""
-    sinks, released = known.get(f"sinks{suffix}"), float(known[f"released{suffix}"])
-    if sinks:
-        return 1.15 * float(sinks) + GRACE
-    is_road = not graph.has_hubs and 2 * graph.edges < 3 * graph.vertices
-    return released / 2 if is_road else 1.03 * released + GRACE
-
-
-def cuts(bench: Bench) -> Iterator[Row]:
-    """Both efforts on each row of the reference, against the most that they may cut."""
-    stored = {graph.name: graph for graph in bench.graphs}
-    for (name, phi), known in bench.reference.items():
-        if name in stored:
-            usual, best = bench.run(stored[name], phi=phi), bench.run(stored[name], phi=phi, effort="thorough")
-            yield {
-                "graph": name,
-                "phi": phi,
-                "seconds": usual["seconds"],
-                "cut": usual["cut"],
-                "cut/goal": usual["cut"] / _goal(stored[name], known),
-                "thorough cut": best["cut"],
-                "thorough/goal": best["cut"] / _goal(stored[name], known, "_thorough"),
-                "thorough less default": best["cut"] - usual["cut"],
-                "x default": best["seconds"] / usual["seconds"],
-                "verify/run": max(row["verify s"] / row["seconds"] for row in (usual, best)),
-                "thorough bytes/edge": best["bytes/edge"],
-                "verified": usual["verified"] and best["verified"],
-            }
+            gain = {"default cut": usual["cut"], "less default": row["cut"] - usual["cut"]}
+            yield row | gain | {"x default": row["seconds"] / usual["seconds"]}
 
 
 def seeds(bench: Bench) -> Iterator[Row]:
-    """On the rows of the reference where a giant cluster breaks up: those of social graphs that cut over 4%."""
-    stored = {graph.name: graph for graph in bench.graphs if graph.has_hubs}
-    for (name, phi), known in bench.reference.items():
-        if name in stored and float(known["released"]) > 0.04:
-            found = apart(uses.cuts_by_seed, stored[name], bench.backends[0], phi, SEEDS)
-            ratio = max(found) / float(known["released"])
-            yield {"graph": name, "phi": phi, "best": min(found), "worst": max(found), "worst/reference": ratio}
+    for graph in (graph for graph in bench.graphs if graph.has_hubs):
+        phi = next((phi for phi in BREAKING_PHIS if bench.run(graph, phi=phi)["cut"] > BROKEN), None)
+        if phi is not None:
+            found = apart(uses.cuts_by_seed, graph, bench.backends[0], phi, SEEDS)
+            yield {"graph": graph.name, "phi": phi, "best": min(found), "worst": max(found)}
 
 
 def brackets(bench: Bench) -> Iterator[Row]:
@@ -140,21 +107,26 @@ def brackets(bench: Bench) -> Iterator[Row]:
 
 
 def terminals(bench: Bench) -> Iterator[Row]:
-    stored = {graph.name: graph for graph in bench.graphs}
-    for known in (known for known in bench.terminal_cuts if known["graph"] in stored):
-        graph, step = stored[known["graph"]], int(known["step"])
-        chosen, yardstick = graphs.terminals(graph.vertices, step), bench.yardstick(graph)
-        instance = Stored.of(graph.name, graphs.Instance(graph.load().matrix, chosen), bench.scratch)
-        row = bench.run(instance, phi=float(known["phi"]))
-        weight = row["cut"] * chosen.sum() / 2
-        yield {"graph": graph.name, "step": step} | {
-            "phi": row["phi"],
-            "weight cut": weight,
-            "cut/goal": weight / uneven.terminal_goal(known),
-            "seconds": row["seconds"],
-            "x METIS": yardstick and row["seconds"] / yardstick,
-            "verified": row["verified"],
-        }
+    for graph in bench.graphs:
+        matrix, yardstick = graph.load().matrix, bench.yardstick(graph)
+        for step, share in TERMINAL_CASES:
+            chosen = graphs.terminals(graph.vertices, step)
+            if chosen.sum() < 2:
+                continue
+            instance = Stored.of(graph.name, graphs.Instance(matrix, chosen), bench.scratch)
+            row = apart(
+                jobs.decomposition, instance, bench.backends[0], bench.repeats, share * uneven.mean_degree(matrix)
+            )
+            weight, isolating = row["cut"] * chosen.sum() / 2, uneven.isolating_weight(matrix, chosen)
+            yield {"graph": graph.name, "step": step} | {
+                "phi": row["phi"],
+                "weight cut": weight,
+                "isolating": isolating,
+                "cut/isolating": weight / isolating if isolating else 0.0,
+                "seconds": row["seconds"],
+                "x METIS": yardstick and row["seconds"] / yardstick,
+                "verified": row["verified"],
+            }
 
 
 def demands(bench: Bench) -> Iterator[Row]:
@@ -181,8 +153,8 @@ def normalized(bench: Bench) -> Iterator[Row]:
     for graph in map(bench.connected, bench.graphs):
         yardstick, ks = bench.yardstick(graph), tuple(k for k in KS if 2 * k <= graph.vertices)
         for row in apart(uses.normalized_cuts, graph, bench.backends[0], bench.repeats, ks):
-            if best := bench.best_cuts.get((graph.name, row["k"]), {}).get("best"):
-                ratios.append(row["value"] / float(best))
+            if best := bench.best_cuts.get((graph.name, row["k"])):
+                ratios.append(row["value"] / best)
                 row["value/best"] = ratios[-1]
             if yardstick:
                 row["all x METIS"] = (row["hierarchy s"] + row["cut s"]) / yardstick
@@ -292,7 +264,7 @@ def bounds(bench: Bench) -> Iterator[Row]:
 
 
 USUAL = (
-    speed, counts, thorough, cuts, seeds, brackets, terminals, demands, epsilon, normalized, communities,
+    speed, counts, thorough, seeds, brackets, terminals, demands, epsilon, normalized, communities,
     accuracy, congestion, stars, within, ablation, scaling, sharing, bandwidth, loading, bounds,
 )  # fmt: skip
 SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {

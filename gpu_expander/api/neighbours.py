@@ -19,14 +19,25 @@ Links = tuple[Array, Array, Array]
 
 REACH = 3.0
 """A neighbour counts in full up to this many times a point's distance to its second nearest."""
+COPY_RATIO = 1000.0
+"""Many groups of points that are so much closer within than between are copies with rounding errors."""
 
 
 def affinity_of(points: Any, neighbours: int, k: int | None) -> Any:
     """A matrix with no edge between groups that lie far apart, and with at most k components."""
     firsts, owners = _distinct(points)
+    links = _nearest(points[firsts], neighbours)
+    tails, heads, lengths = tree = _spanning(points[firsts], links)
+    ordered = np.sort(lengths)[::-1]
+    jumps = np.flatnonzero(ordered[:-1] > COPY_RATIO * ordered[1:])
+    for jump in jumps[jumps + 2 > max(neighbours, k or 0)][:1]:
+        is_close = lengths < ordered[jump]
+        firsts, owners = _distinct(_pieces(len(firsts), tails[is_close], heads[is_close])[1][owners])
+        links = _nearest(points[firsts], neighbours)
+        tree = _spanning(points[firsts], links)
     n, counts = len(owners), np.bincount(owners)
     copies = np.setdiff1d(np.arange(n), firsts)
-    tails, heads, weights = _among_distinct(points[firsts], counts, neighbours, k)
+    tails, heads, weights = _among_distinct(points[firsts], counts, links, tree, neighbours, k)
     # A point's first copy has its edges, and the others hang on that one.
     ends = np.append(firsts[tails], copies), np.append(firsts[heads], firsts[owners[copies]])
     return scipy.sparse.csr_array((np.append(weights, np.full(len(copies), 2.0)), ends), shape=(n, n))
@@ -40,12 +51,12 @@ def _distinct(points: Any) -> tuple[Array, Array]:
     return np.sort(firsts), np.argsort(np.argsort(firsts))[owners.ravel()]
 
 
-def _among_distinct(points: Any, counts: Array, neighbours: int, k: int | None) -> Links:
+def _among_distinct(points: Any, counts: Array, links: Links, tree: Links, neighbours: int, k: int | None) -> Links:
     n = len(counts)
-    tails, heads, lengths = links = _nearest(points, neighbours)
+    tails, heads, lengths = links
     near = lengths.reshape(n, -1)[:, :2].max(axis=1, initial=0)[tails]
     weights = (np.minimum(REACH * near, lengths) / lengths) ** 2 * np.sqrt(counts[tails] * counts[heads])
-    groups = _far_apart(points, counts, _spanning(points, links), neighbours, k)
+    groups = _far_apart(points, counts, tree, neighbours, k)
     is_kept = (groups[tails] == groups[heads]) & (weights > 0)
     tails, heads, weights = tails[is_kept], heads[is_kept], weights[is_kept]
 
@@ -112,5 +123,6 @@ def _far_apart(points: Any, counts: Array, tree: Links, neighbours: int, k: int 
             labels = _pieces(n, tails[gaps:], heads[gaps:])[1]
             if lengths[gaps - 1] > 2 * row_norms(points - _centres(points, labels)[labels]).max():
                 groups = labels
-    # A few points that are each repeated are groups too.
-    return np.arange(n) if not groups.any() and n <= min(neighbours, counts.sum() // 2) else groups
+    # Points are groups themselves if they are few and repeated, or if each has more copies than neighbours.
+    are_groups = n <= min(neighbours, counts.sum() // 2) or (k is None and counts.min() > neighbours)
+    return np.arange(n) if are_groups and not groups.any() else groups

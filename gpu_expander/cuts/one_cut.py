@@ -40,6 +40,8 @@ def _improve(tier: Tier, level: Level, labels: Array, psi: float) -> Array:
     """The best of the core's cut, the forests' cuts and a sweep, each measured on this tier's own graph."""
     graph, xp = tier.graph, tier.graph.be.xp
     best = _side(graph, labels)
+    if not len(graph.indices):  # The last core may be a single vertex.
+        return best
     merit = _merit(graph, best, psi)
     for candidate in _candidates(tier, level, best, psi):
         for side in (candidate, _side(graph, refine(graph, _labels(graph, candidate), level.run))):

@@ -3,5 +3,5 @@
 They cut or prune until every cluster is proven, merge what can be proven together, and search for the highest phi
 within a budget.
 
-May import: backends, engine, graphs, trees, cuts, certificates, verification.
+May import: backends, engine, graphs, trees, solver, cuts, certificates, verification.
 """

@@ -5,6 +5,7 @@ import sys
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 import gpu_expander as gx
 
@@ -58,3 +59,41 @@ ExpanderClustering()
 def test_scikit_learn_is_optional():
     done = subprocess.run([sys.executable, "-c", WITHOUT], capture_output=True, text=True, check=False)
     assert "ImportError: ExpanderClustering needs scikit-learn" in done.stderr
+
+
+def far_groups(seed):
+    """Few points, groups of very different sizes, or points that are repeated exactly or nearly."""
+    rng = np.random.default_rng(seed)
+    k, dimension = rng.integers(2, 6), rng.choice([1, 2, 20])
+    groups = np.repeat(range(k), rng.choice([1, 2, 5, 60, 200], k) if seed % 3 == 1 else rng.integers(2, 7, k))
+    points = rng.normal(size=(len(groups), dimension))
+    points[:, 0] += 30 * dimension**0.5 * np.cumsum(rng.uniform(1, 3, k))[groups]
+    copies = rng.permutation(np.repeat(range(len(groups)), rng.integers(1, 30, len(groups)) if seed % 3 == 2 else 1))
+    return points[copies] + seed % 2 * rng.normal(0, 1e-6, (len(copies), dimension)), groups[copies]
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_groups_that_lie_far_apart_are_separated(seed):
+    points, groups = far_groups(seed)
+    model = gx.ExpanderClustering(groups.max() + 1).fit(sp.csr_array(points) if seed % 4 == 0 else points)
+    assert metrics.adjusted_rand_score(groups, model.labels_) == 1
+    assert gx.verify(model.affinity_matrix_, model.decomposition_)
+    assert metrics.homogeneity_score(groups, gx.ExpanderClustering().fit_predict(points)) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("k", [None, 3])
+def test_a_few_points_that_are_all_repeated(k):
+    points = np.tile([[0, 0], [1, 0], [0, 1]], (30, 1))
+    assert gx.ExpanderClustering(k).fit_predict(points).tolist() == [0, 1, 2] * 30
+
+
+@pytest.mark.parametrize("noise", [0, 1e-9])
+def test_copies_do_not_hide_a_shape(noise):
+    points, moons = (np.repeat(each, 3, axis=0) for each in datasets.make_moons(400, noise=0.05, random_state=0))
+    points += np.random.default_rng(0).normal(0, noise, points.shape)
+    assert metrics.adjusted_rand_score(moons, gx.ExpanderClustering(2).fit_predict(points)) == 1
+
+
+def test_two_short_lines():
+    points = [(x, y) for y in (0, 4.5) for x in range(7)]
+    assert gx.ExpanderClustering(2).fit_predict(points).tolist() == [0] * 7 + [1] * 7

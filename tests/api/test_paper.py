@@ -7,6 +7,8 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components, shortest_path
 
 import gpu_expander as gx
+from gpu_expander.cuts import recursion
+from gpu_expander.engine.tiers import coarsen as engine_coarsen
 
 from ..support import graphs
 from ..support.batches import connected_cases
@@ -142,9 +144,18 @@ def test_rooted_tree_cut_checks_its_assumptions(tree, root, message):
         gx.rooted_tree_cut(tree, 0.1, root=root)
 
 
-def test_most_balanced_sparse_cut_against_brute_force(backend, size):
-    """The (s, b) that docs/paper.md reports."""
-    rng = np.random.default_rng(5)
+@pytest.mark.parametrize("coarsest", [3, recursion.COARSEST])
+def test_most_balanced_sparse_cut_against_brute_force(backend, size, tune, monkeypatch, coarsest):
+    """The (s, b) that docs/paper.md reports. Graphs this small have cores only if those may be tiny."""
+    rng, cores = np.random.default_rng(5), []
+
+    def coarsen(*arguments):
+        tiers = engine_coarsen(*arguments)
+        cores.append(len(tiers) - 1)
+        return tiers
+
+    tune(COARSEST=coarsest)
+    monkeypatch.setattr(recursion, "coarsen", coarsen)
     for _ in range(size(60, 3)):
         matrix, demands = graphs.awkward(rng, n := rng.integers(2, 13))
         _, weights, lighter = all_cuts(matrix, demands)
@@ -154,6 +165,7 @@ def test_most_balanced_sparse_cut_against_brute_force(backend, size):
         side = mask(n, cut.vertices)
         assert cut_weight(matrix, side) <= phi * demands[side].sum() <= phi * demands[~side].sum() * (1 + 1e-12)
         assert 3 * demands[side].sum() >= lighter[weights <= phi / 2 * lighter].max(initial=0)
+    assert max(cores) >= size(2, 1) if coarsest == 3 else not any(cores)
 
 
 @pytest.mark.parametrize("r", [None, 1, 2, 4])

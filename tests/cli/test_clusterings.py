@@ -125,3 +125,40 @@ def test_another_known_format_is_refused_before_anything_is_read(run, name):
     Path("damaged.graph").write_text("6 7\n")
     assert "cannot write" in run(f"decompose damaged.graph -o {name}", 2).err
     assert not os.path.exists(name)
+
+
+def test_a_saved_result_serves_a_graph_that_has_gained_a_vertex(run):
+    edges = "a b\nb c\na c\nc d\nd e\ne f\nd f\n"
+    Path("old.txt").write_text(edges)
+    Path("new.txt").write_text("x a\n" + edges)
+    run("decompose old.txt --phi 0.2 -o r.npz")
+    assert "--unlabelled alone" in run("decompose new.txt --within r.npz", 2).err
+    for line in ("decompose new.txt --within r.npz", "verify new.txt r.npz"):
+        found = json.loads(run(f"{line} --unlabelled alone --json").out)
+        assert (found["clusters"], found["phi"], found["unlabelled"]) == (3, 0.2, 1)
+
+
+def test_a_saved_hierarchy_serves_the_same_edges_in_another_order(run):
+    edges = ["a b\n", "b c\n", "a c\n", "c d\n", "d e\n", "e f\n", "d f\n"]
+    Path("one.txt").write_text("".join(edges))
+    Path("other.txt").write_text("".join(edges[v] for v in (3, 5, 0, 1, 2, 4, 6)))
+    run("cluster one.txt -k 2 --save-hierarchy h.npz")
+    run("cluster other.txt -k 2 --hierarchy h.npz -o l.json")
+    assert json.loads(Path("l.json").read_text()) == dict(zip("abcdef", [0, 0, 0, 1, 1, 1], strict=True))
+    assert ".npz" in run("cluster one.txt -k 2 --save-hierarchy h.csv", 2).err
+
+
+def test_bare_labels_are_refused_where_the_file_lists_its_ids_in_another_order(run):
+    nodes = "".join(f'<node id="{v}"/>' for v in (2, 0, 1))
+    Path("g.graphml").write_text(f'<graphml><graph>{nodes}<edge source="0" target="1"/></graph></graphml>')
+    Path("l.txt").write_text("5\n7\n7\n")
+    assert "needs its vertex's name" in run("table g.graphml l.txt", 2).err
+
+
+@pytest.mark.parametrize("output", ["l.csv", "l.txt.gz", "l.parquet", "l.graphml", "-"])
+def test_a_name_that_cannot_be_written_is_refused_before_the_work(run, monkeypatch, output):
+    Path("odd.json").write_text('[["\\ud800", "a"], ["a", "b"]]')
+    run("decompose odd.json -o l.json")
+    assert "\ud800" in json.loads(Path("l.json").read_text())
+    monkeypatch.setattr("gpu_expander.cli.commands.decompose", None)
+    assert r"'\ud800'; write .json" in run(f"decompose odd.json -o {output}", 2).err

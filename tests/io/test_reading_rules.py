@@ -217,3 +217,33 @@ def test_damaged_text_is_refused(data):
 def test_xml_is_read_in_the_encoding_that_it_declares():
     text = '<?xml version="1.0" encoding="windows-1251"?><graphml><graph><edge source="Омск" target="Тула"/></graph>'
     assert read(f"{text}</graphml>".encode("cp1251")).names == ["Омск", "Тула"]
+
+
+@pytest.mark.parametrize("first", ["", "# ", "Roads of Rome\n"])
+@pytest.mark.parametrize(("above", "below"), [(a, b) for a in " ,;\t|" for b in " ,;\t" if a != b])
+@pytest.mark.parametrize("names", ["123", "abc"])
+def test_a_header_may_be_separated_differently_from_its_rows(first, above, below, names):
+    a, b, c = names
+    rows = [["weight", "target", "source"], ["5", a, b], ["6", b, c], ["7", c, a]]
+    graph = read(first + above.join(rows[0]) + "".join(f"\n{below.join(row)}" for row in rows[1:]))
+    assert (sorted(graph.names), graph.total_weight) == (list(names), 18)
+
+
+def test_such_a_header_is_no_vertex_and_a_title_is_no_header():
+    assert read("von;nach\na,b\nb,c\nc,a\n").names == ["a", "b", "c"]
+    assert read("Main road network\n1,2,3\n2,3,4\n").total_weight == 7
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "total"),
+    [
+        ("ZQ,71,A,5001,B,5007\nZQ,71,B,5007,C,12\n", {"source": "3", "target": "5"}, 2),
+        ("ZQ,71,A,5001,B,5007\nZQ,71,B,5007,C,12\n", {"source": "3", "target": "5", "weight": "2"}, 142),
+        ("a b 7 1999\nb c 8 2004\n", {"source": "1", "target": "2"}, 2),
+        ("a 7 b\nb 8 c\n", {"source": "1", "target": "3"}, 2),
+        ("a 7 b 9\nb 8 c 9\n", {"target": "3"}, 2),
+        ("a b 7\nb c 8\n", {"source": "2", "target": "1"}, 15),
+    ],
+)
+def test_flags_for_the_ends_choose_no_weight(text, options, total):
+    assert read(text, **options).total_weight == total

@@ -1,5 +1,6 @@
 """Saved results, and writes that are whole or not at all."""
 
+import errno
 import os
 from pathlib import Path
 
@@ -110,3 +111,42 @@ def test_a_write_keeps_links_and_permissions(tmp_path):
     with replacing(link) as file:
         file.write(b"new")
     assert (link.is_symlink(), target.read_text(), target.stat().st_mode & 0o777) == (True, "new", 0o600)
+
+
+TWO_PAIRS = [("a", "b"), ("c", "d")]
+
+
+@pytest.mark.parametrize(
+    ("name", "content"), [("r.csv", "vertex,cluster\na,0\nb,0\nc,1\nd,1\n"), ("r.TXT", "a\t0\nb\t0\nc\t1\nd\t1\n")]
+)
+def test_save_writes_what_the_name_says(tmp_path, name, content):
+    gx.decompose(TWO_PAIRS).save(tmp_path / name)
+    assert (tmp_path / name).read_text() == content
+
+
+@pytest.mark.parametrize("name", ["r.npz", "result", "phi0.01", "r.zip"])
+def test_a_name_that_says_no_other_format_gets_the_whole_result(tmp_path, name):
+    gx.decompose(TWO_PAIRS).save(tmp_path / name)
+    assert gx.load(tmp_path / name).num_clusters == 2
+
+
+@pytest.mark.parametrize(
+    ("make", "name"),
+    [(gx.decompose, "r.graphml"), (gx.decompose, "r.pkl"), (gx.decompose, "r.npz.gz"), (gx.hierarchy, "r.csv")],
+)
+def test_a_format_that_save_cannot_write_is_refused(tmp_path, make, name):
+    with pytest.raises(gx.InputError, match=rf"{name}: .*\.npz"):
+        make(TWO_PAIRS).save(tmp_path / name)
+    assert os.listdir(tmp_path) == []
+
+
+def test_a_failed_write_names_the_file_and_the_cause(tmp_path, monkeypatch):
+    def fail(_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    monkeypatch.setattr(os, "fsync", fail)
+    with pytest.raises(OSError, match=r"No space left.*r\.npz'"):
+        gx.decompose(TWO_PAIRS).save(tmp_path / "r.npz")
+    with pytest.raises(OSError, match=r"too long.*xxx'"):
+        gx.decompose(TWO_PAIRS).save(tmp_path / ("x" * 300))
+    assert os.listdir(tmp_path) == []

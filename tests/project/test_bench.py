@@ -12,7 +12,7 @@ import pytest
 import scipy.sparse as sp
 
 import gpu_expander as gx
-from bench import ablation, jobs, knobs, targets, timing, uses
+from bench import ablation, jobs, knobs, sections, targets, timing, uses
 from bench import graphs as generated
 
 from ..support import graphs
@@ -77,29 +77,51 @@ def test_every_tuning_constant_is_found_and_can_be_turned():
         pass
 
 
+def ablated(name, family, edges, folder):
+    """The best and the worst ratio of the results, for each change of a constant."""
+    before, stored = knobs.tuned(), jobs.Stored.of(family, generated.FAMILIES[family](edges), folder)
+    rows = ablation.measure([stored], "native", name)
+    assert knobs.tuned() == before
+    return {row["change"]: (row["best result"], row["worst result"]) for row in rows}
+
+
 @pytest.mark.parametrize(
-    "name",
+    ("name", "family", "edges", "change", "loss"),
     [
-        "MERGE_ROUNDS",
-        "THOROUGH_EFFORT",
-        "GIVE_UP",
-        "LEVEL_STEP",
-        "TRIAL_SHARE",
-        "FLOW_STALL",
-        "LENGTHENING",
-        "SET_STEPS",
-        "CYCLES",
-        "BOUND_STEPS",
+        ("MERGE_ROUNDS", "weighted", 900, "off", 1.05),
+        ("THOROUGH_EFFORT", "grid", 900, "halved", 1.02),
+        ("GIVE_UP", "weighted", 900, "doubled", 1.05),
+        ("TRIAL_PARTS", "weighted", 4000, "halved", 1.01),
+        ("FLOW_CLOSENESS", "grid", 4000, "doubled", 1.2),
+        ("LENGTHENING", "grid", 900, "off", 1.2),
+        ("CYCLES", "power-law", 3000, "off", 1.005),
+        ("BOUND_PATIENCE", "grid", 4000, "halved", 1.03),
     ],
 )
-def test_the_ablation_measures_each_task(native, tmp_path, name):
-    before = knobs.tuned()
-    instance = (generated.weighted if name == "MERGE_ROUNDS" else generated.grid)(900)
-    rows = ablation.measure([jobs.Stored.of("grid", instance, tmp_path)], native, name)
-    assert [row["change"] for row in rows][-2:] == ["halved", "doubled"]
-    assert all(0.2 < row["best result"] <= row["worst result"] < 5 for row in rows)
-    assert name != "MERGE_ROUNDS" or rows[0]["worst result"] > 1
-    assert knobs.tuned() == before
+def test_the_ablation_shows_what_a_constant_is_worth_in_its_task(native, tmp_path, name, family, edges, change, loss):
+    ratios = ablated(name, family, edges, tmp_path)
+    assert list(ratios)[-2:] == ["halved", "doubled"]
+    assert loss < ratios[change][1] < 5
+
+
+def test_the_ablation_of_a_constant_for_wide_clusters(native, tmp_path, tune):
+    """It does nothing while all clusters are narrow, and then every ratio is exactly 1."""
+    assert set(ablated("SET_STEPS", "grid", 900, tmp_path).values()) == {(1, 1)}
+    tune(USUAL_FACTORING=2.0)
+    assert ablated("SET_STEPS", "weighted", 4000, tmp_path)["off"][1] > 2
+
+
+def test_the_ablation_of_the_hierarchy(native, tmp_path):
+    assert ablated("LEVEL_STEP", "grid", 900, tmp_path)["halved"] != (1, 1)
+
+
+def test_terminals_are_compared_with_cutting_each_off(native, tmp_path):
+    matrix = graphs.cycle(1000)
+    stored = jobs.Stored.of("ring", generated.Instance(matrix), tmp_path)
+    rows = list(sections.terminals(sections.Bench([stored], [native], 1, 0, tmp_path, {}, [], None)))
+    count = generated.terminals(1000, 100).sum()
+    assert [(row["step"], row["isolating"]) for row in rows[-2:]] == [(100, 2 * count)] * 2
+    assert 0 == rows[-2]["weight cut"] < rows[-1]["weight cut"] <= count
 
 
 def test_the_optimal_congestion_of_a_cycle():
@@ -110,10 +132,6 @@ def test_the_optimal_congestion_of_a_cycle():
 @pytest.mark.slow
 def test_a_run_on_a_folder(native, tmp_path):
     sp.save_npz(tmp_path / "cliques.npz", graphs.chained([graphs.clique(20)] * 2)[0])
-    (tmp_path / "reference.tsv").write_text(
-        "graph\tphi\treleased\treleased_thorough\tsinks\ncliques\t0.01\t1\t1\t0.01\n"
-    )
-    (tmp_path / "terminals.tsv").write_text("graph\tstep\tphi\tisolating\treleased\ncliques\t4\t1\t190\t0\n")
     (tmp_path / "others.tsv").write_text("graph\tphi\tspectral\ncliques\t0.02\t1\n")
     (tmp_path / "parts.tsv").write_text("graph\tk\tbest\ncliques\t2\t0.01\n")
     (tmp_path / "labelled").mkdir()
@@ -121,7 +139,7 @@ def test_a_run_on_a_folder(native, tmp_path):
     (tmp_path / "labelled" / "pair.txt").write_text("a\n" * 20 + "b\n" * 20)
     (tmp_path / "labelled" / "accuracy.tsv").write_text("graph\tkind\tleiden_k\npair\tnetwork\t0.75\n")
     arguments = ["--only", "cliques", "--sections", "speed", "counts", "bandwidth"]
-    arguments += ["cuts", "terminals", "demands", "brackets"]
+    arguments += ["thorough", "demands", "brackets"]
     arguments += ["normalized", "congestion", "within", "sharing", "communities", "accuracy"]
     arguments += ["--labelled", tmp_path / "labelled", "--repeats=1", "--backends=native", "--edges=5000"]
     command = [sys.executable, "-m", "bench", "--graphs", tmp_path, "--output", tmp_path / "out", *arguments]
@@ -133,7 +151,7 @@ def test_a_run_on_a_folder(native, tmp_path):
         (2, True),
         (2, True),
     ]
-    assert [row["cut/goal"] for row in results["cuts"] + results["terminals"]] == pytest.approx([1 / 381 / 0.012, 0.5])
+    assert [row["less default"] for row in results["thorough"]] == [0, 0]
     assert [row["x degrees"] > 0 for row in results["demands"][:2]] == [True, True]
     assert results["demands"][2]["whole above the minimum cut"] == 0
     assert 1 <= results["brackets"][0]["upper/lower"] < 2

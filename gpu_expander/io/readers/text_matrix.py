@@ -9,8 +9,8 @@ from ...backends.base import Array
 from ...csr.assembly import EdgeList
 from ...tables import headings as said
 from ...tables.cells import is_number
-from ..text.rows import Row, parse_floats
-from ..text.sample import TITLE_LINES, Sample
+from ..text.rows import TITLE_LINES, Row, parse_floats
+from ..text.sample import Sample
 from .parsed import Lines, Parsed, weighting
 
 _NOTHING = ("", "-", "NA")

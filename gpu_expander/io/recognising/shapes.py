@@ -12,8 +12,8 @@ from ..readers.adjacency import list_marks, list_rows
 from ..readers.metis import HEADER, read_metis, starts_as_metis
 from ..readers.text_matrix import find_matrix
 from ..text.numbers import PLAIN
-from ..text.rows import SAMPLE
-from ..text.sample import EDGE_WIDTH, TITLE_LINES, Fit, Sample
+from ..text.rows import SAMPLE, TITLE_LINES
+from ..text.sample import EDGE_WIDTH, Fit, Sample
 
 _INTERACTIONS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp"}
 """Cytoscape's own short names for kinds of edges."""

@@ -7,8 +7,8 @@ from itertools import takewhile
 from ...tables.cells import is_number
 from ...tables.headings import is_head_and_tail, names_both_ends, normalise
 from ..options import Options
-from .rows import COMMENTS, Row, read_rows, usual_width, with_index_heading
-from .sample import TITLE_LINES, Sample
+from .rows import COMMENTS, TITLE_LINES, Row, read_rows, usual_width, with_index_heading
+from .sample import Sample
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,8 @@ from ..unpacking.content import Content
 
 SAMPLE = 200
 """Lines looked at to find a table's layout."""
+TITLE_LINES = 20
+"""A header is looked for this far down."""
 COMMENTS = "#%"
 
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
@@ -90,22 +92,24 @@ def _from(first: str, rest: Iterator[str]) -> Iterator[str]:
 def header_apart(
     content: Content, rows: Sequence[Row], width: int, is_header: Callable[[list[str]], object]
 ) -> Row | None:
-    """The row above the first of this width, split anew, if it is a header with another separator than theirs.
+    """A header with another separator than the rows of this width below it, split anew.
 
-    Blanks and comments also make titles, so with those ``is_header`` has to know the words.
+    Blanks and comments also make titles, and a line below others may be damaged. Then ``is_header`` must know it.
     """
-    start = next((place for place, row in enumerate(rows) if len(row.cells) == width and not row.commented), 0)
-    if not start or width < 2 or len(rows[start - 1].cells) == width:
-        return None
-    above, below = rows[start - 1], {cell for row in rows[start:] for cell in row.cells}
-    text = next(islice(content.lines(), above.line - 1, None))[2].lstrip(COMMENTS + " " if above.commented else "")
-    lines = [text.strip(" ")[: csv.field_size_limit()]]
-    for separator in "\t;|, ":
-        cells = [cell.strip() for cell in next(csv.reader(lines, delimiter=separator, skipinitialspace=True))]
-        is_prose = above.commented or separator == " " or ", " in text
-        is_words = len(cells) == width and below.isdisjoint(cells) and not any(map(is_number, cells))
-        if is_words and (is_header(cells) or not is_prose):
-            return Row(above.line, cells, False)
+    is_first = True
+    for place, (above, row) in enumerate(pairwise(rows[:TITLE_LINES]), 1):
+        is_first &= len(above.cells) != width or above.commented
+        if width < 2 or len(above.cells) == width or len(row.cells) != width:
+            continue
+        text = next(islice(content.lines(), above.line - 1, None))[2].lstrip(COMMENTS + " " if above.commented else "")
+        lines, below = [text.strip(" ")[: csv.field_size_limit()]], {cell for row in rows[place:] for cell in row.cells}
+        for separator in "\t;|, ":
+            cells = [cell.strip() for cell in next(csv.reader(lines, delimiter=separator, skipinitialspace=True))]
+            is_doubtful = above.commented or separator == " " or ", " in text or not is_first
+            is_words = len(cells) == width and below.isdisjoint(cells) and not any(map(is_number, cells))
+            is_apart = below.isdisjoint(cell for row in rows[:place] if not row.commented for cell in row.cells)
+            if is_words and (is_first or is_apart) and (is_header(cells) or not is_doubtful):
+                return Row(above.line, cells, False)
     return None
 
 

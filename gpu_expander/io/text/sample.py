@@ -12,12 +12,10 @@ from ..options import Options
 from ..unpacking.content import Content
 from ..unpacking.decoding import as_text
 from .numbers import Numbers, scan_numbers
-from .rows import COMMENTS, SAMPLE, Row, find_separator, header_apart, read_rows, usual_width
+from .rows import COMMENTS, SAMPLE, TITLE_LINES, Row, find_separator, header_apart, read_rows, usual_width
 
 HEAD = 1 << 16
 """Bytes in which a format's signature is looked for."""
-TITLE_LINES = 20
-"""A header is looked for this far down."""
 EDGE_WIDTH = 4
 """An edge list seldom has more columns than this: the ends, a weight and a time."""
 T = TypeVar("T")

@@ -6,8 +6,7 @@ from difflib import get_close_matches
 
 from ...tables import headings as said
 from ...tables.cells import is_number
-from ..text.rows import Row, header_apart, usual_width, with_index_heading
-from ..text.sample import TITLE_LINES
+from ..text.rows import TITLE_LINES, Row, header_apart, usual_width, with_index_heading
 from ..unpacking.content import Content
 from .lines import rows_of_names
 from .sheet import Asked, Sheet
@@ -75,21 +74,23 @@ def _is_like_data(row: Row, name: str, data: Row, listed: list[str], known: dict
 def _headings(content: Content, header: Row, rows: list[Row], separator: str, width: int) -> list[str]:
     """Empty if the line is a title or a comment. One that may be a header keeps the numbers from becoming demands."""
 
-    def names_vertices(cells: list[str]) -> bool:
-        return not header.commented or said.says(cells[0], said.SITE) or bool(said.matching(cells, said.COORDINATE))
+    is_loose = header.commented or rows[0].line > header.line + 1
 
-    if header.commented:
-        cells = [cell for cell in (header.cells[0].lstrip("#% "), *header.cells[1:]) if cell]
-        if len(cells) == width and (separator != " " or names_vertices(cells)):
-            return cells
-    elif len(header.cells) == width or (len(header.cells) > width and separator != " "):
-        return header.cells
+    def is_header(cells: list[str]) -> bool:
+        return not is_loose or said.says(cells[0], said.VERTEX) or bool(said.matching(cells, said.COORDINATE))
+
+    cells = [cell for cell in (header.cells[0].lstrip("#% "), *header.cells[1:]) if cell or not header.commented]
+    if len(cells) >= width and (separator != " " or is_header(cells)):
+        return cells if len(cells) == width or separator != " " else _unclear(cells, width)
     full = [row for row in rows if len(row.cells) == width]
-    apart = header_apart(content, [header._replace(cells=[]), *full], width, names_vertices)
+    apart = header_apart(content, [header._replace(cells=[]), *full], width, is_header)
     if apart is not None:
         return apart.cells
-    if header.commented or rows[0].line > header.line + 1:
+    if is_loose or (len(cells) == 1 and said.says(cells[0], said.SITE)):
         return []
-    if len(header.cells) == width - 1 and not _is_header(header.cells[:1]):
-        return with_index_heading(content, header, separator)
-    return [] if _is_header(header.cells) and len(header.cells) == 1 else ["", *[" ".join(header.cells)] * (width - 1)]
+    return with_index_heading(content, header, separator) if len(cells) == width - 1 else _unclear(cells, width)
+
+
+def _unclear(words: list[str], width: int) -> list[str]:
+    """Headings that say nothing, for words that cannot be shared out among the columns."""
+    return ["", *[f"{words[0]} ..."] * (width - 1)]
