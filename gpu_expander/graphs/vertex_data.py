@@ -10,6 +10,7 @@ from ..csr.edges import is_missing, plain_array
 from ..errors import InputError, foreign_errors
 from ..objects.frames import is_frame, table_of
 from ..tables import headings as said
+from ..tables.cells import is_number
 from ..tables.table import Table
 from ..tables.values import Sought, choose_value_columns
 from .graph import Graph
@@ -46,25 +47,35 @@ def in_vertex_order(graph: Graph, values: Any, what: str, default: object = REQU
 
 def demands_in_order(graph: Graph, given: Any) -> Any:
     """Vertices alone are terminals with demand 1. Values by name may leave vertices out, which get 0."""
-    if _lists_vertices(given):
-        demands = np.zeros(graph.num_vertices)
-        demands[numbers_of_names(graph, given)] = 1
-        return demands
-    if _has_default_index(given) and given.ndim == 1 and len(given) < graph.num_vertices:
-        raise InputError(
-            f"the Series has {len(given)} demands and no index of vertices, and the graph has {graph.num_vertices}. "
-            "If it holds terminals, pass set(series). If it holds the demands of vertices 0, 1, ..., pass dict(series)."
-        )
-    return in_vertex_order(graph, given, "demand", 0)
+    if not _lists_vertices(graph, given):
+        return in_vertex_order(graph, given, "demand", 0)
+    demands = np.zeros(graph.num_vertices)
+    demands[numbers_of_names(graph, given)] = 1
+    return demands
 
 
-def _lists_vertices(given: Any) -> bool:
-    """A set, a pandas Index, or a list or a column of words."""
-    if isinstance(given, Set) or hasattr(given, "nlevels"):
+def _lists_vertices(graph: Graph, given: Any) -> bool:
+    """A set, a list or a column of words, or a short Index. A short Series of numbers may be either kind."""
+    if isinstance(given, Set):
         return True
     is_column = hasattr(given, "to_numpy") and not is_frame(given)
-    first = np.asarray(given[:1] if not hasattr(given, "iloc") else given.iloc[:1]) if is_column else given
-    return isinstance(first, list | np.ndarray) and len(first) > 0 and isinstance(first[0], str)
+    if not (is_column or isinstance(given, list | np.ndarray)) or getattr(given, "ndim", 1) != 1 or not len(given):
+        return False
+    cells, is_short = np.asarray(given) if is_column else given, len(given) < graph.num_vertices
+    if isinstance(cells[0], str) and not (is_column and is_number(cells[0])):
+        return True
+    if not is_short or not hasattr(given, "iloc"):
+        return is_short and hasattr(given, "nlevels")
+    if said.says(str(given.name), said.SITE):
+        return True
+    are_vertices = (places_among(graph, cells.tolist()) >= 0).sum() == len(cells) and cells.dtype.kind != "f"
+    is_labelled = given.index.name is not None or given.index.dtype.kind not in "iu"
+    if _has_default_index(given) or (are_vertices and not is_labelled):
+        raise InputError(
+            f"the Series has {len(cells)} numbers, and the graph {graph.num_vertices} vertices. If they are terminals, "
+            "pass set(series). If they are the demands of the vertices in its index, pass dict(series)."
+        )
+    return False
 
 
 def _has_default_index(values: Any) -> bool:

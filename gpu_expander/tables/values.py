@@ -64,7 +64,7 @@ def choose_value_columns(
     check_heading(headings, value, sought)
     unused = titles(headings, [place for place in candidates if place != value])
     note = f"took {title(headings, value)} as the {what}s; --{what}-column can name {unused}"
-    return vertex, value, [note] * bool(unused)
+    return vertex, value, [note] * bool(unused and what == "label")
 
 
 def check_heading(headings: list[str], place: int, sought: Sought) -> None:

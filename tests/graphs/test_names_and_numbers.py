@@ -237,3 +237,14 @@ def test_a_note_names_a_call_that_exists(data):
     notes = " ".join(str(each.message) for each in caught)
     assert "--" not in notes
     assert notes.count("weight=") == notes.count("Graph(data, weight=")
+
+
+def test_a_short_series_of_integers_may_be_terminals_or_their_demands():
+    def demands(given):
+        return gx.decompose(BUSES, 0.1, given)._source.demands.tolist()
+
+    series = pd.Series([2, 7], index=[1, 3])
+    with pytest.raises(gx.InputError, match=r"set\(series\).*dict\(series\)"):
+        demands(series)
+    assert demands(set(series)) == demands(series.rename("bus")) == demands(pd.Index(series)) == [0, 1, 0, 0, 0, 0, 1]
+    assert demands(dict(series)) == demands(series.rename_axis("bus")) == [2, 0, 7, 0, 0, 0, 0]

@@ -1,10 +1,13 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import doctest
 import random
 import re
 from pathlib import Path
 
 import pytest
+
+from gpu_expander.cli.main import main
 
 from ..support.optional import needs
 
@@ -24,6 +27,21 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 def test_an_example(page, number):
     random.seed(0)  # igraph draws from it.
     exec(re.findall(r"(?s)```python\n(.*?)```", (ROOT / "docs" / page).read_text())[number], {})
+
+
+@needs("networkx", "pandas")
+def test_the_worked_examples(native, tmp_path, monkeypatch, capsys):
+    page = (ROOT / "docs/examples.md").read_text(encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    for name, text in re.findall(r"(?s)`([\w.]+)`:\n\n```csv\n(.*?)```", page):
+        Path(name).write_text(text)
+    commands = re.findall(r"(?m)^\$ gpu-expander (.*)\n((?:[^$`].*\n)*)", page)
+    assert len(commands) == page.count("$ ") > 0
+    for line, shown in commands:
+        assert main(line.split()) == 0
+        assert doctest.OutputChecker().check_output(shown, capsys.readouterr().out, doctest.ELLIPSIS)
+    failed, attempted = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(page, {}, "examples", None, 0))
+    assert (failed, attempted) == (0, page.count(">>> "))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
