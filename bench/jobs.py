@@ -147,7 +147,6 @@ def decomposition(
         "clusters": result.num_clusters,
         "failure probability": result.failure_probability,
         "bytes/edge": peak / max(stored.edges, 1),
-        "cuts by j-trees": result.stages["j-trees"].cuts / _pieces_cut(result) if "j-trees" in result.stages else 0.0,
         "stages": {name: stage.seconds for name, stage in result.stages.items()},
     }
     if isinstance(be, NativeBackend):
@@ -156,12 +155,6 @@ def decomposition(
         row["compile s"] = compiling + max(untimed - statistics.median(times), 0)
     row["verify s"], checked = timed(lambda: gx.verify(matrix, result))
     return row | {"verify/run": row["verify s"] / row["seconds"], "verified": bool(checked)}
-
-
-def _pieces_cut(result: gx.Decomposition) -> int:
-    """All that were cut off, before some were merged again."""
-    merged = -sum(min(stage.cuts, 0) for stage in result.stages.values())
-    return max(result.num_clusters + merged - 1, 1)
 
 
 def device_counts(stored: Stored, task: str, phi: float) -> Row:

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from typing import Any
+from unittest import mock
 
 import numpy as np
 import scipy.sparse
 
 import gpu_expander as gx
+from gpu_expander.cuts.rooted_tree import rooted_tree_bal_cut
 
 from . import graphs
 from .jobs import Row, Stored
@@ -45,6 +47,24 @@ def figures(stored: list[Stored]) -> Iterator[Row]:
     for r in (1, 2, 4):
         cut = gx.most_balanced_sparse_cut(planted, 0.002, r=r)
         yield row(f"b at any s, r = {r}", "20 planted clusters", 0.5 / cut.balance if cut.balance else np.inf)
+
+
+def origins_of_cuts(stored: Stored, backend: str, phi: float) -> Row:
+    """The share of all pieces that the j-tree recursion cuts off, and the subtrees that RootedTreeBalCut proposes."""
+    subtrees = 0
+
+    def counted(*arguments: Any, **keywords: Any) -> Any:
+        nonlocal subtrees
+        tops = rooted_tree_bal_cut(*arguments, **keywords)
+        subtrees += 0 if tops is None else len(set(tops.tolist()) - {-1})
+        return tops
+
+    with mock.patch("gpu_expander.cuts.many_cuts.rooted_tree_bal_cut", counted):
+        matrix, demands = stored.load()
+        result = gx.decompose(matrix, phi, demands, backend)
+    cuts = {name: stage.cuts for name, stage in result.stages.items()}
+    pieces = max(sum(count for count in cuts.values() if count > 0), 1)
+    return {"pieces from the recursion": cuts.get("j-trees", 0) / pieces, "subtrees a piece": subtrees / pieces}
 
 
 def _balance_factors(rng: np.random.Generator) -> list[float]:

@@ -198,7 +198,8 @@ def within(bench: Bench) -> Iterator[Row]:
 def ablation(bench: Bench) -> Iterator[Row]:
     for graph in bench.graphs:
         for name, plan in ABLATION.items():
-            yield {"finder": name} | bench.run(graph, phi=PHIS[0], plan=plan)
+            origins = {} if plan else apart(paper.origins_of_cuts, graph, bench.backends[0], PHIS[0])
+            yield {"finder": name} | bench.run(graph, phi=PHIS[0], plan=plan) | origins
 
 
 def knobs(bench: Bench) -> Iterator[Row]:

@@ -1,6 +1,7 @@
 """The communities and table commands."""
 
 import json
+import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from typing import Any
@@ -13,10 +14,10 @@ from ..api.result import Decomposition
 from ..api.table import cluster_table
 from ..errors import InputError, positive_number, whole_number
 from ..graphs.graph import Graph
-from ..io.writing.labels import records, table_lines
+from ..io.writing.labels import records, table_lines, write_lines
 from ..io.writing.outputs import TABLE_FORMATS, Output, write_table
 from .inputs import read_inputs
-from .outputs import check_can_work, check_format, check_names, print_lines, write_result
+from .outputs import check_can_work, check_format, check_names, write_result
 from .summaries import readable
 from .terminal import progress_bar, say
 
@@ -71,7 +72,7 @@ def table_file(options: Namespace) -> int:
     table = cluster_table(inputs.graph, inputs.labels, inputs.demands, backend=options.backend, seed=options.seed or 0)
     columns, risk = {name: column.tolist() for name, column in table.items()}, table.failure_probability
     if output == "-":
-        print_lines(table_lines(columns))
+        write_lines(sys.stdout.buffer, table_lines(columns))
     elif output is not None:
         write_table(Output.named(output), columns)
     if options.json:

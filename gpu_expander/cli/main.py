@@ -1,6 +1,7 @@
 """Parses the command line, and turns errors into messages and exit statuses."""
 
 import argparse
+import errno
 import io
 import os
 import sys
@@ -18,7 +19,6 @@ from ..graphs.labels import UNLABELLED
 from ..io.options import IDS
 from ..io.recognising.formats import BY_NAME
 from ..io.values.formats import READERS
-from ..io.writing.atomic import naming
 from ..io.writing.outputs import LABEL_FORMATS
 from . import commands
 from .cluster import cluster_file
@@ -41,8 +41,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings(), showing_log(getattr(options, "quiet", False)):
             warnings.showwarning = lambda message, *_: say(f"warning: {message}")
             status: int = options.command(options)
-            with naming("standard output"):
-                sys.stdout.flush()
+            sys.stdout.flush()
             return status
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -50,7 +49,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         return _fail(str(error), BAD_INPUT)
     except OSError as error:
-        return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), BAD_INPUT)
+        # A failed write to any other file has its name already.
+        name = error.filename or ("standard output" if error.errno in (errno.ENOSPC, errno.EFBIG) else None)
+        return _fail(f"{name}: {error.strerror}" if name else str(error), BAD_INPUT)
     except BackendError as error:
         return _fail(str(error), CANNOT_RUN)
     except MemoryError:

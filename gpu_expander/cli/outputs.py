@@ -2,7 +2,6 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterable
 
 from ..api.result import Decomposition
 from ..backends import get_backend
@@ -10,7 +9,6 @@ from ..backends.base import Array, to_host
 from ..errors import InputError
 from ..graphs.graph import Graph
 from ..io.writing import labels, outputs
-from ..io.writing.atomic import naming
 from ..io.writing.outputs import LABEL_FORMATS, Output
 from . import plots
 from .inputs import check_paths
@@ -55,12 +53,6 @@ def write_result(graph: Graph, result: Decomposition, options: Namespace) -> Non
 def write_labels(graph: Graph, values: Array, path: str) -> None:
     """To a file, or as text to standard output for ``-``."""
     if path == "-":
-        print_lines(labels.text_lines(values.tolist(), graph.names))
+        labels.write_lines(sys.stdout.buffer, labels.text_lines(values.tolist(), graph.names))
     else:
         outputs.write_labels(Output.named(path), graph.names, graph._first_number, to_host(values), graph)
-
-
-def print_lines(lines: Iterable[str]) -> None:
-    with naming("standard output"):
-        labels.write_lines(sys.stdout.buffer, lines)
-        sys.stdout.buffer.flush()

@@ -12,7 +12,7 @@ import pytest
 import scipy.sparse as sp
 
 import gpu_expander as gx
-from bench import ablation, jobs, knobs, sections, targets, timing, uses
+from bench import ablation, jobs, knobs, paper, sections, targets, timing, uses
 from bench import graphs as generated
 
 from ..support import graphs
@@ -165,3 +165,11 @@ def test_a_run_on_a_folder(native, tmp_path):
     assert (results["accuracy"][0]["Leiden near k"], results["accuracy"][1]["shortfall with k"]) == (1, -0.25)
     assert "not run" in text
     assert {"lanczos_test", "check_sinks"} < {row["kernel"] for row in results["bandwidth"]}
+
+
+def test_the_origins_of_cuts(native, tmp_path):
+    """Subtrees of a grid are seldom sparse, unless its weights differ."""
+    grid = paper.origins_of_cuts(jobs.Stored.of("grid", generated.grid(60_000), tmp_path), native, 0.01)
+    assert grid["subtrees a piece"] < 0.1 < grid["pieces from the recursion"] <= 1
+    weighted = jobs.Stored.of("weighted", generated.weighted(60_000), tmp_path)
+    assert paper.origins_of_cuts(weighted, native, 0.01)["subtrees a piece"] > grid["subtrees a piece"]

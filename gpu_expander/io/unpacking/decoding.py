@@ -22,7 +22,8 @@ def as_text(content: Content, encoding: str | None) -> Content:
     stated = decoded.detector.sniffed_encoding or encoding
     wanted, taken = list(map(_codec, [stated] if stated else wanted)), _codec(str(decoded.original_encoding))
     text = (decoded.unicode_markup or "").lstrip("\ufeff").removesuffix("\x1a")
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     is_guess = taken == "cp1252" and not stated
     garbled = _GARBLED.search(text) if is_guess else None
     fault = garbled.start() if garbled else text.find("\0")

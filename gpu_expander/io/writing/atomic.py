@@ -25,7 +25,7 @@ def _create_beside(path: Path) -> tuple[Path, BinaryIO]:
 
 
 @contextmanager
-def naming(path: str | os.PathLike[str]) -> Iterator[None]:
+def _naming(path: str | os.PathLike[str]) -> Iterator[None]:
     """An error of the system names the user's file, and neither its draft nor none."""
     try:
         yield
@@ -34,7 +34,7 @@ def naming(path: str | os.PathLike[str]) -> Iterator[None]:
 
 
 def check_writable(path: str | os.PathLike[str]) -> None:
-    with naming(path):
+    with _naming(path):
         if not _is_stream(Path(path)):
             draft, file = _create_beside(Path(path))
             file.close()
@@ -44,7 +44,7 @@ def check_writable(path: str | os.PathLike[str]) -> None:
 @contextmanager
 def replacing(name: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     path = Path(name)
-    with naming(name):
+    with _naming(name):
         if _is_stream(path):
             with path.open("wb") as stream:
                 yield stream
