@@ -140,6 +140,8 @@ def test_a_coordinate_is_no_demand_for_all_vertices_either(run, heading):
         ("oslo\nBern\nGraz\n", None, "oslo"),
         ("site\nAtlantis\nBern\nGraz\n", None, "Atlantis"),
         ("where,kind\nAtlantis,port\nBern,port\nGraz,depot\n", None, "Atlantis"),
+        ("site,kind\nAtlantis,depot\nBern,port\nGraz,city\n", None, "Atlantis"),
+        ("Atlantis,port\nBern,port\nGraz,depot\n", None, "Atlantis"),
         ("Atlantis,3\nBern,1\nGraz,2\n", None, "Atlantis"),
         ("99\n2\n6\n", "1 2 3 4 5 6", "99"),
         ("bus77\nbus2\nbus6\n", "bus1 bus2 bus3 bus4 bus5 bus6", "bus77"),

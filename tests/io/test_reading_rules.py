@@ -232,6 +232,8 @@ def test_a_header_may_be_separated_differently_from_its_rows(first, above, below
 def test_such_a_header_is_no_vertex_and_a_title_is_no_header():
     assert read("von;nach\na,b\nb,c\nc,a\n").names == ["a", "b", "c"]
     assert read("Main road network\n1,2,3\n2,3,4\n").total_weight == 7
+    for title in ("Annual report,,\n,,\n", "roads;ferries;tolls\n", "# u v w\n"):
+        assert read(title + "to,from,capacity\na,b,3\nb,c,4\n").total_weight == 7
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,8 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from itertools import islice, pairwise
+from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -87,30 +87,6 @@ def _from(first: str, rest: Iterator[str]) -> Iterator[str]:
     for line in rest:  # noqa: UP028  (yield from would close the stream with this generator)
         yield line
     raise EOFError
-
-
-def header_apart(
-    content: Content, rows: Sequence[Row], width: int, is_header: Callable[[list[str]], object]
-) -> Row | None:
-    """A header with another separator than the rows of this width below it, split anew.
-
-    Blanks and comments also make titles, and a line below others may be damaged. Then ``is_header`` must know it.
-    """
-    is_first = True
-    for place, (above, row) in enumerate(pairwise(rows[:TITLE_LINES]), 1):
-        is_first &= len(above.cells) != width or above.commented
-        if width < 2 or len(above.cells) == width or len(row.cells) != width:
-            continue
-        text = next(islice(content.lines(), above.line - 1, None))[2].lstrip(COMMENTS + " " if above.commented else "")
-        lines, below = [text.strip(" ")[: csv.field_size_limit()]], {cell for row in rows[place:] for cell in row.cells}
-        for separator in "\t;|, ":
-            cells = [cell.strip() for cell in next(csv.reader(lines, delimiter=separator, skipinitialspace=True))]
-            is_doubtful = above.commented or separator == " " or ", " in text or not is_first
-            is_words = len(cells) == width and below.isdisjoint(cells) and not any(map(is_number, cells))
-            is_apart = below.isdisjoint(cell for row in rows[:place] if not row.commented for cell in row.cells)
-            if is_words and (is_first or is_apart) and (is_header(cells) or not is_doubtful):
-                return Row(above.line, cells, False)
-    return None
 
 
 def usual_width(rows: Sequence[Row]) -> int:

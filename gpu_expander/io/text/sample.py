@@ -11,8 +11,9 @@ from ...tables import headings as said
 from ..options import Options
 from ..unpacking.content import Content
 from ..unpacking.decoding import as_text
+from .headers import header_apart
 from .numbers import Numbers, scan_numbers
-from .rows import COMMENTS, SAMPLE, TITLE_LINES, Row, find_separator, header_apart, read_rows, usual_width
+from .rows import COMMENTS, SAMPLE, TITLE_LINES, Row, find_separator, read_rows, usual_width
 
 HEAD = 1 << 16
 """Bytes in which a format's signature is looked for."""

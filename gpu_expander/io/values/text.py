@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from ...tables.cells import is_number
 from ...tables.headings import VALUES, VERTEX, matching
-from ..text.rows import SAMPLE, Row, find_separator, header_apart, read_rows, usual_width, with_index_heading
+from ..text.headers import header_apart
+from ..text.rows import SAMPLE, Row, find_separator, read_rows, usual_width, with_index_heading
 from ..text.sample import Fit
 from ..unpacking.content import Content
 from .groups import fit_as_groups
