@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import scipy.sparse
 from scipy.sparse.csgraph import connected_components
 
 from .blocks import Blocks
@@ -36,31 +37,27 @@ def judge_partition(
     progress: Callable[[int, int], object],
 ) -> tuple[Vector, dict[int, tuple[Vector, float]]]:
     """Each cluster's status at its own phi, and for each refuted one the lighter side of a cut with its sparsity."""
-    blocks, order = Blocks.of(scaled.matrix, scaled.demands, labels)
-    status, cuts = np.full(blocks.count, "proven", "U9"), {}
+    count, demands = len(phis), scaled.demands
+    status, cuts = np.full(count, "proven", "U9"), {}
 
     def refute(index: int, vertices: Vector, side: Vector, sparsity: float) -> None:
-        demands = scaled.demands[vertices]
-        status[index], cuts[index] = (
-            "refuted",
-            (vertices[side if demands[side].sum() <= demands[~side].sum() else ~side], sparsity),
-        )
+        is_lighter = demands[vertices[side]].sum() <= demands[vertices[~side]].sum()
+        status[index], cuts[index] = "refuted", (vertices[side if is_lighter else ~side], sparsity)
 
     # Only a cluster's piece with the most demanding vertex is left to judge. Demand in any other piece refutes it.
-    pieces = connected_components(blocks.matrix, connection="strong")[1]
-    heaviest = np.lexsort((-blocks.demands, blocks.owners))[blocks.offsets[:-1]]
-    inner = pieces == pieces[heaviest][blocks.owners]
-    for index in np.flatnonzero((blocks.sum(blocks.demands * ~inner) > 0) & (phis > 0)).tolist():
-        span = slice(*blocks.offsets[index : index + 2])
-        refute(index, order[span], inner[span], 0.0)
-    left = (status == "proven") & (blocks.holders > 1) & (phis > 0)
-    # A chunk takes as many solves as its cluster with the most sinks, so like clusters go together.
-    sinks = np.zeros(blocks.count) if hints is None else blocks.sum((hints.evidence.centres != 0)[order])
-    indices, places = np.flatnonzero(left), np.full(blocks.count, -1)
-    indices = indices[np.argsort(-(-sinks[indices] // LANES), kind="stable")]
+    inner = _in_main_pieces(scaled, labels, count)
+    if len(broken := np.flatnonzero((np.bincount(labels, demands * ~inner, count) > 0) & (phis > 0))):
+        order, offsets = np.argsort(labels, kind="stable"), np.append(0, np.cumsum(np.bincount(labels)))
+        for index in broken.tolist():
+            vertices = order[offsets[index] : offsets[index + 1]]
+            refute(index, vertices, inner[vertices], 0.0)
+    indices = np.flatnonzero((status == "proven") & (np.bincount(labels, demands > 0, count) > 1) & (phis > 0))
+    if hints is not None:  # A chunk takes as many solves as its cluster with the most sinks, so like ones go together.
+        sinks = np.bincount(labels, hints.evidence.centres != 0, count)
+        indices = indices[np.argsort(-(-sinks[indices] // LANES), kind="stable")]
+    places = np.full(count, -1, np.int32)
     places[indices] = np.arange(len(indices))
-    blocks, kept = Blocks.of(blocks.matrix, blocks.demands, np.where(inner, places[blocks.owners], -1))
-    order = order[kept]
+    blocks, order = Blocks.of(scaled.matrix, demands, np.where(inner, places[labels], -1))
 
     whole = None if hints is None else _in_blocks(scaled, blocks, order, hints)
     bounds = np.unique(blocks.matrix.indptr[blocks.offsets[:-1]] // CHUNK_ARCS, return_index=True)[1]
@@ -83,6 +80,20 @@ def judge_partition(
                 status[indices[first + block]] = "undecided"
         progress(len(labels) - blocks.n + int(span.stop), len(labels))
     return status, cuts
+
+
+def _in_main_pieces(scaled: Scaled, labels: Vector, count: int) -> Vector:
+    """Which vertices their own cluster connects to its most demanding one. Any weights serve for that."""
+    matrix, labels = scaled.matrix, labels.astype(np.int32)
+    inside = labels[matrix.indices] == np.repeat(labels, np.diff(matrix.indptr))
+    indptr = np.append(0, np.cumsum(inside, dtype=np.int32))[matrix.indptr].astype(np.int32)
+    inner = scipy.sparse.csr_array((matrix.data[: indptr[-1]], matrix.indices[inside], indptr), shape=matrix.shape)
+    pieces, most, firsts = connected_components(inner, connection="strong")[1], np.zeros(count), np.zeros(count, int)
+    np.maximum.at(most, labels, scaled.demands)
+    heaviest = np.flatnonzero(scaled.demands == most[labels])
+    firsts[labels[heaviest[::-1]]] = heaviest[::-1]
+    in_main: Vector = pieces == pieces[firsts][labels]
+    return in_main
 
 
 def _in_blocks(scaled: Scaled, blocks: Blocks, order: Vector, hints: Hints) -> Evidence:

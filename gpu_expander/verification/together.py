@@ -13,7 +13,7 @@ from .quick import STACKED, quick_bounds
 from .sinks import CORRECTIONS, sink_bounds
 from .transport import moved
 
-CHUNK_ARCS = 1 << 18
+CHUNK_ARCS = 1 << 17
 """Clusters are checked in chunks of about this many arcs, which bounds the memory and lets progress show."""
 
 
