@@ -30,7 +30,7 @@ def affinity_of(points: Any, neighbours: int, k: int | None) -> Any:
     tails, heads, lengths = tree = _spanning(points[firsts], links)
     ordered = np.sort(lengths)[::-1]
     jumps = np.flatnonzero(ordered[:-1] > COPY_RATIO * ordered[1:])
-    for jump in jumps[jumps + 2 > max(neighbours, k or 0)][:1]:
+    for jump in jumps[jumps + 2 > _few(neighbours, k)][:1]:
         is_close = lengths < ordered[jump]
         firsts, owners = _distinct(_pieces(len(firsts), tails[is_close], heads[is_close])[1][owners])
         links = _nearest(points[firsts], neighbours)
@@ -41,6 +41,11 @@ def affinity_of(points: Any, neighbours: int, k: int | None) -> Any:
     # A point's first copy has its edges, and the others hang on that one.
     ends = np.append(firsts[tails], copies), np.append(firsts[heads], firsts[owners[copies]])
     return scipy.sparse.csr_array((np.append(weights, np.full(len(copies), 2.0)), ends), shape=(n, n))
+
+
+def _few(neighbours: int, k: int | None) -> int:
+    """Up to so many tight groups are clusters themselves. More of them are the grain of the data, and trace shapes."""
+    return max(k, neighbours) if k else neighbours**2
 
 
 def _distinct(points: Any) -> tuple[Array, Array]:
@@ -110,6 +115,16 @@ def _spanning(points: Any, links: Links) -> Links:
     return np.append(tree.row, members[ones]), np.append(tree.col, members[others]), np.append(tree.data, gaps)
 
 
+def _widest(points: Any, labels: Array) -> float:
+    """About the largest diameter of a group: from any of its points to the farthest, and from there to the farthest."""
+    ends = np.cumsum(np.bincount(labels)) - 1
+    distances = np.zeros(len(labels))
+    for _ in range(2):
+        farthest = np.lexsort((distances, labels))[ends]
+        distances = row_norms(points - points[farthest[labels]])
+    return float(distances.max())
+
+
 def _far_apart(points: Any, counts: Array, tree: Links, neighbours: int, k: int | None) -> Array:
     """The finest groups such that every gap between two is wider than any of them, unless k coarser ones are.
 
@@ -117,12 +132,12 @@ def _far_apart(points: Any, counts: Array, tree: Links, neighbours: int, k: int 
     """
     n, order = len(counts), np.argsort(-tree[2], kind="stable")
     tails, heads, lengths = (each[order] for each in tree)
-    groups, most = np.zeros(n, int), max(k, neighbours) if k else counts.sum() // 2
+    groups, most = np.zeros(n, int), _few(neighbours, k) if k else counts.sum() // 2
     for gaps in (np.flatnonzero(lengths[:-1] > 2 * lengths[1:]) + 1).tolist():
         if gaps < most and groups.max() + 1 < (k or n):
             labels = _pieces(n, tails[gaps:], heads[gaps:])[1]
-            if lengths[gaps - 1] > 2 * row_norms(points - _centres(points, labels)[labels]).max():
+            if lengths[gaps - 1] > _widest(points, labels):
                 groups = labels
     # Points are groups themselves if they are few and repeated, or if each has more copies than neighbours.
-    are_groups = n <= min(neighbours, counts.sum() // 2) or (k is None and counts.min() > neighbours)
+    are_groups = n <= min(_few(neighbours, k), counts.sum() // 2) or (k is None and counts.min() > neighbours)
     return np.arange(n) if are_groups and not groups.any() else groups

@@ -15,6 +15,7 @@ from .matching import agreement_with, checked_places, places_in_other
 from .naming import (
     FOR_THE_REST,
     is_integer_array,
+    listed,
     names_of,
     numbers_of_integers,
     places_among,
@@ -141,14 +142,7 @@ def _of_groups(graph: Graph, groups: list[Any], may_lack: bool) -> list[Any]:
         numbers = numbers_of_integers(graph, np.concatenate([to_host(plain_array(each)) for each in groups]), ways)
         names = names_of(numbers, graph.names)
     else:
-        groups = [
-            group.tolist()
-            if hasattr(group, "tolist")
-            else np.asarray(group).tolist()
-            if hasattr(group, "to_numpy")
-            else list(group)
-            for group in groups
-        ]
+        groups = list(map(listed, groups))
         names = [name for group in groups for name in group]
     labels = [label for label, group in enumerate(groups) for _ in range(len(group))]
     if len(set(names)) < len(names):

@@ -24,8 +24,13 @@ def vertex_names(graph: Graph) -> Sequence[Hashable]:
 
 def names_of(numbers: Array, names: Sequence[Hashable] | None) -> list[Hashable]:
     """Vertices without names go by their numbers."""
-    listed: list[Any] = numbers.tolist()
-    return listed if names is None else [names[number] for number in listed]
+    return listed(numbers) if names is None else [names[number] for number in listed(numbers)]
+
+
+def listed(items: Any) -> list[Any]:
+    """Any collection, array or column, as Python's own values."""
+    items = np.asarray(items) if hasattr(items, "to_numpy") else items
+    return list(items.tolist() if hasattr(items, "tolist") else items)
 
 
 def spelled(name: Any) -> str:
@@ -86,7 +91,7 @@ def is_integer_array(value: Any) -> bool:
 
 
 def numbers_of_names(graph: Graph, given: Iterable[Hashable]) -> Array:
-    names, own = np.asarray(given).tolist() if hasattr(given, "to_numpy") else list(given), vertex_names(graph)
+    names, own = listed(given), vertex_names(graph)
     numbers = _places(names, own)
     for name in sorted((names[place] for place in np.flatnonzero(numbers < 0)), key=str)[:1]:
         hint = "" if graph.names else f"; its vertices are numbered from 0 to {len(own) - 1}"

@@ -97,3 +97,10 @@ def test_copies_do_not_hide_a_shape(noise):
 def test_two_short_lines():
     points = [(x, y) for y in (0, 4.5) for x in range(7)]
     assert gx.ExpanderClustering(2).fit_predict(points).tolist() == [0] * 7 + [1] * 7
+
+
+@pytest.mark.parametrize("noise", [0, 1e-6, 1e-2])
+def test_more_small_groups_than_neighbours(noise):
+    rng, groups = np.random.default_rng(0), np.repeat(range(25), 3)
+    points = 10.0 * np.column_stack(np.divmod(groups, 5)) + rng.normal(0, noise, (75, 2))
+    assert gx.ExpanderClustering().fit_predict(points).tolist() == groups.tolist()
