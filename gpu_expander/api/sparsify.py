@@ -1,6 +1,7 @@
 """The sparsifier, and the measure of its quality."""
 
 import math
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -45,7 +46,7 @@ def sparsify(graph: Any, keep: float | None = None, *, backend: str = "auto", se
 
 
 def sparsifier_alpha(graph: Any, sparse: Any) -> float:
-    """The least alpha with x'Lx / alpha <= x'L'x <= alpha x'Lx for all x, by SciPy on the host.
+    """The least alpha with x'Lx / alpha <= x'L'x <= alpha x'Lx for all x, worked out on the host.
 
     It is infinite if the components differ. Above 1,000 vertices it is an iterative estimate, good to about 0.1%.
 
@@ -65,17 +66,21 @@ def sparsifier_alpha(graph: Any, sparse: Any) -> float:
         for begin, end in zip([0, *ends[:-1]], ends, strict=True):
             if end - begin > 1:
                 one, other = (matrix[begin:end, begin:end] for matrix in (ours, theirs))
-                for top, bottom in ((one, other), (other, one)):
-                    heaviest = bottom.data.max()
-                    if bottom.data.min() < WIDE_RANGE * heaviest:
-                        alpha = max(alpha, _largest_ratio_along_tree(top, bottom))
-                    else:
-                        alpha = max(alpha, _largest_ratio(top / heaviest, bottom / heaviest))
+                alpha = max(alpha, _largest_ratio(one, other), _largest_ratio(other, one))
     return alpha
 
 
 def _largest_ratio(top: Any, bottom: Any) -> float:
-    """The largest x'L(top)x / x'L(bottom)x on a connected graph. Fixing one vertex at zero removes the constants."""
+    """The largest x'L(top)x / x'L(bottom)x on a connected graph."""
+    heaviest = bottom.data.max()
+    if bottom.data.min() >= WIDE_RANGE * heaviest:
+        with suppress(np.linalg.LinAlgError):  # On a long graph, a narrower range already defeats the solver.
+            return _largest_ratio_grounded(top / heaviest, bottom / heaviest)
+    return _largest_ratio_along_tree(top, bottom)
+
+
+def _largest_ratio_grounded(top: Any, bottom: Any) -> float:
+    """With x given at the vertices. Fixing one of them at zero removes the constants."""
     n = top.shape[0]
     degrees = bottom.sum(axis=1)
     free, ground = np.arange(n) != degrees.argmax(), int(degrees.argmax())
@@ -90,13 +95,11 @@ def _largest_ratio(top: Any, bottom: Any) -> float:
         return potentials[free] - potentials[ground]
 
     # The solver has single precision, so it only preconditions.
-    rough = LinearOperator(lower.shape, roughly, dtype=float)
-    operator = LinearOperator(lower.shape, lambda y: cg(lower, y, rtol=1e-7, M=rough, maxiter=50)[0], dtype=float)
-    return float(eigsh(upper, 1, lower, Minv=operator, which="LA", v0=np.cos(np.arange(n - 1) ** 2.0), tol=1e-3)[0][0])
+    return _largest_eigenvalue(upper, lower, M=LinearOperator(lower.shape, roughly, dtype=float), maxiter=50)
 
 
 def _largest_ratio_along_tree(top: Any, bottom: Any) -> float:
-    """The same, with x given by its drops along the heaviest spanning tree of ``bottom``, each times sqrt(weight).
+    """With x given by its drops along the heaviest spanning tree of ``bottom``, each times sqrt(weight).
 
     No edge outweighs those on its tree path, so in these terms the lower form is well conditioned whatever the weights.
     """
@@ -129,6 +132,17 @@ def _largest_ratio_along_tree(top: Any, bottom: Any) -> float:
         return math.inf
     if n <= DENSE_SIZE:
         return float(scipy.linalg.eigvalsh((upper.T @ upper).toarray(), (lower.T @ lower).toarray())[-1])
-    upper, lower = (aslinearoperator(each.T) @ aslinearoperator(each) for each in (upper, lower))
-    inverse = LinearOperator(lower.shape, lambda y: cg(lower, y, rtol=1e-7)[0], dtype=float)
-    return float(eigsh(upper, 1, lower, Minv=inverse, which="LA", v0=np.cos(np.arange(n - 1) ** 2.0), tol=1e-3)[0][0])
+    return _largest_eigenvalue(*(aslinearoperator(each.T) @ aslinearoperator(each) for each in (upper, lower)))
+
+
+def _largest_eigenvalue(upper: Any, lower: Any, **cg_options: Any) -> float:
+    """Of the pencil. A solve that has not converged would give any value at all, so it raises."""
+
+    def solve(right_side: Any) -> Any:
+        solution, has_failed = cg(lower, right_side, rtol=1e-7, **cg_options)
+        if has_failed:
+            raise np.linalg.LinAlgError("conjugate gradients did not converge")
+        return solution
+
+    inverse, start = LinearOperator(lower.shape, solve, dtype=float), np.cos(np.arange(lower.shape[0]) ** 2.0)
+    return float(eigsh(upper, 1, lower, Minv=inverse, which="LA", v0=start, tol=1e-3)[0][0])

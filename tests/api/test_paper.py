@@ -118,6 +118,14 @@ def test_alpha_of_a_large_graph():
     assert gx.sparsifier_alpha(graphs.path(3), [(0, 1), (2, 2)]) == np.inf
 
 
+@pytest.mark.parametrize("orders", [3, 7.5, 12])
+def test_alpha_of_a_long_path_is_its_most_changed_edge(orders):
+    rng, n = np.random.default_rng(0), 4000
+    weights, changes = 10.0 ** (-orders * rng.integers(2, size=n - 1)), rng.uniform(0.7, 1.5, n - 1)
+    paths = (sp.diags_array([each, each], offsets=[-1, 1]) for each in (weights, weights * changes))
+    assert gx.sparsifier_alpha(*paths) == pytest.approx(changes.max(), rel=2e-3)
+
+
 def test_rooted_tree_cut_meets_the_lemma(backend, size):
     rng, nonempty = np.random.default_rng(4), 0
     for _ in range(size(200, 12)):
