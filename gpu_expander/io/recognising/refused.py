@@ -34,10 +34,15 @@ BINARY: Refused = [
     ("a pickle, which is never loaded", magic(rb"\x80[\x02-\x05]|PK\x03.*/data\.pkl")),
     ("HDF5, which MATLAB writes without -v7", magic(rb"\x89HDF|MATLAB 7\.3")),
     ("packed with zstd, lz4, 7z or RAR", magic(rb"\x28\xb5\x2f\xfd|\x04\x22\x4d\x18|7z\xbc\xaf|Rar!\x1a")),
+    (
+        "Feather, SQLite, R data or gt",
+        magic(rb"ARROW1\0|FEA1\0|SQLite format 3\0|(RD[XB][23]\n)?[XB]\n\0|\xe2\x9b\xbe gt"),
+    ),
     ("a PDF", magic(rb"%PDF-")),
 ]
 TEXT: Refused = [
     ("a Git LFS pointer, for git lfs pull", starts(r"version \S+(git-lfs|hawser)\.")),
+    ("XGMML, graph6 or sparse6", starts(r"<(?s:.*?)xgmml|>>(di)?(graph|sparse)6<<")),
     ("HTML, or XML of another kind", starts(r"<(\?xml|!--|!doctype|html[\s>])|(<\w+( [^<>]*)?/?>\s*){2}<")),
     ("RDF", starts(r"@prefix\s|(<\S+>|_:\S+) <\S+> .* \.\n")),
     ("Graphviz", starts(r"""(/\*(?s:.*?)\*/\s*)?(strict\s+)?(di)?graph\s*(("[^"]*"|[\w.]+)\s*)?\{(?![}'])""", "#/")),
