@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.sparse
 
 from ..backends.base import Array, to_host
 from ..errors import InputError
@@ -42,8 +41,7 @@ def aligned(result: Decomposition, graph: Graph) -> Decomposition:
     demands, parts, flows, conductances = map(
         to_host, (result._source.demands, result._parts, result._flows, result._conductances)
     )
-    upper = scipy.sparse.triu(graph.to_scipy(), format="csr").tocoo()
-    tails, heads = places[upper.row], places[upper.col]
+    tails, heads = (places[ends] for ends in edges_of(graph))
     ranks = np.argsort(np.lexsort((np.maximum(tails, heads), np.minimum(tails, heads))))
     if flows is not None and len(flows) == graph.num_edges:
         flows = np.where(tails < heads, 1, -1) * flows[ranks]

@@ -59,7 +59,8 @@ def shared_edges(tails: Array, heads: Array, other_tails: Array, other_heads: Ar
 
 
 def edges_of(graph: Graph) -> tuple[Array, Array]:
-    upper = scipy.sparse.triu(graph.to_scipy(), format="coo")
+    """The lower and the higher end of each, in sorted order."""
+    upper = scipy.sparse.triu(graph.to_scipy(), format="csr").tocoo()
     return upper.row, upper.col
 
 

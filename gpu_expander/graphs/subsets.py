@@ -10,7 +10,7 @@ from ..backends.base import Array, Backend
 from ..csr.edges import plain_array
 from ..errors import InputError, foreign_errors
 from .graph import Graph
-from .naming import is_integer_array, numbers_of_integers, numbers_of_names
+from .naming import is_integer_array, listed, numbers_of_integers, numbers_of_names
 from .vertex_data import in_vertex_order
 
 _WAYS = "For names, pass array.tolist(). For numbers, pass [graph.names[v] for v in array], or the Cut that has them."
@@ -49,13 +49,7 @@ def vertex_number(graph: Graph, vertex: Any) -> int:
 def _is_mask(subset: Any) -> bool:
     if hasattr(getattr(subset, "dtype", None), "kind") and subset.dtype.kind != "O":
         return bool(subset.dtype.kind == "b")
-    items = (
-        subset.values()
-        if isinstance(subset, Mapping)
-        else np.asarray(subset)
-        if hasattr(subset, "to_numpy")
-        else subset
-    )
+    items = listed(subset.values() if isinstance(subset, Mapping) else subset)
     return len(subset) > 0 and all(isinstance(item, bool | np.bool_) for item in items)
 
 
