@@ -13,7 +13,7 @@ import gpu_expander as gx
 from gpu_expander.engine.tuned import Tuned
 
 UNSEARCHED = ("__init__", "__main__", "build", "estimator", "neighbours")
-"""Modules that have no constants, and need more than the package to be imported."""
+"""Modules that have no tuned constants, and need more than the package to be imported."""
 
 
 class Knob(NamedTuple):

@@ -101,7 +101,7 @@ def fit_the_budget(batch: Batch, needs: Array, budget: Budget) -> Formula:
 
 
 def faint_leaks(solver: Solver, shares: Array, phis: Array) -> Array:
-    """A factored cluster has none. Its flows then depend on no phi, and a verifier gets the same to the last bit."""
+    """A factored cluster has none. Its flows then depend on no phi, so a verifier can solve for them again."""
     batch = solver.batch
     supplies = evaluate(batch.be, choose(solver.is_factored, 0.0, supplies_of(batch, phis)))
     return converted(batch.be, FAINT_LEAK * batch.each(supplies) * shares, "float32")

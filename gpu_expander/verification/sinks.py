@@ -11,7 +11,7 @@ from .forests import Forest
 UNIT_BITS = 61
 """Flows are integers, in which a block's demand has this many bits. What they deliver is then known exactly."""
 CORRECTIONS = (0, 0, 0, 2)
-"""For each attempt, how often it solves again for what the potentials fail to deliver. Most blocks need one."""
+"""For each attempt, how often it solves again for what the potentials fail to deliver. The first proves most blocks."""
 
 
 def sink_bounds(

@@ -38,7 +38,7 @@ class Parsed:
     is_matrix: bool = False
     """Whether the edges are a matrix's entries. If these are symmetric, each pair of them is one edge."""
     is_reordered: bool = False
-    """Whether the file lists its vertices, in another order."""
+    """Whether the file lists its vertices in another order than the graph has them."""
     matrix: Any = None
     """In place of ``edges``, a SciPy or NumPy matrix that stands for the Python object, and is held to its rules."""
 

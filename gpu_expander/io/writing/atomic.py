@@ -26,7 +26,7 @@ def _create_beside(path: Path) -> tuple[Path, BinaryIO]:
 
 @contextmanager
 def _naming(path: str | os.PathLike[str]) -> Iterator[None]:
-    """An error of the system names the user's file, and neither its draft nor none."""
+    """Makes an error of the system name the user's file, where it would name the draft or no file."""
     try:
         yield
     except OSError as error:
