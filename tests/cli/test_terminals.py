@@ -75,6 +75,7 @@ def sites(run):
         "kind;where\nport;Oslo\ndepot;Graz\n",
         "name,code\nNorth,Oslo\nSouth,Graz\n",
         "Oslo,port\nGraz,depot\n",
+        "Oslo,\nGraz,\n",
         ",0\n0,Oslo\n1,Graz\n",
         '"","x"\n"1","Oslo"\n"2","Graz"\n',
     ],
@@ -124,6 +125,28 @@ def test_other_numbers_are_refused_with_both_ways(sites, text):
     assert "--demand-column" in refusal and "--demands unit" in refusal
     assert sites(text, "--demands unit") == [1, 1]
     assert sites(text, "--demand-column 2") == [59.9, 47.1]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "site,demand\nOslo,2\nGraz,\n",
+        "site,demand\nOslo,2\nGraz\n",
+        "site\tdemand\nOslo\t2\nGraz\t\n",
+        "demand;site;kind\n2;Oslo;port\n;Graz;depot\n",
+        "Oslo,2,port\nGraz,,depot\n",
+        '{"Oslo": 2, "Graz": null}',
+        '[{"site": "Oslo", "demand": 2}, {"site": "Graz"}]',
+    ],
+)
+def test_an_empty_demand_could_be_0_or_1_and_is_refused(sites, text):
+    refusal = sites(text, status=2)
+    assert "demand of 'Graz' is missing" in refusal and "--demands unit" in refusal
+    assert sites(text, "--demands unit") == [1, 1]
+
+
+def test_a_name_alone_keeps_its_1_when_a_spreadsheet_pads_the_list(sites):
+    assert sites("Oslo,2\nGraz,\n") == [2, 1]
 
 
 @pytest.mark.parametrize("heading", ["node,latitude", "lat"])

@@ -12,7 +12,7 @@ from ...csr.assembly import check_values
 from ...errors import InputError
 from ...graphs.naming import FOR_THE_REST
 from ...tables.headings import title
-from ...tables.values import check_heading, choose_value_columns
+from ...tables.values import FOR_ONE_EACH, check_heading, choose_value_columns
 from ..text.rows import Row, parse_floats
 from ..unpacking.content import Content
 from .formats import sheet_in
@@ -85,6 +85,13 @@ def _read_column(content: Content, asked: Asked) -> Column:
         return _in_order(content, sheet, asked, "one a line, in vertex order")
     vertex, value, notes = chosen
     cells, taken = ([""] * len(rows), "1 each") if value is None else (columns[value], title(headings, value))
+    if asked.is_terminals and vertex is not None and value is not None:
+        for row, name, cell in zip(rows, columns[vertex], cells, strict=True):
+            # A sheet may leave the cell empty for a site that is no terminal, so only a plain list implies a 1.
+            if not cell and (headings[value] or len(row.cells) > 1):
+                raise content.error(
+                    row.line, f"the demand of {name!r} is missing. Write it, as 0 for none{FOR_ONE_EACH}"
+                )
     notes = sheet.notes + notes
     if vertex is None:
         notes.append(f"no column of {content.name} holds the vertices, so its rows are taken in vertex order")
