@@ -42,6 +42,7 @@ def test_every_command_with_demands_takes_them(run):
         ("terminals", "1\n\n9\n", "line 3"),
         ("terminals", "1\n6 -2\n", "line 2"),
         ("terminals", "1\n6\n1\n", "line 3"),
+        ("terminals", "site,demand\n1,2\n6,1\nTotal,\n", "line 4: the graph has no vertex 'Total'"),
         ("demands", "1 1\n6 1\n", "--terminals"),
     ],
 )

@@ -34,9 +34,13 @@ class Column(NamedTuple):
 
 
 def read_demands(content: Content, asked: Asked, decimal: str | None = None) -> tuple[Array, Column]:
-    """Among terminals, a name alone has demand 1, and a vertex that is not named has 0."""
+    """Among terminals, a vertex that is not named has 0. An empty cell could mean 0 or 1, and is refused."""
     column = _read_column(content, asked)
-    cells = ["0" if cell is None else cell or "1" * asked.is_terminals for cell in column.cells]
+    cells = ["0" if cell is None else cell for cell in column.cells]
+    if asked.is_terminals and "" in cells:
+        vertex = cells.index("")
+        cause = f"the demand of {list(asked.known)[vertex]!r} is missing. Write it, as 0 for none{FOR_ONE_EACH}"
+        raise content.error(column.lines[vertex], cause)
     demands = parse_floats(content, cells, column.lines, "demand", decimal)
     check_values(backend_holding(demands), demands, lambda v: f"{content.place(column.lines[v])}: the demand")
     return demands, column
@@ -69,7 +73,7 @@ def _read_column(content: Content, asked: Asked) -> Column:
         if headings is None:
             return _matched(content, entries_of_groups(sheet), asked, "each cluster's vertices", sheet.notes)
         if asked.is_terminals and not asked.value:
-            entries = [Entry(row.line, row.cells[0], "") for row in rows]
+            entries = [Entry(row.line, row.cells[0], "1") for row in rows]
             return _matched(content, entries, asked, "one name a line", sheet.notes)
         if asked.is_terminals:
             raise content.error(None, "the file has only the names of the terminals, and no column of demands")
@@ -84,14 +88,9 @@ def _read_column(content: Content, asked: Asked) -> Column:
     if chosen is None:
         return _in_order(content, sheet, asked, "one a line, in vertex order")
     vertex, value, notes = chosen
-    cells, taken = ([""] * len(rows), "1 each") if value is None else (columns[value], title(headings, value))
-    if asked.is_terminals and vertex is not None and value is not None:
-        for row, name, cell in zip(rows, columns[vertex], cells, strict=True):
-            # A sheet may leave the cell empty for a site that is no terminal, so only a plain list implies a 1.
-            if not cell and (headings[value] or len(row.cells) > 1):
-                raise content.error(
-                    row.line, f"the demand of {name!r} is missing. Write it, as 0 for none{FOR_ONE_EACH}"
-                )
+    cells, taken = (["1"] * len(rows), "1 each") if value is None else (columns[value], title(headings, value))
+    if asked.is_terminals and value is not None and not headings[value]:  # In a plain list, a name alone has 1.
+        cells = [cell if len(row.cells) > 1 else "1" for row, cell in zip(rows, cells, strict=True)]
     notes = sheet.notes + notes
     if vertex is None:
         notes.append(f"no column of {content.name} holds the vertices, so its rows are taken in vertex order")
